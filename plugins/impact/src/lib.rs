@@ -1,0 +1,59 @@
+//! Rustle Impact: a recording of a struck object becomes decaying sinusoids (its modes) and what is
+//! left over (its residue), which can be struck, rubbed, bounced and resized.
+
+mod analysis;
+mod bands;
+mod factory;
+pub mod model;
+mod params;
+mod recording;
+mod sound;
+mod striker;
+mod voice;
+
+pub use sound::Sound;
+
+use anyhow::Result;
+use params::{Action, Params};
+use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+
+pub struct Impact;
+
+impl Instrument for Impact {
+    const ID: &'static str = "impact";
+    const NAME: &'static str = "Rustle Impact";
+    const DESCRIPTION: &'static str = "Strike, scrape and resize any recorded object";
+    const PARAMS: &'static [Param] = params::PARAMS;
+    const FACTORY: &'static [Factory] = factory::PRESETS;
+    const VOICES: usize = 32;
+    const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("action", "sidechain")];
+
+    type Data = model::Model;
+    type Sound = Sound;
+    type Voice = voice::ImpactVoice;
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        let residues = analysis::complete(patch, &job.part(0.0, 0.95))?;
+        Sound::new(&patch.data, &residues, &job.part(0.95, 1.0))
+    }
+
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
+        let residues = analysis::complete(patch, job)?;
+        for (strike, residue) in patch.data.strikes.iter_mut().zip(&residues) {
+            if let Some(residue) = residue {
+                strike.residue = model::Residue::Bands(bands::measure(residue));
+            }
+        }
+        patch.sources.clear();
+        Ok(())
+    }
+
+    fn sustains(values: &Values) -> bool {
+        Params::from(values).action().rubs()
+    }
+
+    fn listens(values: &Values) -> bool {
+        Params::from(values).action() == Action::Sidechain
+    }
+}

@@ -1,0 +1,135 @@
+//! What analysis finds, as projects and presets store it.
+
+use anyhow::{Result, ensure};
+use rustle_dsp::modes::MAX_MODES;
+use rustle_dsp::{Complex32, Complex64, damped};
+use serde::{Deserialize, Serialize};
+
+pub const MAX_STRIKES: usize = 64;
+/// The longest stretch of a hit that is analysed. Its modes ring on past it.
+pub const MAX_STRIKE_S: f32 = 6.0;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub strikes: Vec<Strike>,
+}
+
+/// One hit. Levels are relative to the peak of its recording.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Strike {
+    /// The most prominent first.
+    pub modes: Vec<Mode>,
+    pub residue: Residue,
+}
+
+/// `Re(amplitude * exp((i 2 pi hz - decay) t))`, with an amplitude each for the sum and the
+/// difference of left and right.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "[f32; 9]", into = "[f32; 9]")]
+pub struct Mode {
+    pub hz: f32,
+    /// In 1/s.
+    pub decay: f32,
+    pub mid: Complex32,
+    pub side: Complex32,
+    /// Logarithms of the factors on amplitude and decay with which the modes best stand in for the
+    /// whole recording. They apply as Residue is turned down.
+    pub solo_gain: Complex32,
+    pub solo_decay: f32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Residue {
+    /// A stretch of one of the patch's sources, less the modes.
+    Recorded { source: usize, start_s: f64, length_s: f64 },
+    /// Noise shaped by band envelopes.
+    Bands(Envelopes),
+}
+
+/// The residue's level over time, in the bands and at the times that `bands` defines.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Envelopes {
+    /// For each band, RMS levels in dB. It is silent after the last.
+    pub db: Vec<Vec<i8>>,
+    /// The level of the difference of left and right, over that of their sum.
+    pub side: f32,
+}
+
+impl From<[f32; 9]> for Mode {
+    fn from([hz, decay, a, b, c, d, e, f, solo_decay]: [f32; 9]) -> Self {
+        let z = Complex32::new;
+        Self { hz, decay, mid: z(a, b), side: z(c, d), solo_gain: z(e, f), solo_decay }
+    }
+}
+
+impl From<Mode> for [f32; 9] {
+    fn from(Mode { hz, decay, mid, side, solo_gain, solo_decay }: Mode) -> Self {
+        [hz, decay, mid.re, mid.im, side.re, side.im, solo_gain.re, solo_gain.im, solo_decay]
+    }
+}
+
+impl Mode {
+    /// The integral of its square over time, averaged over left and right.
+    pub fn energy(&self) -> f32 {
+        (self.mid.norm_sqr() + self.side.norm_sqr()) / (4.0 * self.decay)
+    }
+
+    /// The mode with a `share`, from 0 to 1, of its solo factors applied.
+    #[must_use]
+    pub fn soloed(&self, share: f32) -> Self {
+        if share == 0.0 {
+            return *self;
+        }
+        let gain = (self.solo_gain * share).exp();
+        Self { decay: self.decay * (self.solo_decay * share).exp(), mid: self.mid * gain, side: self.side * gain, ..*self }
+    }
+}
+
+/// A sum and a difference channel at one rate. `side` is empty for mono.
+#[derive(Clone, Debug, Default)]
+pub struct MidSide {
+    pub rate: u32,
+    pub mid: Vec<f32>,
+    pub side: Vec<f32>,
+}
+
+impl MidSide {
+    /// Adds `gain` times the modes.
+    pub fn add_modes(&mut self, modes: &[Mode], gain: f32) {
+        let rate = f64::from(self.rate);
+        for mode in modes.iter().filter(|mode| f64::from(mode.hz) < rate / 2.0) {
+            let exponent = Complex64::new((-mode.decay).into(), std::f64::consts::TAU * f64::from(mode.hz)) / rate;
+            for (channel, amplitude) in [(&mut self.mid, mode.mid * gain), (&mut self.side, mode.side * gain)] {
+                damped::add(channel, exponent, Complex64::new(amplitude.re.into(), amplitude.im.into()));
+            }
+        }
+    }
+}
+
+impl Model {
+    /// Refuses what analysis cannot have made, before any memory or time is spent on it.
+    pub fn check(&self, sources: usize) -> Result<()> {
+        ensure!(self.strikes.len() <= MAX_STRIKES, "the model has {} strikes, and the limit is {MAX_STRIKES}", self.strikes.len());
+        for (number, strike) in (1..).zip(&self.strikes) {
+            let count = strike.modes.len();
+            ensure!(count <= MAX_MODES, "strike {number} has {count} modes, and the limit is {MAX_MODES}");
+            let possible = |mode: &Mode| {
+                (1.0..=100_000.0).contains(&mode.hz)
+                    && (0.05..=20_000.0).contains(&mode.decay)
+                    && mode.mid.norm() + mode.side.norm() < 1e3
+                    && mode.solo_gain.norm() < 8.0
+                    && mode.solo_decay.abs() <= 2.0
+            };
+            ensure!(strike.modes.iter().all(possible), "strike {number} has a mode that is out of range");
+            let whole = match &strike.residue {
+                Residue::Recorded { source, start_s, length_s } => {
+                    *source < sources && *start_s >= 0.0 && (0.0..=f64::from(MAX_STRIKE_S) + 0.01).contains(length_s)
+                }
+                Residue::Bands(envelopes) => crate::bands::is_whole(envelopes),
+            };
+            ensure!(whole, "the residue of strike {number} is damaged");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! One note: a force on a body, its noise, and the tone of the contact.
+//!
+//! Parameters are followed on ticks counted from the start of the note, so the output does not
+//! depend on the host's blocks or on where playback began.
+
+mod bounce;
+mod contact;
+mod controls;
+mod friction;
+mod resonator;
+mod take;
+mod tone;
+
+use crate::params::{Action, Params};
+use crate::sound::{Body, Sound};
+use bounce::Bounce;
+use contact::Contact;
+use controls::{Controls, Ramp};
+use friction::{Friction, REFERENCE_RATE, Surface};
+use resonator::{Resonator, Shape, Tuning};
+use rustle_dsp::random::Wander;
+use rustle_shell::{MAX_BLOCK, Note, Values, Voice};
+use take::{Drive, Take};
+use tone::Tone;
+
+const TICK_HZ: f32 = 750.0;
+/// A voice ends under this amplitude: -94 dBFS.
+const SILENCE: f32 = 2e-5;
+/// The noises of this many bounces can overlap.
+const CONTACTS: usize = 4;
+/// Spreads of the residue's speed and gain at the default Variation, as logarithms.
+const RESIDUE_SPEED_SPREAD: f32 = 0.025;
+const RESIDUE_GAIN_SPREAD: f32 = 0.13;
+/// The RMS level of rubbing at the default Speed and Pressure.
+const FRICTION_LEVEL: f32 = 0.04;
+/// The gain for white noise at the sidechain. Most sounds have more of their power near the modes.
+const INPUT_GAIN: f32 = 0.5;
+/// Another object's tick, against the body's own peak.
+const TICK_LEVEL: f32 = 0.45;
+
+pub struct ImpactVoice {
+    rate: f32,
+    tick_frames: u64,
+    resonator: Resonator,
+    note: Playing,
+}
+
+/// All that a new note starts afresh.
+#[derive(Default)]
+struct Playing {
+    take: Take,
+    frame: u64,
+    released: bool,
+    controls: Controls,
+    tuning: Tuning,
+    /// The Position at which a continuous force is connected.
+    touched_at: f32,
+    bounce: Bounce,
+    contacts: [Contact; CONTACTS],
+    surface: Surface,
+    friction: Friction,
+    tone: Tone,
+    grit: Wander,
+    grit_step: f32,
+    grit_depth: Ramp,
+    force: Ramp,
+    noise: Ramp,
+    level: Ramp,
+    width: Ramp,
+}
+
+impl Voice<Sound> for ImpactVoice {
+    fn new(rate: f32) -> Self {
+        let tick_frames = ((rate / TICK_HZ).round() as u64).max(1);
+        Self { rate, tick_frames, resonator: Resonator::new(rate), note: Playing::default() }
+    }
+
+    fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
+        let params = Params::from(values);
+        let take = Take::new(sound, &params, note);
+        let drop_s = if take.action == Action::Bounce { params.drop / 1000.0 } else { 0.0 };
+        self.note = Playing {
+            controls: Controls::new(&params, true),
+            bounce: if take.is_continuous() { Bounce::default() } else { Bounce::new(drop_s, params.elasticity / 100.0) },
+            friction: Friction::new(&take.random.branch(2)),
+            grit: Wander::new(take.random.branch(3)),
+            take,
+            ..Playing::default()
+        };
+        self.resonator.reset();
+        self.reshape(sound, &params, true);
+    }
+
+    fn release(&mut self) {
+        self.note.released = true;
+    }
+
+    fn render(&mut self, sound: &Sound, values: &Values, input: &[f32], [left, right]: [&mut [f32]; 2]) -> usize {
+        let mut done = 0;
+        while done < input.len() {
+            let frame = self.note.frame;
+            if frame.is_multiple_of(self.tick_frames) && !self.tick(sound, &Params::from(values)) {
+                break;
+            }
+            if self.next_blow() <= frame {
+                self.blow(sound);
+            }
+            let until = (frame + 1).next_multiple_of(self.tick_frames).min(self.next_blow().max(frame + 1));
+            let span = done..input.len().min(done + (until - frame) as usize);
+            self.play(sound, &input[span.clone()], &mut left[span.clone()], &mut right[span.clone()]);
+            self.note.frame += span.len() as u64;
+            done = span.end;
+        }
+        done
+    }
+}
+
+impl ImpactVoice {
+    fn body<'a>(&self, sound: &'a Sound) -> &'a Body {
+        &sound.bodies[self.resonator.shape().body]
+    }
+
+    fn next_blow(&self) -> u64 {
+        self.note.bounce.next_s.map_or(u64::MAX, |seconds| (seconds * f64::from(self.rate)).round() as u64)
+    }
+
+    /// Chooses the take's modes if `always`, or if the choice has changed. Returns whether it did.
+    fn reshape(&mut self, sound: &Sound, params: &Params, always: bool) -> bool {
+        let take = &self.note.take;
+        let mut shape = Shape::new(take.body(sound, params), params, take.drive == Drive::Own);
+        if take.drive == Drive::Input {
+            shape.variation = 0.0;
+        }
+        let changed = always || shape != self.resonator.shape();
+        if changed {
+            self.resonator.set_shape(&sound.bodies[shape.body], shape, &take.random.branch(4));
+        }
+        changed
+    }
+
+    /// Follows the parameters. Returns false if the voice has ended.
+    fn tick(&mut self, sound: &Sound, params: &Params) -> bool {
+        let (first, continuous) = (self.note.frame == 0, self.note.take.is_continuous());
+        let reshaped = (continuous && !self.note.released && self.reshape(sound, params, false)) || first;
+        let (body, note) = (self.body(sound), &mut self.note);
+        note.controls.follow(Controls::new(params, !note.released));
+        let (controls, take) = (note.controls, &note.take);
+        note.surface = Surface::new(take.action, controls.speed, controls.roughness);
+
+        let contact = if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };
+        let tuning = Tuning { pitch: take.pitch / controls.size, ring: controls.ring, damping: controls.damping, contact };
+        let retuned = std::mem::replace(&mut note.tuning, tuning) != tuning || reshaped;
+        if retuned {
+            self.resonator.tune(body, tuning);
+        }
+        let moved = std::mem::replace(&mut note.touched_at, controls.position) != controls.position || reshaped;
+        if continuous && moved {
+            self.resonator.touch(body, controls.position, take.random.branch(5));
+        }
+        if continuous && (moved || retuned) {
+            self.resonator.couple((REFERENCE_RATE / (self.resonator.strike_energy() * body.coherence)).sqrt() / self.rate);
+        }
+        for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
+            contact.update(body, take.striker(sound), tuning, self.tick_frames as f32 / self.rate, self.rate);
+        }
+
+        let (mut brightness, mut level) = (take.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 }, take.level);
+        let force = match take.drive {
+            Drive::Friction => {
+                brightness += note.surface.brightness;
+                FRICTION_LEVEL * (2.0 * controls.speed).powf(0.8) * (0.4 + 1.2 * controls.pressure)
+            }
+            Drive::Input => INPUT_GAIN,
+            _ => {
+                level *= body.gain;
+                0.0
+            }
+        };
+        level *= note.tone.set(body, brightness, tuning.pitch, self.rate);
+        // A rattle is worst at first, while the object moves most.
+        let calm = if continuous { 0.4 } else { 1.0 / (1.0 + 3.0 * note.frame as f32 / self.rate) };
+        let depth = 0.9 * controls.roughness * calm;
+        note.grit_step = (0.4 * body.centre_hz * tuning.pitch).clamp(150.0, 1800.0) / self.rate;
+        note.grit_depth.aim(depth, first);
+        note.level.aim(level / (1.0 + depth * depth).sqrt(), first);
+        note.force.aim(force * controls.held, first);
+        note.noise.aim(controls.residue, first);
+        note.width.aim(controls.width, first);
+
+        let ringing = self.resonator.settle() * level > SILENCE;
+        let waiting = note.bounce.next_s.is_some() || (continuous && controls.held > 0.0);
+        ringing || waiting || (note.contacts.iter().any(Contact::is_sounding) && (!note.noise.is_zero() || take.drive != Drive::Own))
+    }
+
+    /// Lands the next blow of a strike or a bounce.
+    fn blow(&mut self, sound: &Sound) {
+        let (body, note) = (self.body(sound), &mut self.note);
+        let Bounce { count, strength, .. } = note.bounce;
+        let (mut random, variation) = (note.take.random.branch(6).branch(count), self.resonator.shape().variation);
+        // A bouncing thing lands on a new spot each time, and more softly.
+        let stray = if count == 0 { 0.0 } else { 0.12 * variation * random.unit() };
+        self.resonator.touch(body, note.controls.position + stray, random.branch(0));
+        let dullness = 0.02 * (1.0 / strength - 1.0);
+        let striker = note.take.striker(sound);
+        let mut gain = (RESIDUE_GAIN_SPREAD * variation * random.spread()).exp();
+        let mut speed = (RESIDUE_SPEED_SPREAD * variation * random.spread()).exp();
+        if let Some(striker) = striker {
+            self.resonator.couple(self.resonator.response_to(striker).sqrt().recip());
+            // The level was worked out for the force at its own speed.
+            (gain, speed) = (gain * TICK_LEVEL * body.peak, 1.0);
+        } else {
+            self.resonator.strike(strength, dullness.sqrt() / body.centre_hz);
+        }
+        let contact = &mut note.contacts[count as usize % CONTACTS];
+        *contact = Contact::new(random.index(body.residues.len()), strength, gain, speed, dullness);
+        contact.update(body, striker, note.tuning, 0.0, self.rate);
+        if let Some(gap_s) = note.bounce.advance(variation, &mut random) {
+            note.contacts[(count as usize + 1) % CONTACTS].hurry = 8.0 / gap_s;
+        }
+    }
+
+    /// Renders frames within one tick and between blows.
+    fn play(&mut self, sound: &Sound, input: &[f32], left: &mut [f32], right: &mut [f32]) {
+        let (body, note, frames) = (self.body(sound), &mut self.note, input.len());
+        let (offset, per_frame) = ((note.frame % self.tick_frames) as usize, 1.0 / self.tick_frames as f32);
+        let phase = |n: usize| (offset + n) as f32 * per_frame;
+        let force = &mut [0.0; MAX_BLOCK][..frames];
+        let (mid, side) = (left, right);
+        mid.fill(0.0);
+        side.fill(0.0);
+
+        let mut driven = false;
+        if !note.force.is_zero() {
+            match note.take.drive {
+                Drive::Friction => note.friction.render(&note.surface, self.rate, force, mid),
+                _ => force.copy_from_slice(input),
+            }
+            for (n, (force, hiss)) in force.iter_mut().zip(&mut *mid).enumerate() {
+                *force *= note.force.at(phase(n));
+                *hiss *= note.force.at(phase(n));
+            }
+            driven = force.iter().any(|&x| x != 0.0);
+        }
+        for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
+            driven |= contact.render(body, note.take.striker(sound), !note.noise.is_zero(), force, [mid, side]);
+        }
+        for (n, (mid, side)) in mid.iter_mut().zip(&mut *side).enumerate() {
+            *mid *= note.noise.at(phase(n));
+            *side *= note.noise.at(phase(n));
+        }
+        self.resonator.render(driven.then_some(force), [mid, side]);
+
+        let gritty = !note.grit_depth.is_zero();
+        for (n, (left, right)) in mid.iter_mut().zip(side).enumerate() {
+            let grit = if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
+            let level = note.level.at(phase(n)) * (1.0 + grit);
+            let (mid, side) = (note.tone.next(0, *left), note.tone.next(1, *right) * note.width.at(phase(n)));
+            (*left, *right) = (level * (mid + side), level * (mid - side));
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! A recording that can be played at any speed on the audio thread without aliasing.
+
+use crate::resample::{Kernel, MARGIN, halve, pad};
+use std::sync::LazyLock;
+
+/// Kernels per octave of speed. An eighth of an octave is just over 48 kHz against 44.1 kHz, so
+/// common rates lose nothing under 20 kHz.
+const RUNGS: usize = 8;
+/// Copies at successively halved rates. Past the last, at 256 times the speed, a clip is silent.
+const OCTAVES: usize = 8;
+
+static KERNELS: LazyLock<[Kernel; RUNGS + 1]> =
+    LazyLock::new(|| std::array::from_fn(|rung| Kernel::new((rung as f64 / RUNGS as f64).exp2())));
+
+/// One channel of audio, prepared for [`Clip::read`].
+pub struct Clip {
+    rate: u32,
+    octaves: Vec<Vec<f32>>,
+    kernels: &'static [Kernel; RUNGS + 1],
+}
+
+impl Clip {
+    pub fn new(samples: &[f32], rate: u32) -> Self {
+        let kernels = &*KERNELS;
+        let octaves = std::iter::successors(Some(pad(samples)), |last| Some(halve(last, &kernels[RUNGS])));
+        Self { rate, octaves: octaves.take(OCTAVES).collect(), kernels }
+    }
+
+    pub fn rate(&self) -> u32 {
+        self.rate
+    }
+
+    pub fn samples(&self) -> &[f32] {
+        &self.octaves[0][MARGIN..self.octaves[0].len() - MARGIN]
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.samples().len() as f64 / f64::from(self.rate)
+    }
+
+    /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame.
+    pub fn read(&self, from_s: f64, step_s: f64, out: &mut [f32]) {
+        let rate = f64::from(self.rate);
+        let rungs = ((step_s * rate).log2() * RUNGS as f64 - 1e-4).ceil().max(0.0) as usize;
+        let octave = rungs.saturating_sub(1) / RUNGS;
+        if let Some(padded) = self.octaves.get(octave) {
+            let rate = rate / f64::from(1 << octave);
+            self.kernels[rungs - octave * RUNGS].read(padded, from_s * rate, step_s * rate, out);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::resample::tests::{tone, worst_db};
+
+    #[test]
+    fn any_speed_transposes_cleanly_or_filters_out() {
+        let mut random = Random::new(4);
+        for _ in 0..40 {
+            let (hz, speed) = (f64::from(random.between(100.0, 20_000.0)), f64::from(random.between(-2.0, 3.0)).exp2());
+            let mut out = vec![0.0; 1500];
+            Clip::new(&tone(hz, 48_000, 16_000), 48_000).read(0.0, speed / 48_000.0, &mut out);
+            if hz * speed < 19_900.0 {
+                assert!(worst_db(&out, &tone(hz * speed, 48_000, 1500)) < -90.0, "{hz} Hz at {speed}");
+            } else if hz * speed > 24_000.0 {
+                assert!(worst_db(&out, &[0.0; 1500]) < -90.0, "{hz} Hz at {speed}");
+            }
+        }
+    }
+}

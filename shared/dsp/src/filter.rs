@@ -1,0 +1,82 @@
+//! First-order sections. Poles and zeros are mapped by `exp`, which keeps the response close to
+//! the analogue one at every sample rate.
+
+use std::f32::consts::TAU;
+
+/// Added to filter states so that a decay ends on a tiny constant and not in denormals.
+const BIAS: f32 = 1e-20;
+
+/// The share of the remaining distance that a one-pole filter at `corner_hz` covers per step.
+pub fn approach(corner_hz: f32, rate: f32) -> f32 {
+    -(-TAU * corner_hz / rate).exp_m1()
+}
+
+/// A shelf with unit gain at 0 Hz that falls from its pole and rises from its zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Shelf {
+    pole: f32,
+    high_gain: f32,
+    low: f32,
+}
+
+impl Default for Shelf {
+    fn default() -> Self {
+        Self { pole: 1.0, high_gain: 1.0, low: 0.0 }
+    }
+}
+
+impl Shelf {
+    /// With the pole on the zero, the signal passes unchanged.
+    pub fn set(&mut self, pole_hz: f32, zero_hz: f32, rate: f32) {
+        self.pole = approach(pole_hz, rate);
+        self.high_gain = self.pole / approach(zero_hz, rate);
+    }
+
+    /// The power gain of the analogue shelf at `hz`.
+    #[inline]
+    pub fn power_at(hz: f32, pole_hz: f32, zero_hz: f32) -> f32 {
+        (1.0 + (hz / zero_hz).powi(2)) / (1.0 + (hz / pole_hz).powi(2))
+    }
+
+    #[inline]
+    pub fn next(&mut self, x: f32) -> f32 {
+        let high = x - self.low;
+        let out = self.low + self.high_gain * high;
+        self.low += self.pole * high + BIAS;
+        out
+    }
+}
+
+/// A one-pole low-pass filter. Its coefficient comes from [`approach`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OnePole(f32);
+
+impl OnePole {
+    #[inline]
+    pub fn next(&mut self, x: f32, coefficient: f32) -> f32 {
+        self.0 += coefficient * (x - self.0) + BIAS;
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{energy, resample::tests::tone};
+
+    #[test]
+    fn a_shelf_follows_the_analogue_response_at_every_rate() {
+        for rate in [44_100, 192_000] {
+            for (pole, zero) in [(500.0, 8000.0), (3000.0, 1500.0), (900.0, 900.0)] {
+                for hz in [100.0, 2000.0, 12_000.0] {
+                    let mut shelf = Shelf::default();
+                    shelf.set(pole, zero, rate as f32);
+                    let input = tone(hz, rate, rate as usize / 4);
+                    let output: Vec<f32> = input.iter().map(|&x| shelf.next(x)).collect();
+                    let ratio = energy(&output) / energy(&input) / f64::from(Shelf::power_at(hz as f32, pole, zero));
+                    assert!((10.0 * ratio.log10()).abs() < 0.3, "{hz} Hz at {rate}: {ratio}");
+                }
+            }
+        }
+    }
+}

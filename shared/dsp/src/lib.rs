@@ -1,0 +1,62 @@
+//! Signal processing for the Rustle suite. Nothing here touches a file, a thread or a window.
+
+pub mod clip;
+pub mod damped;
+pub mod filter;
+pub mod limiter;
+pub mod linear;
+pub mod loudness;
+pub mod modes;
+pub mod onsets;
+pub mod random;
+pub mod resample;
+pub mod spectrum;
+
+pub use pulp::Arch;
+pub use realfft::num_complex::{Complex32, Complex64};
+
+/// `ln(1000)`: an amplitude decay rate in 1/s is this over the time that it takes to fall 60 dB.
+pub const LN_1000: f32 = 6.907_755;
+
+pub fn db_to_gain(db: f32) -> f32 {
+    (db * (std::f32::consts::LN_10 / 20.0)).exp()
+}
+
+pub fn gain_to_db(gain: f32) -> f32 {
+    20.0 * gain.max(1e-15).log10()
+}
+
+pub fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, x| peak.max(x.abs()))
+}
+
+/// The sum of squares.
+pub fn energy(samples: &[f32]) -> f64 {
+    let (rows, rest) = samples.as_chunks::<8>();
+    let mut sums = [0.0f64; 8];
+    for row in rows {
+        for (sum, &x) in sums.iter_mut().zip(row) {
+            *sum += f64::from(x) * f64::from(x);
+        }
+    }
+    sums.iter().sum::<f64>() + rest.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>()
+}
+
+/// Fades the last `frames` of `samples` to silence along half a cosine.
+pub fn fade_out(samples: &mut [f32], frames: usize) {
+    for (i, x) in samples.iter_mut().rev().take(frames).enumerate() {
+        *x *= 0.5 - 0.5 * (std::f32::consts::PI * i as f32 / frames as f32).cos();
+    }
+}
+
+/// The instruction sets that this processor can run, by name, slowest first.
+pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
+    #[cfg(target_arch = "x86_64")]
+    let wide = [
+        pulp::x86::V3::try_new().map(|set| ("AVX2", Arch::V3(set))),
+        pulp::x86::V4::try_new().map(|set| ("AVX-512", Arch::V4(set))),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let wide = [Some(("native", Arch::new()))];
+    std::iter::once(("portable", Arch::Scalar)).chain(wide.into_iter().flatten()).collect()
+}

@@ -1,0 +1,81 @@
+//! Walks the chunks of a RIFF or IFF file.
+
+use super::Input;
+use crate::disk::plain;
+use anyhow::{Context, Result};
+use std::io::{Read, SeekFrom};
+
+/// An unsigned integer of up to eight bytes.
+#[inline]
+pub fn integer(bytes: &[u8], big_endian: bool) -> u64 {
+    let push = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rev().fold(0, push) }
+}
+
+/// The start of a chunk's body, read as header fields.
+pub struct Fields {
+    pub bytes: Vec<u8>,
+    big_endian: bool,
+}
+
+impl Fields {
+    pub fn get(&self, at: usize, size: usize) -> Result<u64> {
+        Ok(integer(self.bytes.get(at..at + size).context("the header is cut short")?, self.big_endian))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Chunk {
+    pub id: [u8; 4],
+    /// Where the body starts.
+    pub start: u64,
+    /// The size that it claims, which may pass the end of the file.
+    pub size: u64,
+}
+
+pub struct Chunks {
+    pub input: Box<dyn Input>,
+    pub length: u64,
+    big_endian: bool,
+}
+
+impl Chunks {
+    pub fn new(input: Box<dyn Input>, length: u64, big_endian: bool) -> Self {
+        Self { input, length, big_endian }
+    }
+
+    /// The chunk at the reader's position.
+    pub fn first(&mut self) -> Result<Option<Chunk>> {
+        let position = self.input.stream_position().map_err(plain)?;
+        self.at(position)
+    }
+
+    /// The chunk after `chunk`. Some writers leave out the pad byte after an odd size.
+    pub fn after(&mut self, chunk: Chunk) -> Result<Option<Chunk>> {
+        let end = chunk.start.saturating_add(chunk.size);
+        let unpadded = self.at(end)?;
+        if chunk.size.is_multiple_of(2) {
+            return Ok(unpadded);
+        }
+        let length = self.length;
+        let unpadded = unpadded.filter(|next| next.start + next.size <= length);
+        Ok(unpadded.or(self.at(end.saturating_add(1))?))
+    }
+
+    fn at(&mut self, position: u64) -> Result<Option<Chunk>> {
+        if position.saturating_add(8) > self.length {
+            return Ok(None);
+        }
+        let header = self.fields(position, 8)?;
+        let (size, id) = (header.get(4, 4)?, std::array::from_fn(|i| header.bytes[i]));
+        Ok(id.iter().all(|byte| (b' '..=b'~').contains(byte)).then_some(Chunk { id, start: position + 8, size }))
+    }
+
+    /// Up to `size` bytes from `position`, and no more than any header needs.
+    pub fn fields(&mut self, position: u64, size: u64) -> Result<Fields> {
+        let mut bytes = Vec::new();
+        self.input.seek(SeekFrom::Start(position)).map_err(plain)?;
+        self.input.by_ref().take(size.min(4096)).read_to_end(&mut bytes).map_err(plain)?;
+        Ok(Fields { bytes, big_endian: self.big_endian })
+    }
+}

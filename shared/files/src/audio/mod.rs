@@ -1,0 +1,166 @@
+//! Reads audio, recognising the format by content.
+//!
+//! WAV and AIFF are parsed here, because no crate covers RIFX, RF64 and AIFC's codecs together.
+//! FLAC, Ogg Vorbis and MP3 go to Symphonia.
+
+mod adpcm;
+mod aiff;
+mod chunks;
+mod compressed;
+pub(crate) mod packed;
+mod pcm;
+mod wav;
+
+use crate::disk::{self, plain};
+use anyhow::{Result, ensure};
+use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::sync::Arc;
+
+/// The most samples, over all channels, that are held in memory: 46 minutes of 48 kHz stereo.
+pub const MAX_SAMPLES: u64 = 1 << 28;
+pub const MAX_CHANNELS: usize = 1024;
+pub const RATES_HZ: std::ops::RangeInclusive<u32> = 100..=6_144_000;
+/// Float samples are clamped to this, so that their squares and sums stay finite.
+const MAX_LEVEL: f32 = 1e12;
+
+/// Decoded audio. Every channel has the same length, and every sample is finite.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Audio {
+    pub rate: u32,
+    pub channels: Vec<Vec<f32>>,
+}
+
+impl Audio {
+    pub fn read(path: &Path) -> Result<Self> {
+        disk::about(path, || Decoder::open(path)?.read_all(f64::INFINITY))
+    }
+
+    pub fn frames(&self) -> usize {
+        self.channels.first().map_or(0, Vec::len)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.frames() as f64 / f64::from(self.rate)
+    }
+
+    pub fn peak(&self) -> f32 {
+        self.channels.iter().map(|channel| rustle_dsp::peak(channel)).fold(0.0, f32::max)
+    }
+
+    pub fn resampled(&self, rate: u32) -> Result<Self> {
+        let limit_s = MAX_SAMPLES / self.channels.len().max(1) as u64 / u64::from(rate);
+        ensure!(self.seconds() <= limit_s as f64, "the recording is longer than the limit of {limit_s} s at {rate} Hz");
+        let convert = |channel: &Vec<f32>| rustle_dsp::resample::resample(channel, self.rate, rate);
+        Ok(Self { rate, channels: self.channels.iter().map(convert).collect() })
+    }
+
+    /// Left and right. Mono goes to both; more channels go to left and right in turn.
+    pub fn stereo(&self) -> [Vec<f32>; 2] {
+        [0, 1].map(|side| {
+            let channels = self.channels.iter().skip(side % self.channels.len().max(1)).step_by(2);
+            let gain = 1.0 / channels.len() as f32;
+            let mut sum = vec![0.0; self.frames()];
+            channels.for_each(|channel| sum.iter_mut().zip(channel).for_each(|(sum, x)| *sum += gain * x));
+            sum
+        })
+    }
+}
+
+trait Input: Read + Seek + Send + Sync {}
+impl<T: Read + Seek + Send + Sync> Input for T {}
+
+trait Blocks {
+    /// Appends the next interleaved frames to `out`, or none at the end.
+    fn next(&mut self, out: &mut Vec<f32>) -> Result<()>;
+}
+
+/// An open audio stream, read a block at a time.
+pub struct Decoder {
+    pub rate: u32,
+    pub channels: usize,
+    /// Whether the file is smaller than Rustle's own lossless packing would make it.
+    pub(crate) compact: bool,
+    /// The length, where the header tells it.
+    frames: Option<u64>,
+    blocks: Box<dyn Blocks>,
+}
+
+impl Decoder {
+    pub fn open(path: &Path) -> Result<Self> {
+        let (file, length) = disk::open(path)?;
+        Self::new(Box::new(BufReader::new(file)), length)
+    }
+
+    pub fn from_bytes(bytes: Arc<[u8]>) -> Result<Self> {
+        let length = bytes.len() as u64;
+        Self::new(Box::new(Cursor::new(bytes)), length)
+    }
+
+    fn new(mut input: Box<dyn Input>, length: u64) -> Result<Self> {
+        ensure!(length > 0, "the file is empty");
+        let mut start = 0;
+        let head = loop {
+            let mut head = Vec::new();
+            input.seek(SeekFrom::Start(start)).map_err(plain)?;
+            input.by_ref().take(12).read_to_end(&mut head).map_err(plain)?;
+            head.resize(12, 0);
+            if !head.starts_with(b"ID3") {
+                break head;
+            }
+            start += 10 + head[6..10].iter().fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7f));
+        };
+        let decoder = match (&head[..4], &head[8..]) {
+            (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(input, length, false),
+            (b"RIFX", b"WAVE") => wav::open(input, length, true),
+            (b"FORM", b"AIFF" | b"AIFC") => aiff::open(input, length),
+            (magic, _) if magic == packed::MAGIC => packed::open(input, &head),
+            _ => compressed::open(input, start),
+        }?;
+        check_format(decoder.rate, decoder.channels)?;
+        Ok(decoder)
+    }
+
+    /// Replaces `block` with the next interleaved frames. False at the end.
+    pub fn read(&mut self, block: &mut Vec<f32>) -> Result<bool> {
+        block.clear();
+        self.blocks.next(block)?;
+        for x in block.iter_mut() {
+            *x = if x.is_finite() { x.clamp(-MAX_LEVEL, MAX_LEVEL) } else { 0.0 };
+        }
+        Ok(!block.is_empty())
+    }
+
+    /// Refuses, from the header alone, audio that is longer than `max_seconds` or than fits in memory.
+    pub fn check_length(&self, max_seconds: f64) -> Result<()> {
+        self.check_frames(self.frames.unwrap_or(0), max_seconds)
+    }
+
+    fn check_frames(&self, frames: u64, max_seconds: f64) -> Result<()> {
+        let rate = f64::from(self.rate);
+        let limit_s = max_seconds.min((MAX_SAMPLES / self.channels as u64) as f64 / rate);
+        ensure!(frames as f64 / rate <= limit_s, "the recording is longer than the limit of {} s; trim it", limit_s.floor());
+        Ok(())
+    }
+
+    pub fn read_all(mut self, max_seconds: f64) -> Result<Audio> {
+        self.check_length(max_seconds)?;
+        let mut audio = Audio { rate: self.rate, channels: vec![Vec::new(); self.channels] };
+        let mut block = Vec::new();
+        while self.read(&mut block)? {
+            self.check_frames((audio.frames() + block.len() / self.channels) as u64, max_seconds)?;
+            for (index, channel) in audio.channels.iter_mut().enumerate() {
+                channel.extend(block[index..].iter().step_by(self.channels));
+            }
+        }
+        ensure!(audio.frames() > 0, "the file holds no audio");
+        Ok(audio)
+    }
+}
+
+fn check_format(rate: u32, channels: usize) -> Result<()> {
+    ensure!((1..=MAX_CHANNELS).contains(&channels), "the header says {channels} channels, and 1 to {MAX_CHANNELS} can be read");
+    let (low, high) = RATES_HZ.into_inner();
+    ensure!(RATES_HZ.contains(&rate), "the header says {rate} Hz, and {low} to {high} Hz can be read");
+    Ok(())
+}

@@ -1,0 +1,106 @@
+//! The sample data of WAV and AIFF files.
+
+use super::chunks::integer;
+use super::{Blocks, Decoder, Input, adpcm, check_format};
+use crate::disk::plain;
+use anyhow::{Result, bail, ensure};
+use std::io::{Read, SeekFrom, Take};
+
+const READ_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy)]
+pub enum Encoding {
+    Unsigned8,
+    /// Two's complement in this many bytes, any unused bits at the low end.
+    Signed(usize),
+    /// 24 bits at the low end of four bytes.
+    Low24,
+    Float(usize),
+    ALaw,
+    MuLaw,
+    WavIma { block_bytes: usize },
+    AppleIma,
+}
+
+pub struct Layout {
+    pub rate: u32,
+    pub channels: usize,
+    pub encoding: Encoding,
+    pub big_endian: bool,
+    pub start: u64,
+    pub bytes: u64,
+}
+
+impl Layout {
+    /// The bytes and frames of the smallest piece that can be decoded.
+    fn unit(&self) -> Result<(usize, usize)> {
+        let channels = self.channels;
+        Ok(match self.encoding {
+            Encoding::Unsigned8 | Encoding::ALaw | Encoding::MuLaw => (channels, 1),
+            Encoding::Signed(size @ 1..=8) | Encoding::Float(size @ (4 | 8)) => (size * channels, 1),
+            Encoding::Signed(size) | Encoding::Float(size) => bail!("{}-bit samples are not supported", 8 * size),
+            Encoding::Low24 => (4 * channels, 1),
+            Encoding::AppleIma => (adpcm::APPLE_BYTES * channels, adpcm::APPLE_FRAMES),
+            Encoding::WavIma { block_bytes } => {
+                ensure!(block_bytes >= 4 * channels, "the header's ADPCM block size is impossible");
+                (block_bytes, adpcm::wav_frames(block_bytes, channels))
+            }
+        })
+    }
+}
+
+pub fn open(mut input: Box<dyn Input>, layout: Layout) -> Result<Decoder> {
+    let Layout { rate, channels, .. } = layout;
+    check_format(rate, channels)?;
+    let (unit_bytes, unit_frames) = layout.unit()?;
+    let frames = Some(layout.bytes / unit_bytes as u64 * unit_frames as u64);
+    input.seek(SeekFrom::Start(layout.start)).map_err(plain)?;
+    let reader = Reader { input: input.take(layout.bytes), layout, unit_bytes, bytes: Vec::new() };
+    Ok(Decoder { rate, channels, compact: unit_frames > 1, frames, blocks: Box::new(reader) })
+}
+
+struct Reader {
+    input: Take<Box<dyn Input>>,
+    layout: Layout,
+    unit_bytes: usize,
+    bytes: Vec<u8>,
+}
+
+impl Blocks for Reader {
+    fn next(&mut self, out: &mut Vec<f32>) -> Result<()> {
+        self.bytes.clear();
+        let wanted = READ_BYTES.next_multiple_of(self.unit_bytes) as u64;
+        self.input.by_ref().take(wanted).read_to_end(&mut self.bytes).map_err(plain)?;
+        let Layout { channels, encoding, big_endian, .. } = self.layout;
+        let whole = &self.bytes[..self.bytes.len() / self.unit_bytes * self.unit_bytes];
+        let words = |size| whole.chunks_exact(size).map(move |bytes| integer(bytes, big_endian));
+        let signed = |word: u64, bits: usize| (word << (64 - bits)) as i64 as f32 / (1u64 << 63) as f32;
+        match encoding {
+            Encoding::Unsigned8 => out.extend(words(1).map(|word| signed(word ^ 0x80, 8))),
+            Encoding::Signed(size) => out.extend(words(size).map(|word| signed(word, 8 * size))),
+            Encoding::Low24 => out.extend(words(4).map(|word| signed(word, 24))),
+            Encoding::Float(4) => out.extend(words(4).map(|word| f32::from_bits(word as u32))),
+            Encoding::Float(_) => out.extend(words(8).map(|word| f64::from_bits(word) as f32)),
+            Encoding::ALaw => out.extend(whole.iter().map(|&code| a_law(code))),
+            Encoding::MuLaw => out.extend(whole.iter().map(|&code| mu_law(code))),
+            Encoding::AppleIma => whole.chunks(self.unit_bytes).for_each(|block| adpcm::apple(block, channels, out)),
+            // The last block may be short.
+            Encoding::WavIma { .. } => self.bytes.chunks(self.unit_bytes).for_each(|block| adpcm::wav(block, channels, out)),
+        }
+        Ok(())
+    }
+}
+
+/// ITU-T G.711.
+fn a_law(code: u8) -> f32 {
+    let code = code ^ 0x55;
+    let (segment, step) = (code >> 4 & 7, i32::from(code & 15) * 16 + 8);
+    let magnitude = if segment == 0 { step } else { (step + 256) << (segment - 1) };
+    (if code & 0x80 == 0 { -magnitude } else { magnitude }) as f32 / 32768.0
+}
+
+fn mu_law(code: u8) -> f32 {
+    let code = !code;
+    let magnitude = ((i32::from(code & 15) * 8 + 132) << (code >> 4 & 7)) - 132;
+    (if code & 0x80 == 0 { magnitude } else { -magnitude }) as f32 / 32768.0
+}

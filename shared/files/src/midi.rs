@@ -1,0 +1,118 @@
+//! Standard MIDI files.
+
+use crate::disk;
+use anyhow::{Context, Result, ensure};
+use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
+use std::path::Path;
+
+const LIMIT_MB: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Message {
+    NoteOn { key: u8, velocity: u8 },
+    NoteOff { key: u8 },
+    Controller { number: u8, value: u8 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Timed {
+    pub time_s: f64,
+    pub channel: u8,
+    pub message: Message,
+}
+
+/// The notes and controllers of all tracks, in order of time.
+pub fn read(path: &Path) -> Result<Vec<Timed>> {
+    disk::about(path, || parse(&disk::read(path, LIMIT_MB, "a MIDI file")?))
+}
+
+pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
+    ensure!(bytes.starts_with(b"MThd") || bytes.starts_with(b"RIFF"), "this is not a MIDI file");
+    let file = std::panic::catch_unwind(|| Smf::parse(whole_chunks(bytes)).ok()).ok().flatten().context("the MIDI file is damaged")?;
+    let mut events = Vec::new();
+    let mut tick = 0u64;
+    for track in &file.tracks {
+        if file.header.format != Format::Sequential {
+            tick = 0;
+        }
+        for event in track {
+            tick += u64::from(event.delta.as_int());
+            events.push((tick, event.kind));
+        }
+    }
+    events.sort_by_key(|event| event.0);
+
+    let tick_s = |beat_us: u32| match file.header.timing {
+        Timing::Metrical(ticks) => f64::from(beat_us) / 1e6 / f64::from(ticks.as_int()),
+        Timing::Timecode(fps, ticks) => 1.0 / f64::from(fps.as_f32()) / f64::from(ticks),
+    };
+    let (mut since_tick, mut since_s, mut step_s) = (0, 0.0, tick_s(500_000));
+    ensure!(step_s.is_finite(), "the MIDI file is damaged: its time division is zero");
+    let mut timed = Vec::new();
+    for (tick, kind) in events {
+        let time_s = since_s + (tick - since_tick) as f64 * step_s;
+        match kind {
+            TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int())),
+            TrackEventKind::Midi { channel, message } => {
+                timed.extend(convert(message).map(|message| Timed { time_s, channel: channel.as_int(), message }));
+            }
+            _ => {}
+        }
+    }
+    ensure!(timed.iter().any(|event| matches!(event.message, Message::NoteOn { .. })), "the MIDI file has no notes");
+    Ok(timed)
+}
+
+/// The file without the padding that some programs leave after the last track.
+fn whole_chunks(bytes: &[u8]) -> &[u8] {
+    let mut end = 0;
+    while let Some(&[b'M' | b'X', _, _, _, a, b, c, d]) = bytes.get(end..end + 8) {
+        end += 8 + u32::from_be_bytes([a, b, c, d]) as usize;
+    }
+    bytes.get(..end).filter(|_| end > 0).unwrap_or(bytes)
+}
+
+fn convert(message: MidiMessage) -> Option<Message> {
+    Some(match message {
+        MidiMessage::NoteOn { key, vel } if vel > 0 => Message::NoteOn { key: key.as_int(), velocity: vel.as_int() },
+        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => Message::NoteOff { key: key.as_int() },
+        MidiMessage::Controller { controller, value } => Message::Controller { number: controller.as_int(), value: value.as_int() },
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn file(division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
+        let mut bytes = [b"MThd\0\0\0\x06\0\x01\0", &[tracks.len() as u8][..], &division].concat();
+        for track in tracks {
+            bytes.extend([b"MTrk", &(track.len() as u32 + 4).to_be_bytes(), *track, b"\0\xff\x2f\0"].concat());
+        }
+        bytes
+    }
+
+    fn times(bytes: &[u8]) -> Vec<f64> {
+        parse(bytes).unwrap().iter().map(|event| (event.time_s * 1e6).round() / 1e6).collect()
+    }
+
+    /// Two notes and a running-status release, 100 ticks apart.
+    const NOTES: &[u8] = &[0, 0x90, 60, 100, 100, 62, 100, 100, 62, 0];
+
+    #[test]
+    fn follows_tempo_changes_on_another_track_and_smpte_time() {
+        let one_second_beats = [100, 0xff, 0x51, 3, 0x0f, 0x42, 0x40];
+        assert_eq!(times(&file([0, 100], &[&one_second_beats, NOTES])), [0.0, 0.5, 1.5]);
+        assert_eq!(times(&[file([-25i8 as u8, 40], &[NOTES]), vec![0x1a; 11]].concat()), [0.0, 0.1, 0.2]);
+        assert_eq!(parse(&file([0, 100], &[NOTES])).unwrap()[2].message, Message::NoteOff { key: 62 });
+    }
+
+    #[test]
+    fn damage_is_refused() {
+        let whole = file([0, 100], &[NOTES]);
+        assert!((0..whole.len()).all(|cut| parse(&whole[..cut]).is_err()));
+        assert!(parse(&file([0, 0], &[NOTES])).is_err());
+        assert!(parse(&file([0x80, 1], &[NOTES])).is_err());
+    }
+}

@@ -1,0 +1,124 @@
+//! A recording as a project or preset keeps it.
+
+use crate::audio::{Audio, Decoder, packed};
+use crate::{disk, folders};
+use anyhow::{Context, Result, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A larger source goes to the library, and the project holds only its hash.
+pub const EMBED_LIMIT_BYTES: usize = 32 << 20;
+/// A little more than the largest audio that can be decoded takes, packed or not.
+const FILE_LIMIT_MB: u64 = 1100;
+
+/// A named recording, losslessly packed. Clones share the data.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
+pub struct Source {
+    name: String,
+    sha256: String,
+    /// `None` if it is in the library.
+    packed: Option<Arc<[u8]>>,
+}
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        self.sha256 == other.sha256 && self.name == other.name
+    }
+}
+
+impl Source {
+    /// Takes in an audio file of at most `max_seconds`.
+    pub fn read(path: &Path, max_seconds: f64) -> Result<Self> {
+        disk::about(path, || {
+            let decoder = Decoder::open(path)?;
+            decoder.check_length(max_seconds)?;
+            let packed = match decoder.compact {
+                true => disk::read(path, FILE_LIMIT_MB, "a recording")?,
+                false => packed::pack(&decoder.read_all(max_seconds)?),
+            };
+            Ok(Self::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), packed))
+        })
+    }
+
+    pub fn from_audio(name: &str, audio: &Audio) -> Self {
+        Self::from_bytes(name, packed::pack(audio))
+    }
+
+    /// Wraps the contents of an audio file. They are checked only when decoded.
+    pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self { name: name.to_owned(), sha256: sha256(&bytes), packed: Some(bytes.into()) }
+    }
+
+    /// The name of the file that it came from.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The bytes that it adds to a project, before text encoding.
+    pub fn embedded_bytes(&self) -> usize {
+        self.packed.as_ref().map_or(0, |packed| packed.len())
+    }
+
+    fn library_path(&self) -> Result<PathBuf> {
+        Ok(folders::library()?.join(&self.sha256))
+    }
+
+    /// Copies the data to the library, and keeps only its hash.
+    pub fn move_to_library(&mut self) -> Result<()> {
+        if let Some(packed) = &self.packed {
+            disk::write(&self.library_path()?, packed).context("the recording is too large for a project and cannot be put in the library")?;
+        }
+        self.packed = None;
+        Ok(())
+    }
+
+    pub fn decode(&self, max_seconds: f64) -> Result<Audio> {
+        let decode = || Decoder::from_bytes(self.bytes()?)?.read_all(max_seconds);
+        decode().with_context(|| self.name.clone())
+    }
+
+    fn bytes(&self) -> Result<Arc<[u8]>> {
+        if let Some(packed) = &self.packed {
+            return Ok(packed.clone());
+        }
+        let path = self.library_path()?;
+        let bytes = disk::read(&path, FILE_LIMIT_MB, "a recording").ok().filter(|bytes| sha256(bytes) == self.sha256);
+        let advice = "load the original recording again, or copy this file from the computer that saved the project";
+        Ok(bytes.with_context(|| format!("missing from the library; {advice}: {}", path.display()))?.into())
+    }
+}
+
+fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    name: String,
+    sha256: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    base64: Option<String>,
+}
+
+impl From<Source> for Stored {
+    fn from(Source { name, sha256, packed }: Source) -> Self {
+        Self { name, sha256, base64: packed.map(|packed| BASE64_STANDARD.encode(packed)) }
+    }
+}
+
+impl TryFrom<Stored> for Source {
+    type Error = anyhow::Error;
+
+    fn try_from(Stored { name, sha256: hash, base64 }: Stored) -> Result<Self> {
+        // The hash becomes a file name, so it must not be able to spell a path.
+        ensure!(hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()), "the hash of {name} is malformed");
+        let damaged = || format!("the copy of {name} is damaged");
+        let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
+        ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());
+        Ok(Self { name, sha256: hash, packed: packed.map(Arc::from) })
+    }
+}

@@ -1,0 +1,164 @@
+//! Streams audio to a WAV file in constant memory, as RF64 past 4 GB.
+
+use crate::Audio;
+use crate::disk::{Draft, Finished};
+use anyhow::{Result, bail};
+use rustle_dsp::random::Random;
+use serde::{Deserialize, Serialize};
+use std::io::{Seek, Write};
+use std::path::Path;
+
+const FLUSH_BYTES: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Depth {
+    Int16,
+    #[default]
+    Int24,
+    Float32,
+}
+
+impl Depth {
+    fn bytes(self) -> usize {
+        match self {
+            Self::Int16 => 2,
+            Self::Int24 => 3,
+            Self::Float32 => 4,
+        }
+    }
+}
+
+impl std::str::FromStr for Depth {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Ok(match text.to_lowercase().as_str() {
+            "16" => Self::Int16,
+            "24" => Self::Int24,
+            "32f" => Self::Float32,
+            _ => bail!("choose 16, 24 or 32f"),
+        })
+    }
+}
+
+/// A RIFF chunk with its header and padding.
+pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
+/// Writes mono or stereo. Nothing appears on the disk until the finished draft is committed.
+pub struct WavWriter {
+    draft: Draft,
+    format: Format,
+    pending: Vec<u8>,
+    frames: u64,
+    dither: Random,
+}
+
+struct Format {
+    rate: u32,
+    channels: usize,
+    depth: Depth,
+    metadata: Vec<u8>,
+}
+
+impl WavWriter {
+    /// `metadata` is whole chunks, to go before the audio.
+    pub fn create(path: &Path, rate: u32, channels: usize, depth: Depth, metadata: Vec<u8>) -> Result<Self> {
+        let format = Format { rate, channels, depth, metadata };
+        Ok(Self { draft: Draft::new(path)?, pending: format.header(0), format, frames: 0, dither: Random::new(0) })
+    }
+
+    /// Appends a stretch of every channel.
+    pub fn write(&mut self, channels: &[impl AsRef<[f32]>]) -> Result<()> {
+        for frame in 0..channels.first().map_or(0, |channel| channel.as_ref().len()) {
+            for channel in channels {
+                let x = channel.as_ref()[frame];
+                match self.format.depth {
+                    Depth::Int16 => {
+                        // Triangular dither keeps tails smooth; digital silence stays silent.
+                        let dither = if x == 0.0 { 0.0 } else { self.dither.unit() - self.dither.unit() };
+                        self.pending.extend(((x * 32768.0 + dither).round() as i16).to_le_bytes());
+                    }
+                    Depth::Int24 => {
+                        let value = ((x * 8_388_608.0).round() as i32).clamp(-8_388_608, 8_388_607);
+                        self.pending.extend(&value.to_le_bytes()[..3]);
+                    }
+                    Depth::Float32 => self.pending.extend(x.to_le_bytes()),
+                }
+            }
+            self.frames += 1;
+            if self.pending.len() >= FLUSH_BYTES {
+                self.draft.with_file(|file| file.write_all(&self.pending))?;
+                self.pending.clear();
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Finished> {
+        self.pending.extend(&[0][..(self.format.data_bytes(self.frames) % 2) as usize]);
+        self.draft.with_file(|file| {
+            file.write_all(&self.pending)?;
+            file.rewind()?;
+            file.write_all(&self.format.header(self.frames))
+        })?;
+        self.draft.finish()
+    }
+}
+
+impl Format {
+    fn data_bytes(&self, frames: u64) -> u64 {
+        frames * (self.channels * self.depth.bytes()) as u64
+    }
+
+    /// Everything before the samples. Its length does not depend on `frames`: a `JUNK` chunk
+    /// holds the place of RF64's `ds64`.
+    fn header(&self, frames: u64) -> Vec<u8> {
+        let (float, frame_bytes, data) = (self.depth == Depth::Float32, self.data_bytes(1), self.data_bytes(frames));
+        let format = [
+            &[if float { 3 } else { 1 }, 0][..],
+            &(self.channels as u16).to_le_bytes(),
+            &self.rate.to_le_bytes(),
+            &(self.rate * frame_bytes as u32).to_le_bytes(),
+            &(frame_bytes as u16).to_le_bytes(),
+            &(8 * self.depth.bytes() as u16).to_le_bytes(),
+            if float { &[0, 0] } else { &[] },
+        ];
+        let fact = if float { chunk(b"fact", &(frames.min(u32::MAX.into()) as u32).to_le_bytes()) } else { Vec::new() };
+        let chunks = [chunk(b"fmt ", &format.concat()), fact, self.metadata.clone()].concat();
+        let riff = 4 + 36 + chunks.len() as u64 + 8 + data.next_multiple_of(2);
+        let (form, sizes, riff, data) = match u32::try_from(riff) {
+            Ok(riff) => (b"RIFF", chunk(b"JUNK", &[0; 28]), riff, data as u32),
+            Err(_) => {
+                let sizes = [riff, data, frames, 0].map(u64::to_le_bytes).concat();
+                (b"RF64", chunk(b"ds64", &sizes[..28]), u32::MAX, u32::MAX)
+            }
+        };
+        [&form[..], &riff.to_le_bytes(), b"WAVE", &sizes, &chunks, b"data", &data.to_le_bytes()].concat()
+    }
+}
+
+/// Writes mono or stereo audio as a plain WAV file.
+pub fn write(path: &Path, audio: &Audio, depth: Depth) -> Result<()> {
+    let mut writer = WavWriter::create(path, audio.rate, audio.channels.len(), depth, Vec::new())?;
+    writer.write(&audio.channels)?;
+    writer.finish()?.commit()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::audio::Decoder;
+
+    #[test]
+    fn past_4_gb_the_header_is_rf64_and_no_longer() {
+        let format = Format { rate: 48_000, channels: 2, depth: Depth::Int16, metadata: Vec::new() };
+        let header = format.header(1 << 31);
+        assert_eq!((&header[..4], header.len()), (&b"RF64"[..], format.header(0).len()));
+        assert_eq!(header[28..36], (1u64 << 33).to_le_bytes());
+        let file = [header, vec![0, 0x40, 0, 0xc0]].concat();
+        let audio = Decoder::from_bytes(file.into()).unwrap().read_all(1.0).unwrap();
+        assert_eq!(audio.channels, [[0.5], [-0.5]]);
+    }
+}

@@ -1,0 +1,82 @@
+//! What an instrument must say about itself.
+
+use crate::{Job, Param, Patch, Values};
+use anyhow::Result;
+use rustle_dsp::random::Random;
+use serde::{Serialize, de::DeserializeOwned};
+
+pub trait Instrument: Sized + 'static {
+    /// Names it on the command line, in presets and to hosts. It never changes.
+    const ID: &'static str;
+    const NAME: &'static str;
+    const DESCRIPTION: &'static str;
+    /// Its own parameters. The shell adds [`crate::param::COMMON`] after them.
+    const PARAMS: &'static [Param];
+    /// The first is what a new instance plays.
+    const FACTORY: &'static [Factory];
+    /// How many notes sound at once.
+    const VOICES: usize;
+    const MAX_SOURCE_SECONDS: f64;
+    /// The settings that the command line's `--input` implies.
+    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[];
+
+    /// What is saved beside the sources: fitted parameters and the user's edits.
+    type Data: Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync;
+    /// What voices play. It is immutable, and the same at every sample rate.
+    type Sound: Send + Sync;
+    type Voice: Voice<Self::Sound>;
+
+    /// Makes the sound, off the audio thread. Whatever was slow to find goes into `patch.data`, so
+    /// that a saved project reopens quickly and sounds the same on any machine.
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Self::Sound>;
+
+    /// Turns a patch into a model: one that needs no recordings.
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()>;
+
+    /// Whether a note goes on until it is released.
+    fn sustains(values: &Values) -> bool;
+
+    /// Whether a voice should run without a note, to follow the input.
+    fn listens(_values: &Values) -> bool {
+        false
+    }
+}
+
+/// A preset that is built in.
+pub struct Factory {
+    pub name: &'static str,
+    pub group: &'static str,
+    /// The text of a preset file.
+    pub file: &'static str,
+    /// Parameters that differ from the file's, as `--set` takes them.
+    pub settings: &'static [(&'static str, &'static str)],
+}
+
+/// What starts a voice.
+#[derive(Clone, Debug)]
+pub struct Note {
+    /// From 0 to 1.
+    pub velocity: f32,
+    /// The frequency ratio that the key asks for: 1 unless Key Pitch is on.
+    pub pitch: f32,
+    /// All of this take's randomness.
+    pub random: Random,
+    /// This is the voice of [`Instrument::listens`], not a played note.
+    pub listening: bool,
+}
+
+/// One note's worth of synthesis. Only `new` may allocate.
+///
+/// Its output must not depend on how the frames are divided among calls to `render`.
+pub trait Voice<Sound>: Send {
+    fn new(rate: f32) -> Self;
+
+    /// Forgets any earlier note. Every call until the next `start` gets the same `sound`.
+    fn start(&mut self, sound: &Sound, values: &Values, note: Note);
+
+    fn release(&mut self);
+
+    /// Overwrites `out`, of at most [`crate::MAX_BLOCK`] frames, and returns the number of frames
+    /// written. Fewer than asked for means that the voice has ended. `input` is finite and as long.
+    fn render(&mut self, sound: &Sound, values: &Values, input: &[f32], out: [&mut [f32]; 2]) -> usize;
+}

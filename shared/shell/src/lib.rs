@@ -1,0 +1,27 @@
+//! The [`Instrument`] trait, and everything that instruments share around it.
+//!
+//! ```text
+//! Patch --(worker: Instrument::build)--> Sound --(hand-over)--> Engine's voices --> audio
+//! ```
+//!
+//! A [`Session`] owns the worker and the hand-over for one plugin instance. [`offline`] drives the
+//! same [`Engine`] without a host. Nothing here knows the plugin framework.
+
+mod engine;
+mod event;
+mod instrument;
+mod job;
+pub mod offline;
+pub mod param;
+mod patch;
+pub mod preset;
+mod session;
+
+pub use engine::{Engine, MAX_BLOCK};
+pub use event::{Event, Keys};
+pub use instrument::{Factory, Instrument, Note, Voice};
+pub use job::{Cancelled, Job};
+pub use param::{Param, Values};
+pub use patch::Patch;
+pub use preset::Preset;
+pub use session::{Inbox, Session, Status};

@@ -1,0 +1,126 @@
+//! Plays an instrument without a host, through the same engine as the plugin.
+
+use crate::{Engine, Event, Instrument, Job, Keys, Values, param};
+use anyhow::Result;
+use rustle_files::Audio;
+use rustle_files::curve::Curve;
+use rustle_files::midi::{Message, Timed};
+use std::sync::Arc;
+
+/// How long a note is held when nothing else says.
+pub const DEFAULT_HOLD_S: f64 = 2.0;
+/// The longest render: a day.
+pub const MAX_SECONDS: f64 = 86_400.0;
+/// Automation curves are read this often.
+const AUTOMATION_HZ: f64 = 1500.0;
+const BLOCK: usize = 4096;
+
+/// What to play.
+#[derive(Clone, Default)]
+pub struct Score {
+    /// In order of time, in seconds.
+    pub events: Vec<(f64, Event)>,
+    /// Curves, by the index of their parameter.
+    pub automation: Vec<(usize, Curve)>,
+    /// The sidechain, at the rate of the render.
+    pub input: Option<Arc<Audio>>,
+    /// The length of the render. `None` ends it when the sound ends.
+    pub seconds: Option<f64>,
+}
+
+impl Score {
+    /// One note at time zero. Take 0 is what a host plays at the start of its timeline, and take
+    /// `n` what it plays as note `n` with the transport stopped.
+    pub fn note(key: u8, velocity: f32, take: u64, hold_s: f64) -> Self {
+        let keys = Keys { key: Some(key), ..Keys::default() };
+        let events = vec![(0.0, Event::NoteOn { keys, velocity, moment: Some(take) }), (hold_s, Event::NoteOff(keys))];
+        Self { events, ..Self::default() }
+    }
+
+    /// A MIDI file, whose take 0 is what a host plays with it at the start of the timeline. Notes
+    /// that it never releases are held a little past its last event.
+    pub fn midi(file: &[Timed], take: u64, rate: u32) -> Self {
+        let convert = |&Timed { time_s, channel, message }: &Timed| {
+            let keys = |key| Keys { channel: Some(channel), key: Some(key), id: None };
+            let moment = Some(Event::moment(frame(time_s, rate) as i64, rate as f32) + (take << 32));
+            let event = match message {
+                Message::NoteOn { key, velocity } => Event::NoteOn { keys: keys(key), velocity: f32::from(velocity) / 127.0, moment },
+                Message::NoteOff { key } => Event::NoteOff(keys(key)),
+                Message::Controller { number, value } => Event::controller(channel, number, f32::from(value) / 127.0)?,
+            };
+            Some((time_s, event))
+        };
+        let mut events: Vec<_> = file.iter().filter_map(convert).collect();
+        let end_s = events.last().map_or(0.0, |last| last.0) + DEFAULT_HOLD_S;
+        events.extend([(end_s, Event::Pedal(false)), (end_s, Event::NoteOff(Keys::default()))]);
+        Self { events, ..Self::default() }
+    }
+
+    /// When the last note starts.
+    pub fn last_note_s(&self) -> f64 {
+        self.events.iter().rfind(|(_, event)| matches!(event, Event::NoteOn { .. })).map_or(0.0, |last| last.0)
+    }
+}
+
+fn frame(seconds: f64, rate: u32) -> usize {
+    (seconds * f64::from(rate)).round() as usize
+}
+
+/// A sound with its settings, ready to play scores.
+pub struct Performer<I: Instrument> {
+    pub sound: Arc<I::Sound>,
+    pub values: Values,
+    pub rate: u32,
+}
+
+impl<I: Instrument> Performer<I> {
+    /// Hands `sink` the left and right channels, a stretch at a time.
+    pub fn stream(&self, score: &Score, job: &Job, mut sink: impl FnMut([&[f32]; 2]) -> Result<()>) -> Result<()> {
+        let rate = self.rate;
+        let mut engine = Engine::<I>::new(rate as f32);
+        engine.set_sound(self.sound.clone());
+        let (end, last_note) = (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
+        let expected = score.seconds.map_or(last_note + frame(DEFAULT_HOLD_S, rate), |_| end);
+        let stride = if score.automation.is_empty() { BLOCK } else { frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK) };
+        let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
+        let mut buffers = [[0.0; BLOCK]; 2];
+        let mut now = 0;
+        while now < end {
+            job.report(now as f32 / expected as f32)?;
+            engine.set_values(&self.values_at(score, now as f64 / f64::from(rate)));
+            while let Some((_, event)) = events.next_if(|&(at, _)| at <= now) {
+                engine.event(event);
+            }
+            let frames = events.peek().map_or(end, |next| next.0).min(end).min((now / stride + 1) * stride) - now;
+            let channels = score.input.iter().flat_map(|input| &input.channels);
+            let input: Vec<&[f32]> = channels.map(|channel| channel.get(now..).unwrap_or_default()).collect();
+            let sounded = engine.render(&input, buffers.each_mut().map(|buffer| &mut buffer[..frames]));
+            if score.seconds.is_none() && now >= last_note && sounded < frames {
+                return sink(buffers.each_ref().map(|buffer| &buffer[..sounded]));
+            }
+            sink(buffers.each_ref().map(|buffer| &buffer[..frames]))?;
+            now += frames;
+        }
+        Ok(())
+    }
+
+    /// The whole render, in stereo.
+    pub fn play(&self, score: &Score, job: &Job) -> Result<Audio> {
+        let mut channels = vec![Vec::new(); 2];
+        self.stream(score, job, |block| {
+            channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend_from_slice(block));
+            Ok(())
+        })?;
+        Ok(Audio { rate: self.rate, channels })
+    }
+
+    fn values_at(&self, score: &Score, time_s: f64) -> Values {
+        let mut values = self.values;
+        for (index, curve) in &score.automation {
+            if let Some(param) = param::all::<I>().nth(*index) {
+                values.0[*index] = param.snap(if param.choices.is_empty() { curve.at(time_s) } else { curve.held_at(time_s) }.into());
+            }
+        }
+        values
+    }
+}
