@@ -19,6 +19,9 @@ pub struct Model {
 pub struct Strike {
     /// The most prominent first.
     pub modes: Vec<Mode>,
+    /// How long the residue plays before the modes start: the lead-in to the main contact.
+    #[serde(default)]
+    pub delay_s: f32,
     pub residue: Residue,
 }
 
@@ -75,6 +78,12 @@ impl Mode {
         (self.mid.norm_sqr() + self.side.norm_sqr()) / (4.0 * self.decay)
     }
 
+    /// How much of a lasting force the mode takes. Subsonic modes are often a recording's
+    /// strongest, and would spend a scrape's level where no one hears it.
+    pub fn grip(&self) -> f32 {
+        1.0 / (1.0 + (50.0 / self.hz).powi(4)).sqrt()
+    }
+
     /// The mode with a `share`, from 0 to 1, of its solo factors applied.
     #[must_use]
     pub fn soloed(&self, share: f32) -> Self {
@@ -95,13 +104,13 @@ pub struct MidSide {
 }
 
 impl MidSide {
-    /// Adds `gain` times the modes.
-    pub fn add_modes(&mut self, modes: &[Mode], gain: f32) {
-        let rate = f64::from(self.rate);
-        for mode in modes.iter().filter(|mode| f64::from(mode.hz) < rate / 2.0) {
+    /// Adds `gain` times a strike's modes.
+    pub fn add_modes(&mut self, strike: &Strike, gain: f32) {
+        let (rate, delay) = (f64::from(self.rate), (strike.delay_s * self.rate as f32).round() as usize);
+        for mode in strike.modes.iter().filter(|mode| f64::from(mode.hz) < rate / 2.0) {
             let exponent = Complex64::new((-mode.decay).into(), std::f64::consts::TAU * f64::from(mode.hz)) / rate;
             for (channel, amplitude) in [(&mut self.mid, mode.mid * gain), (&mut self.side, mode.side * gain)] {
-                damped::add(channel, exponent, Complex64::new(amplitude.re.into(), amplitude.im.into()));
+                damped::add(channel.get_mut(delay..).unwrap_or_default(), exponent, Complex64::new(amplitude.re.into(), amplitude.im.into()));
             }
         }
     }
@@ -128,7 +137,7 @@ impl Model {
                 }
                 Residue::Bands(envelopes) => crate::bands::is_whole(envelopes),
             };
-            ensure!(whole, "the residue of strike {number} is damaged");
+            ensure!(whole && (0.0..=0.2).contains(&strike.delay_s), "the residue of strike {number} is damaged");
         }
         Ok(())
     }

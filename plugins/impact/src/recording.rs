@@ -1,7 +1,7 @@
 //! A source made ready for analysis: its hits, and their residues.
 
 use crate::analysis::noise::Noise;
-use crate::model::{MAX_STRIKE_S, MidSide, Mode};
+use crate::model::{MAX_STRIKE_S, MidSide, Strike};
 use anyhow::{Result, ensure};
 use rustle_dsp::resample::resample;
 use rustle_dsp::{energy, fade_out, onsets, peak};
@@ -85,9 +85,9 @@ impl Recording {
     }
 
     /// What the modes leave of a hit, without the recording's steady noise.
-    pub fn residue(&self, start_s: f64, length_s: f64, modes: &[Mode]) -> MidSide {
+    pub fn residue(&self, start_s: f64, length_s: f64, strike: &Strike) -> MidSide {
         let mut residue = self.cut(start_s, length_s);
-        residue.add_modes(modes, -1.0);
+        residue.add_modes(strike, -1.0);
         for channel in [&mut residue.mid, &mut residue.side] {
             self.noise.remove(channel);
             // The modes ring on where the recording stops, so the residue bows out slowly.

@@ -36,6 +36,7 @@ pub struct Sound {
 /// One strike. Its modes and residue are at the recording's level, and `gain` brings them to ours.
 pub(crate) struct Body {
     pub modes: Vec<Mode>,
+    pub delay_s: f32,
     /// The modes in order of frequency, each with how far it stands from the one before: 0 if they
     /// are one resonance, up to 1 if they are separate. Modes that overlap must vary together.
     pub ladder: Vec<(usize, f32)>,
@@ -78,7 +79,7 @@ fn materials() -> Result<&'static [Striker]> {
     for file in factory::STRIKERS {
         let preset = Preset::<Impact>::from_json(file)?;
         let strike = &preset.patch.data.strikes[0];
-        strikers.push(Striker::new(&opening(&residues(strike, None, 1)[0], &strike.modes)));
+        strikers.push(Striker::new(&opening(&residues(strike, None, 1)[0], strike)));
     }
     Ok(STRIKERS.get_or_init(|| strikers))
 }
@@ -91,11 +92,11 @@ fn residues(strike: &Strike, recorded: Option<&MidSide>, variants: usize) -> Vec
 }
 
 /// The start of the whole strike.
-fn opening(residue: &MidSide, modes: &[Mode]) -> MidSide {
+fn opening(residue: &MidSide, strike: &Strike) -> MidSide {
     let frames = (MEASURED_S * residue.rate as f32) as usize;
     let head = |channel: &[f32]| channel.iter().copied().chain(std::iter::repeat(0.0)).take(frames).collect();
     let mut hit = MidSide { rate: residue.rate, mid: head(&residue.mid), side: head(&residue.side) };
-    hit.add_modes(modes, 1.0);
+    hit.add_modes(strike, 1.0);
     hit
 }
 
@@ -103,7 +104,7 @@ impl Body {
     fn new(strike: &Strike, recorded: Option<&MidSide>) -> Self {
         let modes = strike.modes.clone();
         let residues = residues(strike, recorded, NOISE_VARIANTS);
-        let hit = opening(&residues[0], &modes);
+        let hit = opening(&residues[0], strike);
         let channels = [1.0, -1.0].map(|sign| hit.mid.iter().zip(&hit.side).map(|(mid, side)| mid + sign * side).collect::<Vec<_>>());
         let mut meter = Meter::new(2, hit.rate);
         meter.push(&channels);
@@ -121,6 +122,7 @@ impl Body {
             channels.map(|channel| Clip::new(&channel[..audible(channel)], residue.rate)).collect()
         };
         Self {
+            delay_s: strike.delay_s,
             ladder: ladder(&modes),
             residues: residues.iter().map(clips).collect(),
             striker: Striker::new(&hit),
@@ -156,8 +158,8 @@ fn ladder(modes: &[Mode]) -> Vec<(usize, f32)> {
 }
 
 fn coherence(modes: &[Mode]) -> f32 {
-    let touched = |mode: &Mode| Mode { decay: mode.soloed(1.0).decay + TYPICAL_CONTACT_DECAY, ..mode.soloed(1.0) };
-    let modes: Vec<Mode> = modes.iter().map(touched).collect();
+    let touched = |mode: Mode| Mode { decay: mode.decay + TYPICAL_CONTACT_DECAY, mid: mode.mid * mode.grip(), side: mode.side * mode.grip(), ..mode };
+    let modes: Vec<Mode> = modes.iter().map(|mode| touched(mode.soloed(1.0))).collect();
     let shared = |a: &Mode, b: &Mode| {
         ((a.mid * b.mid.conj() + a.side * b.side.conj()) / Complex32::new(a.decay + b.decay, TAU * (b.hz - a.hz))).re / 2.0
     };

@@ -2,7 +2,7 @@
 //!
 //! An `exponent` is per sample: the sinusoid is `Re(amplitude * exp(exponent * n))`.
 
-use crate::Complex64;
+use crate::{Complex64, vectorised};
 use pulp::Arch;
 
 const WIDTH: usize = 32;
@@ -35,11 +35,12 @@ impl Phasors {
     #[inline(always)]
     fn times(&self, factor: Complex64) -> Self {
         let (a, b) = (factor.re as f32, factor.im as f32);
-        Self {
-            re: std::array::from_fn(|k| self.re[k] * a - self.im[k] * b),
-            im: std::array::from_fn(|k| self.re[k] * b + self.im[k] * a),
-            turn: self.turn,
+        let mut product = Self { ..*self };
+        for k in 0..WIDTH {
+            product.re[k] = self.re[k] * a - self.im[k] * b;
+            product.im[k] = self.re[k] * b + self.im[k] * a;
         }
+        product
     }
 
     #[inline(always)]
@@ -57,7 +58,8 @@ impl Phasors {
 pub fn add(signal: &mut [f32], exponent: Complex64, amplitude: Complex64) {
     let frames = span(exponent, signal.len());
     let (first, leap) = (Phasors::new(exponent), (exponent * (ROWS * WIDTH) as f64).exp());
-    Arch::new().dispatch(
+    vectorised(
+        Arch::new(),
         #[inline(always)]
         || {
             let mut anchor = amplitude;
@@ -65,7 +67,9 @@ pub fn add(signal: &mut [f32], exponent: Complex64, amplitude: Complex64) {
                 let mut z = first.times(anchor);
                 let (rows, rest) = block.as_chunks_mut::<WIDTH>();
                 for row in rows {
-                    *row = std::array::from_fn(|k| row[k] + z.re[k]);
+                    for (x, z) in row.iter_mut().zip(&z.re) {
+ *x += z;
+}
                     z.advance();
                 }
                 let last = z.re;
@@ -80,7 +84,8 @@ pub fn add(signal: &mut [f32], exponent: Complex64, amplitude: Complex64) {
 pub fn moments(signal: &[f32], exponent: Complex64) -> [Complex64; 2] {
     let frames = span(exponent, signal.len());
     let (first, leap) = (Phasors::new(exponent), (exponent * (ROWS * WIDTH) as f64).exp());
-    Arch::new().dispatch(
+    vectorised(
+        Arch::new(),
         #[inline(always)]
         || {
             let (mut anchor, mut total) = (Complex64::ONE, [Complex64::ZERO; 2]);

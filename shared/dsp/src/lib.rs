@@ -18,6 +18,13 @@ pub use realfft::num_complex::{Complex32, Complex64};
 /// `ln(1000)`: an amplitude decay rate in 1/s is this over the time that it takes to fall 60 dB.
 pub const LN_1000: f32 = 6.907_755;
 
+/// Runs an `#[inline(always)]` closure compiled for `arch`. The `FnOnce` bound matters: any other
+/// kind of closure is called through a shim that is compiled without the instruction set.
+#[inline(always)]
+fn vectorised<T>(arch: Arch, kernel: impl FnOnce() -> T) -> T {
+    arch.dispatch(kernel)
+}
+
 pub fn db_to_gain(db: f32) -> f32 {
     (db * (std::f32::consts::LN_10 / 20.0)).exp()
 }
@@ -32,13 +39,20 @@ pub fn peak(samples: &[f32]) -> f32 {
 
 /// The sum of squares.
 pub fn energy(samples: &[f32]) -> f64 {
-    let (rows, rest) = samples.as_chunks::<8>();
-    let mut sums = [0.0f64; 8];
-    for row in rows {
-        for (sum, &x) in sums.iter_mut().zip(row) {
-            *sum += f64::from(x) * f64::from(x);
-        }
-    }
+    let (rows, rest) = samples.as_chunks::<32>();
+    let sums = vectorised(
+        Arch::new(),
+        #[inline(always)]
+        || {
+            let mut sums = [0.0f64; 32];
+            for row in rows {
+                for (sum, &x) in sums.iter_mut().zip(row) {
+                    *sum += f64::from(x) * f64::from(x);
+                }
+            }
+            sums
+        },
+    );
     sums.iter().sum::<f64>() + rest.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>()
 }
 

@@ -4,7 +4,7 @@
 //! `step -= drag * step + spring * value; value += step`. Both coefficients are small for a low,
 //! long mode, so `f32` holds them precisely where a biquad's `2 cos w` would round to 2.
 
-use crate::Complex32;
+use crate::{Complex32, vectorised};
 use pulp::{Arch, Simd, WithSimd};
 use std::f32::consts::{PI, TAU};
 
@@ -89,7 +89,8 @@ impl ModeBank {
             row.0[count..].fill(0.0);
         }
         self.count = count;
-        self.arch.dispatch(
+        vectorised(
+            self.arch,
             #[inline(always)]
             || {
                 for i in 0..count {
@@ -138,7 +139,8 @@ impl ModeBank {
     /// amplitudes. Call it every millisecond or two.
     pub fn settle(&mut self) -> f32 {
         let count = self.ringing.next_multiple_of(16).min(MAX_MODES);
-        let (total, ringing) = self.arch.dispatch(
+        let (total, ringing) = vectorised(
+            self.arch,
             #[inline(always)]
             || {
                 let mut sums = [0.0f32; 16];

@@ -5,6 +5,13 @@ use crate::{energy, peak};
 const HOP_S: f32 = 0.005;
 /// Contacts closer together than this are one event: a clatter, a flam, a door and its latch.
 const MIN_GAP_S: f32 = 0.15;
+/// A contact this soon after a hit, and this much weaker, is its rebound.
+const REBOUND_S: f32 = 0.45;
+const REBOUND_DB: f32 = 10.0;
+/// But this many sharp contacts, all within [`REBOUND_DB`] of the loudest, are a fast run of hits.
+const RUN_HITS: usize = 5;
+const RUN_GAP_S: f32 = 0.045;
+const RUN_LOOK_BACK_HOPS: usize = 4;
 /// A later hit must rise this far above the loudest of the 60 ms before it, so that neither the
 /// beating of a ring nor a rattle in a tail counts.
 const MIN_RISE_DB: f32 = 10.0;
@@ -28,14 +35,26 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     let largest = |values: &[f32]| values.iter().copied().fold(-200.0, f32::max);
     let threshold = largest(&level) - RANGE_DB;
 
-    let mut hits: Vec<usize> = Vec::new();
+    let rises = |at: usize, look_back: usize| {
+        let before = at.saturating_sub(RISE_HOPS + look_back)..at.saturating_sub(RISE_HOPS);
+        [&level, &edge].iter().any(|track| track[at] > largest(&track[before.clone()]) + MIN_RISE_DB)
+    };
+
+    let (mut hits, mut run): (Vec<usize>, Vec<usize>) = Default::default();
     for at in (0..level.len()).filter(|&at| level[at] > threshold) {
-        let before = at.saturating_sub(RISE_HOPS + LOOK_BACK_HOPS)..at.saturating_sub(RISE_HOPS);
-        let rises = [&level, &edge].iter().any(|track| track[at] > largest(&track[before.clone()]) + MIN_RISE_DB);
-        if rises && hits.last().is_none_or(|&last| (at - last) as f32 * HOP_S >= MIN_GAP_S) {
+        let gap_s = |last: usize| (at - last) as f32 * HOP_S;
+        let is_rebound = |last: usize| level[at] < largest(&level[last..at - RISE_HOPS]) - REBOUND_DB;
+        let is_new = |&last: &usize| gap_s(last) >= REBOUND_S || (gap_s(last) >= MIN_GAP_S && !is_rebound(last));
+        if rises(at, LOOK_BACK_HOPS) && hits.last().is_none_or(is_new) {
             hits.push(at);
         }
+        if rises(at, RUN_LOOK_BACK_HOPS) && run.last().is_none_or(|&last| gap_s(last) >= RUN_GAP_S) {
+            run.push(at);
+        }
     }
+    let is_strong = |&&at: &&usize| largest(&level[at..level.len().min(at + RISE_HOPS)]) > threshold + RANGE_DB - REBOUND_DB;
+    let is_run = run.iter().filter(is_strong).count() >= RUN_HITS.max(2 * hits.len());
+    let (mut hits, gap_s) = if is_run { (run, RUN_GAP_S) } else { (hits, MIN_GAP_S) };
     // A recording that opens on loud background has no hit there.
     let is_background = |pair: &[usize]| largest(&level[pair[0]..pair[1] - RISE_HOPS]) - median(&level[pair[0]..pair[1]]) < 6.0;
     if hits.first() == Some(&0) && hits.len() > 1 && is_background(&hits) {
@@ -44,7 +63,23 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     if hits.is_empty() {
         hits.extend(level.iter().position(|&db| db > threshold + RANGE_DB - 6.0));
     }
-    hits.into_iter().map(|at| first_sample(signal, at * hop, hop, rate)).collect()
+    hits.into_iter().map(|at| first_sample(&signal[..signal.len().min(at * hop + (gap_s * rate as f32) as usize)], at * hop, hop, rate)).collect()
+}
+
+/// The frames of touching or rattling before a hit's main contact. Zero if it has no such lead-in.
+pub fn lead_in(hit: &[f32], rate: u32) -> usize {
+    let hop = (rate as usize / 500).max(1);
+    let peaks: Vec<f32> = hit.chunks(hop).take((MIN_GAP_S * 500.0) as usize).map(peak).collect();
+    let top = peak(&peaks);
+    // Anything under 10 ms may be just the first quarter cycle of a low tone.
+    let Some(main) = peaks.iter().position(|&level| level >= 0.6 * top).filter(|&main| main >= 6) else { return 0 };
+    let before = peak(&peaks[..main - 2]);
+    if before > 0.5 * peaks[main] {
+        return 0;
+    }
+    let from = (main - 2) * hop;
+    let recent = peak(&peaks[main - 5..main - 2]).max(0.05 * top);
+    (from + hit[from..].iter().position(|x| x.abs() > 1.5 * recent).unwrap_or(0)).saturating_sub(hop / 8)
 }
 
 fn median(values: &[f32]) -> f32 {
@@ -52,10 +87,11 @@ fn median(values: &[f32]) -> f32 {
     *sorted.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }
 
-/// Where the hit that was noticed in the hop at `near` leaves the background.
+/// Where the hit that was noticed in the hop at `near` leaves the background. `signal` ends
+/// before the next hit.
 fn first_sample(signal: &[f32], near: usize, hop: usize, rate: u32) -> usize {
     let from = near.saturating_sub(RISE_HOPS * hop);
-    let hit = &signal[from..signal.len().min(near + (MIN_GAP_S * rate as f32) as usize)];
+    let hit = &signal[from..];
     let (top, background) = (peak(hit), peak(&signal[from.saturating_sub(4 * hop)..from]));
     let clear = (0.05 * top).max((1.5 * background).min(0.7 * top));
     let crossing = from + hit.iter().position(|x| x.abs() >= clear).unwrap_or(0);
@@ -89,5 +125,23 @@ mod tests {
             assert!(found.iter().zip(&starts).all(|(a, b)| a.abs_diff(*b) < 48), "{found:?} {starts:?}");
         }
         assert!(find(&[0.0; 100], 48_000).is_empty());
+    }
+
+    fn knocks(hits: &[(usize, f64)]) -> Vec<f32> {
+        let mut signal = vec![0.0; 48_000];
+        for &(at_ms, level) in hits {
+            damped::add(&mut signal[48 * at_ms..], Complex64::new(-3e-3, 0.2), Complex64::new(0.0, level));
+        }
+        signal
+    }
+
+    #[test]
+    fn a_fast_run_is_sliced_but_a_rebound_or_a_lead_in_is_not() {
+        assert_eq!(find(&knocks(&[10, 80, 150, 220, 290, 360].map(|at| (at, 1.0))), 48_000).len(), 6);
+        assert_eq!(find(&knocks(&[(10, 1.0), (300, 0.2), (380, 0.1)]), 48_000).len(), 1);
+        let touched = knocks(&[(0, 0.2), (40, 1.0)]);
+        assert_eq!(find(&touched, 48_000).len(), 1);
+        assert!(lead_in(&touched, 48_000).abs_diff(48 * 40) < 24);
+        assert_eq!(lead_in(&knocks(&[(0, 1.0), (40, 0.5)]), 48_000), 0);
     }
 }

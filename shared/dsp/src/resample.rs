@@ -81,7 +81,8 @@ impl WithSimd for Read<'_> {
 
 /// The modified Bessel function of order zero.
 fn bessel(x: f64) -> f64 {
-    (1..=22).rev().fold(1.0, |rest, k| 1.0 + rest * x * x * (0.25 / f64::from(k * k)))
+    let factors: [f64; 20] = std::array::from_fn(|k| x * x * (0.25 / ((k + 1) * (k + 1)) as f64));
+    factors.iter().rfold(1.0, |rest, factor| 1.0 + rest * factor)
 }
 
 /// `samples` with the margins that [`Kernel::at`] needs. The start is continued by point reflection,

@@ -5,13 +5,14 @@ mod partial;
 mod pursuit;
 mod scan;
 mod solo;
+mod tail;
 
 use crate::Impact;
 use crate::model::{MAX_STRIKES, MidSide, Mode, Residue, Strike};
 use crate::recording::Recording;
 use anyhow::{Context, Result, ensure};
 use rustle_dsp::resample::resample;
-use rustle_dsp::{Complex32, Complex64};
+use rustle_dsp::{Complex32, Complex64, onsets};
 use rustle_shell::{Instrument, Job, Patch};
 
 const MAX_STRIKES_PER_SOURCE: usize = 32;
@@ -34,15 +35,15 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
             ensure!(room > 0, "{}: there are already {MAX_STRIKES} strikes, which is the limit", source.name());
             let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
             for (number, &(start_s, length_s)) in hits.iter().enumerate() {
-                let modes = fit(&recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
-                model.strikes.push(Strike { modes, residue: Residue::Recorded { source: index, start_s, length_s } });
+                let (delay_s, modes) = fit(&recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
+                model.strikes.push(Strike { modes, delay_s, residue: Residue::Recorded { source: index, start_s, length_s } });
                 residues.push(None);
             }
         }
         for (strike, residue) in model.strikes.iter().zip(&mut residues).filter(|(strike, _)| is_from(strike, index)) {
             if let Residue::Recorded { start_s, length_s, .. } = strike.residue {
                 job.report(1.0)?;
-                *residue = Some(recording.residue(start_s, length_s, &strike.modes));
+                *residue = Some(recording.residue(start_s, length_s, strike));
             }
         }
     }
@@ -51,12 +52,16 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
     Ok(residues)
 }
 
-fn fit(recording: &Recording, hit: MidSide, job: &Job) -> Result<Vec<Mode>> {
+/// When the hit's modes start, and the modes.
+fn fit(recording: &Recording, hit: MidSide, job: &Job) -> Result<(f32, Vec<Mode>)> {
+    let delay = onsets::lead_in(if recording.side_leads { &hit.side } else { &hit.mid }, hit.rate);
+    let delay = if delay < hit.mid.len() / 2 { delay } else { 0 };
     let rate = hit.rate.min(FIT_RATE);
-    let [mid, side] = [hit.mid, hit.side].map(|channel| resample(&channel, hit.rate, rate));
+    let [mid, side] = [&hit.mid, &hit.side].map(|channel| resample(channel.get(delay..).unwrap_or_default(), hit.rate, rate));
     let lead = if recording.side_leads { &side } else { &mid };
     let mut partials = pursuit::find(lead, rate, &recording.noise, &job.part(0.0, 0.6))?;
-    let [mids, sides] = [&mid, &side].map(|channel| partial::amplitudes(channel, &partials));
+    let first = |channel: &[f32]| channel.first().copied().filter(|_| delay == 0).unwrap_or(0.0);
+    let [mids, sides] = [&mid, &side].map(|channel| partial::amplitudes(channel, first(channel), &partials));
     for (partial, amplitude) in partials.iter_mut().zip(if recording.side_leads { &sides } else { &mids }) {
         partial.amplitude = *amplitude;
     }
@@ -73,5 +78,5 @@ fn fit(recording: &Recording, hit: MidSide, job: &Job) -> Result<Vec<Mode>> {
         solo_gain: complex(Complex64::new(factors[i][0], factors[i][1])),
         solo_decay: short(factors[i][2]),
     };
-    Ok((0..partials.len()).map(mode).collect())
+    Ok((delay as f32 / hit.rate as f32, (0..partials.len()).map(mode).collect()))
 }

@@ -12,6 +12,8 @@ const RIDGE: f64 = 2e-3;
 pub struct Partial {
     pub exponent: Complex64,
     pub amplitude: Complex64,
+    /// The slowest decay that a refit may give it.
+    pub least_decay: f64,
 }
 
 impl Partial {
@@ -90,12 +92,14 @@ fn ridges(partials: &[Partial], frames: usize) -> Vec<f64> {
     partials.iter().map(|partial| RIDGE * unit_energy(partial.decay(), frames)).collect()
 }
 
-/// The amplitudes with which `partials` together best fit `signal`. They add up to its first
-/// sample, so that neither they nor the residue open on a click that the other must cancel.
-pub fn amplitudes(signal: &[f32], partials: &[Partial]) -> Vec<Complex64> {
+/// The amplitudes with which `partials` together best fit `signal`. They add up to `first` on its
+/// first sample, so that neither they nor the residue open on a click that the other must cancel.
+pub fn amplitudes(signal: &[f32], first: f32, partials: &[Partial]) -> Vec<Complex64> {
     const FIRST_SAMPLE_WEIGHT: f64 = 300.0;
     let count = partials.len();
-    let Some(&first) = signal.first() else { return vec![Complex64::ZERO; count] };
+    if signal.is_empty() {
+ return vec![Complex64::ZERO; count];
+}
     let silent: Vec<_> = partials.iter().map(|&partial| Partial { amplitude: Complex64::ZERO, ..partial }).collect();
     let mut equations = Equations::new(signal, &silent, 1, &ridges(partials, signal.len()));
     for i in 0..count {
@@ -138,8 +142,7 @@ pub fn refine(residual: &mut [f32], group: &mut [Partial], limits: &Limits, tole
     let slowest = group.iter().map(Partial::decay).fold(f64::INFINITY, f64::min);
     let frames = residual.len().min((38.0 / slowest) as usize);
     let (residual, count) = (&mut residual[..frames], group.len());
-    let least_decay = limits.decay.start().max(slowest / 3.0);
-    let ridges = ridges(group, frames);
+        let ridges = ridges(group, frames);
 
     let mut guess = Guess::new(residual, group.to_vec(), &ridges);
     add(residual, group, 1.0);
@@ -155,8 +158,8 @@ pub fn refine(residual: &mut [f32], group: &mut [Partial], limits: &Limits, tole
             let reach = 1.5 * (old.decay() + 1.0 / frames as f64);
             let decay = (old.decay() - change.re).clamp(old.decay() / 2.5, old.decay() + reach);
             let angle = old.exponent.im + change.im.clamp(-reach, reach);
-            let exponent = Complex64::new(-decay.max(least_decay).min(*limits.decay.end()), angle.clamp(*limits.angle.start(), *limits.angle.end()));
-            Partial { exponent, amplitude: guess.subtracted[i].amplitude + changes[i] }
+            let exponent = Complex64::new(-decay.max(old.least_decay).max(slowest / 3.0).min(*limits.decay.end()), angle.clamp(*limits.angle.start(), *limits.angle.end()));
+            Partial { exponent, amplitude: guess.subtracted[i].amplitude + changes[i], ..old }
         };
         let moved: Vec<Partial> = (0..count).map(step).collect();
         residual.clone_into(&mut trial);

@@ -4,6 +4,7 @@
 use super::noise::Noise;
 use super::partial::{self, Limits, Partial, unit_energy};
 use super::scan::{Peak, Scanner};
+use super::tail::{TRUSTED_FALL, Tail};
 use anyhow::Result;
 use rustle_dsp::modes::MAX_MODES;
 use rustle_dsp::{Complex64, LN_1000, damped, energy};
@@ -25,8 +26,6 @@ const PICKS_PER_SCAN: usize = 20;
 const MAX_SCANS: usize = 30;
 /// The most partials that are refitted together.
 const GROUP: usize = 4;
-/// A mode that is not clearly there must fade within the recording, by this many nepers (35 dB).
-pub const DOUBTFUL_FALL: f64 = 4.0;
 
 struct Pursuit<'a> {
     residual: Vec<f32>,
@@ -42,7 +41,7 @@ struct Pursuit<'a> {
 pub fn find(signal: &[f32], rate: u32, noise: &Noise, job: &Job) -> Result<Vec<Partial>> {
     let [fastest, slowest] = RING_S.map(|seconds| f64::from(LN_1000) / seconds / f64::from(rate));
     let limits = Limits {
-        decay: slowest.max(0.02 / signal.len() as f64)..=fastest,
+        decay: slowest.max((TRUSTED_FALL / signal.len() as f64).min(fastest))..=fastest,
         angle: TAU * LOWEST_HZ / f64::from(rate)..=TAU * (HIGHEST_HZ / f64::from(rate)).min(0.485),
     };
     let scanner = Scanner::new(signal, rate, &limits);
@@ -55,11 +54,17 @@ pub fn find(signal: &[f32], rate: u32, noise: &Noise, job: &Job) -> Result<Vec<P
     }
     job.report(0.8)?;
     pursuit.polish();
-    pursuit.shorten_doubtful();
+    job.report(0.9)?;
+    pursuit.shorten_doubtful(&Tail::new(signal));
     let mut partials = std::mem::take(&mut pursuit.partials);
-    let peak = |partial: &Partial| Peak { exponent: partial.exponent, energy: partial.energy(signal.len()) };
-    // Half the evenness: the first few modes should be the ones that give the pitch.
-    partials.sort_by_cached_key(|partial| std::cmp::Reverse((pursuit.prominence(&peak(partial)) * peak(partial).energy).to_bits()));
+    // Louder counts for more here than in the search, and subsonics for less: the first few modes
+    // should be the ones that give the pitch.
+    let rank = |partial: &Partial| {
+        let hz = partial.exponent.im / TAU * f64::from(rate);
+        let energy = partial.energy(signal.len()) / (1.0 + (80.0 / hz).powi(4));
+        energy * pursuit.prominence(&Peak { exponent: partial.exponent, energy })
+    };
+    partials.sort_by_cached_key(|partial| std::cmp::Reverse(rank(partial).to_bits()));
     Ok(partials)
 }
 
@@ -79,7 +84,7 @@ impl Pursuit<'_> {
     /// The best partial at `exponent`, if it were alone.
     fn probe(&self, exponent: Complex64) -> Partial {
         let amplitude = damped::moments(&self.residual, exponent)[0].conj() / unit_energy(-exponent.re, self.residual.len());
-        Partial { exponent, amplitude }
+        Partial { exponent, amplitude, least_decay: *self.limits.decay.start() }
     }
 
     /// Scans once and adds what it finds. Returns how many that was.
@@ -94,8 +99,9 @@ impl Pursuit<'_> {
         peaks.sort_by(|a, b| b.energy.total_cmp(&a.energy));
         let (before, frames) = (self.partials.len(), self.residual.len());
         for peak in peaks {
-            if self.partials.len() < MAX_MODES && self.probe(peak.exponent).energy(frames) > 0.6 * peak.energy {
-                self.partials.push(Partial { exponent: peak.exponent, amplitude: Complex64::ZERO });
+            let partial = self.probe(peak.exponent);
+            if self.partials.len() < MAX_MODES && partial.energy(frames) > 0.6 * peak.energy {
+                self.partials.push(Partial { amplitude: Complex64::ZERO, ..partial });
                 self.refine(self.partials.len() - 1, 0.01 * peak.energy, 8);
             }
         }
@@ -130,16 +136,17 @@ impl Pursuit<'_> {
         }
     }
 
-    /// Nothing holds a partial back once the recording ends. A true mode should ring on, but one
-    /// that only matches a patch of noise would whistle.
-    fn shorten_doubtful(&mut self) {
-        let frames = self.residual.len();
-        let least = (DOUBTFUL_FALL / frames as f64).min(*self.limits.decay.end());
-        for index in 0..self.partials.len() {
-            let partial = self.partials[index];
-            let beside = |bins: f64| self.probe(partial.exponent + Complex64::I * bins * TAU / frames as f64).energy(frames);
-            if partial.decay() < least && partial.energy(frames) < 100.0 * [-4.0, -2.0, 2.0, 4.0].map(beside).iter().sum::<f64>() / 4.0 {
-                self.partials[index].exponent.re = -least;
+    /// Shortens the partials that would ring on wrongly, and lets their neighbours make up for it.
+    fn shorten_doubtful(&mut self, tail: &Tail) {
+        for is_last in [false, false, true] {
+            for index in 0..self.partials.len() {
+                let old = self.partials[index];
+                let Some(least) = tail.correction(&old, &self.partials) else { continue };
+                let least_decay = least.min(*self.limits.decay.end());
+                self.partials[index] = Partial { exponent: Complex64::new(-least_decay, old.exponent.im), least_decay, ..old };
+                partial::add(&mut self.residual, &[old], 1.0);
+                partial::add(&mut self.residual, &[self.partials[index]], -1.0);
+                self.refine(index, 1e-3 * old.energy(self.residual.len()), if is_last { 0 } else { 2 });
             }
         }
     }

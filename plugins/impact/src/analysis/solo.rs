@@ -6,7 +6,7 @@
 
 use super::noise::Noise;
 use super::partial::{self, Partial};
-use super::pursuit::DOUBTFUL_FALL;
+use super::tail::DOUBTFUL_FALL;
 use anyhow::Result;
 use rustle_dsp::spectrum::{Bands, Stft};
 use rustle_dsp::{Complex64, damped};
@@ -85,6 +85,7 @@ pub fn fit(signal: &[f32], rate: u32, partials: &[Partial], noise: &Noise, job: 
         let apply = |(partial, [gain, phase, decay]): (&Partial, &[f64; 3])| Partial {
             exponent: Complex64::new(partial.exponent.re * decay.exp(), partial.exponent.im),
             amplitude: partial.amplitude * Complex64::new(*gain, *phase).exp(),
+ ..*partial
         };
         let moved: Vec<Partial> = partials.iter().zip(&factors).map(apply).collect();
         let (mut render, mut gradient) = (vec![0.0; head.len()], vec![0.0; head.len()]);

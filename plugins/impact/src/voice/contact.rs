@@ -13,7 +13,7 @@ use super::resonator::Tuning;
 pub struct Contact {
     /// Which of the body's residues.
     variant: usize,
-    position_s: f64,
+    pub position_s: f64,
     speed: f32,
     /// Zero when it has ended.
     gain: f32,

@@ -53,7 +53,7 @@ impl Surface {
             uneven_hz: 22.0 * pace,
             wobble: 0.0,
             wobble_hz: 0.0,
-            hiss: 1.6,
+            hiss: 1.1,
             hiss_hz: 2000.0 + 6000.0 * speed,
             brightness: 0.8 * (speed - 0.4),
             choke: 60.0,

@@ -17,7 +17,7 @@ use bounce::Bounce;
 use contact::Contact;
 use controls::{Controls, Ramp};
 use friction::{Friction, REFERENCE_RATE, Surface};
-use resonator::{Resonator, Shape, Tuning};
+use resonator::{Blow, Resonator, Shape, Tuning};
 use rustle_dsp::random::Wander;
 use rustle_shell::{MAX_BLOCK, Note, Values, Voice};
 use take::{Drive, Take};
@@ -29,10 +29,10 @@ const SILENCE: f32 = 2e-5;
 /// The noises of this many bounces can overlap.
 const CONTACTS: usize = 4;
 /// Spreads of the residue's speed and gain at the default Variation, as logarithms.
-const RESIDUE_SPEED_SPREAD: f32 = 0.025;
-const RESIDUE_GAIN_SPREAD: f32 = 0.13;
+const RESIDUE_SPEED_SPREAD: f32 = 0.018;
+const RESIDUE_GAIN_SPREAD: f32 = 0.11;
 /// The RMS level of rubbing at the default Speed and Pressure.
-const FRICTION_LEVEL: f32 = 0.04;
+const FRICTION_LEVEL: f32 = 0.03;
 /// The gain for white noise at the sidechain. Most sounds have more of their power near the modes.
 const INPUT_GAIN: f32 = 0.5;
 /// Another object's tick, against the body's own peak.
@@ -56,6 +56,8 @@ struct Playing {
     /// The Position at which a continuous force is connected.
     touched_at: f32,
     bounce: Bounce,
+    /// A blow whose lead-in is playing, and the frame on which it reaches the modes.
+    landing: Option<(f64, Blow)>,
     contacts: [Contact; CONTACTS],
     surface: Surface,
     friction: Friction,
@@ -105,7 +107,11 @@ impl Voice<Sound> for ImpactVoice {
             if self.next_blow() <= frame {
                 self.blow(sound);
             }
-            let until = (frame + 1).next_multiple_of(self.tick_frames).min(self.next_blow().max(frame + 1));
+            if let Some((due, blow)) = self.note.landing.take_if(|(due, _)| *due <= frame as f64) {
+                self.resonator.strike(blow, (frame as f64 - due) as f32 * self.note.tuning.pitch / self.rate);
+            }
+            let next = self.next_blow().min(self.note.landing.map_or(u64::MAX, |(due, _)| due.ceil() as u64));
+            let until = (frame + 1).next_multiple_of(self.tick_frames).min(next.max(frame + 1));
             let span = done..input.len().min(done + (until - frame) as usize);
             self.play(sound, &input[span.clone()], &mut left[span.clone()], &mut right[span.clone()]);
             self.note.frame += span.len() as u64;
@@ -156,6 +162,7 @@ impl ImpactVoice {
         let moved = std::mem::replace(&mut note.touched_at, controls.position) != controls.position || reshaped;
         if continuous && moved {
             self.resonator.touch(body, controls.position, take.random.branch(5));
+ self.resonator.grip();
         }
         if continuous && (moved || retuned) {
             self.resonator.couple((REFERENCE_RATE / (self.resonator.strike_energy() * body.coherence)).sqrt() / self.rate);
@@ -182,13 +189,13 @@ impl ImpactVoice {
         let depth = 0.9 * controls.roughness * calm;
         note.grit_step = (0.4 * body.centre_hz * tuning.pitch).clamp(150.0, 1800.0) / self.rate;
         note.grit_depth.aim(depth, first);
-        note.level.aim(level / (1.0 + depth * depth).sqrt(), first);
+        note.level.aim(level / (1.0 + 0.75 * depth * depth), first);
         note.force.aim(force * controls.held, first);
         note.noise.aim(controls.residue, first);
         note.width.aim(controls.width, first);
 
         let ringing = self.resonator.settle() * level > SILENCE;
-        let waiting = note.bounce.next_s.is_some() || (continuous && controls.held > 0.0);
+        let waiting = note.bounce.next_s.is_some() || note.landing.is_some() || (continuous && controls.held > 0.0);
         ringing || waiting || (note.contacts.iter().any(Contact::is_sounding) && (!note.noise.is_zero() || take.drive != Drive::Own))
     }
 
@@ -204,15 +211,21 @@ impl ImpactVoice {
         let striker = note.take.striker(sound);
         let mut gain = (RESIDUE_GAIN_SPREAD * variation * random.spread()).exp();
         let mut speed = (RESIDUE_SPEED_SPREAD * variation * random.spread()).exp();
+        let mut skipped_s = 0.0;
         if let Some(striker) = striker {
             self.resonator.couple(self.resonator.response_to(striker).sqrt().recip());
             // The level was worked out for the force at its own speed.
             (gain, speed) = (gain * TICK_LEVEL * body.peak, 1.0);
         } else {
-            self.resonator.strike(strength, dullness.sqrt() / body.centre_hz);
+            // The lead-in is all residue, and a rebound has none.
+            let lead_in_s = if count == 0 && note.controls.residue > 0.0 { body.delay_s } else { 0.0 };
+            let due = note.frame as f64 + f64::from(lead_in_s / (note.tuning.pitch * speed) * self.rate);
+            note.landing = Some((due, Blow { strength, softness: dullness.sqrt() / body.centre_hz }));
+            skipped_s = body.delay_s - lead_in_s;
         }
         let contact = &mut note.contacts[count as usize % CONTACTS];
         *contact = Contact::new(random.index(body.residues.len()), strength, gain, speed, dullness);
+        contact.position_s = skipped_s.into();
         contact.update(body, striker, note.tuning, 0.0, self.rate);
         if let Some(gap_s) = note.bounce.advance(variation, &mut random) {
             note.contacts[(count as usize + 1) % CONTACTS].hurry = 8.0 / gap_s;
@@ -253,7 +266,7 @@ impl ImpactVoice {
         let gritty = !note.grit_depth.is_zero();
         for (n, (left, right)) in mid.iter_mut().zip(side).enumerate() {
             let grit = if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
-            let level = note.level.at(phase(n)) * (1.0 + grit);
+            let level = note.level.at(phase(n)) * (1.0 + grit + 0.5 * grit * grit);
             let (mid, side) = (note.tone.next(0, *left), note.tone.next(1, *right) * note.width.at(phase(n)));
             (*left, *right) = (level * (mid + side), level * (mid - side));
         }

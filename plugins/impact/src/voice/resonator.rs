@@ -7,12 +7,14 @@ use crate::striker::Striker;
 use rustle_dsp::modes::{MAX_MODES, ModeBank};
 use rustle_dsp::random::{Random, Wander};
 use rustle_dsp::Complex32;
-use std::f32::consts::PI;
+use std::f32::consts::{PI, TAU};
 
 /// Spreads at the default Variation, as logarithms: of each mode's frequency (5 cents), decay and gain.
 const DETUNE: f32 = 0.003;
-const DECAY_SPREAD: f32 = 0.13;
-const GAIN_SPREAD: f32 = 0.3;
+const DECAY_SPREAD: f32 = 0.09;
+const GAIN_SPREAD: f32 = 0.24;
+/// Modes within this share of each other are detuned together, so that pairs keep their beat.
+const DETUNE_SPAN: f32 = 0.06;
 /// Limits on decay, in 1/s: a minute of ring, and under a millisecond.
 const DECAY_RANGE: [f32; 2] = [0.115, 10_000.0];
 
@@ -37,6 +39,13 @@ pub struct Tuning {
     pub damping: f32,
     /// Extra decay from being touched, in 1/s.
     pub contact: f32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Blow {
+    pub strength: f32,
+    /// One over the corner, in Hz, of a one-pole low-pass.
+    pub softness: f32,
 }
 
 impl Shape {
@@ -100,11 +109,13 @@ impl Resonator {
         self.channels = self.channels.max(1 + usize::from(body.stereo));
         (self.opening, self.energy, self.damped_for) = ([0.0; 2], 0.0, None);
         let [mut detune, mut decay] = [0, 1].map(|label| Wander::new(random.branch(label)));
+        let mut below_hz = 1.0;
         for &(index, apart) in &body.ladder {
             let mut mode = body.modes[index].soloed(shape.solo);
+            let interval = mode.hz / std::mem::replace(&mut below_hz, mode.hz) - 1.0;
             self.opening = [self.opening[0] + mode.mid.re, self.opening[1] + mode.side.re];
             self.energy += mode.energy();
-            mode.hz *= 1.0 + DETUNE * shape.variation * detune.advance(apart);
+            mode.hz *= 1.0 + DETUNE * shape.variation * detune.advance(apart.min(interval / DETUNE_SPAN));
             mode.decay *= (DECAY_SPREAD * shape.variation * decay.advance(apart)).exp();
             self.modes[index] = mode;
         }
@@ -163,10 +174,22 @@ impl Resonator {
         }
     }
 
-    /// Strikes with the latest contact, through a one-pole low-pass at `1 / softness` Hz.
-    pub fn strike(&mut self, gain: f32, softness: f32) {
+    /// Makes the latest contact one for a lasting force.
+    pub fn grip(&mut self) {
+        for amplitudes in &mut self.amplitudes {
+            amplitudes.iter_mut().zip(&self.modes[..self.count]).for_each(|(amplitude, mode)| *amplitude *= mode.grip());
+        }
+    }
+
+    /// Strikes with the latest contact. `late_s` is how long ago it should have landed, under a
+    /// frame and at the body's own pitch.
+    pub fn strike(&mut self, blow: Blow, late_s: f32) {
+        let shape = |mode: &Mode| {
+            let turn = if late_s == 0.0 { Complex32::ONE } else { Complex32::cis(TAU * mode.hz * late_s) };
+            turn * blow.strength / Complex32::new(1.0, mode.hz * blow.softness)
+        };
         for (bank, amplitudes) in self.banks.iter_mut().zip(&self.amplitudes).take(self.channels) {
-            bank.strike(amplitudes.iter().zip(&self.modes).map(|(a, mode)| a * gain / Complex32::new(1.0, mode.hz * softness)));
+            bank.strike(amplitudes.iter().zip(&self.modes).map(|(amplitude, mode)| amplitude * shape(mode)));
         }
     }
 

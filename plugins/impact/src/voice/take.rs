@@ -12,7 +12,7 @@ const NEUTRAL_VELOCITY: f32 = 100.0 / 127.0;
 /// in octaves.
 const PITCH_SPREAD: f32 = 0.006;
 const LEVEL_SPREAD: f32 = 0.06;
-const BRIGHTNESS_SPREAD: f32 = 0.04;
+const BRIGHTNESS_SPREAD: f32 = 0.03;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Drive {

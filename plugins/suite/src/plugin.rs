@@ -1,0 +1,194 @@
+//! Any instrument as a plugin.
+
+use crate::params::HostParams;
+use nice_plug::midi::{Channel, Key, VoiceID};
+use nice_plug::prelude::*;
+use rustle_shell::param::{self, MAX_PARAMS};
+use rustle_shell::{Engine, Event, Inbox, Instrument, Keys, MAX_BLOCK, Values};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub struct Rustle<I: Instrument> {
+    params: Arc<HostParams<I>>,
+    active: Option<Active<I>>,
+}
+
+/// What exists between activation and deactivation.
+struct Active<I: Instrument> {
+    engine: Engine<I>,
+    inbox: Inbox<I>,
+    offline: bool,
+    places: [f32; MAX_PARAMS],
+    values: Values,
+    /// The position that the host last gave, and where playback had got to after that block.
+    timeline: Option<(i64, i64)>,
+}
+
+impl<I: Instrument> Default for Rustle<I> {
+    fn default() -> Self {
+        Self { params: Arc::default(), active: None }
+    }
+}
+
+const fn layout(outputs: u32, name: &'static str) -> AudioIOLayout {
+    AudioIOLayout {
+        main_output_channels: NonZeroU32::new(outputs),
+        aux_input_ports: const { &[new_nonzero_u32(2)] },
+        names: PortNames { layout: Some(name), aux_inputs: &["Sidechain"], ..PortNames::const_default() },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl<I: Instrument> Plugin for Rustle<I> {
+    const NAME: &'static str = I::NAME;
+    const VENDOR: &'static str = "Rustle";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, "Stereo"), layout(1, "Mono")];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+    const INPUT_EVENT_CAPACITY: usize = 8192;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.params.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        HostParams::<I>::vet(state);
+    }
+
+    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+        self.active = Some(Active {
+            engine: Engine::new(config.sample_rate),
+            inbox: self.params.session.connect(),
+            offline: config.process_mode == ProcessMode::Offline,
+            places: [f32::NAN; MAX_PARAMS],
+            values: Values::defaults::<I>(),
+            timeline: None,
+        });
+        true
+    }
+
+    fn deactivate(&mut self) {
+        self.active = None;
+    }
+
+    fn reset(&mut self) {
+        if let Some(active) = &mut self.active {
+            active.engine.reset();
+            active.timeline = None;
+        }
+    }
+
+    fn process(&mut self, buffer: &mut Buffer, aux: &mut AuxiliaryBuffers, context: &mut impl ProcessContext<Self>) -> ProcessStatus {
+        let frames = buffer.samples();
+        let Some(active) = &mut self.active else {
+            buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
+            return ProcessStatus::Normal;
+        };
+        active.catch_up(&self.params);
+        let (position, rate) = (active.position(context.transport(), frames), context.transport().sample_rate);
+        let input = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let mut done = 0;
+        while let Some(event) = context.next_event() {
+            let at = (event.timing() as usize).clamp(done, frames);
+            active.render(input, buffer.as_slice(), done..at);
+            done = at;
+            if let Some(event) = translate(event, position.map(|start| Event::moment(start.saturating_add(at as i64), rate))) {
+                active.engine.event(event);
+            }
+        }
+        active.render(input, buffer.as_slice(), done..frames);
+        // A sleeping plugin could not play what its editor asks for, and an idle block is nearly free.
+        ProcessStatus::KeepAlive
+    }
+}
+
+impl<I: Instrument> Active<I> {
+    /// Takes up a new sound and changed parameters.
+    fn catch_up(&mut self, params: &HostParams<I>) {
+        if self.offline {
+            self.inbox.wait();
+        }
+        if let Some(sound) = self.inbox.take() {
+            self.engine.set_sound(sound);
+        }
+        for (index, (spec, param)) in param::all::<I>().zip(&params.all).enumerate() {
+            let place = param.place(true);
+            if std::mem::replace(&mut self.places[index], place) != place {
+                self.values.0[index] = spec.denormalise(place);
+            }
+        }
+        self.engine.set_values(&self.values);
+    }
+
+    /// Where this block starts, if the transport runs. When automation splits a block and the host
+    /// gives no tempo, the framework repeats the position for each part.
+    fn position(&mut self, transport: &Transport, frames: usize) -> Option<i64> {
+        let given = transport.pos_samples().filter(|_| transport.playing);
+        let start = given.map(|given| self.timeline.filter(|(last, _)| *last == given).map_or(given, |(_, reached)| reached));
+        self.timeline = given.zip(start.map(|start| start.saturating_add(frames as i64)));
+        start
+    }
+
+    fn render(&mut self, input: &[&mut [f32]], output: &mut [&mut [f32]], span: Range<usize>) {
+        for start in span.clone().step_by(MAX_BLOCK) {
+            let span = start..span.end.min(start + MAX_BLOCK);
+            let input = [0, 1].map(|side| input.get(side).and_then(|channel| channel.get(span.clone())).unwrap_or_default());
+            match output {
+                [left, right] => drop(self.engine.render(&input, [&mut left[span.clone()], &mut right[span]])),
+                [mono] => {
+                    let right = &mut [0.0; MAX_BLOCK][..span.len()];
+                    self.engine.render(&input, [&mut mono[span.clone()], right]);
+                    mono[span].iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + *right));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn translate(event: NoteEvent<()>, moment: Option<u64>) -> Option<Event> {
+    let keys = |channel: Channel, key: Key, id: VoiceID| Keys { channel: channel.number(), key: key.number(), id: id.id() };
+    match event {
+        NoteEvent::NoteOn { channel, key, voice_id, velocity, .. } => Some(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment }),
+        NoteEvent::NoteOff { channel, key, voice_id, .. } => Some(Event::NoteOff(keys(channel, key, voice_id))),
+        NoteEvent::Choke { channel, key, voice_id, .. } => Some(Event::Choke(keys(channel, key, voice_id))),
+        NoteEvent::MidiCC { channel, cc, value, .. } => Event::controller(channel, cc, value),
+        _ => None,
+    }
+}
+
+/// `prefix` then `id`, padded with spaces.
+const fn join<const N: usize>(prefix: &str, id: &str) -> [u8; N] {
+    let mut bytes = [b' '; N];
+    let (head, tail) = bytes.split_at_mut(prefix.len());
+    head.copy_from_slice(prefix.as_bytes());
+    tail.split_at_mut(id.len()).0.copy_from_slice(id.as_bytes());
+    bytes
+}
+
+impl<I: Instrument> Rustle<I> {
+    const PADDED_CLAP_ID: &'static [u8; 32] = &join("org.rustle.", I::ID);
+}
+
+impl<I: Instrument> ClapPlugin for Rustle<I> {
+    const CLAP_ID: &'static str = match str::from_utf8(Self::PADDED_CLAP_ID.trim_ascii_end()) {
+        Ok(id) => id,
+        Err(_) => panic!("ids are ASCII"),
+    };
+    const CLAP_DESCRIPTION: Option<&'static str> = Some(I::DESCRIPTION);
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
+}
+
+impl<I: Instrument> Vst3Plugin for Rustle<I> {
+    const VST3_CLASS_ID: [u8; 16] = join("Rustle:", I::ID);
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+}
