@@ -17,7 +17,11 @@ pub fn run(path: &Path, as_json: bool) -> Result<String> {
     }
     // The fitted data is for programs.
     let fields = facts.as_object().into_iter().flatten().filter(|(key, _)| *key != "data");
-    Ok(fields.map(|(key, value)| format!("{key:<11} {}\n", value.as_str().map_or_else(|| value.to_string(), String::from))).collect())
+    Ok(fields
+        .map(|(key, value)| {
+            format!("{key:<11} {}\n", value.as_str().map_or_else(|| value.to_string(), String::from))
+        })
+        .collect())
 }
 
 /// Streams the file, so that no length is too long.
@@ -34,7 +38,8 @@ fn audio(path: &Path) -> Result<Value> {
 fn document(path: &Path) -> Result<Value> {
     let json = preset::read_text(path)?;
     let instrument = preset::instrument_of(&json)?;
-    let id = Id::from_str(&instrument, false).map_err(|_| anyhow!("it is for \"{instrument}\", which this Rustle does not have"))?;
+    let id = Id::from_str(&instrument, false)
+        .map_err(|_| anyhow!("it is for \"{instrument}\", which this Rustle does not have"))?;
     with_instrument!(id, describe(&json))
 }
 

@@ -46,7 +46,9 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             I::learn(&mut patch, job).map(|()| patch)
         };
         let mut patch = match (learn(), budget) {
-            (Err(_), Some(budget)) if started.elapsed() >= budget => bail!("--seconds: learning needs more than {budget:?}"),
+            (Err(_), Some(budget)) if started.elapsed() >= budget => {
+                bail!("--seconds: learning needs more than {budget:?}")
+            }
             (result, _) => result?,
         };
         patch.name = options.name.clone().unwrap_or(patch.name);

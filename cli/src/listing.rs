@@ -22,11 +22,22 @@ pub fn params<I: Instrument>(as_json: bool) -> String {
         };
         return format!("{:#}\n", Value::from_iter(param::all::<I>().map(describe)));
     }
-    let line = |param: &Param| format!("{:<11} {} (default {}). {}\n", param.id, param.range(), param.digits(param.default), param.help);
+    let line = |param: &Param| {
+        format!(
+            "{:<11} {} (default {}). {}\n",
+            param.id,
+            param.range(),
+            param.digits(param.default),
+            param.help
+        )
+    };
     param::all::<I>().map(line).collect()
 }
 
 pub fn presets<I: Instrument>() -> String {
     let factory = I::FACTORY.iter().map(|factory| factory.name.to_owned());
-    factory.chain(Preset::<I>::user_presets().into_iter().map(|(name, _)| name)).map(|name| name + "\n").collect()
+    factory
+        .chain(Preset::<I>::user_presets().into_iter().map(|(name, _)| name))
+        .map(|name| name + "\n")
+        .collect()
 }

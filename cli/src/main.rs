@@ -78,8 +78,12 @@ macro_rules! with_instrument {
 /// Returns what to print.
 fn run(command: Command) -> Result<String> {
     match command {
-        Command::Render { instrument, options } => with_instrument!(instrument, render::run(&options)).map(|()| String::new()),
-        Command::Learn { instrument, options } => with_instrument!(instrument, learn::run(&options)).map(|()| String::new()),
+        Command::Render { instrument, options } => {
+            with_instrument!(instrument, render::run(&options)).map(|()| String::new())
+        }
+        Command::Learn { instrument, options } => {
+            with_instrument!(instrument, learn::run(&options)).map(|()| String::new())
+        }
         Command::Params { instrument, json } => Ok(with_instrument!(instrument, listing::params(json))),
         Command::Presets { instrument } => Ok(with_instrument!(instrument, listing::presets())),
         Command::Inspect { file, json } => inspect::run(&file, json),
@@ -87,11 +91,15 @@ fn run(command: Command) -> Result<String> {
 }
 
 /// Applies `--set` flags.
-fn apply_settings<I: Instrument>(mut values: rustle_shell::Values, settings: &[String]) -> Result<rustle_shell::Values> {
+fn apply_settings<I: Instrument>(
+    mut values: rustle_shell::Values,
+    settings: &[String],
+) -> Result<rustle_shell::Values> {
     use anyhow::Context;
     for setting in settings {
         let pair = setting.split_once('=').context("expected PARAM=VALUE");
-        values = pair.and_then(|pair| values.with::<I>(&[pair])).with_context(|| format!("--set {setting}"))?;
+        values =
+            pair.and_then(|pair| values.with::<I>(&[pair])).with_context(|| format!("--set {setting}"))?;
     }
     Ok(values)
 }
@@ -104,14 +112,27 @@ fn fail(message: &str, code: u8) -> ExitCode {
 fn main() -> ExitCode {
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
-        Err(error) if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => error.exit(),
-        Err(error) => return fail(error.to_string().split("\n\n").next().unwrap_or_default().trim_start_matches("error: "), 2),
+        Err(error)
+            if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            error.exit()
+        }
+        Err(error) => {
+            return fail(
+                error.to_string().split("\n\n").next().unwrap_or_default().trim_start_matches("error: "),
+                2,
+            );
+        }
     };
     // Panics are caught and reported as errors, on one line.
     std::panic::set_hook(Box::new(|_| {}));
-    match rustle_shell::Job::guard(|| run(arguments.command)).map(|text| std::io::stdout().write_all(text.as_bytes())) {
+    match rustle_shell::Job::guard(|| run(arguments.command))
+        .map(|text| std::io::stdout().write_all(text.as_bytes()))
+    {
         Err(error) => fail(&format!("{error:#}"), 1),
-        Ok(Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => fail(&format!("cannot print: {error}"), 1),
+        Ok(Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            fail(&format!("cannot print: {error}"), 1)
+        }
         Ok(_) => ExitCode::SUCCESS,
     }
 }

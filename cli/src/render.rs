@@ -59,29 +59,44 @@ pub fn seconds(text: &str) -> Result<f64> {
 }
 
 pub fn refuse_overwriting<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-    let clash = output.canonicalize().is_ok_and(|output| inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output)));
+    let clash = output.canonicalize().is_ok_and(|output| {
+        inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
+    });
     ensure!(!clash, "{}: this is also an input, and would be overwritten", output.display());
     Ok(())
 }
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     progress::watch("Rendering", |job| {
-        let is_wav = options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
-        ensure!(is_wav || options.takes.is_some(), "{}: OUT must end in .wav, or be a folder with --takes", options.output.display());
+        let is_wav =
+            options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
+        ensure!(
+            is_wav || options.takes.is_some(),
+            "{}: OUT must end in .wav, or be a folder with --takes",
+            options.output.display()
+        );
         let (values, mut patch) = options.settings::<I>(job)?;
         let score = options.scores::<I>(&values)?;
-        let performer = Performer::<I> { sound: Arc::new(patch.build(&job.part(0.0, 0.5))?), values, rate: options.rate };
+        let performer =
+            Performer::<I> { sound: Arc::new(patch.build(&job.part(0.0, 0.5))?), values, rate: options.rate };
 
         let count = options.takes.unwrap_or(1) as usize;
         let mut drafts = Vec::new();
         for take in 0..count {
             let path = match options.takes {
-                Some(_) => options.output.join(format!("{}_{:02$}.wav", I::ID, take + 1, count.to_string().len().max(2))),
+                Some(_) => options.output.join(format!(
+                    "{}_{:02$}.wav",
+                    I::ID,
+                    take + 1,
+                    count.to_string().len().max(2)
+                )),
                 None => options.output.clone(),
             };
             refuse_overwriting(&path, options.sources.iter().chain(&options.input))?;
             let mut writer = WavWriter::create(&path, options.rate, 2, options.bits, Vec::new())?;
-            performer.stream(&score(take as u64), &job.part(0.5, 1.0).step(take, count), |block| writer.write(&block))?;
+            performer.stream(&score(take as u64), &job.part(0.5, 1.0).step(take, count), |block| {
+                writer.write(&block)
+            })?;
             drafts.push(writer.finish()?);
         }
         if let Some(path) = &options.save_preset {
@@ -96,7 +111,8 @@ impl Options {
     /// A model among the sources brings its parameters, unless a preset is named too.
     fn settings<I: Instrument>(&self, job: &Job) -> Result<(Values, Patch<I>)> {
         let named = self.preset.as_deref().map(Preset::<I>::find).transpose().context("--preset")?;
-        let loaded = (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
+        let loaded =
+            (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
         let preset = match (named, loaded) {
             (Some(named), Some(loaded)) => Preset { values: named.values, ..loaded },
             (Some(only), None) | (None, Some(only)) => only,
@@ -117,12 +133,22 @@ impl Options {
             let (index, param) = param::find::<I>(name)?;
             Ok((index, Curve::read(Path::new(path), |cell| param.parse(cell))?))
         };
-        let automation: Vec<_> = self.automate.iter().map(curve).collect::<Result<_>>().context("--automate")?;
-        let input = self.input.as_deref().map(|path| Audio::read(path)?.resampled(self.rate)).transpose().context("--input")?.map(Arc::new);
+        let automation: Vec<_> =
+            self.automate.iter().map(curve).collect::<Result<_>>().context("--automate")?;
+        let input = self
+            .input
+            .as_deref()
+            .map(|path| Audio::read(path)?.resampled(self.rate))
+            .transpose()
+            .context("--input")?
+            .map(Arc::new);
         let notes = self.midi.as_deref().map(midi::read).transpose().context("--midi")?;
         let seconds = self.seconds.or(input.as_ref().map(|input| input.seconds()));
         if let Some(last) = notes.iter().flatten().last().filter(|_| seconds.is_none()) {
-            ensure!(last.time_s < MAX_SECONDS, "--midi: the file lasts longer than the limit of {MAX_SECONDS} s");
+            ensure!(
+                last.time_s < MAX_SECONDS,
+                "--midi: the file lasts longer than the limit of {MAX_SECONDS} s"
+            );
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
         let hold_s = seconds.unwrap_or(if curves_end_s > 0.0 { curves_end_s } else { DEFAULT_HOLD_S });

@@ -26,7 +26,8 @@ fn frame(index: usize) -> usize {
 /// Each bin's two bands and its gain in them. The squares of a bin's gains sum to one.
 fn shares(size: usize) -> Vec<(usize, [f32; 2])> {
     let share = |bin: usize| {
-        let place = (hz_to_erb(bin as f32 * RATE as f32 / size as f32) / BAND_ERBS - 1.0).clamp(0.0, BANDS as f32 - 1.0);
+        let place = (hz_to_erb(bin as f32 * RATE as f32 / size as f32) / BAND_ERBS - 1.0)
+            .clamp(0.0, BANDS as f32 - 1.0);
         let (sin, cos) = (FRAC_PI_2 * place.fract()).sin_cos();
         (place as usize, if bin == 0 { [0.0; 2] } else { [cos, sin] })
     };
@@ -43,7 +44,9 @@ fn isolate(fft: &mut Fft, spectrum: &[Complex32], shares: &[(usize, [f32; 2])], 
 
 pub fn is_whole(envelopes: &Envelopes) -> bool {
     let possible = |band: &Vec<i8>| band.len() <= TIMES && band.iter().all(|&db| db <= 20);
-    envelopes.db.len() == BANDS && envelopes.db.iter().all(possible) && (0.0..=100.0).contains(&envelopes.side)
+    envelopes.db.len() == BANDS
+        && envelopes.db.iter().all(possible)
+        && (0.0..=100.0).contains(&envelopes.side)
 }
 
 pub fn measure(residue: &MidSide) -> Envelopes {
@@ -55,10 +58,12 @@ pub fn measure(residue: &MidSide) -> Envelopes {
     let envelope = |band: usize| {
         isolate(&mut fft, &spectrum, &shares, band);
         let level = |index: usize| {
-            let [start, end] = [index.saturating_sub(1), index + 1].map(|other| frame(index).midpoint(frame(other)).min(size));
+            let [start, end] = [index.saturating_sub(1), index + 1]
+                .map(|other| frame(index).midpoint(frame(other)).min(size));
             gain_to_db((energy(&fft.time[start..end]) / (end - start).max(1) as f64).sqrt() as f32)
         };
-        let mut levels: Vec<f32> = (0..TIMES).take_while(|&index| frame(index + 1) < samples.len()).map(level).collect();
+        let mut levels: Vec<f32> =
+            (0..TIMES).take_while(|&index| frame(index + 1) < samples.len()).map(level).collect();
         levels.truncate(levels.iter().rposition(|&db| db > FLOOR_DB).map_or(0, |last| last + 1));
         levels.iter().map(|db| db.round() as i8).collect()
     };
@@ -82,14 +87,18 @@ pub fn render(envelopes: &Envelopes, count: usize, mut random: Random) -> Vec<Mi
         };
         let mut envelope: Vec<f32> = (0..levels.len()).flat_map(ramp).collect();
         // A band rises no faster than its width allows, or its start would click.
-        let width_bins: f32 = shares.iter().filter_map(|(first, gains)| gains.get(band.wrapping_sub(*first))).sum();
+        let width_bins: f32 =
+            shares.iter().filter_map(|(first, gains)| gains.get(band.wrapping_sub(*first))).sum();
         let rise = (0.25 * NOISE_FRAMES as f32 / width_bins).max(6.0) as usize;
         envelope.iter_mut().zip(0..rise).for_each(|(gain, n)| *gain *= n as f32 / rise as f32);
         for residue in &mut residues {
             for (channel, level) in [(&mut residue.mid, 1.0), (&mut residue.side, envelopes.side)] {
                 fft.time.rotate_left(random.index(NOISE_FRAMES));
                 for (out, envelope) in channel.chunks_mut(NOISE_FRAMES).zip(envelope.chunks(NOISE_FRAMES)) {
-                    out.iter_mut().zip(envelope).zip(&fft.time).for_each(|((out, gain), noise)| *out += level * gain * noise);
+                    out.iter_mut()
+                        .zip(envelope)
+                        .zip(&fft.time)
+                        .for_each(|((out, gain), noise)| *out += level * gain * noise);
                 }
             }
         }

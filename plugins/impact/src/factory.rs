@@ -55,7 +55,11 @@ const fn object(group: &'static str, name: &'static str, file: &'static str) -> 
     Factory { name, group, file, settings: &[] }
 }
 
-const fn action(name: &'static str, file: &'static str, settings: &'static [(&'static str, &'static str)]) -> Factory {
+const fn action(
+    name: &'static str,
+    file: &'static str,
+    settings: &'static [(&'static str, &'static str)],
+) -> Factory {
     Factory { name, group: "Actions", file, settings }
 }
 
@@ -96,8 +100,16 @@ pub const PRESETS: &[Factory] = &[
     object("Plastic", "Plastic Case", PLASTIC_CASE),
     object("Plastic", "Plastic Tub", PLASTIC_TUB),
     object("Plastic", "Poker Chip", POKER_CHIP),
-    action("Blade Slide", METAL_BAR, &[("action", "slide"), ("speed", "65"), ("pressure", "35"), ("residue", "50")]),
-    action("Crate Drag", WOOD_BOARD, &[("action", "scrape"), ("size", "140"), ("speed", "40"), ("pressure", "65"), ("roughness", "30")]),
+    action(
+        "Blade Slide",
+        METAL_BAR,
+        &[("action", "slide"), ("speed", "65"), ("pressure", "35"), ("residue", "50")],
+    ),
+    action(
+        "Crate Drag",
+        WOOD_BOARD,
+        &[("action", "scrape"), ("size", "140"), ("speed", "40"), ("pressure", "65"), ("roughness", "30")],
+    ),
     action("Stone Scrape", CONCRETE, &[("action", "scrape"), ("roughness", "55")]),
     action("Marble in a Bowl", BRASS_BOWL, &[("action", "roll"), ("hardness", "50")]),
     action("Barrel Roll", BARREL, &[("action", "roll"), ("size", "130"), ("roughness", "40")]),

@@ -10,6 +10,7 @@ pub const MAX_STRIKES: usize = 64;
 pub const MAX_STRIKE_S: f32 = 6.0;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Model {
     pub strikes: Vec<Strike>,
 }
@@ -91,7 +92,12 @@ impl Mode {
             return *self;
         }
         let gain = (self.solo_gain * share).exp();
-        Self { decay: self.decay * (self.solo_decay * share).exp(), mid: self.mid * gain, side: self.side * gain, ..*self }
+        Self {
+            decay: self.decay * (self.solo_decay * share).exp(),
+            mid: self.mid * gain,
+            side: self.side * gain,
+            ..*self
+        }
     }
 }
 
@@ -108,9 +114,15 @@ impl MidSide {
     pub fn add_modes(&mut self, strike: &Strike, gain: f32) {
         let (rate, delay) = (f64::from(self.rate), (strike.delay_s * self.rate as f32).round() as usize);
         for mode in strike.modes.iter().filter(|mode| f64::from(mode.hz) < rate / 2.0) {
-            let exponent = Complex64::new((-mode.decay).into(), std::f64::consts::TAU * f64::from(mode.hz)) / rate;
-            for (channel, amplitude) in [(&mut self.mid, mode.mid * gain), (&mut self.side, mode.side * gain)] {
-                damped::add(channel.get_mut(delay..).unwrap_or_default(), exponent, Complex64::new(amplitude.re.into(), amplitude.im.into()));
+            let exponent =
+                Complex64::new((-mode.decay).into(), std::f64::consts::TAU * f64::from(mode.hz)) / rate;
+            for (channel, amplitude) in [(&mut self.mid, mode.mid * gain), (&mut self.side, mode.side * gain)]
+            {
+                damped::add(
+                    channel.get_mut(delay..).unwrap_or_default(),
+                    exponent,
+                    Complex64::new(amplitude.re.into(), amplitude.im.into()),
+                );
             }
         }
     }
@@ -119,7 +131,11 @@ impl MidSide {
 impl Model {
     /// Refuses what analysis cannot have made, before any memory or time is spent on it.
     pub fn check(&self, sources: usize) -> Result<()> {
-        ensure!(self.strikes.len() <= MAX_STRIKES, "the model has {} strikes, and the limit is {MAX_STRIKES}", self.strikes.len());
+        ensure!(
+            self.strikes.len() <= MAX_STRIKES,
+            "the model has {} strikes, and the limit is {MAX_STRIKES}",
+            self.strikes.len()
+        );
         for (number, strike) in (1..).zip(&self.strikes) {
             let count = strike.modes.len();
             ensure!(count <= MAX_MODES, "strike {number} has {count} modes, and the limit is {MAX_MODES}");
@@ -133,11 +149,16 @@ impl Model {
             ensure!(strike.modes.iter().all(possible), "strike {number} has a mode that is out of range");
             let whole = match &strike.residue {
                 Residue::Recorded { source, start_s, length_s } => {
-                    *source < sources && *start_s >= 0.0 && (0.0..=f64::from(MAX_STRIKE_S) + 0.01).contains(length_s)
+                    *source < sources
+                        && *start_s >= 0.0
+                        && (0.0..=f64::from(MAX_STRIKE_S) + 0.01).contains(length_s)
                 }
                 Residue::Bands(envelopes) => crate::bands::is_whole(envelopes),
             };
-            ensure!(whole && (0.0..=0.2).contains(&strike.delay_s), "the residue of strike {number} is damaged");
+            ensure!(
+                whole && (0.0..=0.2).contains(&strike.delay_s),
+                "the residue of strike {number} is damaged"
+            );
         }
         Ok(())
     }

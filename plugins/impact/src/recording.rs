@@ -28,11 +28,16 @@ pub struct Recording {
 impl Recording {
     pub fn new(audio: &Audio) -> Result<Self> {
         ensure!(audio.peak() > SILENCE, "the recording is silent");
-        ensure!(audio.seconds() >= MIN_SECONDS, "the recording is too short: a hit needs at least {} ms", MIN_SECONDS * 1e3);
+        ensure!(
+            audio.seconds() >= MIN_SECONDS,
+            "the recording is too short: a hit needs at least {} ms",
+            MIN_SECONDS * 1e3
+        );
         let rate = audio.rate.clamp(RATES_HZ[0], RATES_HZ[1]);
         let [left, right] = audio.stereo();
         let [mut mid, mut side] = [1.0, -1.0].map(|sign| {
-            let mixed: Vec<f32> = left.iter().zip(&right).map(|(left, right)| 0.5 * (left + sign * right)).collect();
+            let mixed: Vec<f32> =
+                left.iter().zip(&right).map(|(left, right)| 0.5 * (left + sign * right)).collect();
             without_offset(resample(&mixed, audio.rate, rate), rate)
         });
         let top = peak(&mid).max(peak(&side));
@@ -57,7 +62,8 @@ impl Recording {
         let (signal, rate) = (self.lead(), f64::from(self.audio.rate));
         let shortest = (MIN_SECONDS * rate) as usize;
         let ends = self.onsets.iter().skip(1).map(|next| next - shortest).chain([signal.len()]);
-        let mut hits: Vec<Range<usize>> = self.onsets.iter().zip(ends).map(|(&start, end)| self.trim(start..end)).collect();
+        let mut hits: Vec<Range<usize>> =
+            self.onsets.iter().zip(ends).map(|(&start, end)| self.trim(start..end)).collect();
         hits.retain(|hit| hit.len() >= shortest);
         if hits.is_empty() {
             hits.push(signal.len().saturating_sub(shortest)..signal.len());
@@ -71,15 +77,18 @@ impl Recording {
     /// Cuts a hit a little after it has sunk into silence or noise.
     fn trim(&self, hit: Range<usize>) -> Range<usize> {
         let hop = self.audio.rate as usize / 40;
-        let samples = &self.lead()[hit.start..hit.end.min(hit.start + (MAX_STRIKE_S * self.audio.rate as f32) as usize)];
+        let samples = &self.lead()
+            [hit.start..hit.end.min(hit.start + (MAX_STRIKE_S * self.audio.rate as f32) as usize)];
         let power: Vec<f64> = samples.chunks(hop).map(|chunk| energy(chunk) / hop as f64).collect();
-        let floor = (power.iter().copied().fold(0.0, f64::max) * TAIL).max(2.0 * f64::from(self.noise.variance()));
+        let floor =
+            (power.iter().copied().fold(0.0, f64::max) * TAIL).max(2.0 * f64::from(self.noise.variance()));
         let hops = power.iter().rposition(|&power| power > floor).map_or(power.len(), |last| last + 1);
         hit.start..hit.start + samples.len().min((hops + hops / 4 + 1) * hop)
     }
 
     pub fn cut(&self, start_s: f64, length_s: f64) -> MidSide {
-        let [start, length] = [start_s, length_s].map(|seconds| (seconds * f64::from(self.audio.rate)).round() as usize);
+        let [start, length] =
+            [start_s, length_s].map(|seconds| (seconds * f64::from(self.audio.rate)).round() as usize);
         let cut = |channel: &[f32]| channel.iter().skip(start).take(length).copied().collect();
         MidSide { rate: self.audio.rate, mid: cut(&self.audio.mid), side: cut(&self.audio.side) }
     }
@@ -105,7 +114,9 @@ fn without_offset(mut samples: Vec<f32>, rate: u32) -> Vec<f32> {
         let mean = chunk.iter().map(|&x| f64::from(x)).sum::<f64>() / chunk.len() as f64;
         (energy(chunk) / chunk.len() as f64 - mean * mean, mean)
     });
-    if let Some((_, mean)) = stretches.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(variance, mean)| mean * mean > 0.5 * variance) {
+    if let Some((_, mean)) =
+        stretches.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(variance, mean)| mean * mean > 0.5 * variance)
+    {
         samples.iter_mut().for_each(|x| *x -= mean as f32);
     }
     samples

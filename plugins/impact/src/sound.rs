@@ -40,8 +40,8 @@ pub(crate) struct Body {
     /// The modes in order of frequency, each with how far it stands from the one before: 0 if they
     /// are one resonance, up to 1 if they are separate. Modes that overlap must vary together.
     pub ladder: Vec<(usize, f32)>,
-    /// Each is a sum channel and perhaps a difference channel.
-    pub residues: Vec<Vec<Clip>>,
+    /// Each has a sum channel and perhaps a difference channel.
+    pub residues: Vec<Clip>,
     pub striker: Striker,
     pub gain: f32,
     pub peak: f32,
@@ -86,7 +86,9 @@ fn materials() -> Result<&'static [Striker]> {
 
 fn residues(strike: &Strike, recorded: Option<&MidSide>, variants: usize) -> Vec<MidSide> {
     match &strike.residue {
-        Residue::Bands(envelopes) => bands::render(envelopes, variants, Random::new(strike.modes.len() as u64)),
+        Residue::Bands(envelopes) => {
+            bands::render(envelopes, variants, Random::new(strike.modes.len() as u64))
+        }
         Residue::Recorded { .. } => recorded.cloned().into_iter().collect(),
     }
 }
@@ -105,32 +107,54 @@ impl Body {
         let modes = strike.modes.clone();
         let residues = residues(strike, recorded, NOISE_VARIANTS);
         let hit = opening(&residues[0], strike);
-        let channels = [1.0, -1.0].map(|sign| hit.mid.iter().zip(&hit.side).map(|(mid, side)| mid + sign * side).collect::<Vec<_>>());
+        let channels = [1.0, -1.0].map(|sign| {
+            hit.mid.iter().zip(&hit.side).map(|(mid, side)| mid + sign * side).collect::<Vec<_>>()
+        });
         let mut meter = Meter::new(2, hit.rate);
         meter.push(&channels);
         // A recording may be loudest later than the part that was rendered.
-        let peak = [&channels[0], &channels[1]].map(|channel| peak(channel)).into_iter().fold(late_peak(&residues[0]).max(1e-6), f32::max);
+        let peak = [&channels[0], &channels[1]]
+            .map(|channel| peak(channel))
+            .into_iter()
+            .fold(late_peak(&residues[0]).max(1e-6), f32::max);
         let peak_db = gain_to_db(peak);
-        let gain = db_to_gain((LOUDNESS_LUFS - meter.momentary_max()).clamp(PEAK_DB[0] - peak_db, PEAK_DB[1] - peak_db));
+        let gain = db_to_gain(
+            (LOUDNESS_LUFS - meter.momentary_max()).clamp(PEAK_DB[0] - peak_db, PEAK_DB[1] - peak_db),
+        );
 
         let colour = colour(&channels[0], hit.rate);
         let total: f32 = modes.iter().map(Mode::energy).sum::<f32>() + 1e-20;
-        let clips = |residue: &MidSide| {
-            let channels = [&residue.mid, &residue.side].into_iter().filter(|channel| !channel.is_empty());
+        let clip = |residue: &MidSide| {
             // What is 90 dB under the peak is not worth playing.
-            let audible = |channel: &[f32]| channel.iter().rposition(|x| x.abs() > 3e-5 * peak).map_or(0, |last| last + 1);
-            channels.map(|channel| Clip::new(&channel[..audible(channel)], residue.rate)).collect()
+            let audible = |channel: &[f32]| {
+                channel.iter().rposition(|x| x.abs() > 3e-5 * peak).map_or(0, |last| last + 1)
+            };
+            Clip::new(
+                &residue.mid[..audible(&residue.mid).max(audible(&residue.side))],
+                &residue.side,
+                residue.rate,
+            )
         };
         Self {
             delay_s: strike.delay_s,
             ladder: ladder(&modes),
-            residues: residues.iter().map(clips).collect(),
+            residues: residues.iter().map(clip).collect(),
             striker: Striker::new(&hit),
             gain,
             peak,
             stereo: energy(&hit.side) > 0.0,
-            centre_hz: colour.iter().map(|(hz, share)| share * hz.ln()).sum::<f32>().exp().clamp(150.0, 5000.0),
-            decay: modes.iter().map(|mode| mode.energy() / total * mode.decay.ln()).sum::<f32>().exp().max(3.0),
+            centre_hz: colour
+                .iter()
+                .map(|(hz, share)| share * hz.ln())
+                .sum::<f32>()
+                .exp()
+                .clamp(150.0, 5000.0),
+            decay: modes
+                .iter()
+                .map(|mode| mode.energy() / total * mode.decay.ln())
+                .sum::<f32>()
+                .exp()
+                .max(3.0),
             colour,
             coherence: coherence(&modes),
             modes,
@@ -145,7 +169,8 @@ fn late_peak(residue: &MidSide) -> f32 {
 fn colour(signal: &[f32], rate: u32) -> [(f32, f32); COLOUR_BANDS] {
     let centres: [f32; COLOUR_BANDS] = std::array::from_fn(|band| erb_to_hz(2.0 * (band + 1) as f32));
     let size = signal.len().next_power_of_two();
-    let power = Bands::new(&centres, size, rate).gather(Fft::new(size).transform(signal.iter().copied()).iter().map(|z| z.norm_sqr() + 1e-20));
+    let power = Bands::new(&centres, size, rate)
+        .gather(Fft::new(size).transform(signal.iter().copied()).iter().map(|z| z.norm_sqr() + 1e-20));
     let total: f32 = power.iter().sum();
     std::array::from_fn(|band| (centres[band], power[band] / total))
 }
@@ -154,14 +179,25 @@ fn ladder(modes: &[Mode]) -> Vec<(usize, f32)> {
     let mut order: Vec<usize> = (0..modes.len()).collect();
     order.sort_by(|&a, &b| modes[a].hz.total_cmp(&modes[b].hz));
     let apart = |a: &Mode, b: &Mode| (TAU * (b.hz - a.hz) / (4.0 * (a.decay + b.decay))).min(1.0);
-    order.iter().enumerate().map(|(rung, &index)| (index, apart(&modes[order[rung.saturating_sub(1)]], &modes[index]))).collect()
+    order
+        .iter()
+        .enumerate()
+        .map(|(rung, &index)| (index, apart(&modes[order[rung.saturating_sub(1)]], &modes[index])))
+        .collect()
 }
 
 fn coherence(modes: &[Mode]) -> f32 {
-    let touched = |mode: Mode| Mode { decay: mode.decay + TYPICAL_CONTACT_DECAY, mid: mode.mid * mode.grip(), side: mode.side * mode.grip(), ..mode };
+    let touched = |mode: Mode| Mode {
+        decay: mode.decay + TYPICAL_CONTACT_DECAY,
+        mid: mode.mid * mode.grip(),
+        side: mode.side * mode.grip(),
+        ..mode
+    };
     let modes: Vec<Mode> = modes.iter().map(|mode| touched(mode.soloed(1.0))).collect();
     let shared = |a: &Mode, b: &Mode| {
-        ((a.mid * b.mid.conj() + a.side * b.side.conj()) / Complex32::new(a.decay + b.decay, TAU * (b.hz - a.hz))).re / 2.0
+        ((a.mid * b.mid.conj() + a.side * b.side.conj())
+            / Complex32::new(a.decay + b.decay, TAU * (b.hz - a.hz)))
+        .re / 2.0
     };
     let together: f32 = modes.iter().map(|a| modes.iter().map(|b| shared(a, b)).sum::<f32>()).sum();
     ((together + 1e-20) / (modes.iter().map(Mode::energy).sum::<f32>() + 1e-20)).clamp(0.01, 10.0)

@@ -24,14 +24,24 @@ impl Striker {
     /// `hit` is the start of a whole strike, modes and residue.
     pub fn new(hit: &MidSide) -> Self {
         let rate = hit.rate;
-        let left: Vec<f32> = hit.mid.iter().zip(hit.side.iter().chain(std::iter::repeat(&0.0))).map(|(mid, side)| mid + side).collect();
+        let left: Vec<f32> = hit
+            .mid
+            .iter()
+            .zip(hit.side.iter().chain(std::iter::repeat(&0.0)))
+            .map(|(mid, side)| mid + side)
+            .collect();
         // A rustle before the hit proper is no part of the contact.
         let loud = 0.1 * peak(&left);
-        let start = left.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
+        let start =
+            left.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
         let window = |time_constant_s: f32| {
             let frames = time_constant_s * rate as f32;
             let weight = |n: f32| (-n / frames).exp() * (n * 4000.0 / rate as f32).min(1.0);
-            let mut head: Vec<f32> = left[start..].iter().zip(0..(7.0 * frames) as usize).map(|(x, n)| x * weight(n as f32)).collect();
+            let mut head: Vec<f32> = left[start..]
+                .iter()
+                .zip(0..(7.0 * frames) as usize)
+                .map(|(x, n)| x * weight(n as f32))
+                .collect();
             fade_out(&mut head, frames as usize);
             let scale = 1.0 / peak(&head).max(1e-12);
             head.into_iter().map(|x| x * scale).collect::<Vec<f32>>()
@@ -41,9 +51,14 @@ impl Striker {
         let mut force = window(FORCE_S);
         let (mut fft, bands) = (Fft::new(FFT_SIZE), Bands::auditory(2.0, FFT_SIZE, rate));
         let power = bands.gather(fft.transform(force.iter().copied()).iter().map(|z| z.norm_sqr()));
-        let density: Vec<f32> = power.iter().zip(bands.gather(std::iter::repeat(1.0))).map(|(power, width)| power / width).collect();
+        let density: Vec<f32> = power
+            .iter()
+            .zip(bands.gather(std::iter::repeat(1.0)))
+            .map(|(power, width)| power / width)
+            .collect();
         let floor = 1e-4 * peak(&density) + 1e-12;
-        let gains: Vec<f32> = density.iter().map(|density| (density + floor).powf(-0.25) / FFT_SIZE as f32).collect();
+        let gains: Vec<f32> =
+            density.iter().map(|density| (density + floor).powf(-0.25) / FFT_SIZE as f32).collect();
         fft.bins.iter_mut().zip(bands.scatter(&gains)).for_each(|(z, gain)| *z *= gain);
         fft.inverse();
         force.iter_mut().zip(&fft.time).for_each(|(out, x)| *out = *x);
@@ -56,12 +71,13 @@ impl Striker {
             sum
         });
         let power_below = std::iter::once(0.0).chain(sums).collect();
-        Self { tick: Clip::new(&window(TICK_S), rate), force: Clip::new(&force, rate), power_below }
+        Self { tick: Clip::new(&window(TICK_S), &[], rate), force: Clip::new(&force, &[], rate), power_below }
     }
 
     /// The factor by which the force multiplies the energy of a mode, against a unit impulse.
     pub fn power_at(&self, hz: f32, decay: f32) -> f32 {
-        let bin = |hz: f32| ((hz * FFT_SIZE as f32 / self.force.rate() as f32).round() as usize).min(FFT_SIZE / 2);
+        let bin =
+            |hz: f32| ((hz * FFT_SIZE as f32 / self.force.rate() as f32).round() as usize).min(FFT_SIZE / 2);
         let (low, high) = (bin(hz - decay / 4.0), bin(hz + decay / 4.0) + 1);
         ((self.power_below[high] - self.power_below[low]) / (high - low) as f64) as f32
     }

@@ -24,12 +24,18 @@ impl HostParam {
             let range = FloatRange::Linear { min: 0.0, max: 1.0 };
             let param = FloatParam::new(spec.name, spec.normalise(spec.default), range)
                 .with_value_to_string(Arc::new(|place| spec.display(spec.denormalise(place))))
-                .with_string_to_value(Arc::new(|text| spec.parse(text).ok().map(|value| spec.normalise(value))));
+                .with_string_to_value(Arc::new(|text| {
+                    spec.parse(text).ok().map(|value| spec.normalise(value))
+                }));
             Self::Number(param)
         } else {
-            let param = IntParam::new(spec.name, spec.default as i32, IntRange::Linear { min: 0, max: spec.max as i32 })
-                .with_value_to_string(Arc::new(|index| spec.display(index as f32)))
-                .with_string_to_value(Arc::new(|text| spec.parse(text).ok().map(|index| index as i32)));
+            let param = IntParam::new(
+                spec.name,
+                spec.default as i32,
+                IntRange::Linear { min: 0, max: spec.max as i32 },
+            )
+            .with_value_to_string(Arc::new(|index| spec.display(index as f32)))
+            .with_string_to_value(Arc::new(|text| spec.parse(text).ok().map(|index| index as i32)));
             Self::Choice(param)
         }
     }
@@ -80,7 +86,11 @@ impl<I: Instrument> HostParams<I> {
             let value = match saved.get(spec.id) {
                 _ if !spec.choices.is_empty() => ParamValue::I32(value as i32),
                 // The host's own place is finer than the value, and it expects that back.
-                Some(&ParamValue::F32(place)) if (0.0..=1.0).contains(&place) && spec.denormalise(place) == value => ParamValue::F32(place),
+                Some(&ParamValue::F32(place))
+                    if (0.0..=1.0).contains(&place) && spec.denormalise(place) == value =>
+                {
+                    ParamValue::F32(place)
+                }
                 _ => ParamValue::F32(spec.normalise(value)),
             };
             state.params.insert(spec.id.to_owned(), value);
@@ -96,7 +106,10 @@ unsafe impl<I: Instrument> Params for HostParams<I> {
             HostParam::Number(param) => param.as_ptr(),
             HostParam::Choice(param) => param.as_ptr(),
         };
-        param::all::<I>().zip(&self.all).map(|(spec, param)| (spec.id.to_owned(), pointer(param), String::new())).collect()
+        param::all::<I>()
+            .zip(&self.all)
+            .map(|(spec, param)| (spec.id.to_owned(), pointer(param), String::new()))
+            .collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
@@ -106,7 +119,10 @@ unsafe impl<I: Instrument> Params for HostParams<I> {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         match fields.get(DOCUMENT).and_then(|json| Preset::from_json(json).ok()) {
             Some(preset) => self.session.restore(&preset),
-            None => self.session.fail(&format!("the saved state was not loaded: {}", fields.get(REFUSAL).map_or("", String::as_str))),
+            None => self.session.fail(&format!(
+                "the saved state was not loaded: {}",
+                fields.get(REFUSAL).map_or("", String::as_str)
+            )),
         }
     }
 }

@@ -62,7 +62,12 @@ impl<I: Instrument> Plugin for Rustle<I> {
         HostParams::<I>::vet(state);
     }
 
-    fn activate(&mut self, _: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+    fn activate(
+        &mut self,
+        _: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
         self.active = Some(Active {
             engine: Engine::new(config.sample_rate),
             inbox: self.params.session.connect(),
@@ -85,21 +90,29 @@ impl<I: Instrument> Plugin for Rustle<I> {
         }
     }
 
-    fn process(&mut self, buffer: &mut Buffer, aux: &mut AuxiliaryBuffers, context: &mut impl ProcessContext<Self>) -> ProcessStatus {
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        aux: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
         let frames = buffer.samples();
         let Some(active) = &mut self.active else {
             buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Normal;
         };
         active.catch_up(&self.params);
-        let (position, rate) = (active.position(context.transport(), frames), context.transport().sample_rate);
+        let (position, rate) =
+            (active.position(context.transport(), frames), context.transport().sample_rate);
         let input = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
         let mut done = 0;
         while let Some(event) = context.next_event() {
             let at = (event.timing() as usize).clamp(done, frames);
             active.render(input, buffer.as_slice(), done..at);
             done = at;
-            if let Some(event) = translate(event, position.map(|start| Event::moment(start.saturating_add(at as i64), rate))) {
+            if let Some(event) =
+                translate(event, position.map(|start| Event::moment(start.saturating_add(at as i64), rate)))
+            {
                 active.engine.event(event);
             }
         }
@@ -131,7 +144,9 @@ impl<I: Instrument> Active<I> {
     /// gives no tempo, the framework repeats the position for each part.
     fn position(&mut self, transport: &Transport, frames: usize) -> Option<i64> {
         let given = transport.pos_samples().filter(|_| transport.playing);
-        let start = given.map(|given| self.timeline.filter(|(last, _)| *last == given).map_or(given, |(_, reached)| reached));
+        let start = given.map(|given| {
+            self.timeline.filter(|(last, _)| *last == given).map_or(given, |(_, reached)| reached)
+        });
         self.timeline = given.zip(start.map(|start| start.saturating_add(frames as i64)));
         start
     }
@@ -139,9 +154,13 @@ impl<I: Instrument> Active<I> {
     fn render(&mut self, input: &[&mut [f32]], output: &mut [&mut [f32]], span: Range<usize>) {
         for start in span.clone().step_by(MAX_BLOCK) {
             let span = start..span.end.min(start + MAX_BLOCK);
-            let input = [0, 1].map(|side| input.get(side).and_then(|channel| channel.get(span.clone())).unwrap_or_default());
+            let input = [0, 1].map(|side| {
+                input.get(side).and_then(|channel| channel.get(span.clone())).unwrap_or_default()
+            });
             match output {
-                [left, right] => drop(self.engine.render(&input, [&mut left[span.clone()], &mut right[span]])),
+                [left, right] => {
+                    self.engine.render(&input, [&mut left[span.clone()], &mut right[span]]);
+                }
                 [mono] => {
                     let right = &mut [0.0; MAX_BLOCK][..span.len()];
                     self.engine.render(&input, [&mut mono[span.clone()], right]);
@@ -154,10 +173,18 @@ impl<I: Instrument> Active<I> {
 }
 
 fn translate(event: NoteEvent<()>, moment: Option<u64>) -> Option<Event> {
-    let keys = |channel: Channel, key: Key, id: VoiceID| Keys { channel: channel.number(), key: key.number(), id: id.id() };
+    let keys = |channel: Channel, key: Key, id: VoiceID| Keys {
+        channel: channel.number(),
+        key: key.number(),
+        id: id.id(),
+    };
     match event {
-        NoteEvent::NoteOn { channel, key, voice_id, velocity, .. } => Some(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment }),
-        NoteEvent::NoteOff { channel, key, voice_id, .. } => Some(Event::NoteOff(keys(channel, key, voice_id))),
+        NoteEvent::NoteOn { channel, key, voice_id, velocity, .. } => {
+            Some(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment })
+        }
+        NoteEvent::NoteOff { channel, key, voice_id, .. } => {
+            Some(Event::NoteOff(keys(channel, key, voice_id)))
+        }
         NoteEvent::Choke { channel, key, voice_id, .. } => Some(Event::Choke(keys(channel, key, voice_id))),
         NoteEvent::MidiCC { channel, cc, value, .. } => Event::controller(channel, cc, value),
         _ => None,
@@ -185,10 +212,12 @@ impl<I: Instrument> ClapPlugin for Rustle<I> {
     const CLAP_DESCRIPTION: Option<&'static str> = Some(I::DESCRIPTION);
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] = &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
 }
 
 impl<I: Instrument> Vst3Plugin for Rustle<I> {
     const VST3_CLASS_ID: [u8; 16] = join("Rustle:", I::ID);
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
 }

@@ -12,40 +12,48 @@ const OCTAVES: usize = 8;
 static KERNELS: LazyLock<[Kernel; RUNGS + 1]> =
     LazyLock::new(|| std::array::from_fn(|rung| Kernel::new((rung as f64 / RUNGS as f64).exp2())));
 
-/// One channel of audio, prepared for [`Clip::read`].
+/// One or two channels of audio, prepared for [`Clip::read`].
 pub struct Clip {
     rate: u32,
-    octaves: Vec<Vec<f32>>,
+    /// By octave, then by channel.
+    octaves: Vec<Vec<Vec<f32>>>,
     kernels: &'static [Kernel; RUNGS + 1],
 }
 
 impl Clip {
-    pub fn new(samples: &[f32], rate: u32) -> Self {
+    /// `second` is as long as `first`, or empty.
+    pub fn new(first: &[f32], second: &[f32], rate: u32) -> Self {
         let kernels = &*KERNELS;
-        let octaves = std::iter::successors(Some(pad(samples)), |last| Some(halve(last, &kernels[RUNGS])));
-        Self { rate, octaves: octaves.take(OCTAVES).collect(), kernels }
+        let channels =
+            std::iter::once(first).chain(second.get(..first.len()).filter(|second| !second.is_empty()));
+        let next =
+            |last: &Vec<Vec<f32>>| Some(last.iter().map(|channel| halve(channel, &kernels[RUNGS])).collect());
+        Self {
+            rate,
+            octaves: std::iter::successors(Some(channels.map(pad).collect()), next).take(OCTAVES).collect(),
+            kernels,
+        }
     }
 
     pub fn rate(&self) -> u32 {
         self.rate
     }
 
-    pub fn samples(&self) -> &[f32] {
-        &self.octaves[0][MARGIN..self.octaves[0].len() - MARGIN]
-    }
-
     pub fn seconds(&self) -> f64 {
-        self.samples().len() as f64 / f64::from(self.rate)
+        (self.octaves[0][0].len() - 2 * MARGIN) as f64 / f64::from(self.rate)
     }
 
-    /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame.
-    pub fn read(&self, from_s: f64, step_s: f64, out: &mut [f32]) {
+    /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame. A clip of
+    /// one channel leaves the second alone.
+    pub fn read(&self, from_s: f64, step_s: f64, [first, second]: [&mut [f32]; 2]) {
         let rate = f64::from(self.rate);
         let rungs = ((step_s * rate).log2() * RUNGS as f64 - 1e-4).ceil().max(0.0) as usize;
         let octave = rungs.saturating_sub(1) / RUNGS;
-        if let Some(padded) = self.octaves.get(octave) {
-            let rate = rate / f64::from(1 << octave);
-            self.kernels[rungs - octave * RUNGS].read(padded, from_s * rate, step_s * rate, out);
+        let (kernel, rate) = (&self.kernels[rungs - octave * RUNGS], rate / (octave as f64).exp2());
+        match self.octaves.get(octave).map(Vec::as_slice) {
+            Some([only]) => kernel.read([only], from_s * rate, step_s * rate, [first]),
+            Some([a, b]) => kernel.read([a, b], from_s * rate, step_s * rate, [first, second]),
+            _ => {}
         }
     }
 }
@@ -60,9 +68,12 @@ mod tests {
     fn any_speed_transposes_cleanly_or_filters_out() {
         let mut random = Random::new(4);
         for _ in 0..40 {
-            let (hz, speed) = (f64::from(random.between(100.0, 20_000.0)), f64::from(random.between(-2.0, 3.0)).exp2());
-            let mut out = vec![0.0; 1500];
-            Clip::new(&tone(hz, 48_000, 16_000), 48_000).read(0.0, speed / 48_000.0, &mut out);
+            let (hz, speed) =
+                (f64::from(random.between(100.0, 20_000.0)), f64::from(random.between(-2.0, 3.0)).exp2());
+            let (mut other, mut out) = (vec![0.0; 1500], vec![0.0; 1500]);
+            let clip = Clip::new(&[0.0; 16_000], &tone(hz, 48_000, 16_000), 48_000);
+            clip.read(0.0, speed / 48_000.0, [&mut other, &mut out]);
+            assert_eq!(other, [0.0; 1500]);
             if hz * speed < 19_900.0 {
                 assert!(worst_db(&out, &tone(hz * speed, 48_000, 1500)) < -90.0, "{hz} Hz at {speed}");
             } else if hz * speed > 24_000.0 {

@@ -68,8 +68,8 @@ pub fn add(signal: &mut [f32], exponent: Complex64, amplitude: Complex64) {
                 let (rows, rest) = block.as_chunks_mut::<WIDTH>();
                 for row in rows {
                     for (x, z) in row.iter_mut().zip(&z.re) {
- *x += z;
-}
+                        *x += z;
+                    }
                     z.advance();
                 }
                 let last = z.re;
@@ -164,7 +164,9 @@ mod tests {
             }
             let (mut sum, amplitude) = (signal.clone(), Complex64::new(0.3, -0.7));
             add(&mut sum, exponent, amplitude);
-            assert!((0..frames).all(|n| (f64::from(sum[n] - signal[n]) - (amplitude * at(n)).re).abs() < 1e-5));
+            assert!(
+                (0..frames).all(|n| (f64::from(sum[n] - signal[n]) - (amplitude * at(n)).re).abs() < 1e-5)
+            );
         }
     }
 }

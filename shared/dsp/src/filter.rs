@@ -42,7 +42,7 @@ impl Shelf {
     pub fn next(&mut self, x: f32) -> f32 {
         let high = x - self.low;
         let out = self.low + self.high_gain * high;
-        self.low += self.pole * high + BIAS;
+        self.low = (self.low + BIAS) + self.pole * high;
         out
     }
 }
@@ -54,7 +54,7 @@ pub struct OnePole(f32);
 impl OnePole {
     #[inline]
     pub fn next(&mut self, x: f32, coefficient: f32) -> f32 {
-        self.0 += coefficient * (x - self.0) + BIAS;
+        self.0 = self.0 * (1.0 - coefficient) + (coefficient * x + BIAS);
         self.0
     }
 }
@@ -73,7 +73,8 @@ mod tests {
                     shelf.set(pole, zero, rate as f32);
                     let input = tone(hz, rate, rate as usize / 4);
                     let output: Vec<f32> = input.iter().map(|&x| shelf.next(x)).collect();
-                    let ratio = energy(&output) / energy(&input) / f64::from(Shelf::power_at(hz as f32, pole, zero));
+                    let ratio =
+                        energy(&output) / energy(&input) / f64::from(Shelf::power_at(hz as f32, pole, zero));
                     assert!((10.0 * ratio.log10()).abs() < 0.3, "{hz} Hz at {rate}: {ratio}");
                 }
             }

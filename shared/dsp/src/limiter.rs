@@ -18,7 +18,12 @@ pub struct Limiter {
 
 impl Limiter {
     pub fn new(rate: f32) -> Self {
-        Self { peak: 0.0, hold: 0, hold_frames: (HOLD_S * rate) as u32, release: (-1.0 / (RELEASE_S * rate)).exp() }
+        Self {
+            peak: 0.0,
+            hold: 0,
+            hold_frames: (HOLD_S * rate) as u32,
+            release: (-1.0 / (RELEASE_S * rate)).exp(),
+        }
     }
 
     pub fn reset(&mut self) {

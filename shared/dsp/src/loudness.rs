@@ -18,8 +18,16 @@ impl Biquad {
     fn new(hz: f64, q: f64, [high, band, low]: [f64; 3], rate: f64) -> Self {
         let k = (PI * (hz / rate).min(0.49)).tan();
         let a0 = 1.0 + k / q + k * k;
-        let b = [high + band * k / q + low * k * k, 2.0 * (low * k * k - high), high - band * k / q + low * k * k];
-        Self { b: b.map(|b| b / a0), a: [2.0 * (k * k - 1.0) / a0, (1.0 - k / q + k * k) / a0], state: [0.0; 2] }
+        let b = [
+            high + band * k / q + low * k * k,
+            2.0 * (low * k * k - high),
+            high - band * k / q + low * k * k,
+        ];
+        Self {
+            b: b.map(|b| b / a0),
+            a: [2.0 * (k * k - 1.0) / a0, (1.0 - k / q + k * k) / a0],
+            state: [0.0; 2],
+        }
     }
 
     fn next(&mut self, x: f64) -> f64 {

@@ -12,6 +12,8 @@ pub const MAX_MODES: usize = 256;
 
 /// Frames rendered per pass over the modes.
 const CHUNK: usize = 64;
+/// The widest register.
+const LANES: usize = 16;
 /// Registers of modes advanced together, to hide the latency of each one's recurrence.
 const TOGETHER: usize = 4;
 /// Modes above this share of the sample rate are silenced, since they would alias.
@@ -89,27 +91,38 @@ impl ModeBank {
             row.0[count..].fill(0.0);
         }
         self.count = count;
+        let (mut cycles, mut losses) = (Row([0.25; MAX_MODES]), Row([0.0; MAX_MODES]));
         vectorised(
             self.arch,
             #[inline(always)]
             || {
-                for i in 0..count {
-                    let cycles = frequency_hz[i] / rate;
-                    let audible = cycles < TOP;
-                    let half_angle = PI * cycles.clamp(1e-6, TOP);
-                    let (sin, cos) = (sine(half_angle), sine(TAU / 4.0 - half_angle));
-                    let loss = loss_per_sample(if audible { (decay[i] / rate).min(MAX_DECAY) } else { 0.02 });
-                    let radius = 1.0 - loss;
-                    let imaginary = (self.step_re.0[i] * self.value.0[i] - self.step.0[i]) / self.step_im.0[i];
-                    self.drag.0[i] = loss * (1.0 + radius);
-                    self.spring.0[i] = loss * loss + 4.0 * radius * sin * sin;
-                    self.step_re.0[i] = (2.0 * sin * sin - loss) / radius;
-                    self.step_im.0[i] = 2.0 * sin * cos / radius;
-                    self.step.0[i] = self.step_re.0[i] * self.value.0[i] - self.step_im.0[i] * imaginary;
-                    self.audible.0[i] = if audible { 1.0 } else { 0.0 };
+                cycles.0[..count].iter_mut().zip(frequency_hz).for_each(|(cycles, hz)| *cycles = hz / rate);
+                losses.0[..count].iter_mut().zip(decay).for_each(|(loss, decay)| *loss = decay / rate);
+                for start in (0..MAX_MODES).step_by(LANES).take(count.div_ceil(LANES)) {
+                    (start..start + LANES).for_each(
+                        #[inline(always)]
+                        |i| self.tune_one(i, cycles.0[i], losses.0[i]),
+                    );
                 }
             },
         );
+    }
+
+    /// Both arguments are per sample. It has no branches, so that a row of calls vectorises.
+    #[inline(always)]
+    fn tune_one(&mut self, i: usize, cycles: f32, decay: f32) {
+        let audible = f32::from(cycles < TOP);
+        let half_angle = PI * cycles.clamp(1e-6, TOP);
+        let (sin, cos) = (sine(half_angle), sine(TAU / 4.0 - half_angle));
+        let loss = loss_per_sample((decay + 0.02 * (1.0 - audible)).clamp(0.0, MAX_DECAY));
+        let radius = 1.0 - loss;
+        let imaginary = (self.step_re.0[i] * self.value.0[i] - self.step.0[i]) / self.step_im.0[i];
+        self.drag.0[i] = loss * (1.0 + radius);
+        self.spring.0[i] = loss * loss + 4.0 * radius * sin * sin;
+        self.step_re.0[i] = (2.0 * sin * sin - loss) / radius;
+        self.step_im.0[i] = 2.0 * sin * cos / radius;
+        self.step.0[i] = self.step_re.0[i] * self.value.0[i] - self.step_im.0[i] * imaginary;
+        self.audible.0[i] = audible;
     }
 
     /// Adds `Re(a * exp((i 2 pi f - decay) t))` to each mode, `t` being zero on the next frame.
@@ -138,12 +151,12 @@ impl ModeBank {
     /// Stops the modes that have died away, and returns the root sum square of the others'
     /// amplitudes. Call it every millisecond or two.
     pub fn settle(&mut self) -> f32 {
-        let count = self.ringing.next_multiple_of(16).min(MAX_MODES);
+        let count = self.ringing.next_multiple_of(LANES).min(MAX_MODES);
         let (total, ringing) = vectorised(
             self.arch,
             #[inline(always)]
             || {
-                let mut sums = [0.0f32; 16];
+                let mut sums = [0.0f32; LANES];
                 let mut power = [0.0f32; MAX_MODES];
                 for (i, power) in power.iter_mut().enumerate().take(count) {
                     let (value, step) = (self.value.0[i], self.step.0[i]);
@@ -154,7 +167,7 @@ impl ModeBank {
                     self.value.0[i] = value;
                     self.step.0[i] = if alive { step } else { 0.0 };
                 }
-                for row in power[..count].as_chunks::<16>().0 {
+                for row in power[..count].as_chunks::<LANES>().0 {
                     sums = std::array::from_fn(|lane| sums[lane] + row[lane]);
                 }
                 (sums.iter().sum::<f32>(), power[..count].iter().rposition(|&p| p > 0.0))
@@ -178,17 +191,26 @@ impl ModeBank {
     }
 }
 
+/// `1 - x/a (1 - x/b (1 - ...))`, with the divisors innermost first.
+#[inline(always)]
+fn series<const N: usize>(x: f32, divisors: [f32; N]) -> f32 {
+    let mut rest = 1.0;
+    for divisor in divisors {
+        rest = 1.0 - x * (1.0 / divisor) * rest;
+    }
+    rest
+}
+
 /// `sin x` to `f32` precision for `x` in `0..=pi/2`, in a form that vectorises.
 #[inline(always)]
 fn sine(x: f32) -> f32 {
-    let terms = [156.0f32, 110.0, 72.0, 42.0, 20.0, 6.0];
-    x * terms.iter().fold(1.0, |rest, divisor| 1.0 - x * x * divisor.recip() * rest)
+    x * series(x * x, [156.0, 110.0, 72.0, 42.0, 20.0, 6.0])
 }
 
 /// `1 - exp(-x)` for `x` up to [`MAX_DECAY`], without the cancellation.
 #[inline(always)]
 fn loss_per_sample(x: f32) -> f32 {
-    x * [8.0f32, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0].iter().fold(1.0, |rest, divisor| 1.0 - x * divisor.recip() * rest)
+    x * series(x, [8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0])
 }
 
 struct Pass<'a, const DRIVEN: bool> {
@@ -268,7 +290,8 @@ mod tests {
         for count in [1, 5, 64, 100, 256] {
             let hz: Vec<f32> = (0..count).map(|_| 30.0 * 600f32.powf(random.unit())).collect();
             let decay: Vec<f32> = (0..count).map(|_| 3000f32.powf(random.unit())).collect();
-            let amplitudes: Vec<_> = (0..count).map(|_| Complex32::new(random.bell(), random.bell())).collect();
+            let amplitudes: Vec<_> =
+                (0..count).map(|_| Complex32::new(random.bell(), random.bell())).collect();
             let expected = reference(&hz, &decay, &amplitudes, 48_000.0, 1000);
             for (name, arch) in instruction_sets() {
                 let mut struck = ModeBank::with_arch(arch);

@@ -30,7 +30,8 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     let to_db = |chunk: &[f32]| 10.0 * (energy(chunk) as f32 + 1e-20).log10();
     let level: Vec<f32> = signal.chunks(hop).map(to_db).collect();
     // The difference shows a new contact through the ring of the last one.
-    let difference = |chunk: &[f32]| to_db(&chunk.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+    let difference =
+        |chunk: &[f32]| to_db(&chunk.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
     let edge: Vec<f32> = signal.chunks(hop).map(difference).collect();
     let largest = |values: &[f32]| values.iter().copied().fold(-200.0, f32::max);
     let threshold = largest(&level) - RANGE_DB;
@@ -44,7 +45,8 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     for at in (0..level.len()).filter(|&at| level[at] > threshold) {
         let gap_s = |last: usize| (at - last) as f32 * HOP_S;
         let is_rebound = |last: usize| level[at] < largest(&level[last..at - RISE_HOPS]) - REBOUND_DB;
-        let is_new = |&last: &usize| gap_s(last) >= REBOUND_S || (gap_s(last) >= MIN_GAP_S && !is_rebound(last));
+        let is_new =
+            |&last: &usize| gap_s(last) >= REBOUND_S || (gap_s(last) >= MIN_GAP_S && !is_rebound(last));
         if rises(at, LOOK_BACK_HOPS) && hits.last().is_none_or(is_new) {
             hits.push(at);
         }
@@ -52,18 +54,31 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
             run.push(at);
         }
     }
-    let is_strong = |&&at: &&usize| largest(&level[at..level.len().min(at + RISE_HOPS)]) > threshold + RANGE_DB - REBOUND_DB;
+    let is_strong = |&&at: &&usize| {
+        largest(&level[at..level.len().min(at + RISE_HOPS)]) > threshold + RANGE_DB - REBOUND_DB
+    };
     let is_run = run.iter().filter(is_strong).count() >= RUN_HITS.max(2 * hits.len());
     let (mut hits, gap_s) = if is_run { (run, RUN_GAP_S) } else { (hits, MIN_GAP_S) };
     // A recording that opens on loud background has no hit there.
-    let is_background = |pair: &[usize]| largest(&level[pair[0]..pair[1] - RISE_HOPS]) - median(&level[pair[0]..pair[1]]) < 6.0;
+    let is_background = |pair: &[usize]| {
+        largest(&level[pair[0]..pair[1] - RISE_HOPS]) - median(&level[pair[0]..pair[1]]) < 6.0
+    };
     if hits.first() == Some(&0) && hits.len() > 1 && is_background(&hits) {
         hits.remove(0);
     }
     if hits.is_empty() {
         hits.extend(level.iter().position(|&db| db > threshold + RANGE_DB - 6.0));
     }
-    hits.into_iter().map(|at| first_sample(&signal[..signal.len().min(at * hop + (gap_s * rate as f32) as usize)], at * hop, hop, rate)).collect()
+    hits.into_iter()
+        .map(|at| {
+            first_sample(
+                &signal[..signal.len().min(at * hop + (gap_s * rate as f32) as usize)],
+                at * hop,
+                hop,
+                rate,
+            )
+        })
+        .collect()
 }
 
 /// The frames of touching or rattling before a hit's main contact. Zero if it has no such lead-in.
@@ -72,7 +87,9 @@ pub fn lead_in(hit: &[f32], rate: u32) -> usize {
     let peaks: Vec<f32> = hit.chunks(hop).take((MIN_GAP_S * 500.0) as usize).map(peak).collect();
     let top = peak(&peaks);
     // Anything under 10 ms may be just the first quarter cycle of a low tone.
-    let Some(main) = peaks.iter().position(|&level| level >= 0.6 * top).filter(|&main| main >= 6) else { return 0 };
+    let Some(main) = peaks.iter().position(|&level| level >= 0.6 * top).filter(|&main| main >= 6) else {
+        return 0;
+    };
     let before = peak(&peaks[..main - 2]);
     if before > 0.5 * peaks[main] {
         return 0;
@@ -98,7 +115,8 @@ fn first_sample(signal: &[f32], near: usize, hop: usize, rate: u32) -> usize {
     // Going back to where it was quiet for a moment avoids opening on a click.
     let (quiet, moment) = ((0.004 * top).max(1.2 * background), (rate as usize / 8000).max(2));
     let earliest = crossing.saturating_sub(rate as usize / 500);
-    let quiet_start = (earliest..=crossing).rev().find(|&n| peak(&signal[n.saturating_sub(moment)..n]) <= quiet);
+    let quiet_start =
+        (earliest..=crossing).rev().find(|&n| peak(&signal[n.saturating_sub(moment)..n]) <= quiet);
     let nearest_zero = || (earliest..=crossing).min_by(|&a, &b| signal[a].abs().total_cmp(&signal[b].abs()));
     quiet_start.or_else(nearest_zero).unwrap_or(crossing)
 }

@@ -1,5 +1,6 @@
 //! Band-limited interpolation: flat to 20 kHz at 44.1 kHz, with aliases and images under -90 dB.
 
+use bytemuck::{Pod, Zeroable};
 use pulp::{Arch, Simd, WithSimd};
 use std::f64::consts::PI;
 
@@ -13,10 +14,15 @@ const CUTOFF: f64 = 0.952;
 /// The frames that a kernel stretched by up to 2 reads on each side of a position.
 pub const MARGIN: usize = TAPS;
 
+/// A cache line of taps. Reading the table across lines would double the cost.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f32; 16]);
+
 /// A Kaiser-windowed sinc, tabulated at fractional offsets.
 pub struct Kernel {
     taps: usize,
-    table: Vec<f32>,
+    table: Vec<Line>,
 }
 
 impl Kernel {
@@ -31,50 +37,62 @@ impl Kernel {
             let sinc = if x == 0.0 { band } else { (PI * band * x).sin() / (PI * x) };
             if inside > 0.0 { (sinc * bessel(KAISER_BETA * inside.sqrt()) * scale) as f32 } else { 0.0 }
         };
-        Self { taps, table: (0..(PHASES + 1) * taps).map(tap).collect() }
+        let line = |line: usize| Line(std::array::from_fn(|k| tap(16 * line + k)));
+        Self { taps, table: (0..(PHASES + 1) * taps / 16).map(line).collect() }
     }
 
-    /// The signal between its samples. `padded` has [`MARGIN`] extra frames on each side, and
-    /// `position` counts from the first frame after the margin. Past the end it is silent.
-    #[inline(always)]
-    pub fn at<S: Simd>(&self, simd: S, padded: &[f32], position: f64) -> f32 {
-        let whole = position as usize;
-        let start = whole + MARGIN + 1 - self.taps / 2;
-        let Some(window) = padded.get(start..start + self.taps) else { return 0.0 };
-        let phase = (position - whole as f64) * PHASES as f64;
-        let row = phase as usize;
-        let (before, after) = self.table[row * self.taps..][..2 * self.taps].split_at(self.taps);
-        let (mut a, mut b) = (simd.splat_f32s(0.0), simd.splat_f32s(0.0));
-        let taps = S::as_simd_f32s(before).0.iter().zip(S::as_simd_f32s(after).0);
-        for (&x, (&before, &after)) in S::as_simd_f32s(window).0.iter().zip(taps) {
-            a = simd.mul_add_e_f32s(x, before, a);
-            b = simd.mul_add_e_f32s(x, after, b);
-        }
-        let between = simd.splat_f32s((phase - row as f64) as f32);
-        simd.reduce_sum_f32s(simd.mul_add_e_f32s(between, simd.sub_f32s(b, a), a))
-    }
-
-    /// Adds to `out` the signal read from `position` in steps of `step`.
-    pub fn read(&self, padded: &[f32], position: f64, step: f64, out: &mut [f32]) {
+    /// Adds to `out` each channel, read from `position` in steps of `step`. The channels come from
+    /// [`pad`], and `position` counts from their first real frame. Past the end they are silent.
+    pub fn read<const CHANNELS: usize>(
+        &self,
+        padded: [&[f32]; CHANNELS],
+        position: f64,
+        step: f64,
+        out: [&mut [f32]; CHANNELS],
+    ) {
         Arch::new().dispatch(Read { kernel: self, padded, position, step, out });
     }
 }
 
-struct Read<'a> {
+struct Read<'a, const CHANNELS: usize> {
     kernel: &'a Kernel,
-    padded: &'a [f32],
+    padded: [&'a [f32]; CHANNELS],
     position: f64,
     step: f64,
-    out: &'a mut [f32],
+    out: [&'a mut [f32]; CHANNELS],
 }
 
-impl WithSimd for Read<'_> {
+impl<const CHANNELS: usize> WithSimd for Read<'_, CHANNELS> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        for (n, out) in self.out.iter_mut().enumerate() {
-            *out += self.kernel.at(simd, self.padded, self.position + n as f64 * self.step);
+        let Self { kernel, padded, position, step, mut out } = self;
+        let (table, registers): (&[S::f32s], _) =
+            (bytemuck::cast_slice(&kernel.table), kernel.taps / S::F32_LANES);
+        for n in 0..out[0].len() {
+            let place = (position + n as f64 * step) * PHASES as f64;
+            let (whole, row) = (place as usize / PHASES, place as usize % PHASES);
+            let start = whole + MARGIN + 1 - kernel.taps / 2;
+            if start.saturating_add(kernel.taps) > padded[0].len() {
+                break;
+            }
+            let between = simd.splat_f32s((place - place as usize as f64) as f32);
+            let (before, after) = table[row * registers..][..2 * registers].split_at(registers);
+            let mut windows = [before; CHANNELS];
+            for (window, channel) in windows.iter_mut().zip(padded) {
+                *window = &S::as_simd_f32s(&channel[start..]).0[..registers];
+            }
+            let mut sums = [simd.splat_f32s(0.0); CHANNELS];
+            for k in 0..registers {
+                let taps = simd.mul_add_e_f32s(between, simd.sub_f32s(after[k], before[k]), before[k]);
+                for channel in 0..CHANNELS {
+                    sums[channel] = simd.mul_add_e_f32s(windows[channel][k], taps, sums[channel]);
+                }
+            }
+            for (out, sum) in out.iter_mut().zip(sums) {
+                out[n] += simd.reduce_sum_f32s(sum);
+            }
         }
     }
 }
@@ -85,7 +103,7 @@ fn bessel(x: f64) -> f64 {
     factors.iter().rfold(1.0, |rest, factor| 1.0 + rest * factor)
 }
 
-/// `samples` with the margins that [`Kernel::at`] needs. The start is continued by point reflection,
+/// `samples` with the margins that [`Kernel::read`] needs. The start is continued by point reflection,
 /// so a signal that opens on a step is read without ringing.
 pub fn pad(samples: &[f32]) -> Vec<f32> {
     let first = samples.first().copied().unwrap_or(0.0);
@@ -105,14 +123,14 @@ pub fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
         padded = halve(&padded, &Kernel::new(2.0));
         step /= 2.0;
     }
-    Kernel::new(step.max(1.0)).read(&padded, 0.0, step, &mut out);
+    Kernel::new(step.max(1.0)).read([&padded], 0.0, step, [&mut out]);
     out
 }
 
 /// A padded signal at half its rate, padded again. `kernel` has a stretch of 2.
 pub(crate) fn halve(padded: &[f32], kernel: &Kernel) -> Vec<f32> {
     let mut half = vec![0.0; (padded.len() - 2 * MARGIN).div_ceil(2)];
-    kernel.read(padded, 0.0, 2.0, &mut half);
+    kernel.read([padded], 0.0, 2.0, [&mut half]);
     pad(&half)
 }
 

@@ -83,7 +83,9 @@ impl Stft {
     pub fn analyse(&mut self, signal: &[f32], frame: usize) -> &mut [Complex32] {
         let (range, skip) = self.overlap(frame, signal.len());
         self.fft.time.fill(0.0);
-        for ((slot, x), weight) in self.fft.time[skip..].iter_mut().zip(&signal[range]).zip(&self.window[skip..]) {
+        for ((slot, x), weight) in
+            self.fft.time[skip..].iter_mut().zip(&signal[range]).zip(&self.window[skip..])
+        {
             *slot = x * weight;
         }
         self.fft.forward();
@@ -96,7 +98,8 @@ impl Stft {
         let (range, skip) = self.overlap(frame, signal.len());
         let scale = self.hop as f32 / (0.375 * (self.size() as f32).powi(2));
         self.fft.inverse();
-        for ((x, y), weight) in signal[range].iter_mut().zip(&self.fft.time[skip..]).zip(&self.window[skip..]) {
+        for ((x, y), weight) in signal[range].iter_mut().zip(&self.fft.time[skip..]).zip(&self.window[skip..])
+        {
             *x += y * weight * scale;
         }
     }
@@ -137,7 +140,8 @@ impl Bands {
     /// Bands `erbs` apart up to the Nyquist frequency, but never closer than one bin.
     pub fn auditory(erbs: f32, size: usize, rate: u32) -> Self {
         let bin_hz = rate as f32 / size as f32;
-        let next = |&hz: &f32| (hz < rate as f32 / 2.0).then(|| erb_to_hz(hz_to_erb(hz) + erbs).max(hz + bin_hz));
+        let next =
+            |&hz: &f32| (hz < rate as f32 / 2.0).then(|| erb_to_hz(hz_to_erb(hz) + erbs).max(hz + bin_hz));
         Self::new(&std::iter::successors(Some(0.0), next).collect::<Vec<_>>(), size, rate)
     }
 
@@ -181,7 +185,8 @@ mod tests {
         let (mut stft, bands) = (Stft::new(512, 128), Bands::auditory(1.0, 512, 48_000));
         let (mut back, mut power) = (vec![0.0; signal.len()], 0.0);
         for frame in 0..stft.frames(signal.len()) {
-            power += bands.gather(stft.analyse(&signal, frame).iter().map(|z| z.norm_sqr())).iter().sum::<f32>();
+            power +=
+                bands.gather(stft.analyse(&signal, frame).iter().map(|z| z.norm_sqr())).iter().sum::<f32>();
             stft.add_back(&mut back, frame);
         }
         assert!(worst_db(&back, &signal) < -100.0);

@@ -34,18 +34,32 @@ impl Curve {
             let cells = split(line, delimiter);
             let first = cells.first().map_or("", String::as_str);
             let time = seconds(first, unit_s);
-            if points.is_empty() && time.is_none() && cells.get(1).is_none_or(|cell| text::number(cell).is_none()) {
-                let says_ms = first.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| word == "ms" || word == "milliseconds");
+            if points.is_empty()
+                && time.is_none()
+                && cells.get(1).is_none_or(|cell| text::number(cell).is_none())
+            {
+                let says_ms = first
+                    .to_lowercase()
+                    .split(|c: char| !c.is_alphabetic())
+                    .any(|word| word == "ms" || word == "milliseconds");
                 unit_s = if says_ms { 1e-3 } else { 1.0 };
                 continue;
             }
             splitter = Some(delimiter);
             let point = || {
                 let [_, cell] = &cells[..] else {
-                    bail!("expected seconds and a value, but \"{}\" has {} cells", text::excerpt(line), cells.len())
+                    bail!(
+                        "expected seconds and a value, but \"{}\" has {} cells",
+                        text::excerpt(line),
+                        cells.len()
+                    )
                 };
-                let time = time.with_context(|| format!("\"{}\" is not a time in seconds", text::excerpt(first)))?;
-                ensure!(points.last().is_none_or(|last| last.0 <= time), "{time} s is earlier than the row before it");
+                let time =
+                    time.with_context(|| format!("\"{}\" is not a time in seconds", text::excerpt(first)))?;
+                ensure!(
+                    points.last().is_none_or(|last| last.0 <= time),
+                    "{time} s is earlier than the row before it"
+                );
                 Ok((time, value(cell)?))
             };
             points.push(point().with_context(|| format!("line {number}"))?);
@@ -75,7 +89,10 @@ impl Curve {
 }
 
 fn delimiter(line: &str) -> u8 {
-    let spaced_decimal_commas = line.split_whitespace().count() == 2 && line.split_whitespace().all(|cell| text::number(cell).is_some_and(|(_, unit)| unit.is_empty()) && !cell.ends_with(','));
+    let spaced_decimal_commas = line.split_whitespace().count() == 2
+        && line
+            .split_whitespace()
+            .all(|cell| text::number(cell).is_some_and(|(_, unit)| unit.is_empty()) && !cell.ends_with(','));
     let found = b"\t;|,".iter().copied().find(|&mark| line.contains(char::from(mark)));
     found.filter(|&mark| mark != b',' || !spaced_decimal_commas).unwrap_or(b' ')
 }
@@ -85,7 +102,8 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
     let mut cells: Vec<String> = if delimiter == b' ' {
         line.split_whitespace().map(String::from).collect()
     } else if line.contains('"') {
-        let mut reader = csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).from_reader(line.as_bytes());
+        let mut reader =
+            csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).from_reader(line.as_bytes());
         reader.records().flatten().next().unwrap_or_default().iter().map(String::from).collect()
     } else {
         line.split(char::from(delimiter)).map(String::from).collect()
@@ -103,7 +121,9 @@ fn seconds(cell: &str, unit_s: f64) -> Option<f64> {
         (value, "s" | "sec") => Some(value),
         (value, "ms") => Some(value / 1000.0),
         // Four parts would be timecode, whose frame rate is unknown.
-        _ if cell.matches(':').count() <= 2 => cell.split(':').try_fold(0.0, |total, part| Some(total * 60.0 + plain(part)?)),
+        _ if cell.matches(':').count() <= 2 => {
+            cell.split(':').try_fold(0.0, |total, part| Some(total * 60.0 + plain(part)?))
+        }
         _ => None,
     }
 }

@@ -30,7 +30,11 @@ pub fn open(path: &Path) -> Result<(File, u64)> {
 /// Reads a whole file, unless it is larger than `limit_mb`. `kind` names such files in the error.
 pub fn read(path: &Path, limit_mb: u64, kind: &str) -> Result<Vec<u8>> {
     let (file, length) = open(path)?;
-    ensure!(length <= limit_mb << 20, "the file is {} MB, and the limit for {kind} is {limit_mb} MB", length.div_ceil(1 << 20));
+    ensure!(
+        length <= limit_mb << 20,
+        "the file is {} MB, and the limit for {kind} is {limit_mb} MB",
+        length.div_ceil(1 << 20)
+    );
     let mut bytes = Vec::with_capacity(length as usize);
     file.take(length).read_to_end(&mut bytes).map_err(plain)?;
     Ok(bytes)
@@ -69,8 +73,11 @@ impl Draft {
                 ensure!(existing.is_file(), "this is not an ordinary file");
                 ensure!(!existing.permissions().readonly(), "the file is read-only");
             }
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            let folders = NewFolders(folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect());
+            let folder =
+                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let folders = NewFolders(
+                folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect(),
+            );
             fs::create_dir_all(folder).map_err(plain).context("cannot make its folder")?;
             let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
             let made = tempfile::Builder::new().prefix(".rustle-").make_in(folder, create);

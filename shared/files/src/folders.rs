@@ -6,7 +6,9 @@ use std::path::PathBuf;
 /// `RUSTLE_HOME` if it is set, otherwise `Rustle` in the platform's folder for user data.
 pub fn home() -> Result<PathBuf> {
     let chosen = std::env::var_os("RUSTLE_HOME").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-    chosen.or_else(|| Some(dirs::data_dir()?.join("Rustle"))).context("there is no home folder; set RUSTLE_HOME")
+    chosen
+        .or_else(|| Some(dirs::data_dir()?.join("Rustle")))
+        .context("there is no home folder; set RUSTLE_HOME")
 }
 
 /// Sources that are too large to keep inside a project, each under its hash.

@@ -28,7 +28,10 @@ pub fn read(path: &Path) -> Result<Vec<Timed>> {
 
 pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
     ensure!(bytes.starts_with(b"MThd") || bytes.starts_with(b"RIFF"), "this is not a MIDI file");
-    let file = std::panic::catch_unwind(|| Smf::parse(whole_chunks(bytes)).ok()).ok().flatten().context("the MIDI file is damaged")?;
+    let file = std::panic::catch_unwind(|| Smf::parse(whole_chunks(bytes)).ok())
+        .ok()
+        .flatten()
+        .context("the MIDI file is damaged")?;
     let mut events = Vec::new();
     let mut tick = 0u64;
     for track in &file.tracks {
@@ -52,14 +55,23 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
     for (tick, kind) in events {
         let time_s = since_s + (tick - since_tick) as f64 * step_s;
         match kind {
-            TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int())),
+            TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => {
+                (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int()))
+            }
             TrackEventKind::Midi { channel, message } => {
-                timed.extend(convert(message).map(|message| Timed { time_s, channel: channel.as_int(), message }));
+                timed.extend(convert(message).map(|message| Timed {
+                    time_s,
+                    channel: channel.as_int(),
+                    message,
+                }));
             }
             _ => {}
         }
     }
-    ensure!(timed.iter().any(|event| matches!(event.message, Message::NoteOn { .. })), "the MIDI file has no notes");
+    ensure!(
+        timed.iter().any(|event| matches!(event.message, Message::NoteOn { .. })),
+        "the MIDI file has no notes"
+    );
     Ok(timed)
 }
 
@@ -74,9 +86,15 @@ fn whole_chunks(bytes: &[u8]) -> &[u8] {
 
 fn convert(message: MidiMessage) -> Option<Message> {
     Some(match message {
-        MidiMessage::NoteOn { key, vel } if vel > 0 => Message::NoteOn { key: key.as_int(), velocity: vel.as_int() },
-        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => Message::NoteOff { key: key.as_int() },
-        MidiMessage::Controller { controller, value } => Message::Controller { number: controller.as_int(), value: value.as_int() },
+        MidiMessage::NoteOn { key, vel } if vel > 0 => {
+            Message::NoteOn { key: key.as_int(), velocity: vel.as_int() }
+        }
+        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
+            Message::NoteOff { key: key.as_int() }
+        }
+        MidiMessage::Controller { controller, value } => {
+            Message::Controller { number: controller.as_int(), value: value.as_int() }
+        }
         _ => return None,
     })
 }
@@ -88,7 +106,8 @@ mod tests {
     fn file(division: [u8; 2], tracks: &[&[u8]]) -> Vec<u8> {
         let mut bytes = [b"MThd\0\0\0\x06\0\x01\0", &[tracks.len() as u8][..], &division].concat();
         for track in tracks {
-            bytes.extend([b"MTrk", &(track.len() as u32 + 4).to_be_bytes(), *track, b"\0\xff\x2f\0"].concat());
+            bytes
+                .extend([b"MTrk", &(track.len() as u32 + 4).to_be_bytes(), *track, b"\0\xff\x2f\0"].concat());
         }
         bytes
     }

@@ -70,7 +70,8 @@ impl Source {
     /// Copies the data to the library, and keeps only its hash.
     pub fn move_to_library(&mut self) -> Result<()> {
         if let Some(packed) = &self.packed {
-            disk::write(&self.library_path()?, packed).context("the recording is too large for a project and cannot be put in the library")?;
+            disk::write(&self.library_path()?, packed)
+                .context("the recording is too large for a project and cannot be put in the library")?;
         }
         self.packed = None;
         Ok(())
@@ -86,8 +87,10 @@ impl Source {
             return Ok(packed.clone());
         }
         let path = self.library_path()?;
-        let bytes = disk::read(&path, FILE_LIMIT_MB, "a recording").ok().filter(|bytes| sha256(bytes) == self.sha256);
-        let advice = "load the original recording again, or copy this file from the computer that saved the project";
+        let bytes =
+            disk::read(&path, FILE_LIMIT_MB, "a recording").ok().filter(|bytes| sha256(bytes) == self.sha256);
+        let advice =
+            "load the original recording again, or copy this file from the computer that saved the project";
         Ok(bytes.with_context(|| format!("missing from the library; {advice}: {}", path.display()))?.into())
     }
 }
@@ -115,7 +118,10 @@ impl TryFrom<Stored> for Source {
 
     fn try_from(Stored { name, sha256: hash, base64 }: Stored) -> Result<Self> {
         // The hash becomes a file name, so it must not be able to spell a path.
-        ensure!(hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()), "the hash of {name} is malformed");
+        ensure!(
+            hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()),
+            "the hash of {name} is malformed"
+        );
         let damaged = || format!("the copy of {name} is damaged");
         let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
         ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());

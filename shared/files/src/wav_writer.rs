@@ -66,7 +66,13 @@ impl WavWriter {
     /// `metadata` is whole chunks, to go before the audio.
     pub fn create(path: &Path, rate: u32, channels: usize, depth: Depth, metadata: Vec<u8>) -> Result<Self> {
         let format = Format { rate, channels, depth, metadata };
-        Ok(Self { draft: Draft::new(path)?, pending: format.header(0), format, frames: 0, dither: Random::new(0) })
+        Ok(Self {
+            draft: Draft::new(path)?,
+            pending: format.header(0),
+            format,
+            frames: 0,
+            dither: Random::new(0),
+        })
     }
 
     /// Appends a stretch of every channel.
@@ -115,7 +121,8 @@ impl Format {
     /// Everything before the samples. Its length does not depend on `frames`: a `JUNK` chunk
     /// holds the place of RF64's `ds64`.
     fn header(&self, frames: u64) -> Vec<u8> {
-        let (float, frame_bytes, data) = (self.depth == Depth::Float32, self.data_bytes(1), self.data_bytes(frames));
+        let (float, frame_bytes, data) =
+            (self.depth == Depth::Float32, self.data_bytes(1), self.data_bytes(frames));
         let format = [
             &[if float { 3 } else { 1 }, 0][..],
             &(self.channels as u16).to_le_bytes(),
@@ -125,7 +132,11 @@ impl Format {
             &(8 * self.depth.bytes() as u16).to_le_bytes(),
             if float { &[0, 0] } else { &[] },
         ];
-        let fact = if float { chunk(b"fact", &(frames.min(u32::MAX.into()) as u32).to_le_bytes()) } else { Vec::new() };
+        let fact = if float {
+            chunk(b"fact", &(frames.min(u32::MAX.into()) as u32).to_le_bytes())
+        } else {
+            Vec::new()
+        };
         let chunks = [chunk(b"fmt ", &format.concat()), fact, self.metadata.clone()].concat();
         let riff = 4 + 36 + chunks.len() as u64 + 8 + data.next_multiple_of(2);
         let (form, sizes, riff, data) = match u32::try_from(riff) {

@@ -34,7 +34,13 @@ fn written_files_read_back_within_their_depth() {
             wav_writer::write(&path, &audio, depth).unwrap();
             let back = Audio::read(&path).unwrap();
             assert_eq!((back.rate, back.channels.len(), back.frames()), (44_100, channels, 70_001));
-            assert!(back.channels.concat().iter().zip(audio.channels.concat()).all(|(a, b)| (a - b).abs() <= tolerance));
+            assert!(
+                back.channels
+                    .concat()
+                    .iter()
+                    .zip(audio.channels.concat())
+                    .all(|(a, b)| (a - b).abs() <= tolerance)
+            );
         }
     }
 }
@@ -48,7 +54,9 @@ fn sources_are_packed_losslessly_and_checked() {
         let json = serde_json::to_string(&Source::from_audio("a.wav", &audio)).unwrap();
         assert_eq!(serde_json::from_str::<Source>(&json).unwrap().decode(60.0).unwrap(), audio);
         let damaged = json.replacen("UlNQ", "UlNR", 1);
-        assert!(serde_json::from_str::<Source>(&damaged).unwrap_err().to_string().contains("a.wav is damaged"));
+        assert!(
+            serde_json::from_str::<Source>(&damaged).unwrap_err().to_string().contains("a.wav is damaged")
+        );
     }
     let path_as_hash = format!(r#"{{"name": "a", "sha256": "{}a.wav"}}"#, "../".repeat(19) + "..");
     assert!(serde_json::from_str::<Source>(&path_as_hash).is_err());
@@ -73,7 +81,10 @@ fn sloppy_headers_are_read() {
     let low_24 = wav(&[&format(1, 1, 4, 24), &chunk(b"data", &[1, 0, 0xc0, 0xff].repeat(100))]);
     assert!(decode(&low_24).unwrap().channels[0].iter().all(|x| (x + 0.5).abs() < 1e-6));
     let not_finite = [f32::NAN, f32::INFINITY, 0.5].map(f32::to_le_bytes).concat();
-    assert_eq!(decode(&wav(&[&format(3, 1, 4, 32), &chunk(b"data", &not_finite)])).unwrap().channels, [[0.0, 0.0, 0.5]]);
+    assert_eq!(
+        decode(&wav(&[&format(3, 1, 4, 32), &chunk(b"data", &not_finite)])).unwrap().channels,
+        [[0.0, 0.0, 0.5]]
+    );
 }
 
 #[test]
@@ -105,7 +116,13 @@ fn mutated_files_give_finite_audio_or_an_error() {
         [b"FORM\0\0\0\0AIFC", &common[..], b"SSND\0\0\x02\x60\0\0\0\0\0\0\0\0", &data].concat()
     };
     let riff = |format: Vec<u8>| wav(&[&chunk(b"ds64", &[0xff; 28]), &format, &chunk(b"data", &data)]);
-    let seeds = [riff(format(1, 2, 8, 24)), riff(format(3, 1, 8, 64)), riff(format(0x11, 2, 256, 4)), aifc(b"ima4"), aifc(b"sowt")];
+    let seeds = [
+        riff(format(1, 2, 8, 24)),
+        riff(format(3, 1, 8, 64)),
+        riff(format(0x11, 2, 256, 4)),
+        aifc(b"ima4"),
+        aifc(b"sowt"),
+    ];
     for seed in seeds {
         assert!(decode(&seed).is_ok());
         for _ in 0..4000 {
@@ -115,7 +132,13 @@ fn mutated_files_give_finite_audio_or_an_error() {
             }
             file.truncate(random.index(2000));
             if let Ok(audio) = decode(&file) {
-                assert!(audio.channels.iter().all(|channel| channel.len() == audio.frames() && channel.iter().all(|x| x.is_finite())));
+                assert!(
+                    audio
+                        .channels
+                        .iter()
+                        .all(|channel| channel.len() == audio.frames()
+                            && channel.iter().all(|x| x.is_finite()))
+                );
             }
         }
     }

@@ -125,7 +125,9 @@ impl<I: Instrument> Engine<I> {
                 self.start(keys, velocity.min(1.0), moment, Hold::Key);
             }
             Event::NoteOff(keys) | Event::NoteOn { keys, .. } => {
-                for slot in self.slots.iter_mut().filter(|slot| slot.hold == Hold::Key && slot.keys.matches(&keys)) {
+                for slot in
+                    self.slots.iter_mut().filter(|slot| slot.hold == Hold::Key && slot.keys.matches(&keys))
+                {
                     if self.pedal { slot.hold = Hold::Pedal } else { slot.release() }
                 }
             }
@@ -139,7 +141,10 @@ impl<I: Instrument> Engine<I> {
             }
             Event::Pedal(down) => {
                 self.pedal = down;
-                self.slots.iter_mut().filter(|slot| !down && slot.hold == Hold::Pedal).for_each(Slot::release);
+                self.slots
+                    .iter_mut()
+                    .filter(|slot| !down && slot.hold == Hold::Pedal)
+                    .for_each(Slot::release);
             }
         }
     }
@@ -151,12 +156,18 @@ impl<I: Instrument> Engine<I> {
         let Some(sound) = &self.sound else { return };
         if self.slots.iter().filter(|slot| slot.is_playing()).count() >= I::VOICES {
             let playing = self.slots.iter_mut().filter(|slot| slot.is_playing());
-            if let Some(oldest) = playing.min_by_key(|slot| (slot.hold == Hold::Input, slot.hold != Hold::Released, slot.order)) {
+            if let Some(oldest) =
+                playing.min_by_key(|slot| (slot.hold == Hold::Input, slot.hold != Hold::Released, slot.order))
+            {
                 oldest.fade = Some(self.fade_frames);
             }
         }
         // A free slot, or in a flood the one whose fade has gone furthest.
-        let Some(slot) = self.slots.iter_mut().min_by_key(|slot| slot.sound.as_ref().map(|_| slot.fade.unwrap_or(u32::MAX))) else {
+        let Some(slot) = self
+            .slots
+            .iter_mut()
+            .min_by_key(|slot| slot.sound.as_ref().map(|_| slot.fade.unwrap_or(u32::MAX)))
+        else {
             return;
         };
         if slot.sound.is_some() {
@@ -165,7 +176,8 @@ impl<I: Instrument> Engine<I> {
         let key = keys.key.unwrap_or(60);
         let semitones = (f32::from(key) - 60.0) * self.values.0[param::key_pitch::<I>()];
         let random = Random::new(self.values.0[param::seed::<I>()] as u64).branch(key.into()).branch(moment);
-        let note = Note { velocity, pitch: (semitones / 12.0).exp2(), random, listening: hold == Hold::Input };
+        let note =
+            Note { velocity, pitch: (semitones / 12.0).exp2(), random, listening: hold == Hold::Input };
         slot.voice.start(sound, &self.values, note);
         self.notes_started += 1;
         (slot.sound, slot.keys, slot.hold) = (Some(sound.clone()), keys, hold);
@@ -184,10 +196,13 @@ impl<I: Instrument> Engine<I> {
     /// where it is shorter. Returns the frames up to the end of the last note that sounded in them.
     pub fn render(&mut self, input: &[&[f32]], [left, right]: [&mut [f32]; 2]) -> usize {
         let mut sounded = 0;
-        for (index, (left, right)) in left.chunks_mut(MAX_BLOCK).zip(right.chunks_mut(MAX_BLOCK)).enumerate() {
+        for (index, (left, right)) in left.chunks_mut(MAX_BLOCK).zip(right.chunks_mut(MAX_BLOCK)).enumerate()
+        {
             left.fill(0.0);
             right.fill(0.0);
-            if I::listens(&self.values) && !self.slots.iter().any(|slot| slot.hold == Hold::Input && slot.is_playing()) {
+            if I::listens(&self.values)
+                && !self.slots.iter().any(|slot| slot.hold == Hold::Input && slot.is_playing())
+            {
                 self.start(Keys::default(), 1.0, 0, Hold::Input);
             }
             if self.is_idle() && self.limiter.at_rest() {
@@ -195,8 +210,11 @@ impl<I: Instrument> Engine<I> {
             }
             let mut mono = [0.0; MAX_BLOCK];
             for channel in input {
-                for (sum, x) in mono[..left.len()].iter_mut().zip(channel.get(index * MAX_BLOCK..).unwrap_or_default()) {
-                    *sum += if x.is_finite() { x.clamp(-MAX_INPUT, MAX_INPUT) / input.len() as f32 } else { 0.0 };
+                for (sum, x) in
+                    mono[..left.len()].iter_mut().zip(channel.get(index * MAX_BLOCK..).unwrap_or_default())
+                {
+                    *sum +=
+                        if x.is_finite() { x.clamp(-MAX_INPUT, MAX_INPUT) / input.len() as f32 } else { 0.0 };
                 }
             }
             let frames = self.mix(&mono[..left.len()], [left, right]);

@@ -21,7 +21,11 @@ impl Keys {
 pub enum Event {
     /// With Seed and the key, `moment` chooses the take. It comes from [`Event::moment`], and is
     /// `None` while the transport is stopped: the engine then counts notes instead.
-    NoteOn { keys: Keys, velocity: f32, moment: Option<u64> },
+    NoteOn {
+        keys: Keys,
+        velocity: f32,
+        moment: Option<u64>,
+    },
     NoteOff(Keys),
     /// Fades notes out within a few milliseconds.
     Choke(Keys),

@@ -71,7 +71,8 @@ impl Job {
     /// Runs `work`, turning a panic into an error.
     pub fn guard<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            let text =
+                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Err(anyhow!("internal error: {}", text.and_then(|text| text.lines().next()).unwrap_or("unknown")))
         })
     }

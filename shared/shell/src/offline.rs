@@ -33,7 +33,8 @@ impl Score {
     /// `n` what it plays as note `n` with the transport stopped.
     pub fn note(key: u8, velocity: f32, take: u64, hold_s: f64) -> Self {
         let keys = Keys { key: Some(key), ..Keys::default() };
-        let events = vec![(0.0, Event::NoteOn { keys, velocity, moment: Some(take) }), (hold_s, Event::NoteOff(keys))];
+        let events =
+            vec![(0.0, Event::NoteOn { keys, velocity, moment: Some(take) }), (hold_s, Event::NoteOff(keys))];
         Self { events, ..Self::default() }
     }
 
@@ -44,9 +45,13 @@ impl Score {
             let keys = |key| Keys { channel: Some(channel), key: Some(key), id: None };
             let moment = Some(Event::moment(frame(time_s, rate) as i64, rate as f32) + (take << 32));
             let event = match message {
-                Message::NoteOn { key, velocity } => Event::NoteOn { keys: keys(key), velocity: f32::from(velocity) / 127.0, moment },
+                Message::NoteOn { key, velocity } => {
+                    Event::NoteOn { keys: keys(key), velocity: f32::from(velocity) / 127.0, moment }
+                }
                 Message::NoteOff { key } => Event::NoteOff(keys(key)),
-                Message::Controller { number, value } => Event::controller(channel, number, f32::from(value) / 127.0)?,
+                Message::Controller { number, value } => {
+                    Event::controller(channel, number, f32::from(value) / 127.0)?
+                }
             };
             Some((time_s, event))
         };
@@ -58,7 +63,10 @@ impl Score {
 
     /// When the last note starts.
     pub fn last_note_s(&self) -> f64 {
-        self.events.iter().rfind(|(_, event)| matches!(event, Event::NoteOn { .. })).map_or(0.0, |last| last.0)
+        self.events
+            .iter()
+            .rfind(|(_, event)| matches!(event, Event::NoteOn { .. }))
+            .map_or(0.0, |last| last.0)
     }
 }
 
@@ -75,13 +83,23 @@ pub struct Performer<I: Instrument> {
 
 impl<I: Instrument> Performer<I> {
     /// Hands `sink` the left and right channels, a stretch at a time.
-    pub fn stream(&self, score: &Score, job: &Job, mut sink: impl FnMut([&[f32]; 2]) -> Result<()>) -> Result<()> {
+    pub fn stream(
+        &self,
+        score: &Score,
+        job: &Job,
+        mut sink: impl FnMut([&[f32]; 2]) -> Result<()>,
+    ) -> Result<()> {
         let rate = self.rate;
         let mut engine = Engine::<I>::new(rate as f32);
         engine.set_sound(self.sound.clone());
-        let (end, last_note) = (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
+        let (end, last_note) =
+            (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
         let expected = score.seconds.map_or(last_note + frame(DEFAULT_HOLD_S, rate), |_| end);
-        let stride = if score.automation.is_empty() { BLOCK } else { frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK) };
+        let stride = if score.automation.is_empty() {
+            BLOCK
+        } else {
+            frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK)
+        };
         let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
         let mut buffers = [[0.0; BLOCK]; 2];
         let mut now = 0;
@@ -91,7 +109,8 @@ impl<I: Instrument> Performer<I> {
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= now) {
                 engine.event(event);
             }
-            let frames = events.peek().map_or(end, |next| next.0).min(end).min((now / stride + 1) * stride) - now;
+            let frames =
+                events.peek().map_or(end, |next| next.0).min(end).min((now / stride + 1) * stride) - now;
             let channels = score.input.iter().flat_map(|input| &input.channels);
             let input: Vec<&[f32]> = channels.map(|channel| channel.get(now..).unwrap_or_default()).collect();
             let sounded = engine.render(&input, buffers.each_mut().map(|buffer| &mut buffer[..frames]));
@@ -118,7 +137,9 @@ impl<I: Instrument> Performer<I> {
         let mut values = self.values;
         for (index, curve) in &score.automation {
             if let Some(param) = param::all::<I>().nth(*index) {
-                values.0[*index] = param.snap(if param.choices.is_empty() { curve.at(time_s) } else { curve.held_at(time_s) }.into());
+                values.0[*index] = param.snap(
+                    if param.choices.is_empty() { curve.at(time_s) } else { curve.held_at(time_s) }.into(),
+                );
             }
         }
         values

@@ -31,7 +31,19 @@ pub struct Param {
 
 impl Param {
     pub const fn number(name: &'static str, [min, max]: [f32; 2], default: f32, unit: &'static str) -> Self {
-        Self { id: "", name, help: "", unit, min, max, default, decimals: 1, logarithmic: false, choices: &[], main: false }
+        Self {
+            id: "",
+            name,
+            help: "",
+            unit,
+            min,
+            max,
+            default,
+            decimals: 1,
+            logarithmic: false,
+            choices: &[],
+            main: false,
+        }
     }
 
     pub const fn percent(name: &'static str, default: f32) -> Self {
@@ -67,7 +79,11 @@ impl Param {
     pub fn snap(&self, value: f64) -> f32 {
         let scale = 10f64.powi(self.decimals.into());
         // Adding zero turns -0 into 0.
-        if value.is_nan() { self.default } else { (((value * scale).round() / scale) as f32).clamp(self.min, self.max) + 0.0 }
+        if value.is_nan() {
+            self.default
+        } else {
+            (((value * scale).round() / scale) as f32).clamp(self.min, self.max) + 0.0
+        }
     }
 
     /// The value's place from 0 to 1, on a knob or an automation lane.
@@ -128,9 +144,16 @@ pub const SWITCH: &[&str] = &["off", "on"];
 
 /// Every instrument has these, and the shell applies them.
 pub const COMMON: [Param; 3] = [
-    Param::number("Gain", [-60.0, 12.0], 0.0, "dB").id("gain").help("The output level. A limiter stops it from clipping."),
-    Param::choice("Key Pitch", SWITCH).id("key_pitch").help("Keys transpose the sound. Note 60 is its own pitch."),
-    Param::number("Seed", [0.0, 999_999.0], 0.0, "").decimals(0).id("seed").help("Another seed gives other takes."),
+    Param::number("Gain", [-60.0, 12.0], 0.0, "dB")
+        .id("gain")
+        .help("The output level. A limiter stops it from clipping."),
+    Param::choice("Key Pitch", SWITCH)
+        .id("key_pitch")
+        .help("Keys transpose the sound. Note 60 is its own pitch."),
+    Param::number("Seed", [0.0, 999_999.0], 0.0, "")
+        .decimals(0)
+        .id("seed")
+        .help("Another seed gives other takes."),
 ];
 
 /// Where each of [`COMMON`] is in an instrument's [`Values`].
@@ -154,7 +177,8 @@ pub fn all<I: Instrument>() -> impl Iterator<Item = &'static Param> + Clone {
 
 /// Finds a parameter by id or name, ignoring case, spaces, hyphens and underscores.
 pub fn find<I: Instrument>(name: &str) -> Result<(usize, &'static Param)> {
-    let found = all::<I>().enumerate().find(|(_, param)| same_name(param.id, name) || same_name(param.name, name));
+    let found =
+        all::<I>().enumerate().find(|(_, param)| same_name(param.id, name) || same_name(param.name, name));
     found.with_context(|| {
         let ids: Vec<_> = all::<I>().map(|param| param.id).collect();
         format!("{} has no parameter \"{}\"; it has {}", I::ID, text::excerpt(name), ids.join(", "))

@@ -35,20 +35,29 @@ impl<I: Instrument> Default for Patch<I> {
 
 impl<I: Instrument> Clone for Patch<I> {
     fn clone(&self) -> Self {
-        Self { name: self.name.clone(), credits: self.credits.clone(), sources: self.sources.clone(), data: self.data.clone() }
+        Self {
+            name: self.name.clone(),
+            credits: self.credits.clone(),
+            sources: self.sources.clone(),
+            data: self.data.clone(),
+        }
     }
 }
 
 impl<I: Instrument> PartialEq for Patch<I> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, &self.credits, &self.sources, &self.data) == (&other.name, &other.credits, &other.sources, &other.data)
+        (&self.name, &self.credits, &self.sources, &self.data)
+            == (&other.name, &other.credits, &other.sources, &other.data)
     }
 }
 
 impl<I: Instrument> Patch<I> {
     /// This patch with more recordings. An unnamed one takes the first's name.
     pub fn with_recordings(mut self, paths: &[PathBuf], job: &Job) -> Result<Self> {
-        ensure!(self.sources.len() + paths.len() <= MAX_SOURCES, "at most {MAX_SOURCES} recordings can be loaded together");
+        ensure!(
+            self.sources.len() + paths.len() <= MAX_SOURCES,
+            "at most {MAX_SOURCES} recordings can be loaded together"
+        );
         for path in paths {
             job.report(0.0)?;
             self.sources.push(Source::read(path, I::MAX_SOURCE_SECONDS)?);

@@ -60,9 +60,13 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 /// The id of the instrument that a document is for. Fails if this Rustle cannot read the document.
 pub fn instrument_of(json: &str) -> Result<String> {
-    let header: Header = serde_json::from_str(json).context("this is not a Rustle preset or model, or it is damaged")?;
+    let header: Header =
+        serde_json::from_str(json).context("this is not a Rustle preset or model, or it is damaged")?;
     let version = header.rustle_format;
-    ensure!(version <= FORMAT_VERSION, "it was saved by a newer Rustle (format {version}); update Rustle to open it");
+    ensure!(
+        version <= FORMAT_VERSION,
+        "it was saved by a newer Rustle (format {version}); update Rustle to open it"
+    );
     Ok(text::excerpt(&header.instrument))
 }
 
@@ -112,10 +116,12 @@ impl<I: Instrument> Preset<I> {
 
     /// Reads recordings, and at most one model or preset for them to join.
     pub fn from_files(paths: &[PathBuf], job: &Job) -> Result<Self> {
-        let (models, recordings): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| is_document(path));
+        let (models, recordings): (Vec<_>, Vec<_>) =
+            paths.iter().cloned().partition(|path| is_document(path));
         ensure!(models.len() <= 1, "{}: only one model can be loaded at a time", models[1].display());
         let base = models.first().map(|path| Self::read(path)).transpose()?;
-        let Self { values, patch, .. } = base.unwrap_or_else(|| Self::new(Values::defaults::<I>(), Patch::default()));
+        let Self { values, patch, .. } =
+            base.unwrap_or_else(|| Self::new(Values::defaults::<I>(), Patch::default()));
         Ok(Self::new(values, Arc::unwrap_or_clone(patch).with_recordings(&recordings, job)?))
     }
 
@@ -135,7 +141,8 @@ impl<I: Instrument> Preset<I> {
         let document: Document<I> = serde_json::from_str(json).context("it is damaged")?;
         let mut values = Values::defaults::<I>();
         for (id, value) in &document.params {
-            values = values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])?;
+            values =
+                values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])?;
         }
         Ok(Self { values, patch: document.patch, pending: document.pending })
     }

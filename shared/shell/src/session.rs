@@ -79,8 +79,21 @@ impl<I: Instrument> Inbox<I> {
 impl<I: Instrument> Session<I> {
     /// `patch` is not built until it is needed. `report` also gets each error that [`Status`] shows.
     pub fn new(patch: Arc<Patch<I>>, report: fn(&str)) -> Self {
-        let state = State { patch, sound: None, request: None, error: None, outbox: None, retired: Vec::new(), closing: false };
-        let shared = Arc::new(Shared { state: Mutex::new(state), changed: Condvar::new(), busy: Arc::default(), report });
+        let state = State {
+            patch,
+            sound: None,
+            request: None,
+            error: None,
+            outbox: None,
+            retired: Vec::new(),
+            closing: false,
+        };
+        let shared = Arc::new(Shared {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            busy: Arc::default(),
+            report,
+        });
         let theirs = shared.clone();
         let worker = std::thread::Builder::new().name("rustle-worker".into()).spawn(move || theirs.work());
         Self { shared, worker: worker.ok() }
@@ -113,7 +126,10 @@ impl<I: Instrument> Session<I> {
         }
         let mut state = self.shared.state.lock();
         state.error = None;
-        self.shared.replace_request(&mut state, Some(Request { job: Job::default(), prepare: Some(Box::new(prepare)), patch: None }));
+        self.shared.replace_request(
+            &mut state,
+            Some(Request { job: Job::default(), prepare: Some(Box::new(prepare)), patch: None }),
+        );
     }
 
     pub fn cancel(&self) {
@@ -130,7 +146,11 @@ impl<I: Instrument> Session<I> {
         let built = build(&state.patch, &Job::default());
         self.shared.adopt(&mut state, built);
         if let Some(pending) = preset.pending.clone() {
-            let request = Request { job: Job::default(), patch: Some(pending.clone()), prepare: Some(Box::new(|_| Ok(pending))) };
+            let request = Request {
+                job: Job::default(),
+                patch: Some(pending.clone()),
+                prepare: Some(Box::new(|_| Ok(pending))),
+            };
             self.shared.replace_request(&mut state, Some(request));
         }
     }
@@ -138,14 +158,25 @@ impl<I: Instrument> Session<I> {
     /// All that a project must keep. If files are being read, this waits for them.
     pub fn snapshot(&self, values: Values) -> Preset<I> {
         let mut state = self.shared.state.lock();
-        self.shared.changed.wait_while(&mut state, |state| state.request.as_ref().is_some_and(|request| request.patch.is_none()));
-        Preset { values, patch: state.patch.clone(), pending: state.request.as_ref().and_then(|request| request.patch.clone()) }
+        self.shared.changed.wait_while(&mut state, |state| {
+            state.request.as_ref().is_some_and(|request| request.patch.is_none())
+        });
+        Preset {
+            values,
+            patch: state.patch.clone(),
+            pending: state.request.as_ref().and_then(|request| request.patch.clone()),
+        }
     }
 
     pub fn status(&self) -> Status<I> {
         let state = self.shared.state.lock();
         let progress = state.request.as_ref().map(|request| request.job.progress());
-        Status { patch: state.patch.clone(), sound: state.sound.clone(), progress, error: state.error.clone() }
+        Status {
+            patch: state.patch.clone(),
+            sound: state.sound.clone(),
+            progress,
+            error: state.error.clone(),
+        }
     }
 
     /// Shows an error that arose elsewhere.
@@ -177,7 +208,10 @@ impl<I: Instrument> Shared<I> {
         let mut state = self.state.lock();
         while !state.closing {
             state.retired.retain(|sound| Arc::strong_count(sound) > 1);
-            let next = state.request.as_mut().and_then(|request| Some((request.prepare.take()?, request.job.clone())));
+            let next = state
+                .request
+                .as_mut()
+                .and_then(|request| Some((request.prepare.take()?, request.job.clone())));
             match next {
                 Some((prepare, job)) => self.run(&mut state, prepare, &job),
                 None if state.retired.is_empty() => self.changed.wait(&mut state),

@@ -29,18 +29,30 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
     for (index, source) in sources.iter().enumerate() {
         let job = job.step(index, sources.len());
         job.report(0.0)?;
-        let recording = Recording::new(&source.decode(Impact::MAX_SOURCE_SECONDS)?).with_context(|| source.name().to_owned())?;
+        let recording = Recording::new(&source.decode(Impact::MAX_SOURCE_SECONDS)?)
+            .with_context(|| source.name().to_owned())?;
         if !model.strikes.iter().any(|strike| is_from(strike, index)) {
             let room = (MAX_STRIKES - model.strikes.len()).div_ceil(sources.len() - index);
-            ensure!(room > 0, "{}: there are already {MAX_STRIKES} strikes, which is the limit", source.name());
+            ensure!(
+                room > 0,
+                "{}: there are already {MAX_STRIKES} strikes, which is the limit",
+                source.name()
+            );
             let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
             for (number, &(start_s, length_s)) in hits.iter().enumerate() {
-                let (delay_s, modes) = fit(&recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
-                model.strikes.push(Strike { modes, delay_s, residue: Residue::Recorded { source: index, start_s, length_s } });
+                let (delay_s, modes) =
+                    fit(&recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
+                model.strikes.push(Strike {
+                    modes,
+                    delay_s,
+                    residue: Residue::Recorded { source: index, start_s, length_s },
+                });
                 residues.push(None);
             }
         }
-        for (strike, residue) in model.strikes.iter().zip(&mut residues).filter(|(strike, _)| is_from(strike, index)) {
+        for (strike, residue) in
+            model.strikes.iter().zip(&mut residues).filter(|(strike, _)| is_from(strike, index))
+        {
             if let Residue::Recorded { start_s, length_s, .. } = strike.residue {
                 job.report(1.0)?;
                 *residue = Some(recording.residue(start_s, length_s, strike));
@@ -57,7 +69,8 @@ fn fit(recording: &Recording, hit: MidSide, job: &Job) -> Result<(f32, Vec<Mode>
     let delay = onsets::lead_in(if recording.side_leads { &hit.side } else { &hit.mid }, hit.rate);
     let delay = if delay < hit.mid.len() / 2 { delay } else { 0 };
     let rate = hit.rate.min(FIT_RATE);
-    let [mid, side] = [&hit.mid, &hit.side].map(|channel| resample(channel.get(delay..).unwrap_or_default(), hit.rate, rate));
+    let [mid, side] = [&hit.mid, &hit.side]
+        .map(|channel| resample(channel.get(delay..).unwrap_or_default(), hit.rate, rate));
     let lead = if recording.side_leads { &side } else { &mid };
     let mut partials = pursuit::find(lead, rate, &recording.noise, &job.part(0.0, 0.6))?;
     let first = |channel: &[f32]| channel.first().copied().filter(|_| delay == 0).unwrap_or(0.0);

@@ -24,7 +24,9 @@ impl Noise {
             let frames = 1..stretch.len() / stft.hop;
             let scale = 1.0 / (frames.len() as f32 * stft.noise_gain());
             for frame in frames {
-                mean.iter_mut().zip(stft.analyse(stretch, frame)).for_each(|(mean, z)| *mean += z.norm_sqr() * scale);
+                mean.iter_mut()
+                    .zip(stft.analyse(stretch, frame))
+                    .for_each(|(mean, z)| *mean += z.norm_sqr() * scale);
             }
             mean
         };
@@ -35,19 +37,29 @@ impl Noise {
         let [late, last] = [2, 1].map(|back| density_of(&after[after.len() - back * fifth..][..fifth]));
 
         let bands = Bands::auditory(2.0, size, rate);
-        let [attack_power, late_power, last_power] = [&attack, &late, &last].map(|bins| bands.gather(bins.iter().copied()));
+        let [attack_power, late_power, last_power] =
+            [&attack, &late, &last].map(|bins| bands.gather(bins.iter().copied()));
         let is_steady = |band: usize| {
             let level = (0.7..1.4).contains(&(late_power[band] / last_power[band]));
             f32::from(fifth >= 5 * size && level && attack_power[band] > 0.6 * last_power[band])
         };
         // A tone that never decays is level in every band that it is in, and is no background.
         let has_fallen = attack_power.iter().sum::<f32>() > 30.0 * last_power.iter().sum::<f32>();
-        let steady: Vec<f32> = (0..bands.count()).map(|band| if has_fallen { is_steady(band) } else { 0.0 }).collect();
+        let steady: Vec<f32> =
+            (0..bands.count()).map(|band| if has_fallen { is_steady(band) } else { 0.0 }).collect();
         // A long weak mode under a loud short one is level too, but stands out of its band.
         let widths = bands.gather(std::iter::repeat(1.0));
-        let cap: Vec<f32> = last_power.iter().zip(&widths).map(|(power, width)| 3.0 * power / width).collect();
-        let tail = bands.scatter(&steady).zip(bands.scatter(&cap)).zip(&last).map(|((steady, cap), last)| steady * last.min(cap));
-        let density = tail.zip(before.iter().zip(&last)).map(|(tail, (before, last))| tail.max(before.min(2.0 * last))).collect();
+        let cap: Vec<f32> =
+            last_power.iter().zip(&widths).map(|(power, width)| 3.0 * power / width).collect();
+        let tail = bands
+            .scatter(&steady)
+            .zip(bands.scatter(&cap))
+            .zip(&last)
+            .map(|((steady, cap), last)| steady * last.min(cap));
+        let density = tail
+            .zip(before.iter().zip(&last))
+            .map(|(tail, (before, last))| tail.max(before.min(2.0 * last)))
+            .collect();
         Self { density, rate }
     }
 
@@ -69,7 +81,8 @@ impl Noise {
         }
         let size = 2 * (self.density.len() - 1);
         let (mut stft, bands) = (Stft::new(size, size / 4), Bands::auditory(1.0, size, self.rate));
-        let floor = bands.gather(self.density.iter().map(|density| OVERSUBTRACTION * density * stft.noise_gain()));
+        let floor =
+            bands.gather(self.density.iter().map(|density| OVERSUBTRACTION * density * stft.noise_gain()));
         let padded = [&vec![0.0; size][..], signal, &vec![0.0; size]].concat();
         let mut clean = vec![0.0; padded.len()];
         let mut smoothed = vec![0.0; bands.count()];

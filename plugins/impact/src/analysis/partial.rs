@@ -60,7 +60,9 @@ impl Equations {
                 for (p, q) in (0..order).flat_map(|p| (0..order).map(move |q| (p, q))) {
                     let (sum, difference) = (crossed[p + q] + direct[p + q], crossed[p + q] - direct[p + q]);
                     let (row, column) = (2 * (p * count + i), 2 * (q * count + j));
-                    for (r, c, twice) in [(0, 0, sum.re), (0, 1, difference.im), (1, 0, -sum.im), (1, 1, difference.re)] {
+                    for (r, c, twice) in
+                        [(0, 0, sum.re), (0, 1, difference.im), (1, 0, -sum.im), (1, 1, difference.re)]
+                    {
                         matrix[(row + r) * size + column + c] = twice / 2.0;
                         matrix[(column + c) * size + row + r] = twice / 2.0;
                     }
@@ -81,10 +83,19 @@ impl Equations {
     /// `undamped`. Also returns the fall in cost that this promises.
     fn solve(&self, count: usize, undamped: usize, damping: f64) -> (Vec<Complex64>, f64) {
         let size = 2 * count;
-        let mut matrix: Vec<f64> = self.matrix.chunks(self.right.len().max(1)).take(size).flat_map(|row| &row[..size]).copied().collect();
+        let mut matrix: Vec<f64> = self
+            .matrix
+            .chunks(self.right.len().max(1))
+            .take(size)
+            .flat_map(|row| &row[..size])
+            .copied()
+            .collect();
         (2 * undamped..size).for_each(|at| matrix[at * size + at] *= 1.0 + damping);
         let x = linear::solve(matrix, &self.right[..size]).unwrap_or_else(|| vec![0.0; size]);
-        (x.chunks(2).map(|pair| Complex64::new(pair[0], pair[1])).collect(), x.iter().zip(&self.right).map(|(x, b)| x * b).sum())
+        (
+            x.chunks(2).map(|pair| Complex64::new(pair[0], pair[1])).collect(),
+            x.iter().zip(&self.right).map(|(x, b)| x * b).sum(),
+        )
     }
 }
 
@@ -98,9 +109,10 @@ pub fn amplitudes(signal: &[f32], first: f32, partials: &[Partial]) -> Vec<Compl
     const FIRST_SAMPLE_WEIGHT: f64 = 300.0;
     let count = partials.len();
     if signal.is_empty() {
- return vec![Complex64::ZERO; count];
-}
-    let silent: Vec<_> = partials.iter().map(|&partial| Partial { amplitude: Complex64::ZERO, ..partial }).collect();
+        return vec![Complex64::ZERO; count];
+    }
+    let silent: Vec<_> =
+        partials.iter().map(|&partial| Partial { amplitude: Complex64::ZERO, ..partial }).collect();
     let mut equations = Equations::new(signal, &silent, 1, &ridges(partials, signal.len()));
     for i in 0..count {
         equations.right[2 * i] += FIRST_SAMPLE_WEIGHT * f64::from(first);
@@ -129,8 +141,12 @@ impl Guess {
     fn new(residual: &[f32], subtracted: Vec<Partial>, ridges: &[f64]) -> Self {
         let equations = Equations::new(residual, &subtracted, 2, ridges);
         let (changes, saving) = equations.solve(subtracted.len(), subtracted.len(), 0.0);
-        let best = subtracted.iter().zip(changes).map(|(partial, change)| Partial { amplitude: partial.amplitude + change, ..*partial });
-        let penalty: f64 = subtracted.iter().zip(ridges).map(|(partial, ridge)| ridge * partial.amplitude.norm_sqr()).sum();
+        let best = subtracted
+            .iter()
+            .zip(changes)
+            .map(|(partial, change)| Partial { amplitude: partial.amplitude + change, ..*partial });
+        let penalty: f64 =
+            subtracted.iter().zip(ridges).map(|(partial, ridge)| ridge * partial.amplitude.norm_sqr()).sum();
         Self { best: best.collect(), subtracted, equations, cost: energy(residual) + penalty - saving }
     }
 }
@@ -142,7 +158,7 @@ pub fn refine(residual: &mut [f32], group: &mut [Partial], limits: &Limits, tole
     let slowest = group.iter().map(Partial::decay).fold(f64::INFINITY, f64::min);
     let frames = residual.len().min((38.0 / slowest) as usize);
     let (residual, count) = (&mut residual[..frames], group.len());
-        let ridges = ridges(group, frames);
+    let ridges = ridges(group, frames);
 
     let mut guess = Guess::new(residual, group.to_vec(), &ridges);
     add(residual, group, 1.0);
@@ -158,7 +174,10 @@ pub fn refine(residual: &mut [f32], group: &mut [Partial], limits: &Limits, tole
             let reach = 1.5 * (old.decay() + 1.0 / frames as f64);
             let decay = (old.decay() - change.re).clamp(old.decay() / 2.5, old.decay() + reach);
             let angle = old.exponent.im + change.im.clamp(-reach, reach);
-            let exponent = Complex64::new(-decay.max(old.least_decay).max(slowest / 3.0).min(*limits.decay.end()), angle.clamp(*limits.angle.start(), *limits.angle.end()));
+            let exponent = Complex64::new(
+                -decay.max(old.least_decay).max(slowest / 3.0).min(*limits.decay.end()),
+                angle.clamp(*limits.angle.start(), *limits.angle.end()),
+            );
             Partial { exponent, amplitude: guess.subtracted[i].amplitude + changes[i], ..old }
         };
         let moved: Vec<Partial> = (0..count).map(step).collect();

@@ -45,9 +45,19 @@ pub fn find(signal: &[f32], rate: u32, noise: &Noise, job: &Job) -> Result<Vec<P
         angle: TAU * LOWEST_HZ / f64::from(rate)..=TAU * (HIGHEST_HZ / f64::from(rate)).min(0.485),
     };
     let scanner = Scanner::new(signal, rate, &limits);
-    let mut pursuit = Pursuit { residual: signal.to_vec(), partials: Vec::new(), scanner, limits, noise, rate, total: energy(signal) };
+    let mut pursuit = Pursuit {
+        residual: signal.to_vec(),
+        partials: Vec::new(),
+        scanner,
+        limits,
+        noise,
+        rate,
+        total: energy(signal),
+    };
     for scan in 0..MAX_SCANS {
-        job.report(0.8 * (pursuit.partials.len() as f32 / MAX_MODES as f32).max(scan as f32 / MAX_SCANS as f32))?;
+        job.report(
+            0.8 * (pursuit.partials.len() as f32 / MAX_MODES as f32).max(scan as f32 / MAX_SCANS as f32),
+        )?;
         if pursuit.partials.len() == MAX_MODES || pursuit.grow() == 0 {
             break;
         }
@@ -74,7 +84,9 @@ impl Pursuit<'_> {
         let noise = self.noise.density_at((exponent.im / TAU) as f32 * self.rate as f32, self.rate);
         // Hum gathers energy for as long as the recording lasts, so long modes are held to their level.
         let lengths = unit_energy(-exponent.re, self.residual.len()) / (0.02 * f64::from(self.rate));
-        (MASKED * self.scanner.masker(exponent)).max(INAUDIBLE * self.total).max(24.0 * f64::from(noise) * lengths.max(1.0))
+        (MASKED * self.scanner.masker(exponent))
+            .max(INAUDIBLE * self.total)
+            .max(24.0 * f64::from(noise) * lengths.max(1.0))
     }
 
     fn prominence(&self, peak: &Peak) -> f64 {
@@ -83,7 +95,8 @@ impl Pursuit<'_> {
 
     /// The best partial at `exponent`, if it were alone.
     fn probe(&self, exponent: Complex64) -> Partial {
-        let amplitude = damped::moments(&self.residual, exponent)[0].conj() / unit_energy(-exponent.re, self.residual.len());
+        let amplitude = damped::moments(&self.residual, exponent)[0].conj()
+            / unit_energy(-exponent.re, self.residual.len());
         Partial { exponent, amplitude, least_decay: *self.limits.decay.start() }
     }
 
@@ -111,7 +124,8 @@ impl Pursuit<'_> {
     /// Refits one partial together with those that overlap it most.
     fn refine(&mut self, index: usize, tolerance: f64, steps: usize) {
         let overlap = |other: usize| self.partials[other].overlap(&self.partials[index], self.residual.len());
-        let mut members: Vec<usize> = (0..self.partials.len()).filter(|&other| other != index && overlap(other) > 0.04).collect();
+        let mut members: Vec<usize> =
+            (0..self.partials.len()).filter(|&other| other != index && overlap(other) > 0.04).collect();
         members.sort_by(|&a, &b| overlap(b).total_cmp(&overlap(a)));
         members.insert(0, index);
         members.truncate(GROUP);
@@ -124,12 +138,14 @@ impl Pursuit<'_> {
     fn polish(&mut self) {
         let frames = self.residual.len();
         // A few clean modes can be fitted exactly, and there is time for it.
-        let (sweeps, steps, share) = if self.partials.len() < MAX_MODES / 4 { (3, 12, 1e-8) } else { (1, 3, 1e-3) };
+        let (sweeps, steps, share) =
+            if self.partials.len() < MAX_MODES / 4 { (3, 12, 1e-8) } else { (1, 3, 1e-3) };
         for _ in 0..sweeps {
             for index in 0..self.partials.len() {
                 self.refine(index, share * self.partials[index].energy(frames), steps);
             }
-            let is_heard = |partial: &Partial| partial.energy(frames) > 0.5 * self.threshold(partial.exponent);
+            let is_heard =
+                |partial: &Partial| partial.energy(frames) > 0.5 * self.threshold(partial.exponent);
             let (heard, masked): (Vec<_>, Vec<_>) = self.partials.iter().copied().partition(is_heard);
             partial::add(&mut self.residual, &masked, 1.0);
             self.partials = heard;
@@ -143,7 +159,8 @@ impl Pursuit<'_> {
                 let old = self.partials[index];
                 let Some(least) = tail.correction(&old, &self.partials) else { continue };
                 let least_decay = least.min(*self.limits.decay.end());
-                self.partials[index] = Partial { exponent: Complex64::new(-least_decay, old.exponent.im), least_decay, ..old };
+                self.partials[index] =
+                    Partial { exponent: Complex64::new(-least_decay, old.exponent.im), least_decay, ..old };
                 partial::add(&mut self.residual, &[old], 1.0);
                 partial::add(&mut self.residual, &[self.partials[index]], -1.0);
                 self.refine(index, 1e-3 * old.energy(self.residual.len()), if is_last { 0 } else { 2 });

@@ -40,9 +40,15 @@ impl Scale {
         let to_energy = 1.0 / unit_energy(self.decay, self.window.len());
         let bins = self.fft.transform(signal.iter().zip(&self.window).map(|(x, weight)| x * weight));
         let peak = |edges: &[f64]| {
-            let [low, high] = [edges[0], edges[1]].map(|angle| ((angle / bin_angle).ceil() as usize).min(bins.len()));
-            let (bin, power) = (low..high).map(|bin| (bin, bins[bin].norm_sqr())).max_by_key(|(_, power)| power.to_bits())?;
-            Some(Peak { exponent: Complex64::new(-self.decay, bin as f64 * bin_angle), energy: f64::from(power) * to_energy })
+            let [low, high] =
+                [edges[0], edges[1]].map(|angle| ((angle / bin_angle).ceil() as usize).min(bins.len()));
+            let (bin, power) = (low..high)
+                .map(|bin| (bin, bins[bin].norm_sqr()))
+                .max_by_key(|(_, power)| power.to_bits())?;
+            Some(Peak {
+                exponent: Complex64::new(-self.decay, bin as f64 * bin_angle),
+                energy: f64::from(power) * to_energy,
+            })
         };
         edges.windows(2).map(|edges| peak(edges).unwrap_or_default()).collect()
     }
@@ -53,18 +59,32 @@ impl Scanner {
         let to_angle = |hz: f32| TAU * f64::from(hz) / f64::from(rate);
         let first = hz_to_erb((limits.angle.start() / to_angle(1.0)) as f32);
         let rising = (0..).map(|band| to_angle(erb_to_hz(first + BAND_ERBS * band as f32)));
-        let edges: Vec<f64> = rising.take_while(|angle| angle < limits.angle.end()).chain([*limits.angle.end()]).collect();
+        let edges: Vec<f64> =
+            rising.take_while(|angle| angle < limits.angle.end()).chain([*limits.angle.end()]).collect();
 
         let slowest = (2.0 / signal.len() as f64).min(*limits.decay.end());
         let decays = std::iter::successors(Some(slowest), |decay| Some(decay * DECAY_RATIO));
         let scale = |decay: f64| {
             let frames = signal.len().min((4.0 / decay) as usize);
-            let window = std::iter::successors(Some(1.0), { let ratio = (-decay).exp(); move |weight| Some(weight * ratio) });
+            let window = std::iter::successors(Some(1.0), {
+                let ratio = (-decay).exp();
+                move |weight| Some(weight * ratio)
+            });
             let whole = (frames + frames / 3).max(256).next_power_of_two();
             let size = if frames <= whole / 16 * 9 { whole / 4 * 3 } else { whole };
-            let mut scale = Scale { decay, window: window.take(frames).map(|weight| weight as f32).collect(), fft: Fft::new(size), masker: Vec::new() };
+            let mut scale = Scale {
+                decay,
+                window: window.take(frames).map(|weight| weight as f32).collect(),
+                fft: Fft::new(size),
+                masker: Vec::new(),
+            };
             let peaks = scale.peaks(signal, &edges);
-            let spread = |band: usize| peaks.iter().enumerate().map(move |(at, peak)| peak.energy * SPREAD.powi(at.abs_diff(band) as i32));
+            let spread = |band: usize| {
+                peaks
+                    .iter()
+                    .enumerate()
+                    .map(move |(at, peak)| peak.energy * SPREAD.powi(at.abs_diff(band) as i32))
+            };
             scale.masker = (0..peaks.len()).map(|band| spread(band).fold(0.0, f64::max)).collect();
             scale
         };

@@ -39,9 +39,14 @@ impl Target {
         let size = Stft::size_for(window_s, rate);
         let (mut stft, bands) = (Stft::new(size, size / 4), Bands::auditory(0.4, size, rate));
         let frames = stft.frames(signal.len().min((span_s * rate as f32) as usize));
-        let power: Vec<_> = (0..frames).map(|frame| bands.gather(stft.analyse(signal, frame).iter().map(|z| z.norm_sqr()))).collect();
+        let power: Vec<_> = (0..frames)
+            .map(|frame| bands.gather(stft.analyse(signal, frame).iter().map(|z| z.norm_sqr())))
+            .collect();
         let floor = RANGE * power.iter().flatten().copied().fold(1e-20, f32::max);
-        let hiss = bands.gather((0..).map(|bin| stft.noise_gain() * noise.density_at(bin as f32 * rate as f32 / size as f32, rate)));
+        let hiss =
+            bands.gather((0..).map(|bin| {
+                stft.noise_gain() * noise.density_at(bin as f32 * rate as f32 / size as f32, rate)
+            }));
         let background: Vec<f32> = hiss.iter().map(|hiss| hiss + floor).collect();
         let level = |(power, background): (&f32, &f32)| (power + floor).max(*background).ln();
         let levels = power.iter().map(|frame| frame.iter().zip(&background).map(level).collect()).collect();
@@ -73,10 +78,17 @@ impl Target {
 }
 
 /// For each partial, the logarithms of the factors on its gain, phase and decay.
-pub fn fit(signal: &[f32], rate: u32, partials: &[Partial], noise: &Noise, job: &Job) -> Result<Vec<[f64; 3]>> {
+pub fn fit(
+    signal: &[f32],
+    rate: u32,
+    partials: &[Partial],
+    noise: &Noise,
+    job: &Job,
+) -> Result<Vec<[f64; 3]>> {
     let head = &signal[..signal.len().min((SPAN_S * rate as f32) as usize)];
     // The short window keeps the attack sharp.
-    let mut targets = [[0.023, SPAN_S, 0.85], [0.005, 0.04, 0.15]].map(|shape| Target::new(head, rate, noise, shape));
+    let mut targets =
+        [[0.023, SPAN_S, 0.85], [0.005, 0.04, 0.15]].map(|shape| Target::new(head, rate, noise, shape));
     let mut factors = vec![[0.0; 3]; partials.len()];
     let mut best = (f32::INFINITY, factors.clone());
     let mut adam = vec![[(0.0, 0.0); 3]; partials.len()];
@@ -85,7 +97,7 @@ pub fn fit(signal: &[f32], rate: u32, partials: &[Partial], noise: &Noise, job: 
         let apply = |(partial, [gain, phase, decay]): (&Partial, &[f64; 3])| Partial {
             exponent: Complex64::new(partial.exponent.re * decay.exp(), partial.exponent.im),
             amplitude: partial.amplitude * Complex64::new(*gain, *phase).exp(),
- ..*partial
+            ..*partial
         };
         let moved: Vec<Partial> = partials.iter().zip(&factors).map(apply).collect();
         let (mut render, mut gradient) = (vec![0.0; head.len()], vec![0.0; head.len()]);
@@ -100,12 +112,15 @@ pub fn fit(signal: &[f32], rate: u32, partials: &[Partial], noise: &Noise, job: 
         }
         let size = STEP_SIZE * (1.0 - step as f64 / STEPS as f64);
         for (index, partial) in moved.iter().enumerate() {
-            let [plain, weighted] = damped::moments(&gradient, partial.exponent).map(|moment| moment * partial.amplitude);
-            for (k, slope) in [plain.re, -plain.im, partial.exponent.re * weighted.re].into_iter().enumerate() {
+            let [plain, weighted] =
+                damped::moments(&gradient, partial.exponent).map(|moment| moment * partial.amplitude);
+            for (k, slope) in [plain.re, -plain.im, partial.exponent.re * weighted.re].into_iter().enumerate()
+            {
                 let (mean, square) = &mut adam[index][k];
                 *mean += (slope - *mean) * 0.3 / (1.0 - 0.7f64.powi(step as i32 + 1));
                 *square += (slope * slope - *square) * 0.1 / (1.0 - 0.9f64.powi(step as i32 + 1));
-                factors[index][k] = (factors[index][k] - size * *mean / (square.sqrt() + 1e-6)).clamp(-REACH[k], REACH[k]);
+                factors[index][k] =
+                    (factors[index][k] - size * *mean / (square.sqrt() + 1e-6)).clamp(-REACH[k], REACH[k]);
             }
             // No mode is lengthened past what was compared.
             let longest = (DOUBTFUL_FALL / head.len() as f64 / partials[index].decay()).ln().min(0.0);

@@ -27,8 +27,10 @@ impl Tail {
     pub fn new(signal: &[f32]) -> Self {
         let half = &signal[signal.len() / 2..];
         let length = half.len() as f32;
-        let windowed = half.iter().enumerate().map(|(n, x)| x * (1.0 - (TAU * n as f32 / length).cos()) * 2.0 / length);
-        let amplitudes = Fft::new(2 * half.len()).transform(windowed).iter().map(|z| z.norm_sqr().sqrt()).collect();
+        let windowed =
+            half.iter().enumerate().map(|(n, x)| x * (1.0 - (TAU * n as f32 / length).cos()) * 2.0 / length);
+        let amplitudes =
+            Fft::new(2 * half.len()).transform(windowed).iter().map(|z| z.norm_sqr().sqrt()).collect();
         Self { amplitudes, frames: signal.len() }
     }
 
@@ -38,8 +40,11 @@ impl Tail {
         if fall >= 0.99 * DOUBTFUL_FALL {
             return None;
         }
-        let bin = (partial.exponent.im / std::f64::consts::PI * (self.amplitudes.len() - 1) as f64).round() as usize;
-        let around = |reach: usize| &self.amplitudes[bin.saturating_sub(reach)..self.amplitudes.len().min(bin + reach + 1)];
+        let bin = (partial.exponent.im / std::f64::consts::PI * (self.amplitudes.len() - 1) as f64).round()
+            as usize;
+        let around = |reach: usize| {
+            &self.amplitudes[bin.saturating_sub(reach)..self.amplitudes.len().min(bin + reach + 1)]
+        };
         let mut surroundings = around(SURROUNDINGS).to_vec();
         surroundings.sort_by(f32::total_cmp);
         let heard = f64::from(rustle_dsp::peak(around(3)));
@@ -49,7 +54,10 @@ impl Tail {
             return Some(DOUBTFUL_FALL / frames);
         }
         // A beating pair may be at a null just there. A larger cluster has no such excuse.
-        let is_rival = |other: &&Partial| other.overlap(partial, self.frames) > 0.1 && other.energy(self.frames) > 0.03 * partial.energy(self.frames);
+        let is_rival = |other: &&Partial| {
+            other.overlap(partial, self.frames) > 0.1
+                && other.energy(self.frames) > 0.03 * partial.energy(self.frames)
+        };
         let needed = (partial.amplitude.norm() / (1.2 * heard)).ln() / 0.75;
         (all.iter().filter(is_rival).count() > 2 && needed > fall).then(|| needed.min(DOUBTFUL_FALL) / frames)
     }

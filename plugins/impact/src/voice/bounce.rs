@@ -32,7 +32,10 @@ impl Bounce {
         self.count += 1;
         self.strength *= kept;
         self.gap_s *= kept;
-        self.next_s = self.next_s.filter(|_| gap_s >= SHORTEST_GAP_S && self.strength >= WEAKEST).map(|now_s| now_s + f64::from(gap_s));
+        self.next_s = self
+            .next_s
+            .filter(|_| gap_s >= SHORTEST_GAP_S && self.strength >= WEAKEST)
+            .map(|now_s| now_s + f64::from(gap_s));
         self.next_s.map(|_| gap_s)
     }
 }

@@ -40,9 +40,15 @@ impl Contact {
     }
 
     /// Follows the body's tuning, `elapsed_s` after the last call.
-    pub fn update(&mut self, body: &Body, striker: Option<&Striker>, tuning: Tuning, elapsed_s: f32, rate: f32) {
-        let length_s = self.clips(body, striker).iter().map(Clip::seconds).fold(0.0, f64::max);
-        if self.position_s > length_s || self.gain < 1e-5 {
+    pub fn update(
+        &mut self,
+        body: &Body,
+        striker: Option<&Striker>,
+        tuning: Tuning,
+        elapsed_s: f32,
+        rate: f32,
+    ) {
+        if self.position_s > self.clip(body, striker).seconds() || self.gain < 1e-5 {
             self.gain = 0.0;
             return;
         }
@@ -53,37 +59,40 @@ impl Contact {
         self.coefficient = approach(body.centre_hz * tuning.pitch / self.dullness.sqrt(), rate);
     }
 
-    fn clips<'a>(&self, body: &'a Body, striker: Option<&'a Striker>) -> &'a [Clip] {
-        striker.map_or(&body.residues[self.variant], |striker| std::slice::from_ref(&striker.tick))
+    fn clip<'a>(&self, body: &'a Body, striker: Option<&'a Striker>) -> &'a Clip {
+        striker.map_or(&body.residues[self.variant], |striker| &striker.tick)
     }
 
     /// Adds its noise to the sum and difference channels, and a striker's force to `force`.
     /// Returns whether there was any force.
-    pub fn render(&mut self, body: &Body, striker: Option<&Striker>, audible: bool, force: &mut [f32], noise: [&mut [f32]; 2]) -> bool {
+    pub fn render(
+        &mut self,
+        body: &Body,
+        striker: Option<&Striker>,
+        audible: bool,
+        force: &mut [f32],
+        [mid, side]: [&mut [f32]; 2],
+    ) -> bool {
         let frames = force.len();
-        let read = |clip: &Clip, step_s: f64| {
-            let mut samples = [0.0; MAX_BLOCK];
-            clip.read(self.position_s, step_s, &mut samples[..frames]);
-            samples
-        };
         let pushing = striker.filter(|striker| self.position_s < striker.force.seconds() + 0.004);
         if let Some(striker) = pushing {
+            let push = &mut [0.0; MAX_BLOCK][..frames];
+            striker.force.read(self.position_s, self.step_s, [push, &mut []]);
             // The same push, in more frames, must be less in each.
             let gain = self.strength * (self.step_s * f64::from(striker.force.rate())) as f32;
-            force.iter_mut().zip(read(&striker.force, self.step_s)).for_each(|(out, x)| *out += gain * x);
+            force.iter_mut().zip(push).for_each(|(out, x)| *out += gain * *x);
         }
-        let mut gains = [0.0; MAX_BLOCK];
-        for gain in &mut gains[..frames] {
-            *gain = self.gain;
-            self.gain *= self.fall;
+        let [a, b] = &mut [[0.0; MAX_BLOCK]; 2];
+        if audible {
+            self.clip(body, striker).read(self.position_s, self.step_s, [&mut a[..frames], &mut b[..frames]]);
         }
-        let mut filters = self.filters;
-        for ((clip, out), filter) in self.clips(body, striker).iter().zip(noise).zip(&mut filters).filter(|_| audible) {
-            for ((out, x), gain) in out.iter_mut().zip(read(clip, self.step_s)).zip(gains) {
-                *out += gain * filter.next(x, self.coefficient);
-            }
+        let Self { mut gain, mut filters, fall, coefficient, .. } = *self;
+        for ((mid, side), (a, b)) in mid.iter_mut().zip(side).zip(a.iter().zip(b)) {
+            *mid += gain * filters[0].next(*a, coefficient);
+            *side += gain * filters[1].next(*b, coefficient);
+            gain *= fall;
         }
-        self.filters = filters;
+        (self.gain, self.filters) = (gain, filters);
         self.position_s += frames as f64 * self.step_s;
         pushing.is_some()
     }

@@ -24,14 +24,50 @@ pub struct Controls {
 
 impl Controls {
     fn fields(&mut self) -> [&mut f32; 11] {
-        let Self { size, ring, damping, hardness, position, roughness, residue, speed, pressure, width, held } = self;
+        let Self {
+            size,
+            ring,
+            damping,
+            hardness,
+            position,
+            roughness,
+            residue,
+            speed,
+            pressure,
+            width,
+            held,
+        } = self;
         [size, ring, damping, hardness, position, roughness, residue, speed, pressure, width, held]
     }
 
     pub fn new(params: &Params, held: bool) -> Self {
-        let Params { size, decay, damping, hardness, position, roughness, residue, speed, pressure, width, .. } = *params;
+        let Params {
+            size,
+            decay,
+            damping,
+            hardness,
+            position,
+            roughness,
+            residue,
+            speed,
+            pressure,
+            width,
+            ..
+        } = *params;
         let held = if held { 100.0 } else { 0.0 };
-        let mut controls = Self { size, ring: decay, damping, hardness, position, roughness, residue, speed, pressure, width, held };
+        let mut controls = Self {
+            size,
+            ring: decay,
+            damping,
+            hardness,
+            position,
+            roughness,
+            residue,
+            speed,
+            pressure,
+            width,
+            held,
+        };
         controls.fields().into_iter().for_each(|percent| *percent /= 100.0);
         controls
     }
@@ -39,7 +75,11 @@ impl Controls {
     /// One tick's move. A control lands exactly on its target, so that a still one costs nothing.
     pub fn follow(&mut self, mut target: Self) {
         for (value, target) in self.fields().into_iter().zip(target.fields()) {
-            *value = if (*target - *value).abs() < 1e-5 { *target } else { *value + SMOOTHING * (*target - *value) };
+            *value = if (*target - *value).abs() < 1e-5 {
+                *target
+            } else {
+                *value + SMOOTHING * (*target - *value)
+            };
         }
     }
 }

@@ -34,6 +34,8 @@ pub struct Surface {
     /// The level and upper corner of the noise that is heard without the body.
     hiss: f32,
     hiss_hz: f32,
+    /// Smoother kinds can be louder under the same peak.
+    pub level: f32,
     /// In octaves, as Hardness has it.
     pub brightness: f32,
     /// The decay that full Pressure adds, in 1/s.
@@ -57,6 +59,7 @@ impl Surface {
             hiss_hz: 2000.0 + 6000.0 * speed,
             brightness: 0.8 * (speed - 0.4),
             choke: 60.0,
+            level: 1.2,
         };
         match action {
             Action::Scrape => Self {
@@ -65,6 +68,7 @@ impl Surface {
                 unevenness: 0.35 + 0.15 * roughness,
                 uneven_hz: 45.0 * pace,
                 brightness: slide.brightness + 0.15,
+                level: 0.9,
                 ..slide
             },
             Action::Roll => Self {
@@ -78,6 +82,7 @@ impl Surface {
                 hiss_hz: 0.4 * slide.hiss_hz,
                 brightness: slide.brightness - 0.7,
                 choke: 15.0,
+                level: 1.5,
                 ..slide
             },
             _ => slide,
@@ -114,7 +119,9 @@ impl Friction {
             }
             *force = self.coming[0];
             self.coming = std::array::from_fn(|tap| self.coming.get(tap + 1).copied().unwrap_or(0.0));
-            for time in [&mut self.next_grain, &mut self.next_ridge, &mut self.last_collision, &mut self.last_ridge] {
+            for time in
+                [&mut self.next_grain, &mut self.next_ridge, &mut self.last_collision, &mut self.last_ridge]
+            {
                 *time -= 1.0;
             }
             let [first, second, low] = &mut self.hiss_filters;
@@ -127,7 +134,8 @@ impl Friction {
         let at = self.next_grain.min(self.next_ridge);
         let since_s = (at - std::mem::replace(&mut self.last_collision, at)) as f32 / rate;
         self.wobble_turns = (self.wobble_turns + since_s * surface.wobble_hz).fract();
-        let unevenness = surface.unevenness * (self.uneven.advance(since_s * surface.uneven_hz) - 0.7 * surface.unevenness);
+        let unevenness = surface.unevenness
+            * (self.uneven.advance(since_s * surface.uneven_hz) - 0.7 * surface.unevenness);
         let level = unevenness.exp() * (1.0 + surface.wobble * (TAU * self.wobble_turns).cos());
         let size = if self.next_ridge <= self.next_grain {
             self.last_ridge = at;
@@ -161,7 +169,12 @@ mod tests {
         for action in [Action::Slide, Action::Scrape, Action::Roll] {
             for (speed, roughness) in [(0.1, 0.0), (0.5, 0.5), (1.0, 1.0)] {
                 let (mut force, mut hiss) = (vec![0.0; 480_000], vec![0.0; 480_000]);
-                Friction::new(&Random::new(1)).render(&Surface::new(action, speed, roughness), 48_000.0, &mut force, &mut hiss);
+                Friction::new(&Random::new(1)).render(
+                    &Surface::new(action, speed, roughness),
+                    48_000.0,
+                    &mut force,
+                    &mut hiss,
+                );
                 let db = 10.0 * (rustle_dsp::energy(&force) / 480_000.0).log10();
                 assert!(db.abs() < 1.5, "{action:?} {speed} {roughness}: {db} dB");
             }

@@ -83,7 +83,11 @@ impl Voice<Sound> for ImpactVoice {
         let drop_s = if take.action == Action::Bounce { params.drop / 1000.0 } else { 0.0 };
         self.note = Playing {
             controls: Controls::new(&params, true),
-            bounce: if take.is_continuous() { Bounce::default() } else { Bounce::new(drop_s, params.elasticity / 100.0) },
+            bounce: if take.is_continuous() {
+                Bounce::default()
+            } else {
+                Bounce::new(drop_s, params.elasticity / 100.0)
+            },
             friction: Friction::new(&take.random.branch(2)),
             grit: Wander::new(take.random.branch(3)),
             take,
@@ -97,7 +101,13 @@ impl Voice<Sound> for ImpactVoice {
         self.note.released = true;
     }
 
-    fn render(&mut self, sound: &Sound, values: &Values, input: &[f32], [left, right]: [&mut [f32]; 2]) -> usize {
+    fn render(
+        &mut self,
+        sound: &Sound,
+        values: &Values,
+        input: &[f32],
+        [left, right]: [&mut [f32]; 2],
+    ) -> usize {
         let mut done = 0;
         while done < input.len() {
             let frame = self.note.frame;
@@ -127,7 +137,7 @@ impl ImpactVoice {
     }
 
     fn next_blow(&self) -> u64 {
-        self.note.bounce.next_s.map_or(u64::MAX, |seconds| (seconds * f64::from(self.rate)).round() as u64)
+        self.note.bounce.next_s.map_or(u64::MAX, |seconds| (seconds * f64::from(self.rate)).ceil() as u64)
     }
 
     /// Chooses the take's modes if `always`, or if the choice has changed. Returns whether it did.
@@ -153,29 +163,44 @@ impl ImpactVoice {
         let (controls, take) = (note.controls, &note.take);
         note.surface = Surface::new(take.action, controls.speed, controls.roughness);
 
-        let contact = if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };
-        let tuning = Tuning { pitch: take.pitch / controls.size, ring: controls.ring, damping: controls.damping, contact };
+        let contact =
+            if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };
+        let tuning = Tuning {
+            pitch: take.pitch / controls.size,
+            ring: controls.ring,
+            damping: controls.damping,
+            contact,
+        };
         let retuned = std::mem::replace(&mut note.tuning, tuning) != tuning || reshaped;
         if retuned {
             self.resonator.tune(body, tuning);
         }
-        let moved = std::mem::replace(&mut note.touched_at, controls.position) != controls.position || reshaped;
+        let moved =
+            std::mem::replace(&mut note.touched_at, controls.position) != controls.position || reshaped;
         if continuous && moved {
             self.resonator.touch(body, controls.position, take.random.branch(5));
- self.resonator.grip();
+            self.resonator.grip();
         }
         if continuous && (moved || retuned) {
-            self.resonator.couple((REFERENCE_RATE / (self.resonator.strike_energy() * body.coherence)).sqrt() / self.rate);
+            self.resonator.couple(
+                (REFERENCE_RATE / (self.resonator.strike_energy() * body.coherence)).sqrt() / self.rate,
+            );
         }
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
             contact.update(body, take.striker(sound), tuning, self.tick_frames as f32 / self.rate, self.rate);
         }
 
-        let (mut brightness, mut level) = (take.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 }, take.level);
+        let (mut brightness, mut level) = (
+            take.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 },
+            take.level,
+        );
         let force = match take.drive {
             Drive::Friction => {
                 brightness += note.surface.brightness;
-                FRICTION_LEVEL * (2.0 * controls.speed).powf(0.8) * (0.4 + 1.2 * controls.pressure)
+                FRICTION_LEVEL
+                    * note.surface.level
+                    * (2.0 * controls.speed).powf(0.8)
+                    * (0.4 + 1.2 * controls.pressure)
             }
             Drive::Input => INPUT_GAIN,
             _ => {
@@ -195,15 +220,22 @@ impl ImpactVoice {
         note.width.aim(controls.width, first);
 
         let ringing = self.resonator.settle() * level > SILENCE;
-        let waiting = note.bounce.next_s.is_some() || note.landing.is_some() || (continuous && controls.held > 0.0);
-        ringing || waiting || (note.contacts.iter().any(Contact::is_sounding) && (!note.noise.is_zero() || take.drive != Drive::Own))
+        let waiting =
+            note.bounce.next_s.is_some() || note.landing.is_some() || (continuous && controls.held > 0.0);
+        ringing
+            || waiting
+            || (note.contacts.iter().any(Contact::is_sounding)
+                && (!note.noise.is_zero() || take.drive != Drive::Own))
     }
 
     /// Lands the next blow of a strike or a bounce.
     fn blow(&mut self, sound: &Sound) {
         let (body, note) = (self.body(sound), &mut self.note);
-        let Bounce { count, strength, .. } = note.bounce;
-        let (mut random, variation) = (note.take.random.branch(6).branch(count), self.resonator.shape().variation);
+        let Bounce { count, strength, next_s, .. } = note.bounce;
+        // Blows fall between frames, so that a bounce is the same at every rate.
+        let due = next_s.unwrap_or(0.0) * f64::from(self.rate);
+        let (mut random, variation) =
+            (note.take.random.branch(6).branch(count), self.resonator.shape().variation);
         // A bouncing thing lands on a new spot each time, and more softly.
         let stray = if count == 0 { 0.0 } else { 0.12 * variation * random.unit() };
         self.resonator.touch(body, note.controls.position + stray, random.branch(0));
@@ -219,13 +251,14 @@ impl ImpactVoice {
         } else {
             // The lead-in is all residue, and a rebound has none.
             let lead_in_s = if count == 0 && note.controls.residue > 0.0 { body.delay_s } else { 0.0 };
-            let due = note.frame as f64 + f64::from(lead_in_s / (note.tuning.pitch * speed) * self.rate);
+            let due = due + f64::from(lead_in_s / (note.tuning.pitch * speed) * self.rate);
             note.landing = Some((due, Blow { strength, softness: dullness.sqrt() / body.centre_hz }));
             skipped_s = body.delay_s - lead_in_s;
         }
         let contact = &mut note.contacts[count as usize % CONTACTS];
         *contact = Contact::new(random.index(body.residues.len()), strength, gain, speed, dullness);
-        contact.position_s = skipped_s.into();
+        contact.position_s =
+            (skipped_s + (note.frame as f64 - due) as f32 * note.tuning.pitch / self.rate).into();
         contact.update(body, striker, note.tuning, 0.0, self.rate);
         if let Some(gap_s) = note.bounce.advance(variation, &mut random) {
             note.contacts[(count as usize + 1) % CONTACTS].hurry = 8.0 / gap_s;
@@ -255,7 +288,8 @@ impl ImpactVoice {
             driven = force.iter().any(|&x| x != 0.0);
         }
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
-            driven |= contact.render(body, note.take.striker(sound), !note.noise.is_zero(), force, [mid, side]);
+            driven |=
+                contact.render(body, note.take.striker(sound), !note.noise.is_zero(), force, [mid, side]);
         }
         for (n, (mid, side)) in mid.iter_mut().zip(&mut *side).enumerate() {
             *mid *= note.noise.at(phase(n));
@@ -263,12 +297,14 @@ impl ImpactVoice {
         }
         self.resonator.render(driven.then_some(force), [mid, side]);
 
-        let gritty = !note.grit_depth.is_zero();
+        let (gritty, mut tone) = (!note.grit_depth.is_zero(), note.tone);
         for (n, (left, right)) in mid.iter_mut().zip(side).enumerate() {
-            let grit = if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
+            let grit =
+                if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
             let level = note.level.at(phase(n)) * (1.0 + grit + 0.5 * grit * grit);
-            let (mid, side) = (note.tone.next(0, *left), note.tone.next(1, *right) * note.width.at(phase(n)));
+            let (mid, side) = (tone.next(0, *left), tone.next(1, *right) * note.width.at(phase(n)));
             (*left, *right) = (level * (mid + side), level * (mid - side));
         }
+        note.tone = tone;
     }
 }

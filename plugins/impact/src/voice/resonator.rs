@@ -4,9 +4,9 @@ use crate::model::Mode;
 use crate::params::Params;
 use crate::sound::Body;
 use crate::striker::Striker;
+use rustle_dsp::Complex32;
 use rustle_dsp::modes::{MAX_MODES, ModeBank};
 use rustle_dsp::random::{Random, Wander};
-use rustle_dsp::Complex32;
 use std::f32::consts::{PI, TAU};
 
 /// Spreads at the default Variation, as logarithms: of each mode's frequency (5 cents), decay and gain.
@@ -51,7 +51,12 @@ pub struct Blow {
 impl Shape {
     pub fn new(body: usize, params: &Params, own_residue: bool) -> Self {
         let residue = if own_residue { params.residue / 100.0 } else { 0.0 };
-        Self { body, count: params.modes as usize, solo: 1.0 - residue * residue, variation: params.variation / 50.0 }
+        Self {
+            body,
+            count: params.modes as usize,
+            solo: 1.0 - residue * residue,
+            variation: params.variation / 50.0,
+        }
     }
 }
 
@@ -132,7 +137,8 @@ impl Resonator {
         let mut hz = [0.0; MAX_MODES];
         for (i, mode) in modes.iter().enumerate() {
             hz[i] = mode.hz * tuning.pitch;
-            self.decays[i] = (mode.decay * self.damped[i] * (tuning.pitch / tuning.ring) + tuning.contact).clamp(DECAY_RANGE[0], DECAY_RANGE[1]);
+            self.decays[i] = (mode.decay * self.damped[i] * (tuning.pitch / tuning.ring) + tuning.contact)
+                .clamp(DECAY_RANGE[0], DECAY_RANGE[1]);
         }
         for bank in &mut self.banks[..self.channels] {
             bank.tune(&hz[..self.count], &self.decays[..self.count], self.rate);
@@ -166,7 +172,8 @@ impl Resonator {
             // ones can best afford to make up the difference.
             let slack = |amplitude: &Complex32, mode: &Mode| amplitude.norm_sqr() * mode.decay;
             let step = amplitudes.iter().map(|amplitude| amplitude.re).sum::<f32>() - opening;
-            let share = step / (amplitudes.iter().zip(&self.modes).map(|(a, mode)| slack(a, mode)).sum::<f32>() + 1e-30);
+            let share = step
+                / (amplitudes.iter().zip(&self.modes).map(|(a, mode)| slack(a, mode)).sum::<f32>() + 1e-30);
             for (amplitude, mode) in amplitudes.iter_mut().zip(&self.modes) {
                 let limit = amplitude.norm_sqr().sqrt();
                 amplitude.re -= (share * slack(amplitude, mode)).min(limit).max(-limit);
@@ -177,7 +184,10 @@ impl Resonator {
     /// Makes the latest contact one for a lasting force.
     pub fn grip(&mut self) {
         for amplitudes in &mut self.amplitudes {
-            amplitudes.iter_mut().zip(&self.modes[..self.count]).for_each(|(amplitude, mode)| *amplitude *= mode.grip());
+            amplitudes
+                .iter_mut()
+                .zip(&self.modes[..self.count])
+                .for_each(|(amplitude, mode)| *amplitude *= mode.grip());
         }
     }
 
@@ -201,12 +211,17 @@ impl Resonator {
     }
 
     fn contact_power(&self) -> impl Iterator<Item = f32> {
-        self.amplitudes[0].iter().zip(&self.amplitudes[1]).take(self.count).map(|(mid, side)| mid.norm_sqr() + side.norm_sqr())
+        self.amplitudes[0]
+            .iter()
+            .zip(&self.amplitudes[1])
+            .take(self.count)
+            .map(|(mid, side)| mid.norm_sqr() + side.norm_sqr())
     }
 
     /// The integral over time of the square of a strike, as tuned.
     pub fn strike_energy(&self) -> f32 {
-        self.contact_power().zip(&self.decays).map(|(power, decay)| power / (4.0 * decay)).sum::<f32>() + 1e-20
+        self.contact_power().zip(&self.decays).map(|(power, decay)| power / (4.0 * decay)).sum::<f32>()
+            + 1e-20
     }
 
     /// How much more energy `striker`'s force gives the modes than a unit impulse.

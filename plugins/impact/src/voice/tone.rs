@@ -7,7 +7,7 @@ use rustle_dsp::filter::Shelf;
 /// Octaves of brightness. The highs change by 24 dB for each.
 const RANGE: [f32; 2] = [-2.4, 0.8];
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Tone {
     shelves: [[Shelf; 2]; 2],
     set_for: Option<[f32; 3]>,
@@ -21,8 +21,15 @@ impl Tone {
         if self.set_for.replace(setting) != Some(setting) {
             let ratio = brightness.clamp(RANGE[0], RANGE[1]).exp2();
             let (pole_hz, zero_hz) = (1.5 * body.centre_hz * ratio, 1.5 * body.centre_hz / ratio);
-            self.shelves.iter_mut().flatten().for_each(|shelf| shelf.set(pole_hz * pitch, zero_hz * pitch, rate));
-            let power: f32 = body.colour.iter().map(|&(hz, share)| share * Shelf::power_at(hz, pole_hz, zero_hz).powi(2)).sum();
+            self.shelves
+                .iter_mut()
+                .flatten()
+                .for_each(|shelf| shelf.set(pole_hz * pitch, zero_hz * pitch, rate));
+            let power: f32 = body
+                .colour
+                .iter()
+                .map(|&(hz, share)| share * Shelf::power_at(hz, pole_hz, zero_hz).powi(2))
+                .sum();
             self.makeup = power.sqrt().recip().min(10.0);
         }
         self.makeup

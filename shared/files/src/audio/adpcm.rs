@@ -5,11 +5,11 @@ pub const APPLE_FRAMES: usize = 64;
 
 /// The quantiser steps of the IMA standard.
 const STEPS: [i32; 89] = [
-    7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 60, 66, 73, 80, 88, 97, 107,
-    118, 130, 143, 157, 173, 190, 209, 230, 253, 279, 307, 337, 371, 408, 449, 494, 544, 598, 658, 724, 796, 876, 963,
-    1060, 1166, 1282, 1411, 1552, 1707, 1878, 2066, 2272, 2499, 2749, 3024, 3327, 3660, 4026, 4428, 4871, 5358, 5894,
-    6484, 7132, 7845, 8630, 9493, 10442, 11487, 12635, 13899, 15289, 16818, 18500, 20350, 22385, 24623, 27086, 29794,
-    32767,
+    7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 60, 66, 73, 80, 88,
+    97, 107, 118, 130, 143, 157, 173, 190, 209, 230, 253, 279, 307, 337, 371, 408, 449, 494, 544, 598, 658,
+    724, 796, 876, 963, 1060, 1166, 1282, 1411, 1552, 1707, 1878, 2066, 2272, 2499, 2749, 3024, 3327, 3660,
+    4026, 4428, 4871, 5358, 5894, 6484, 7132, 7845, 8630, 9493, 10442, 11487, 12635, 13899, 15289, 16818,
+    18500, 20350, 22385, 24623, 27086, 29794, 32767,
 ];
 
 /// The samples that `bytes` encode, low half of each byte first.
@@ -17,9 +17,14 @@ fn decode<'a>(first: i16, index: u8, bytes: impl Iterator<Item = &'a u8>) -> imp
     let (mut value, mut index) = (i32::from(first), usize::from(index).min(88));
     bytes.flat_map(|byte| [byte & 15, byte >> 4]).map(move |code| {
         let step = STEPS[index];
-        let change = (step >> 3) + (0..3).filter(|bit| code >> bit & 1 == 1).map(|bit| step >> (2 - bit)).sum::<i32>();
+        let change =
+            (step >> 3) + (0..3).filter(|bit| code >> bit & 1 == 1).map(|bit| step >> (2 - bit)).sum::<i32>();
         value = (if code & 8 == 0 { value + change } else { value - change }).clamp(-32768, 32767);
-        index = if code & 4 == 0 { index.saturating_sub(1) } else { (index + 2 * usize::from(code & 3) + 2).min(88) };
+        index = if code & 4 == 0 {
+            index.saturating_sub(1)
+        } else {
+            (index + 2 * usize::from(code & 3) + 2).min(88)
+        };
         value as f32 / 32768.0
     })
 }
@@ -36,7 +41,8 @@ pub fn wav(block: &[u8], channels: usize, out: &mut Vec<f32>) {
         let mut turns = block.chunks_exact(4).skip(channel).step_by(channels);
         let Some(header) = turns.next() else { return };
         let first = i16::from_le_bytes([header[0], header[1]]);
-        let samples = std::iter::once(f32::from(first) / 32768.0).chain(decode(first, header[2], turns.flatten()));
+        let samples =
+            std::iter::once(f32::from(first) / 32768.0).chain(decode(first, header[2], turns.flatten()));
         out[start..].iter_mut().skip(channel).step_by(channels).zip(samples).for_each(|(slot, x)| *slot = x);
     }
 }
@@ -46,7 +52,8 @@ pub fn apple(block: &[u8], channels: usize, out: &mut Vec<f32>) {
     let start = out.len();
     out.resize(start + APPLE_FRAMES * channels, 0.0);
     for (channel, packet) in block.chunks_exact(APPLE_BYTES).enumerate() {
-        let samples = decode(i16::from_be_bytes([packet[0], packet[1] & 0x80]), packet[1] & 0x7f, packet[2..].iter());
+        let samples =
+            decode(i16::from_be_bytes([packet[0], packet[1] & 0x80]), packet[1] & 0x7f, packet[2..].iter());
         out[start + channel..].iter_mut().step_by(channels).zip(samples).for_each(|(slot, x)| *slot = x);
     }
 }

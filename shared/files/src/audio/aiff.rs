@@ -42,5 +42,8 @@ pub fn open(input: Box<dyn Input>, length: u64) -> Result<Decoder> {
     let start = (sound.start + 8 + chunks.fields(sound.start, 4)?.get(0, 4)?).min(length);
     let end = if sound.size == 0 { length } else { (sound.start + sound.size).clamp(start, length) };
     let channels = common.get(0, 2)? as usize;
-    pcm::open(chunks.input, Layout { rate: rate as u32, channels, encoding, big_endian, start, bytes: end - start })
+    pcm::open(
+        chunks.input,
+        Layout { rate: rate as u32, channels, encoding, big_endian, start, bytes: end - start },
+    )
 }

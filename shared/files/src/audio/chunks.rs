@@ -68,7 +68,11 @@ impl Chunks {
         }
         let header = self.fields(position, 8)?;
         let (size, id) = (header.get(4, 4)?, std::array::from_fn(|i| header.bytes[i]));
-        Ok(id.iter().all(|byte| (b' '..=b'~').contains(byte)).then_some(Chunk { id, start: position + 8, size }))
+        Ok(id.iter().all(|byte| (b' '..=b'~').contains(byte)).then_some(Chunk {
+            id,
+            start: position + 8,
+            size,
+        }))
     }
 
     /// Up to `size` bytes from `position`, and no more than any header needs.

@@ -21,7 +21,9 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
     input.by_ref().take(SNIFF_BYTES).read_to_end(&mut head).map_err(plain)?;
     let (format, skip) = match head.get(..4) {
         Some(b"fLaC") => ("FLAC", 0),
-        Some(b"OggS") if head.get(28..36) == Some(b"OpusHead") => bail!("Opus is not supported; save it as WAV"),
+        Some(b"OggS") if head.get(28..36) == Some(b"OpusHead") => {
+            bail!("Opus is not supported; save it as WAV")
+        }
         Some(b"OggS") => ("Ogg", 0),
         _ => ("MP3", (0..head.len()).find(|&at| starts_mp3(&head[at..], at == 0)).context(NOT_AUDIO)?),
     };
@@ -55,21 +57,27 @@ fn starts_mp3(mut bytes: &[u8], at_start: bool) -> bool {
             _ => return None,
         };
         let rate = [44_100, 48_000, 32_000].get(usize::from(rates >> 2 & 3))?;
-        Some(bytes_per_kbps * kbps.get(usize::from(rates >> 4).checked_sub(1)?)? / rate + usize::from(rates >> 1 & 1))
+        Some(
+            bytes_per_kbps * kbps.get(usize::from(rates >> 4).checked_sub(1)?)? / rate
+                + usize::from(rates >> 1 & 1),
+        )
     };
-    (0..if at_start { 2 } else { 4 }).all(|_| frame_bytes(bytes).inspect(|&size| bytes = &bytes[size.min(bytes.len())..]).is_some())
+    (0..if at_start { 2 } else { 4 })
+        .all(|_| frame_bytes(bytes).inspect(|&size| bytes = &bytes[size.min(bytes.len())..]).is_some())
 }
 
 fn first_track(reader: &dyn FormatReader) -> Result<(u32, Option<u64>, Box<dyn AudioDecoder>)> {
     let track = reader.default_track(TrackType::Audio).context("it has no audio track")?;
-    let parameters = track.codec_params.as_ref().and_then(|codec| codec.audio()).context("its codec is unknown")?;
+    let parameters =
+        track.codec_params.as_ref().and_then(|codec| codec.audio()).context("its codec is unknown")?;
     let codec = symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default())?;
     Ok((track.id, track.num_frames, codec))
 }
 
 /// Turns a decoder's error, or its panic on strange data, into a message.
 fn guarded<T>(format: &str, action: impl FnOnce() -> Result<T>) -> Result<T> {
-    let result = catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(|_| Err(anyhow!("the decoder gave up")));
+    let result =
+        catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(|_| Err(anyhow!("the decoder gave up")));
     result.with_context(|| format!("the {format} file cannot be decoded"))
 }
 

@@ -50,7 +50,10 @@ impl Audio {
 
     pub fn resampled(&self, rate: u32) -> Result<Self> {
         let limit_s = MAX_SAMPLES / self.channels.len().max(1) as u64 / u64::from(rate);
-        ensure!(self.seconds() <= limit_s as f64, "the recording is longer than the limit of {limit_s} s at {rate} Hz");
+        ensure!(
+            self.seconds() <= limit_s as f64,
+            "the recording is longer than the limit of {limit_s} s at {rate} Hz"
+        );
         let convert = |channel: &Vec<f32>| rustle_dsp::resample::resample(channel, self.rate, rate);
         Ok(Self { rate, channels: self.channels.iter().map(convert).collect() })
     }
@@ -139,7 +142,11 @@ impl Decoder {
     fn check_frames(&self, frames: u64, max_seconds: f64) -> Result<()> {
         let rate = f64::from(self.rate);
         let limit_s = max_seconds.min((MAX_SAMPLES / self.channels as u64) as f64 / rate);
-        ensure!(frames as f64 / rate <= limit_s, "the recording is longer than the limit of {} s; trim it", limit_s.floor());
+        ensure!(
+            frames as f64 / rate <= limit_s,
+            "the recording is longer than the limit of {} s; trim it",
+            limit_s.floor()
+        );
         Ok(())
     }
 
@@ -159,7 +166,10 @@ impl Decoder {
 }
 
 fn check_format(rate: u32, channels: usize) -> Result<()> {
-    ensure!((1..=MAX_CHANNELS).contains(&channels), "the header says {channels} channels, and 1 to {MAX_CHANNELS} can be read");
+    ensure!(
+        (1..=MAX_CHANNELS).contains(&channels),
+        "the header says {channels} channels, and 1 to {MAX_CHANNELS} can be read"
+    );
     let (low, high) = RATES_HZ.into_inner();
     ensure!(RATES_HZ.contains(&rate), "the header says {rate} Hz, and {low} to {high} Hz can be read");
     Ok(())

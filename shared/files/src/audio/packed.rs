@@ -23,7 +23,8 @@ pub fn pack(audio: &Audio) -> Vec<u8> {
     let block_frames = BLOCK_SAMPLES / channels.max(1);
     for start in (0..audio.frames()).step_by(block_frames) {
         let frames = start..audio.frames().min(start + block_frames);
-        let samples: Vec<f32> = frames.flat_map(|n| audio.channels.iter().map(move |channel| channel[n])).collect();
+        let samples: Vec<f32> =
+            frames.flat_map(|n| audio.channels.iter().map(move |channel| channel[n])).collect();
         let to_integer = |x: f32, bits: u8| (x * scale(bits)) as i32;
         let is_exact = |&bits: &u8| samples.iter().all(|&x| to_integer(x, bits) as f32 / scale(bits) == x);
         let kind = [7, 15, 23, 31].into_iter().find(is_exact).unwrap_or(0);
@@ -34,7 +35,8 @@ pub fn pack(audio: &Audio) -> Vec<u8> {
             let errors = (0..values.len()).map(|at| values[at].wrapping_sub(predict(&values, at, channels)));
             errors.map(|error| (error << 1 ^ error >> 31) as u32).collect()
         };
-        let planes: Vec<u8> = (0..4).flat_map(|plane| words.iter().map(move |word| word.to_le_bytes()[plane])).collect();
+        let planes: Vec<u8> =
+            (0..4).flat_map(|plane| words.iter().map(move |word| word.to_le_bytes()[plane])).collect();
         let body = miniz_oxide::deflate::compress_to_vec_zlib(&planes, 3);
         packed.push(kind);
         packed.extend((body.len() as u32).to_le_bytes());
@@ -75,7 +77,8 @@ impl Blocks for Reader {
         let planes = planes.ok().context(DAMAGED)?;
         ensure!(kind < 32 && planes.len().is_multiple_of(4 * self.channels), DAMAGED);
         let count = planes.len() / 4;
-        let words = (0..count).map(|at| u32::from_le_bytes(std::array::from_fn(|plane| planes[plane * count + at])));
+        let words =
+            (0..count).map(|at| u32::from_le_bytes(std::array::from_fn(|plane| planes[plane * count + at])));
         if kind == 0 {
             out.extend(words.map(f32::from_bits));
             return Ok(());

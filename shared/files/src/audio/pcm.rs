@@ -18,7 +18,9 @@ pub enum Encoding {
     Float(usize),
     ALaw,
     MuLaw,
-    WavIma { block_bytes: usize },
+    WavIma {
+        block_bytes: usize,
+    },
     AppleIma,
 }
 
@@ -38,7 +40,9 @@ impl Layout {
         Ok(match self.encoding {
             Encoding::Unsigned8 | Encoding::ALaw | Encoding::MuLaw => (channels, 1),
             Encoding::Signed(size @ 1..=8) | Encoding::Float(size @ (4 | 8)) => (size * channels, 1),
-            Encoding::Signed(size) | Encoding::Float(size) => bail!("{}-bit samples are not supported", 8 * size),
+            Encoding::Signed(size) | Encoding::Float(size) => {
+                bail!("{}-bit samples are not supported", 8 * size)
+            }
             Encoding::Low24 => (4 * channels, 1),
             Encoding::AppleIma => (adpcm::APPLE_BYTES * channels, adpcm::APPLE_FRAMES),
             Encoding::WavIma { block_bytes } => {
@@ -83,9 +87,13 @@ impl Blocks for Reader {
             Encoding::Float(_) => out.extend(words(8).map(|word| f64::from_bits(word) as f32)),
             Encoding::ALaw => out.extend(whole.iter().map(|&code| a_law(code))),
             Encoding::MuLaw => out.extend(whole.iter().map(|&code| mu_law(code))),
-            Encoding::AppleIma => whole.chunks(self.unit_bytes).for_each(|block| adpcm::apple(block, channels, out)),
+            Encoding::AppleIma => {
+                whole.chunks(self.unit_bytes).for_each(|block| adpcm::apple(block, channels, out))
+            }
             // The last block may be short.
-            Encoding::WavIma { .. } => self.bytes.chunks(self.unit_bytes).for_each(|block| adpcm::wav(block, channels, out)),
+            Encoding::WavIma { .. } => {
+                self.bytes.chunks(self.unit_bytes).for_each(|block| adpcm::wav(block, channels, out))
+            }
         }
         Ok(())
     }

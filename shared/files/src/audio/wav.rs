@@ -21,7 +21,8 @@ pub fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Result<Deco
                     chunk.size = long_size.unwrap_or(length);
                 }
                 // A recorder that lost power leaves the size at zero.
-                if chunk.size == 0 && chunks.after(chunk)?.is_none_or(|next| next.start + next.size > length) {
+                if chunk.size == 0 && chunks.after(chunk)?.is_none_or(|next| next.start + next.size > length)
+                {
                     chunk.size = length;
                 }
                 data = Some(Chunk { size: chunk.size.min(length - chunk.start), ..chunk });
@@ -51,7 +52,10 @@ pub fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Result<Deco
         _ => bail!("the WAV file's codec ({tag:#06x}) is not supported; save it as PCM"),
     };
     let (channels, rate) = (format.get(2, 2)? as usize, format.get(4, 4)? as u32);
-    pcm::open(chunks.input, Layout { rate, channels, encoding, big_endian, start: data.start, bytes: data.size })
+    pcm::open(
+        chunks.input,
+        Layout { rate, channels, encoding, big_endian, start: data.start, bytes: data.size },
+    )
 }
 
 /// Some writers put 24 bits in four bytes and tell it only by the block size, while others get the

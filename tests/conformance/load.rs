@@ -1,0 +1,125 @@
+//! Rows 9 to 12: hard use. What each case costs is in `cargo xtask bench`.
+
+use crate::fixture::{NOTE, RATE, SECOND, Subject};
+use crate::signal::{self, assert_same, peak, roughest};
+use rustle_dsp::random::Random;
+use rustle_tests::Action;
+
+pub fn sweeps_stay_finite_and_bounded(subject: &Subject) {
+    for (seed, (name, document)) in (0..).zip(subject.scenes()) {
+        let mut running = subject.start(Some(&document), RATE);
+        running.player.input = vec![1.0, 0.5, -1.0, 0.0, 0.3];
+        for parameter in running.plugin.parameters() {
+            let step = |n: usize| {
+                let note = (n * 200, if n.is_multiple_of(5) { Action::On(60, 127) } else { Action::Off(61) });
+                [(n * 200, Action::Set(parameter.id, parameter.max * n.abs_diff(20) as f64 / 20.0)), note]
+            };
+            let script: Vec<_> =
+                (0..=40).flat_map(step).chain([(8200, Action::Set(parameter.id, parameter.value))]).collect();
+            assert!(peak(&running.player.play(&script, 8400).unwrap()) <= 1.0, "{name}: {}", parameter.name);
+            running.player.reset();
+        }
+        let script = running.busy_script(2 * SECOND, seed);
+        assert!(peak(&running.player.play(&script, 2 * SECOND).unwrap()) <= 1.0, "{name}: all at once");
+    }
+}
+
+pub fn wild_input_leaves_no_trace(subject: &Subject) {
+    subject.record("input.wav", 1);
+    let listening = subject.render(&["--input", "input.wav"]).1;
+    let mut running = subject.start(Some(&listening), RATE);
+    let expected = running.note();
+    running.player.reset();
+    running.player.input = vec![f32::NAN, f32::INFINITY, 1e30, -f32::INFINITY, 1e-42, f32::MIN];
+    assert!(peak(&running.player.play(&[], SECOND / 4).unwrap()) <= 1.0);
+    running.player.input = vec![0.0];
+    assert!(peak(&running.player.play(&[], 15 * SECOND).unwrap()) <= 1.0);
+    running.player.position = Some(0);
+    assert_same(&expected, &running.player.play(NOTE, SECOND / 2).unwrap(), "after wild input");
+}
+
+pub fn a_tail_ends_in_true_silence(subject: &Subject) {
+    for (name, document) in subject.scenes() {
+        let mut running = subject.start(Some(&document), RATE);
+        assert_eq!(peak(&running.player.play(&[], 4096).unwrap()), 0.0, "{name} before a note");
+        let audio = running.player.play(&[NOTE[0], (SECOND / 2, Action::Off(60))], 15 * SECOND).unwrap();
+        assert!(!audio.iter().flatten().any(|x| x.is_subnormal()), "{name} has denormals");
+        let end = audio[0].iter().rposition(|&x| x != 0.0).unwrap();
+        assert!(end < 14 * SECOND && peak(&signal::from(&audio, end - 64)) < 2e-4, "{name} ends at {end}");
+    }
+}
+
+pub fn a_flood_steals_without_clicks(subject: &Subject) {
+    // Notes at the least velocity add next to nothing, so what is heard is how the loud ones go.
+    let loud: Vec<_> = (0..8).map(|key| (0, Action::On(60 + key, 90))).collect();
+    let mut running = subject.start(None, RATE);
+    let undisturbed = running.player.play(&loud, SECOND / 2).unwrap();
+    for spacing in [0, 1, 40] {
+        running.player.reset();
+        running.player.position = Some(0);
+        let flood = (0..300).map(|n| (SECOND / 4 + n * spacing / 2, Action::On((n % 128) as u8, 1)));
+        let mut script: Vec<_> = loud.iter().copied().chain(flood).collect();
+        script.sort_by_key(|(at, _)| *at);
+        let audio = running.player.play(&script, SECOND / 2).unwrap();
+        let [flooded, calm] = [&audio, &undisturbed].map(|audio| signal::from(audio, SECOND / 4 - 100));
+        assert!(
+            roughest(&flooded[0]) < 2.0 * roughest(&calm[0]),
+            "{spacing}: {} against {}",
+            roughest(&flooded[0]),
+            roughest(&calm[0])
+        );
+        let [stolen, ringing] =
+            [&audio, &undisturbed].map(|audio| peak(&signal::from(audio, SECOND * 9 / 20)));
+        assert!(stolen < 0.5 * ringing, "no voice was stolen");
+    }
+}
+
+pub fn panic_buttons_silence_it(subject: &Subject) {
+    for (name, document) in subject.scenes() {
+        let mut running = subject.start(Some(&document), RATE);
+        for stop in [Action::Choke, Action::Midi([0xb0, 123, 0]), Action::Midi([0xb0, 120, 0])] {
+            let audio =
+                running.player.play(&[NOTE[0], (0, Action::On(64, 90)), (2000, stop)], SECOND / 4).unwrap();
+            assert!(
+                peak(&audio) > 0.01 && peak(&signal::from(&audio, 2000 + SECOND / 50)) == 0.0,
+                "{name}: {stop:?}"
+            );
+        }
+        running.note();
+        running.player.reset();
+        assert_eq!(peak(&running.player.play(&[], 4096).unwrap()), 0.0, "{name}: reset");
+    }
+}
+
+pub fn many_instances_run_together(subject: &Subject) {
+    let (presets, mut random) = (subject.presets(), Random::new(1));
+    let chosen: Vec<_> = (0..32).map(|_| &presets[random.index(presets.len())]).collect();
+    let mut instances: Vec<_> = chosen.iter().map(|preset| subject.start(Some(&preset.2), RATE)).collect();
+    std::thread::scope(|scope| {
+        for (running, (name, expected, _)) in instances.iter_mut().zip(&chosen) {
+            let player = &mut running.player;
+            scope.spawn(move || assert_same(expected, &player.play(NOTE, SECOND / 2).unwrap(), name));
+        }
+    });
+}
+
+#[cfg(target_os = "linux")]
+pub fn destroying_a_busy_instance_leaves_no_thread(subject: &Subject) {
+    use std::time::{Duration, Instant};
+    let threads = || {
+        // A joined thread stays listed for a moment.
+        std::thread::sleep(Duration::from_millis(50));
+        std::fs::read_dir("/proc/self/task").unwrap().count()
+    };
+    let analysing = crate::fixture::with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
+    let (before, started) = (threads(), Instant::now());
+    subject.start_offline(&analysing).note();
+    let whole_job = started.elapsed();
+
+    let running = subject.start(Some(&analysing), RATE);
+    assert!(threads() > before);
+    let started = Instant::now();
+    drop(running);
+    assert!(started.elapsed() < whole_job / 2, "it finished the job first");
+    assert_eq!(threads(), before);
+}

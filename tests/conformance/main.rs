@@ -1,0 +1,80 @@
+//! What every plugin must survive, run on each one in the built CLAP bundle. docs/testing.md lists
+//! the rows, and tests/python has the same for VST3.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod files;
+mod fixture;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod guard;
+mod load;
+mod signal;
+mod state;
+mod time;
+
+use fixture::Subject;
+use libtest_mimic::{Arguments, Trial};
+
+macro_rules! rows {
+    ($($(#[$condition:meta])* $row:literal $test:path,)*) => {
+        &[$($(#[$condition])* (concat!("row ", $row, " ", stringify!($test)), $test as fn(&Subject)),)*]
+    };
+}
+
+const ROWS: &[(&str, fn(&Subject))] = rows![
+    "01" time::a_note_starts_on_its_sample,
+    "02" time::block_size_does_not_matter,
+    "03" time::pace_and_starting_point_do_not_matter,
+    "04" time::sample_rate_does_not_matter,
+    "05" time::the_command_line_gives_the_same_audio,
+    "06" state::a_project_outlives_its_sources,
+    "07" state::bad_state_changes_nothing,
+    "07" state::saving_during_analysis_loses_nothing,
+    "08" state::loading_while_notes_play_is_clean,
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    "08" guard::loading_over_and_over_does_not_grow_memory,
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    "09" guard::the_guard_fires,
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    "09" guard::the_callback_neither_allocates_nor_waits,
+    "09" load::sweeps_stay_finite_and_bounded,
+    "10" load::wild_input_leaves_no_trace,
+    "10" load::a_tail_ends_in_true_silence,
+    "11" load::a_flood_steals_without_clicks,
+    "11" load::panic_buttons_silence_it,
+    "12" load::many_instances_run_together,
+    #[cfg(target_os = "linux")]
+    "12" load::destroying_a_busy_instance_leaves_no_thread,
+    "13" files::bad_files_are_named_and_the_old_sound_plays_on,
+    "13" files::a_missing_source_is_named_and_kept,
+    "14" files::any_path_works,
+    #[cfg(unix)]
+    "14" files::failed_writes_are_reported_and_leave_nothing,
+];
+
+#[expect(unsafe_code)]
+fn main() {
+    let scratch = tempfile::tempdir().unwrap();
+    // SAFETY: there is no other thread yet.
+    unsafe {
+        std::env::set_var("RUSTLE_HOME", scratch.path().join("home"));
+        std::env::set_var("NICE_LOG", scratch.path().join("log"));
+    }
+    let bundle = fixture::bundle();
+    let ids = bundle.ids();
+    assert!(!ids.is_empty(), "the bundle has no plugins");
+    let trials = ids.iter().flat_map(|id| {
+        ROWS.iter().map(move |&(name, test)| {
+            let id = id.clone();
+            Trial::test(format!("{id} {name}"), move || {
+                test(&Subject::new(&id));
+                Ok(())
+            })
+        })
+    });
+    // Some rows count the process's threads and memory.
+    let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
+    let conclusion = libtest_mimic::run(&arguments, trials.collect());
+    drop(scratch);
+    conclusion.exit()
+}

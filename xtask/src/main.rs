@@ -1,0 +1,95 @@
+//! `cargo xtask`: builds, installs and tests the suite.
+
+mod install;
+mod packages;
+mod python;
+
+use anyhow::{Context, Result, bail, ensure};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const USAGE: &str = "usage: cargo xtask <task>
+
+  install       build, install for this user, and render a demo through the installed CLAP
+  bundle        build Rustle.clap and Rustle.vst3 into target/bundled
+  test          set up what the tests need, and run them all
+  lint          rustfmt, clippy, ruff and mypy
+  bench         measure speed and memory beside their baselines
+  python ARGS   run the project's Python environment";
+
+fn main() -> Result<()> {
+    std::env::set_current_dir(root())?;
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["install"] => install::run(),
+        ["bundle"] => bundle(),
+        ["test"] => test(),
+        ["lint"] => lint(),
+        ["bench"] => build().and_then(|()| run(&mut Command::new(built("bench")))),
+        ["python", ref rest @ ..] => run(python::command()?.args(rest)),
+        _ => bail!(USAGE),
+    }
+}
+
+/// The checkout. Cargo tells it at run time, which stays right if the checkout moves.
+fn root() -> PathBuf {
+    let manifest = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&manifest).parent().map(PathBuf::from).unwrap_or_default()
+}
+
+fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// An executable of the release build.
+fn built(name: &str) -> PathBuf {
+    target().join("release").join(name).with_extension(std::env::consts::EXE_EXTENSION)
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let words: Vec<_> = std::iter::once(command.get_program())
+        .chain(command.get_args())
+        .map(|word| word.to_string_lossy())
+        .collect();
+    let line = words.join(" ");
+    let status = command.status().with_context(|| format!("cannot run `{line}`"))?;
+    ensure!(status.success(), "`{line}` failed");
+    Ok(())
+}
+
+fn cargo(arguments: &str) -> Result<()> {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    // These describe xtask itself. Build scripts that watch them would run again for nothing.
+    for (name, _) in std::env::vars_os()
+        .filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_") || name == "CARGO_MANIFEST_DIR")
+    {
+        command.env_remove(name);
+    }
+    run(command.args(arguments.split(' ')).env("CARGO_TARGET_DIR", target()))
+}
+
+fn build() -> Result<()> {
+    packages::ensure(packages::TO_BUILD)?;
+    cargo("build --release --locked --workspace --exclude xtask")
+}
+
+fn bundle() -> Result<()> {
+    build()?;
+    nice_plug_xtask::bundle(&target(), "rustle-suite", &["--release".to_owned()], false)
+}
+
+fn test() -> Result<()> {
+    packages::ensure(&[packages::TO_BUILD, packages::TO_TEST].concat())?;
+    bundle()?;
+    cargo("test --release --locked --workspace --exclude xtask")?;
+    run(python::command()?.args(["-m", "pytest", "tests/python"]))
+}
+
+fn lint() -> Result<()> {
+    packages::ensure(packages::TO_BUILD)?;
+    cargo("fmt --all --check")?;
+    cargo("clippy --locked --workspace --all-targets -- --deny warnings")?;
+    ["-m ruff check", "-m ruff format --check", "-m mypy"]
+        .iter()
+        .try_for_each(|tool| run(python::command()?.args(tool.split(' '))))
+}

@@ -1,0 +1,68 @@
+//! The system packages that building and testing need on Linux. Other platforms need none.
+
+use crate::run;
+use anyhow::{Result, bail};
+use std::process::{Command, Stdio};
+
+#[derive(Clone, Copy)]
+pub struct Package {
+    /// Its name on Debian and Ubuntu.
+    name: &'static str,
+    /// A shell command that succeeds if it is there, on any distribution.
+    probe: &'static str,
+}
+
+const fn package(name: &'static str, probe: &'static str) -> Package {
+    Package { name, probe }
+}
+
+pub const TO_BUILD: &[Package] = &[package("pkg-config", "command -v pkg-config")];
+
+pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ensurepip, venv'")];
+
+pub const TO_TEST: &[Package] = &[
+    package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
+    package("libatomic1", "PATH=$PATH:/sbin ldconfig -p | grep libatomic.so.1"),
+];
+
+fn succeeds(script: &str) -> bool {
+    Command::new("sh")
+        .args(["-c", script])
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .status()
+        .is_ok_and(|status| status.success())
+}
+
+fn missing(packages: &[Package]) -> Vec<&'static str> {
+    packages
+        .iter()
+        .filter(|package| cfg!(target_os = "linux") && !succeeds(package.probe))
+        .map(|package| package.name)
+        .collect()
+}
+
+/// Installs the packages that are missing, or fails with their names.
+pub fn ensure(packages: &[Package]) -> Result<()> {
+    let names = missing(packages);
+    if names.is_empty() {
+        return Ok(());
+    }
+    let is_root = succeeds("test \"$(id -u)\" = 0");
+    if succeeds("command -v apt-get") && (is_root || succeeds("command -v sudo")) {
+        eprintln!("Installing {}", names.join(", "));
+        let apt = |arguments: &[&str]| {
+            let mut command = Command::new(if is_root { "env" } else { "sudo" });
+            run(command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-q"]).args(arguments))
+        };
+        // One broken source fails the update, but need not fail the install. The probes have the last word.
+        let _ = apt(&["update"]);
+        let _ = apt(&[&["install", "--yes", "--no-install-recommends"], &names[..]].concat());
+    }
+    match missing(packages).join(" ") {
+        names if names.is_empty() => Ok(()),
+        names => {
+            bail!("install these packages, or your distribution's equivalents, and run this again: {names}")
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! The Python environment for tests, training and lints. It lives in the target folder.
+
+use crate::{packages, run, target};
+use anyhow::Result;
+use std::fs;
+use std::process::Command;
+
+const REQUIREMENTS: &str = "requirements.txt";
+
+/// Its interpreter, after making the environment if it is missing or out of date.
+pub fn command() -> Result<Command> {
+    let folder = target().join("venv");
+    let (python, stamp) = (
+        folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
+        folder.join(REQUIREMENTS),
+    );
+    if !python.exists() || fs::read(&stamp).ok() != Some(fs::read(REQUIREMENTS)?) {
+        packages::ensure(packages::PYTHON)?;
+        run(Command::new(if cfg!(windows) { "python" } else { "python3" })
+            .args(["-m", "venv", "--clear"])
+            .arg(&folder))?;
+        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement", REQUIREMENTS]))?;
+        fs::copy(REQUIREMENTS, stamp)?;
+    }
+    let mut command = Command::new(python);
+    command.env("CARGO_TARGET_DIR", target()).env("ORT_DISABLE_TELEMETRY", "1");
+    Ok(command)
+}
