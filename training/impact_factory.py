@@ -102,7 +102,9 @@ def fit(corpus: Path, name: str, clips: list[Clip], credit: str) -> None:
             prepare(corpus, clip, file)
         title = name.replace("-", " ").title()
         rustle = ROOT / "target" / "release" / "rustle"
-        subprocess.run([rustle, "learn", "impact", *files, "-o", model, "--name", title, "--credits", credit], check=True)
+        subprocess.run(
+            [rustle, "learn", "impact", *files, "-o", model, "--name", title, "--credits", credit], check=True
+        )
     document = json.loads(model.read_text())
     del document["params"]
     strikes = document["patch"]["data"]["strikes"]

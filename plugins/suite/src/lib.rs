@@ -3,11 +3,21 @@
 
 mod params;
 mod plugin;
+mod vst3;
 
 pub use plugin::Rustle;
 
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
 
-nice_export_clap!(Rustle<Impact>);
-nice_export_vst3!(Rustle<Impact>);
+macro_rules! export {
+    ($($instrument:ty),*) => {
+        nice_export_clap!($(Rustle<$instrument>),*);
+
+        fn vst3_entries() -> Vec<vst3::Entry> {
+            vec![$(vst3::Entry::of::<Rustle<$instrument>>()),*]
+        }
+    };
+}
+
+export!(Impact);

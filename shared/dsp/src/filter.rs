@@ -12,24 +12,27 @@ pub fn approach(corner_hz: f32, rate: f32) -> f32 {
 }
 
 /// A shelf with unit gain at 0 Hz that falls from its pole and rises from its zero.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Shelf {
     pole: f32,
     high_gain: f32,
-    low: f32,
-}
-
-impl Default for Shelf {
-    fn default() -> Self {
-        Self { pole: 1.0, high_gain: 1.0, low: 0.0 }
-    }
 }
 
 impl Shelf {
     /// With the pole on the zero, the signal passes unchanged.
-    pub fn set(&mut self, pole_hz: f32, zero_hz: f32, rate: f32) {
-        self.pole = approach(pole_hz, rate);
-        self.high_gain = self.pole / approach(zero_hz, rate);
+    pub fn new(pole_hz: f32, zero_hz: f32, rate: f32) -> Self {
+        let pole = approach(pole_hz, rate);
+        Self { pole, high_gain: pole / approach(zero_hz, rate) }
+    }
+
+    /// The shelf a `share` of the way to `other`.
+    #[inline]
+    #[must_use]
+    pub fn towards(self, other: Self, share: f32) -> Self {
+        Self {
+            pole: self.pole + (other.pole - self.pole) * share,
+            high_gain: self.high_gain + (other.high_gain - self.high_gain) * share,
+        }
     }
 
     /// The power gain of the analogue shelf at `hz`.
@@ -38,11 +41,12 @@ impl Shelf {
         (1.0 + (hz / zero_hz).powi(2)) / (1.0 + (hz / pole_hz).powi(2))
     }
 
+    /// `low` is the filter's state, and starts at zero.
     #[inline]
-    pub fn next(&mut self, x: f32) -> f32 {
-        let high = x - self.low;
-        let out = self.low + self.high_gain * high;
-        self.low = (self.low + BIAS) + self.pole * high;
+    pub fn next(self, low: &mut f32, x: f32) -> f32 {
+        let high = x - *low;
+        let out = *low + self.high_gain * high;
+        *low = (*low + BIAS) + self.pole * high;
         out
     }
 }
@@ -69,10 +73,9 @@ mod tests {
         for rate in [44_100, 192_000] {
             for (pole, zero) in [(500.0, 8000.0), (3000.0, 1500.0), (900.0, 900.0)] {
                 for hz in [100.0, 2000.0, 12_000.0] {
-                    let mut shelf = Shelf::default();
-                    shelf.set(pole, zero, rate as f32);
+                    let (shelf, mut state) = (Shelf::new(pole, zero, rate as f32), 0.0);
                     let input = tone(hz, rate, rate as usize / 4);
-                    let output: Vec<f32> = input.iter().map(|&x| shelf.next(x)).collect();
+                    let output: Vec<f32> = input.iter().map(|&x| shelf.next(&mut state, x)).collect();
                     let ratio =
                         energy(&output) / energy(&input) / f64::from(Shelf::power_at(hz as f32, pole, zero));
                     assert!((10.0 * ratio.log10()).abs() < 0.3, "{hz} Hz at {rate}: {ratio}");

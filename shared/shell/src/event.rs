@@ -34,6 +34,9 @@ pub enum Event {
 }
 
 impl Event {
+    /// The MIDI controllers that mean something: sustain, all sound off, reset and all notes off.
+    pub const CONTROLLERS: [u8; 4] = [64, 120, 121, 123];
+
     /// A timeline position in whole milliseconds, so that a note is the same take at every sample
     /// rate. The odd rounding point keeps notes on a tempo grid away from the boundaries.
     pub fn moment(frame: i64, rate: f32) -> u64 {

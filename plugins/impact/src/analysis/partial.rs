@@ -3,10 +3,6 @@
 use rustle_dsp::{Complex64, damped, energy, linear};
 use std::ops::RangeInclusive;
 
-/// The penalty on each partial's own energy. Without it, neighbours grow huge and cancel, and any
-/// variation of one of them undoes the balance. More of it leaves more ring in the residue.
-const RIDGE: f64 = 2e-3;
-
 /// `Re(amplitude * exp(exponent * n))` at sample `n`.
 #[derive(Clone, Copy, Debug)]
 pub struct Partial {
@@ -14,6 +10,9 @@ pub struct Partial {
     pub amplitude: Complex64,
     /// The slowest decay that a refit may give it.
     pub least_decay: f64,
+    /// The share of its own energy that counts against the fit. Without it, neighbours grow huge
+    /// and cancel, and any variation of one of them undoes the balance.
+    pub ridge: f64,
 }
 
 impl Partial {
@@ -100,7 +99,7 @@ impl Equations {
 }
 
 fn ridges(partials: &[Partial], frames: usize) -> Vec<f64> {
-    partials.iter().map(|partial| RIDGE * unit_energy(partial.decay(), frames)).collect()
+    partials.iter().map(|partial| partial.ridge * unit_energy(partial.decay(), frames)).collect()
 }
 
 /// The amplitudes with which `partials` together best fit `signal`. They add up to `first` on its
@@ -118,7 +117,19 @@ pub fn amplitudes(signal: &[f32], first: f32, partials: &[Partial]) -> Vec<Compl
         equations.right[2 * i] += FIRST_SAMPLE_WEIGHT * f64::from(first);
         (0..count).for_each(|j| equations.matrix[4 * i * count + 2 * j] += FIRST_SAMPLE_WEIGHT);
     }
-    equations.solve(count, count, 0.0).0
+    let amplitudes = equations.solve(count, count, 0.0).0;
+    // A signal that does not decay at all can be fitted closely by huge partials that cancel.
+    let limit = 8.0 * f64::from(rustle_dsp::peak(signal));
+    if amplitudes.iter().all(|amplitude| amplitude.norm() <= limit)
+        || partials.iter().all(|partial| partial.ridge >= 1.0)
+    {
+        return amplitudes;
+    }
+    let stiffer: Vec<_> = partials
+        .iter()
+        .map(|&partial| Partial { ridge: (10.0 * partial.ridge).max(1e-4), ..partial })
+        .collect();
+    self::amplitudes(signal, first, &stiffer)
 }
 
 /// The decays and angular frequencies, per sample, that a partial may have.

@@ -26,6 +26,12 @@ const PICKS_PER_SCAN: usize = 20;
 const MAX_SCANS: usize = 30;
 /// The most partials that are refitted together.
 const GROUP: usize = 4;
+/// A partial's ridge is this many times the share that is left unexplained around it, within
+/// [`RIDGE_RANGE`]. A fixed ridge would split a clean mode in two, which halves the penalty.
+const RIDGE: f64 = 5.0;
+const RIDGE_RANGE: [f64; 2] = [1e-7, 2e-3];
+/// Partials that overlap this much may be one mode.
+const TWINS: f64 = 0.3;
 
 struct Pursuit<'a> {
     residual: Vec<f32>,
@@ -62,9 +68,7 @@ pub fn find(signal: &[f32], rate: u32, noise: &Noise, job: &Job) -> Result<Vec<P
             break;
         }
     }
-    job.report(0.8)?;
-    pursuit.polish();
-    job.report(0.9)?;
+    pursuit.polish(&job.part(0.8, 1.0))?;
     pursuit.shorten_doubtful(&Tail::new(signal));
     let mut partials = std::mem::take(&mut pursuit.partials);
     // Louder counts for more here than in the search, and subsonics for less: the first few modes
@@ -97,10 +101,10 @@ impl Pursuit<'_> {
     fn probe(&self, exponent: Complex64) -> Partial {
         let amplitude = damped::moments(&self.residual, exponent)[0].conj()
             / unit_energy(-exponent.re, self.residual.len());
-        Partial { exponent, amplitude, least_decay: *self.limits.decay.start() }
+        Partial { exponent, amplitude, least_decay: *self.limits.decay.start(), ridge: 0.0 }
     }
 
-    /// Scans once and adds what it finds. Returns how many that was.
+    /// Scans once and fits what it finds. Returns how many fits that took.
     fn grow(&mut self) -> usize {
         let mut peaks = self.scanner.peaks(&self.residual);
         peaks.retain(|peak| peak.energy > 0.0 && peak.energy > self.threshold(peak.exponent));
@@ -110,46 +114,107 @@ impl Pursuit<'_> {
         // Loud ones go first, since their skirts look like quiet ones until they are gone.
         peaks.truncate(2 * PICKS_PER_SCAN);
         peaks.sort_by(|a, b| b.energy.total_cmp(&a.energy));
-        let (before, frames) = (self.partials.len(), self.residual.len());
+        let (mut tried, frames) = (0, self.residual.len());
         for peak in peaks {
-            let partial = self.probe(peak.exponent);
-            if self.partials.len() < MAX_MODES && partial.energy(frames) > 0.6 * peak.energy {
-                self.partials.push(Partial { amplitude: Complex64::ZERO, ..partial });
-                self.refine(self.partials.len() - 1, 0.01 * peak.energy, 8);
+            let is_there = |this: &Self| {
+                this.partials.len() < MAX_MODES
+                    && this.probe(peak.exponent).energy(frames) > 0.6 * peak.energy
+            };
+            if !is_there(self) {
+                continue;
+            }
+            // It may be no more than the error in a much stronger mode.
+            let partial = Partial { amplitude: Complex64::ZERO, ..self.probe(peak.exponent) };
+            let explains = |other: &Partial| {
+                other.overlap(&partial, frames) > TWINS && other.energy(frames) > 10.0 * peak.energy
+            };
+            if let Some(stronger) = self.partials.iter().position(explains) {
+                self.refine(stronger, peak.energy, 0.1 * peak.energy, 4);
+                tried += 1;
+            }
+            if is_there(self) {
+                self.partials.push(partial);
+                self.refine(self.partials.len() - 1, peak.energy, 0.01 * peak.energy, 8);
+                tried += 1;
             }
         }
-        self.partials.len() - before
+        tried
+    }
+
+    /// The energy of a typical peak of the residual beside a partial.
+    fn misfit(&self, partial: &Partial) -> f64 {
+        let width = partial.decay() + 2.0 / self.residual.len() as f64;
+        let beside = |widths: f64| {
+            self.probe(partial.exponent + Complex64::I * widths * width).energy(self.residual.len())
+        };
+        [-4.0, -1.5, 1.5, 4.0].map(beside).iter().sum()
+    }
+
+    /// The other partials that overlap this one by more than `least`, the most first.
+    fn neighbours(&self, index: usize, least: f64) -> Vec<usize> {
+        let overlap = |other: usize| self.partials[other].overlap(&self.partials[index], self.residual.len());
+        let mut others: Vec<usize> =
+            (0..self.partials.len()).filter(|&other| other != index && overlap(other) > least).collect();
+        others.sort_by(|&a, &b| overlap(b).total_cmp(&overlap(a)));
+        others
     }
 
     /// Refits one partial together with those that overlap it most.
-    fn refine(&mut self, index: usize, tolerance: f64, steps: usize) {
-        let overlap = |other: usize| self.partials[other].overlap(&self.partials[index], self.residual.len());
-        let mut members: Vec<usize> =
-            (0..self.partials.len()).filter(|&other| other != index && overlap(other) > 0.04).collect();
-        members.sort_by(|&a, &b| overlap(b).total_cmp(&overlap(a)));
-        members.insert(0, index);
-        members.truncate(GROUP);
+    fn refine(&mut self, index: usize, misfit: f64, tolerance: f64, steps: usize) {
+        let members: Vec<usize> =
+            std::iter::once(index).chain(self.neighbours(index, 0.04)).take(GROUP).collect();
         let mut group: Vec<Partial> = members.iter().map(|&member| self.partials[member]).collect();
+        let energy: f64 = group.iter().map(|partial| partial.energy(self.residual.len())).sum();
+        let ridge = (RIDGE * misfit / (energy + 1e-30)).clamp(RIDGE_RANGE[0], RIDGE_RANGE[1]);
+        group.iter_mut().for_each(|partial| partial.ridge = ridge);
         partial::refine(&mut self.residual, &mut group, &self.limits, tolerance, steps);
         members.into_iter().zip(group).for_each(|(member, partial)| self.partials[member] = partial);
     }
 
-    /// Refits every partial now that the others are out of its way, and drops those left masked.
-    fn polish(&mut self) {
-        let frames = self.residual.len();
-        // A few clean modes can be fitted exactly, and there is time for it.
-        let (sweeps, steps, share) =
-            if self.partials.len() < MAX_MODES / 4 { (3, 12, 1e-8) } else { (1, 3, 1e-3) };
-        for _ in 0..sweeps {
-            for index in 0..self.partials.len() {
-                self.refine(index, share * self.partials[index].energy(frames), steps);
-            }
-            let is_heard =
-                |partial: &Partial| partial.energy(frames) > 0.5 * self.threshold(partial.exponent);
-            let (heard, masked): (Vec<_>, Vec<_>) = self.partials.iter().copied().partition(is_heard);
-            partial::add(&mut self.residual, &masked, 1.0);
-            self.partials = heard;
+    /// Takes a partial out if it is masked, or if its neighbours can stand in for it. Returns whether it did.
+    fn remove_if_needless(&mut self, index: usize, try_neighbours: bool) -> bool {
+        let partial = self.partials[index];
+        let threshold = self.threshold(partial.exponent);
+        let is_masked = partial.energy(self.residual.len()) < 0.5 * threshold;
+        let twin =
+            self.neighbours(index, TWINS / 3.0).first().copied().filter(|_| try_neighbours && !is_masked);
+        if !is_masked && twin.is_none() {
+            return false;
         }
+        let before = twin.map(|twin| (twin, self.residual.clone(), self.partials.clone()));
+        partial::add(&mut self.residual, &[self.partials.remove(index)], 1.0);
+        let Some((twin, residual, partials)) = before else { return true };
+        self.refine(twin - usize::from(twin > index), 0.0, 0.05 * threshold, 10);
+        let is_needless = energy(&self.residual) - energy(&residual) < 0.5 * threshold;
+        if !is_needless {
+            (self.residual, self.partials) = (residual, partials);
+        }
+        is_needless
+    }
+
+    /// Refits every partial now that the others are out of its way, and drops the needless ones.
+    fn polish(&mut self, job: &Job) -> Result<()> {
+        // When little is left over the modes are clean, and worth fitting exactly.
+        let noise = f64::from(self.noise.density_at(1000.0, self.rate)) * self.residual.len() as f64;
+        let is_clean = energy(&self.residual) < 3e-4 * self.total + 1.5 * noise;
+        let (sweeps, steps, share) =
+            if is_clean && self.partials.len() < MAX_MODES { (3, 10, 1e-7) } else { (1, 3, 1e-3) };
+        for sweep in 0..sweeps {
+            let mut index = 0;
+            while let Some(&partial) = self.partials.get(index) {
+                job.report((sweep as f32 + index as f32 / self.partials.len() as f32) / sweeps as f32)?;
+                if !self.remove_if_needless(index, sweeps > 1 && sweep < 2) {
+                    self.refine(
+                        index,
+                        self.misfit(&partial),
+                        share * partial.energy(self.residual.len()),
+                        steps,
+                    );
+                    index += 1;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Shortens the partials that would ring on wrongly, and lets their neighbours make up for it.
@@ -163,7 +228,8 @@ impl Pursuit<'_> {
                     Partial { exponent: Complex64::new(-least_decay, old.exponent.im), least_decay, ..old };
                 partial::add(&mut self.residual, &[old], 1.0);
                 partial::add(&mut self.residual, &[self.partials[index]], -1.0);
-                self.refine(index, 1e-3 * old.energy(self.residual.len()), if is_last { 0 } else { 2 });
+                let energy = old.energy(self.residual.len());
+                self.refine(index, energy, 1e-3 * energy, if is_last { 0 } else { 2 });
             }
         }
     }

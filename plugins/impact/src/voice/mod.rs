@@ -302,7 +302,7 @@ impl ImpactVoice {
             let grit =
                 if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
             let level = note.level.at(phase(n)) * (1.0 + grit + 0.5 * grit * grit);
-            let (mid, side) = (tone.next(0, *left), tone.next(1, *right) * note.width.at(phase(n)));
+            let [mid, side] = tone.next([*left, *right * note.width.at(phase(n))], phase(n));
             (*left, *right) = (level * (mid + side), level * (mid - side));
         }
         note.tone = tone;

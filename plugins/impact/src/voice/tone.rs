@@ -9,22 +9,25 @@ const RANGE: [f32; 2] = [-2.4, 0.8];
 
 #[derive(Clone, Copy, Default)]
 pub struct Tone {
-    shelves: [[Shelf; 2]; 2],
+    /// At the start and the end of the tick.
+    shelves: [Shelf; 2],
+    /// Each channel goes through the shelf twice.
+    states: [[f32; 2]; 2],
     set_for: Option<[f32; 3]>,
     makeup: f32,
 }
 
 impl Tone {
-    /// Returns the gain that keeps the body's energy as it was.
+    /// Starts a tick. Returns the gain that keeps the body's energy as it was.
     pub fn set(&mut self, body: &Body, brightness: f32, pitch: f32, rate: f32) -> f32 {
         let setting = [brightness, pitch, body.centre_hz];
-        if self.set_for.replace(setting) != Some(setting) {
+        let previous = self.set_for.replace(setting);
+        self.shelves[0] = self.shelves[1];
+        if previous != Some(setting) {
             let ratio = brightness.clamp(RANGE[0], RANGE[1]).exp2();
             let (pole_hz, zero_hz) = (1.5 * body.centre_hz * ratio, 1.5 * body.centre_hz / ratio);
-            self.shelves
-                .iter_mut()
-                .flatten()
-                .for_each(|shelf| shelf.set(pole_hz * pitch, zero_hz * pitch, rate));
+            let shelf = Shelf::new(pole_hz * pitch, zero_hz * pitch, rate);
+            self.shelves = [previous.map_or(shelf, |_| self.shelves[0]), shelf];
             let power: f32 = body
                 .colour
                 .iter()
@@ -35,9 +38,12 @@ impl Tone {
         self.makeup
     }
 
+    /// `phase` runs from 0 to 1 through the tick.
     #[inline]
-    pub fn next(&mut self, channel: usize, x: f32) -> f32 {
-        let [first, second] = &mut self.shelves[channel];
-        second.next(first.next(x))
+    pub fn next(&mut self, frame: [f32; 2], phase: f32) -> [f32; 2] {
+        let shelf = self.shelves[0].towards(self.shelves[1], phase);
+        [0, 1].map(|channel| {
+            self.states[channel].iter_mut().fold(frame[channel], |x, state| shelf.next(state, x))
+        })
     }
 }

@@ -1,6 +1,6 @@
-//! FLAC, Ogg Vorbis and MP3, through Symphonia.
+//! Tells compressed formats apart, and reads FLAC and MP3 through Symphonia.
 
-use super::{Blocks, Decoder, Input};
+use super::{Blocks, Decoder, Input, vorbis};
 use crate::disk::plain;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::io::{ErrorKind, Read, SeekFrom};
@@ -28,6 +28,9 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
         _ => ("MP3", (0..head.len()).find(|&at| starts_mp3(&head[at..], at == 0)).context(NOT_AUDIO)?),
     };
     input.seek(SeekFrom::Start(start + skip as u64)).map_err(plain)?;
+    if format == "Ogg" && head.get(28..35) == Some(b"\x01vorbis") {
+        return vorbis::open(input);
+    }
 
     let (mut stream, frames) = guarded(format, || {
         let source = MediaSourceStream::new(Box::new(ReadOnlySource::new(input)), Default::default());
@@ -75,7 +78,7 @@ fn first_track(reader: &dyn FormatReader) -> Result<(u32, Option<u64>, Box<dyn A
 }
 
 /// Turns a decoder's error, or its panic on strange data, into a message.
-fn guarded<T>(format: &str, action: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn guarded<T>(format: &str, action: impl FnOnce() -> Result<T>) -> Result<T> {
     let result =
         catch_unwind(AssertUnwindSafe(action)).unwrap_or_else(|_| Err(anyhow!("the decoder gave up")));
     result.with_context(|| format!("the {format} file cannot be decoded"))

@@ -1,7 +1,7 @@
 //! Reads audio, recognising the format by content.
 //!
 //! WAV and AIFF are parsed here, because no crate covers RIFX, RF64 and AIFC's codecs together.
-//! FLAC, Ogg Vorbis and MP3 go to Symphonia.
+//! FLAC and MP3 go to Symphonia, and Vorbis to lewton.
 
 mod adpcm;
 mod aiff;
@@ -9,6 +9,7 @@ mod chunks;
 mod compressed;
 pub(crate) mod packed;
 mod pcm;
+mod vorbis;
 mod wav;
 
 use crate::disk::{self, plain};

@@ -1,0 +1,155 @@
+//! The worker and the hand-over, with an instrument that does as its patch says.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+use anyhow::{Result, bail};
+use rustle_shell::*;
+use std::sync::{Arc, Weak, mpsc};
+use std::time::Duration;
+
+struct Puppet;
+
+/// Holds the sound's level until it is released.
+struct Hold(bool);
+
+impl Voice<f32> for Hold {
+    fn new(_: f32) -> Self {
+        Self(false)
+    }
+
+    fn start(&mut self, _: &f32, _: &Values, _: Note) {
+        self.0 = true;
+    }
+
+    fn release(&mut self) {
+        self.0 = false;
+    }
+
+    fn render(&mut self, level: &f32, _: &Values, input: &[f32], out: [&mut [f32]; 2]) -> usize {
+        out.into_iter().for_each(|channel| channel.fill(*level));
+        if self.0 { input.len() } else { 0 }
+    }
+}
+
+impl Instrument for Puppet {
+    const ID: &'static str = "puppet";
+    const NAME: &'static str = "Puppet";
+    const DESCRIPTION: &'static str = "";
+    const PARAMS: &'static [Param] = &[];
+    const FACTORY: &'static [Factory] = &[];
+    const VOICES: usize = 2;
+    const MAX_SOURCE_SECONDS: f64 = 1.0;
+    type Data = String;
+    type Sound = f32;
+    type Voice = Hold;
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<f32> {
+        match patch.data.as_str() {
+            "panic" => panic!("out of string"),
+            "forever" => loop {
+                job.report(0.5)?;
+                std::thread::yield_now();
+            },
+            level => Ok(level.parse()?),
+        }
+    }
+
+    fn learn(_: &mut Patch<Self>, _: &Job) -> Result<()> {
+        bail!("a puppet cannot learn")
+    }
+
+    fn sustains(_: &Values) -> bool {
+        true
+    }
+}
+
+fn patch(data: &str) -> Arc<Patch<Puppet>> {
+    Arc::new(Patch { data: data.to_owned(), ..Patch::default() })
+}
+
+fn session() -> Session<Puppet> {
+    Session::new(patch("0.25"), |_| {})
+}
+
+const NOTE: Event =
+    Event::NoteOn { keys: Keys { channel: None, key: None, id: None }, velocity: 1.0, moment: None };
+
+fn level(engine: &mut Engine<Puppet>) -> f32 {
+    let mut left = [0.0; 1024];
+    engine.render(&[], [&mut left, &mut [0.0; 1024]]);
+    left[1023]
+}
+
+#[test]
+fn a_panic_becomes_a_message_and_the_worker_lives_on() {
+    let session = session();
+    let mut inbox = session.connect();
+    session.load(|_| Ok(patch("panic")));
+    inbox.wait();
+    assert_eq!(session.status().error.unwrap(), "internal error: out of string");
+    assert_eq!((*inbox.take().unwrap(), session.status().patch.data.as_str()), (0.25, "0.25"));
+    session.load(|_| Ok(patch("0.5")));
+    inbox.wait();
+    assert_eq!((*inbox.take().unwrap(), session.status().error), (0.5, None));
+}
+
+#[test]
+fn the_latest_request_wins_and_cancelling_is_no_error() {
+    let session = session();
+    let mut inbox = session.connect();
+    session.load(|_| Ok(patch("forever")));
+    assert_eq!(session.snapshot(Values::defaults::<Puppet>()).pending.unwrap().data, "forever");
+    session.cancel();
+    assert!(session.status().error.is_none() && session.status().progress.is_none());
+    ["forever", "0.1", "forever", "0.2"].into_iter().for_each(|data| session.load(move |_| Ok(patch(data))));
+    inbox.wait();
+    assert_eq!((inbox.take().map(|level| *level), inbox.take()), (Some(0.2), None));
+}
+
+#[test]
+fn saving_waits_for_files_that_are_being_read() {
+    let (session, (finish_reading, reading)) = (session(), mpsc::channel());
+    session.load(move |_| Ok(reading.recv().map(|()| patch("forever"))?));
+    std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_millis(30));
+        finish_reading.send(())
+    });
+    let saved = session.snapshot(Values::defaults::<Puppet>());
+    assert_eq!((saved.patch.data.as_str(), saved.pending.unwrap().data.as_str()), ("0.25", "forever"));
+}
+
+#[test]
+fn a_note_keeps_its_sound_and_the_worker_frees_it() {
+    let session = session();
+    let (mut inbox, mut engine) = (session.connect(), Engine::<Puppet>::new(48_000.0));
+    let old: Weak<f32> = Arc::downgrade(&session.status().sound.unwrap());
+    engine.set_sound(inbox.take().unwrap());
+    engine.event(NOTE);
+    session.restore(&Preset { values: Values::defaults::<Puppet>(), patch: patch("0.5"), pending: None });
+    engine.set_sound(inbox.take().unwrap());
+    assert_eq!((level(&mut engine), old.strong_count()), (0.25, 2));
+    engine.event(NOTE);
+    assert_eq!(level(&mut engine), 0.75);
+    engine.event(Event::NoteOff(Keys::default()));
+    assert_eq!(level(&mut engine), 0.0);
+    assert!((0..500).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        old.strong_count() == 0
+    }));
+}
+
+#[test]
+fn a_flood_of_steals_never_drops_the_level_at_once() {
+    let mut engine = Engine::<Puppet>::new(48_000.0);
+    engine.set_sound(Arc::new(0.3));
+    [NOTE; 2].into_iter().for_each(|note| engine.event(note));
+    let mut last = level(&mut engine);
+    engine.set_sound(Arc::new(0.0));
+    for _ in 0..2000 {
+        let mut left = [0.0];
+        engine.event(NOTE);
+        engine.render(&[], [&mut left, &mut [0.0]]);
+        assert!((left[0] - std::mem::replace(&mut last, left[0])).abs() < 0.01);
+    }
+    assert!(last.abs() < 1e-6);
+}

@@ -1,0 +1,36 @@
+"""Other programs' files, from the folder that RUSTLE_CORPUS names."""
+
+import os
+from pathlib import Path
+
+import pytest
+import soundfile
+from suite import run
+from test_formats import assert_reads_like_libsndfile
+
+CORPUS = Path(os.environ["RUSTLE_CORPUS"])
+FORMATS = sorted(CORPUS.glob("formats/*/*"))
+RECORDINGS = sorted(CORPUS.glob("impacts/*/*"))[::5]
+
+
+def test_the_corpus_is_there():
+    assert len(FORMATS) > 50 and len(RECORDINGS) > 50
+
+
+@pytest.mark.parametrize("path", FORMATS + RECORDINGS, ids=lambda path: path.name)
+def test_reads_like_libsndfile(path):
+    try:
+        soundfile.info(path)
+    except soundfile.LibsndfileError:
+        assert run("inspect", path).returncode == 0, "integers wider than 32 bits are read too"
+    else:
+        assert_reads_like_libsndfile(path)
+
+
+@pytest.mark.parametrize("path", FORMATS, ids=lambda path: path.name)
+def test_plays_or_says_why_not(path, tmp_path):
+    result = run("render", "impact", path, "-o", tmp_path / "out.wav", "--seconds", 0.5)
+    if result.returncode:
+        assert path.name in result.stderr and ("silent" in result.stderr or "too short" in result.stderr)
+    else:
+        assert 0.01 < abs(soundfile.read(tmp_path / "out.wav")[0]).max() < 1

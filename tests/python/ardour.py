@@ -1,0 +1,60 @@
+"""Ardour in a scratch home, with the built VST3 installed."""
+
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+from suite import BUNDLE
+
+LUA = next(filter(None, (shutil.which(f"ardour{version}-lua") for version in (7, 8, 9))), None)
+
+
+class Ardour:
+    def __init__(self, home):
+        self.home = home
+        self.version = Path(LUA).name.removesuffix("-lua")
+        library = next(folder for root in ("/usr/lib", "/usr/lib64") if (folder := Path(root, self.version)).exists())
+        self.environment = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
+        self.environment |= {"HOME": str(home), "LC_ALL": "C.UTF-8"}
+        bundle = shutil.copytree(BUNDLE, home / ".vst3" / BUNDLE.name)
+        # Ardour trusts its scan only if it is clearly newer than the plugin.
+        for file in bundle.rglob("*"):
+            os.utime(file, (time.time() - 60,) * 2)
+        self.run([library / "ardour-vst3-scanner", "-f", bundle], LD_LIBRARY_PATH=str(library))
+
+    def run(self, command, **variables):
+        environment = self.environment | variables
+        result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
+        assert result.returncode == 0, result.stdout + result.stderr
+        return result.stdout
+
+    def lua(self, script):
+        """Runs a script on the dummy back end. Returns the `key=value` lines that it prints."""
+        path = self.home / "script.lua"
+        path.write_text(f'AudioEngine:set_backend("None (Dummy)", "", "")\n{script}\nprint("finished=yes")')
+        output = self.run([LUA, path])
+        facts = dict(line.split("=", 1) for line in output.splitlines() if "=" in line)
+        assert "finished" in facts, output
+        return facts
+
+    def export(self, session, out):
+        self.run([f"{self.version}-export", "-b", "float", "-o", out, session, session.name])
+
+    def insert(self, session, plugin):
+        """Saves a new session with the plugin on a MIDI track named Rustle."""
+        self.lua(f"""
+            create_session("{session}", "{session.name}", 48000)
+            local function ports(kind, count) return ARDOUR.ChanCount(ARDOUR.DataType(kind), count) end
+            for info in ARDOUR.LuaAPI.list_plugins():iter() do
+                if info.name == "{plugin}" then
+                    Session:new_midi_track(ports("midi", 1), ports("audio", 2), true, info, nil, nil, 1, "Rustle",
+                        ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, false)
+                end
+            end
+            assert(not Session:route_by_name("Rustle"):isnil(), "Ardour did not find the plugin")
+            Session:save_state("", false, false, false, false, false)
+            collectgarbage()
+            close_session()
+        """)

@@ -1,0 +1,94 @@
+"""The built suite, as the Python tests reach it."""
+
+import json
+import os
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+import mido
+import numpy as np
+import pedalboard
+import soundfile
+
+ROOT = Path(__file__).resolve().parents[2]
+TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
+RUSTLE = TARGET / "release" / ("rustle.exe" if sys.platform == "win32" else "rustle")
+BUNDLE = TARGET / "bundled" / "Rustle.vst3"
+RATE = 48000
+
+
+def run(*arguments):
+    return subprocess.run([RUSTLE, *map(str, arguments)], capture_output=True, encoding="utf-8", check=False)
+
+
+def rustle(*arguments):
+    result = run(*arguments)
+    assert (result.returncode, result.stderr) == (0, "")
+    return result.stdout
+
+
+def plugin_names():
+    return pedalboard.VST3Plugin.get_plugin_names_for_file(str(BUNDLE))
+
+
+def instrument_id(name):
+    return name.split()[-1].lower()
+
+
+def render(folder, instrument, *arguments, seconds=0.5):
+    """Channels by frames from the command line, and the preset document that it saved."""
+    out, preset = folder / "out.wav", folder / "out.rustle"
+    rustle("render", instrument, *arguments, "-o", out, "--bits", "32f", "--seconds", seconds, "--save-preset", preset)
+    return soundfile.read(out)[0].T, json.loads(preset.read_text(encoding="utf-8"))
+
+
+def record(path):
+    """Writes a ringing, noisy hit."""
+    time = np.arange(44100) / 44100
+    ring = sum(0.2 * np.exp(-6 * time) * np.sin(2 * np.pi * hz * time) for hz in (217, 583, 1471))
+    soundfile.write(path, ring + 0.05 * np.exp(-30 * time) * np.random.default_rng(0).standard_normal(44100), 44100)
+    return path
+
+
+def difference_db(a, b):
+    assert a.shape == b.shape and np.abs(a).max() > 1e-3
+    return 20 * np.log10(np.abs(a - b).max() / np.abs(a).max() + 1e-15)
+
+
+def state_of(document):
+    return json.dumps({"params": {}, "fields": {"rustle": json.dumps(document)}}).encode()
+
+
+def vstpreset(class_id, state):
+    """A .vstpreset file: a header, the component's state, and a list that points at it."""
+    header = b"VST3" + struct.pack("<i32sq", 1, class_id, 48 + len(state))
+    return header + state + b"List" + struct.pack("<i4sqq", 1, b"Comp", 48, len(state))
+
+
+def component_state(preset):
+    start, size = struct.unpack_from("<qq", preset, preset.index(b"Comp", struct.unpack_from("<q", preset, 40)[0]) + 4)
+    return preset[start : start + size]
+
+
+def note(at=0.0, key=60, velocity=100):
+    return mido.Message("note_on", note=key, velocity=velocity, time=at)
+
+
+class Vst3:
+    """One instance in JUCE's host."""
+
+    def __init__(self, name, document=None):
+        self.plugin = pedalboard.load_plugin(str(BUNDLE), plugin_name=name)
+        if document:
+            self.load(state_of(document))
+
+    def load(self, state):
+        self.plugin.preset_data = vstpreset(self.plugin.preset_data[8:40], state)
+
+    def save(self):
+        return component_state(self.plugin.preset_data)
+
+    def play(self, messages=None, seconds=0.5, rate=RATE, **options):
+        return self.plugin([note()] if messages is None else messages, seconds, rate, **options)

@@ -1,0 +1,94 @@
+"""Every plugin in a real DAW: inserted, played from a MIDI region, saved, reopened and bounced."""
+
+import base64
+import sys
+from xml.etree import ElementTree
+
+import mido
+import pytest
+import soundfile
+from ardour import Ardour
+from suite import RATE, difference_db, instrument_id, plugin_names, record, render, state_of, vstpreset
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives Debian's Ardour")
+
+SECONDS = 2
+
+
+def add_notes(session, notes):
+    """Puts a MIDI file on the track, and sets the session's range. Lua can do neither without the GUI."""
+    project = ElementTree.parse(session / "scene.ardour")
+    notes.save(session / "interchange/scene/midifiles/notes.mid")
+    ticks = SECONDS * int(project.find("TempoMap").get("superclocks-per-second"))
+    region = {"name": "notes", "start": "b0", "length": "b7680@b0", "source-0": "9001", "master-source-0": "9001"}
+    for parent, tag, attributes in [
+        ("Sources", "Source", {"id": "9001", "name": "notes.mid", "type": "midi", "flags": "", "origin": ""}),
+        ("Playlists/Playlist", "Region", {"id": "9002", "type": "midi", **region}),
+        (
+            "Locations",
+            "Location",
+            {
+                "id": "9003",
+                "name": "session",
+                "start": "a0",
+                "end": f"a{ticks}",
+                "flags": "IsSessionRange",
+                "locked": "0",
+            },
+        ),
+    ]:
+        ElementTree.SubElement(project.find(parent), tag, attributes)
+    project.write(session / "scene.ardour")
+
+
+def set_state(session, document):
+    project = ElementTree.parse(session / "scene.ardour")
+    chunk = project.find(".//vst3/chunk")
+    chunk.text = base64.b64encode(vstpreset(base64.b64decode(chunk.text)[8:40], state_of(document))).decode()
+    project.write(session / "scene.ardour")
+
+
+@pytest.mark.parametrize("name", plugin_names())
+def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
+    ardour, session = Ardour(tmp_path / "user"), tmp_path / "scene"
+    ardour.insert(session, name)
+    track = [
+        mido.Message(kind, note=60, velocity=velocity, time=ticks)
+        for velocity in (100, 60, 120)
+        for kind, ticks in (("note_on", 240), ("note_off", 120))
+    ]
+    notes = mido.MidiFile(type=0, tracks=[mido.MidiTrack(track)], ticks_per_beat=480)
+    notes.save(tmp_path / "notes.mid")
+    source = record(tmp_path / "hit.wav")
+    flags = [source, "--midi", tmp_path / "notes.mid"]
+    expected = render(tmp_path, instrument_id(name), *flags, "--set", "gain=-6", seconds=SECONDS)[0]
+    add_notes(session, notes)
+    set_state(session, render(tmp_path, instrument_id(name), *flags)[1])
+    source.unlink()
+
+    facts = ardour.lua(f"""
+        local function open()
+            load_session("{session}", "scene")
+            local insert = Session:route_by_name("Rustle"):nth_plugin(0):to_insert()
+            for index = 0, insert:plugin(0):parameter_count() - 1 do
+                if insert:plugin(0):parameter_label(index) == "Gain" then return insert, index end
+            end
+        end
+        local insert, gain = open()
+        ARDOUR.LuaAPI.set_processor_param(insert, gain, (60 - 6) / 72)
+        ARDOUR.LuaAPI.usleep(500000)
+        Session:save_state("", false, false, false, false, false)
+        insert = nil
+        collectgarbage()
+        close_session()
+        insert, gain = open()
+        print("name=" .. insert:name())
+        print("gain=" .. ARDOUR.LuaAPI.get_processor_param(insert, gain))
+        insert = nil
+        collectgarbage()
+        close_session()
+    """)
+    assert (facts["name"], float(facts["gain"])) == (name, 0.75)
+    ardour.export(session, tmp_path / "bounce.wav")
+    bounce, rate = soundfile.read(tmp_path / "bounce.wav")
+    assert rate == RATE and difference_db(expected, bounce.T) < -90

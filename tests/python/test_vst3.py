@@ -1,0 +1,128 @@
+"""The conformance rows that depend on the format, for every plugin in the VST3 bundle."""
+
+import base64
+import contextlib
+import hashlib
+import json
+import time
+
+import mido
+import numpy as np
+import pytest
+from suite import RATE, Vst3, difference_db, instrument_id, note, plugin_names, record, render, rustle, state_of
+
+
+@pytest.fixture(params=plugin_names())
+def name(request):
+    return request.param
+
+
+@pytest.fixture
+def recorded(name, tmp_path):
+    """The command line's audio and preset for a recording, which is then deleted."""
+    source = record(tmp_path / "café 金属 🔔.wav")
+    result = render(tmp_path, instrument_id(name), source, "--set", "gain=-3.3", "--seed", 77)
+    source.unlink()
+    return result
+
+
+def test_row_01_a_note_starts_on_its_sample(name):
+    host = Vst3(name)
+    for at in (0, 511, 512, 1777):
+        first = np.flatnonzero(np.abs(host.play([note((at + 0.25) / RATE)], buffer_size=512)[0]) > 1e-9)[0]
+        assert 0 <= first - at - host.plugin.reported_latency_samples <= 2
+
+
+def test_row_02_block_size_does_not_matter(name):
+    host, notes = Vst3(name), [note(0.01), note(0.1234, 64, 60), note(0.3)]
+    expected = host.play(notes, buffer_size=64)
+    for size in (1, 333, 4096):
+        assert difference_db(expected, host.play(notes, buffer_size=size)) < -90
+
+
+def test_row_03_a_paced_render_is_the_same_as_a_bounce(name):
+    host = Vst3(name)
+    bounce, parts = host.play(), [host.play(seconds=0.125)]
+    for _ in range(3):
+        time.sleep(0.125)
+        parts.append(host.play([], seconds=0.125, reset=False))
+    assert difference_db(bounce, np.hstack(parts)) < -90
+
+
+def test_row_04_after_a_rate_change_it_equals_the_command_line(name, tmp_path):
+    host = Vst3(name)
+    for rate in (44100, 192000, 96000, 22050):
+        assert difference_db(render(tmp_path, instrument_id(name), "--rate", rate)[0], host.play(rate=rate)) < -90
+
+
+def test_row_05_every_preset_equals_the_command_line(name, tmp_path):
+    host = Vst3(name)
+    for preset in rustle("presets", instrument_id(name)).splitlines():
+        expected, document = render(tmp_path, instrument_id(name), "--preset", preset)
+        host.load(state_of(document))
+        assert difference_db(expected, host.play()) < -90, preset
+
+
+def test_row_05_a_parameter_set_by_the_host_equals_one_set_by_flag(name, tmp_path):
+    host = Vst3(name)
+    host.plugin.parameters["gain"].raw_value = (60 - 12.5) / 72
+    assert difference_db(render(tmp_path, instrument_id(name), "--set", "gain=-12.5")[0], host.play()) < -90
+
+
+def test_rows_06_and_14_a_project_outlives_its_source(name, recorded):
+    restored = Vst3(name)
+    restored.plugin.raw_state = Vst3(name, recorded[1]).plugin.raw_state
+    assert difference_db(recorded[0], restored.play()) < -90
+
+
+def test_row_07_bad_state_changes_nothing(name, recorded):
+    host = Vst3(name, recorded[1])
+    saved = host.save()
+    newer = state_of({**recorded[1], "rustle_format": 9999, "params": {"gain": -40}})
+    for state in (saved[: len(saved) // 2], np.random.default_rng(0).bytes(5000), b"{}", newer):
+        with contextlib.suppress(RuntimeError):
+            host.load(state)
+        assert host.save() == saved
+    assert difference_db(recorded[0], host.play()) < -90
+
+
+def test_row_08_a_note_rings_through_loads(name, tmp_path):
+    host, other = Vst3(name), render(tmp_path, instrument_id(name), record(tmp_path / "other.wav"))[1]
+    expected, parts = host.play(), [host.play(seconds=1 / 32)]
+    for _ in range(15):
+        host.load(state_of(other))
+        parts.append(host.play([], seconds=1 / 32, reset=False))
+    assert difference_db(expected, np.hstack(parts)) < -90
+
+
+def test_row_09_random_settings_stay_finite_and_bounded(name):
+    host, random = Vst3(name), np.random.default_rng(1)
+    for _ in range(40):
+        for parameter in host.plugin.parameters.values():
+            parameter.raw_value = np.clip(random.uniform(-0.2, 1.2), 0, 1)
+        assert np.abs(host.play([note(velocity=127)], seconds=0.1, reset=False)).max() <= 1
+
+
+def test_rows_10_and_11_a_flood_is_bounded_and_all_notes_off_gives_silence(name):
+    flood = [note(n / 2000, n % 128, 127) for n in range(400)]
+    audio = Vst3(name).play([*flood, mido.Message("control_change", control=123, time=0.25)], buffer_size=512)
+    assert 0.1 < np.abs(audio).max() <= 1
+    assert not audio[:, int(0.27 * RATE) :].any()
+
+
+def test_row_12_many_instances_run_together(name):
+    hosts = [Vst3(name) for _ in range(32)]
+    first, *others = (host.play() for host in hosts)
+    assert all(difference_db(first, audio) < -90 for audio in others)
+
+
+def test_row_13_the_old_sound_plays_on_after_a_bad_file(name, recorded):
+    text = b"Dear diary"
+    source = {
+        "name": "diary.wav",
+        "sha256": hashlib.sha256(text).hexdigest(),
+        "base64": base64.b64encode(text).decode(),
+    }
+    host = Vst3(name, {**recorded[1], "pending": {"sources": [source]}})
+    assert difference_db(recorded[0], host.play()) < -90
+    assert json.loads(json.loads(host.save())["fields"]["rustle"])["patch"] == recorded[1]["patch"]
