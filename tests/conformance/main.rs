@@ -17,11 +17,13 @@ use libtest_mimic::{Arguments, Trial};
 
 macro_rules! rows {
     ($($(#[$condition:meta])* $row:literal $test:path,)*) => {
-        &[$($(#[$condition])* (concat!("row ", $row, " ", stringify!($test)), $test as fn(&Subject)),)*]
+        &[$($(#[$condition])* (concat!("row ", $row, " ", stringify!($test)), $test as Test),)*]
     };
 }
 
-const ROWS: &[(&str, fn(&Subject))] = rows![
+type Test = fn(&Subject);
+
+const ROWS: &[(&str, Test)] = rows![
     "01" time::a_note_starts_on_its_sample,
     "02" time::block_size_does_not_matter,
     "03" time::pace_and_starting_point_do_not_matter,

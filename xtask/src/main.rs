@@ -6,7 +6,7 @@ mod python;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, ExitCode};
 
 const USAGE: &str = "usage: cargo xtask <task>
 
@@ -17,7 +17,13 @@ const USAGE: &str = "usage: cargo xtask <task>
   bench         measure speed and memory beside their baselines
   python ARGS   run the project's Python environment";
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    task()
+        .inspect_err(|error| eprintln!("xtask: {error:#}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn task() -> Result<()> {
     std::env::set_current_dir(root())?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {

@@ -1,7 +1,7 @@
 //! Curves: rows of seconds and value.
 
 use crate::{disk, text};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -19,43 +19,29 @@ impl Curve {
         disk::about(path, || Self::parse(&text::decode(&disk::read(path, LIMIT_MB, "a curve")?), value))
     }
 
-    /// Cells are separated by tabs, semicolons, bars, commas or spaces. Lines that start with `#`,
-    /// and titles above the first row of numbers, are skipped.
+    /// Cells are separated by tabs, semicolons, bars, commas or spaces. Comments that start with
+    /// `#`, titles above the first row of numbers and columns of remarks are skipped.
     pub fn parse(content: &str, value: impl Fn(&str) -> Result<f32>) -> Result<Self> {
         let mut points: Vec<(f64, f32)> = Vec::new();
-        let mut splitter = None;
-        let mut unit_s = 1.0;
+        let (mut splitter, mut header) = (None, Header::default());
         for (number, line) in (1..).zip(content.lines()) {
-            let line = line.split('#').next().unwrap_or_default().trim();
+            let line = without_comment(line).trim();
             if line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)) {
                 continue;
             }
             let delimiter = splitter.unwrap_or_else(|| delimiter(line));
             let cells = split(line, delimiter);
-            let first = cells.first().map_or("", String::as_str);
-            let time = seconds(first, unit_s);
-            if points.is_empty()
-                && time.is_none()
-                && cells.get(1).is_none_or(|cell| text::number(cell).is_none())
-            {
-                let says_ms = first
-                    .to_lowercase()
-                    .split(|c: char| !c.is_alphabetic())
-                    .any(|word| word == "ms" || word == "milliseconds");
-                unit_s = if says_ms { 1e-3 } else { 1.0 };
+            if points.is_empty() && cells.iter().take(2).all(|cell| text::number(cell).is_none()) {
+                header = Header::new(&cells);
                 continue;
             }
             splitter = Some(delimiter);
             let point = || {
-                let [_, cell] = &cells[..] else {
-                    bail!(
-                        "expected seconds and a value, but \"{}\" has {} cells",
-                        text::excerpt(line),
-                        cells.len()
-                    )
-                };
-                let time =
-                    time.with_context(|| format!("\"{}\" is not a time in seconds", text::excerpt(first)))?;
+                let (time, cell) = header.pick(&cells).with_context(|| {
+                    format!("expected seconds and one value, not \"{}\"", text::excerpt(line))
+                })?;
+                let time = seconds(time, header.in_ms)
+                    .with_context(|| format!("\"{}\" is not a time in seconds", text::excerpt(time)))?;
                 ensure!(
                     points.last().is_none_or(|last| last.0 <= time),
                     "{time} s is earlier than the row before it"
@@ -88,6 +74,40 @@ impl Curve {
     }
 }
 
+/// What the row above the numbers says of the time column.
+#[derive(Default)]
+struct Header {
+    time_is_second: bool,
+    in_ms: bool,
+}
+
+impl Header {
+    fn new(cells: &[String]) -> Self {
+        let has = |column: usize, words: &[&str]| {
+            cells.get(column).is_some_and(|cell| {
+                cell.to_lowercase().split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+            })
+        };
+        let time_is_second =
+            has(1, &["time", "seconds"]) && !has(0, &["time", "seconds", "sec", "s", "t", "ms"]);
+        Self { time_is_second, in_ms: has(time_is_second.into(), &["ms", "milliseconds"]) }
+    }
+
+    /// A row's time and value. A third number would leave it unclear which is meant.
+    fn pick<'a>(&self, cells: &'a [String]) -> Option<(&'a str, &'a str)> {
+        let [first, second, rest @ ..] = cells else { return None };
+        let pair = if self.time_is_second { (&second[..], &first[..]) } else { (&first[..], &second[..]) };
+        rest.iter().all(|cell| text::number(cell).is_none()).then_some(pair)
+    }
+}
+
+/// A spreadsheet's error, such as `#VALUE!` or `#N/A`, is a bad cell and no comment.
+fn without_comment(line: &str) -> &str {
+    let Some((before, after)) = line.split_once('#') else { return line };
+    let word = after.split([',', ';', '\t', '|', '"', ' ']).next().unwrap_or_default();
+    if word == word.to_uppercase() && word.contains(['!', '?', '/']) { line } else { before }
+}
+
 fn delimiter(line: &str) -> u8 {
     let spaced_decimal_commas = line.split_whitespace().count() == 2
         && line
@@ -113,12 +133,12 @@ fn split(line: &str, delimiter: u8) -> Vec<String> {
     cells.into_iter().take(end).skip_while(String::is_empty).collect()
 }
 
-/// Reads "1.5", "1.5 s", "1500 ms" or "0:01.5". A bare number counts in `unit_s`.
-fn seconds(cell: &str, unit_s: f64) -> Option<f64> {
+/// Reads "1.5", "1.5 s", "1500 ms" or "0:01.5". A bare number is in seconds, unless `in_ms`.
+fn seconds(cell: &str, in_ms: bool) -> Option<f64> {
     let plain = |part: &str| text::number(part).filter(|(_, unit)| unit.is_empty()).map(|(value, _)| value);
     match text::number(cell)? {
-        (value, "") => Some(value * unit_s),
-        (value, "s" | "sec") => Some(value),
+        (value, "") if in_ms => Some(value / 1000.0),
+        (value, "" | "s" | "sec") => Some(value),
         (value, "ms") => Some(value / 1000.0),
         // Four parts would be timecode, whose frame rate is unknown.
         _ if cell.matches(':').count() <= 2 => {
@@ -139,7 +159,7 @@ mod tests {
     #[test]
     fn one_curve_however_it_was_saved() {
         let utf16: Vec<u8> = "\u{feff}0\t10\r\n1.5\t20.5".encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let files: [&[u8]; 9] = [
+        let files: [&[u8]; 10] = [
             b"0,10\n1.5,20.5\n",
             b"\xef\xbb\xbfseconds,value\r\n0, 10\r\n\r\n1.5, 20.5\r\n,,\r\n",
             b"sep=;\nDur\xe9e;Valeur\n0;10\n1,5;20,5",
@@ -148,6 +168,7 @@ mod tests {
             b"Take 3, final\ntime (ms),speed\n0,10,\n1500,20.5,",
             b"0:00,10%\n0:01.5,20.5%",
             b"0e0|1e1\n1.5 s|20.5",
+            b"speed,seconds,remark\n10,0,start\n20.5,1.5,\"fast, loud\"",
             &utf16,
         ];
         for file in files {
@@ -158,10 +179,11 @@ mod tests {
     #[test]
     fn a_bad_row_is_named() {
         for (file, cause) in [
-            ("0,1\n1,5,2,5", "line 2: expected seconds and a value"),
+            ("0,1\n1,5,2,5", "line 2: expected seconds and one value"),
             ("1,1\n0,1", "line 2: 0 s is earlier"),
             ("O.5,1\n1,2", "line 1: \"O.5\" is not a time"),
             ("0,1\nnan,1", "line 2: \"nan\" is not a time"),
+            ("#VALUE!,1\n1,2", "line 1: \"#VALUE!\" is not a time"),
             ("time,value", "no rows"),
         ] {
             let message = format!("{:#}", parse(file.as_bytes()).unwrap_err());
