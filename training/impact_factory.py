@@ -39,43 +39,55 @@ def takes(pattern: str, *names: object) -> list[Clip]:
     return [Clip(pattern.format(name)) for name in names]
 
 
-OBJECTS: dict[str, list[Clip]] = {
-    "steel-pan": [Clip("pan_lid/berklee_pan_hit_1.mp3")],
-    "pot-lid": [Clip("pan_lid/berklee_pan_pot_lid1.mp3")],
-    "brass-bowl": [Clip("metal/berklee_brassbowlhit1.mp3")],
-    "tin-can": [Clip("metal/berklee_tin_can_1.mp3")],
-    "metal-bar": [Clip("metal/berklee_metal_strike1.mp3")],
-    "metal-clank": takes("metal/cdda_smash_fail_metal_{}.ogg", 1, 2, 3),
-    "locker": [Clip("pipe_rail_panel/berklee_locker_hit_1.mp3")],
-    "barrel": takes("can_barrel/berklee_barel_strike{}.mp3", 1),
-    "hang-drum": [Clip("metal/freepats-hang_A3_01.flac")],
-    "tubular-bell": [Clip("bell/freepats-tubular_As4.flac")],
-    "cowbell": [Clip("bell/sonicpi_drum_cowbell.flac")],
-    "water-glass": takes("glass/freepats_{}.flac", "A5_04"),
-    "wine-glass": [Clip("glass/berklee_wine_glass_1.mp3")],
-    "wine-bottle": [Clip("glass/berklee_wine_bottle1.mp3")],
-    "window-pane": [Clip("glass/cdda_smash_fail_glass_reinforced.ogg")],
-    "thick-glass": takes("glass/kenney_impactGlass_heavy_00{}.ogg", 0, 1, 2),
-    "glass-tap": takes("glass/openclonk_GlassHit{}.ogg", 1, 2),
-    "ceramic-pot": [Clip("ceramic/cdda_smash_fail_ceramic.ogg")],
-    "ceramic-tile": [Clip("ceramic/berklee_Tile_pecking2.mp3", 0.18)],
-    "ceramic-shard": [Clip("ceramic_break/cdda_smash_success_ceramic_1.ogg", 0.34, 0.5)],
-    "ceramic-crack": takes("ceramic_break/cdda_smash_success_ceramic_{}.ogg", 3),
-    "plank": takes("wood/kenney_impactPlank_medium_00{}.ogg", 0, 1, 2),
-    "wood-board": [Clip("wood/berklee_boardSlam_2X4_1.mp3")],
-    "wood-box": [Clip("wood/berklee_wood_box_1.mp3")],
-    "wood-block": [Clip("wood/berklee_woodblock_pitched-fa.mp3")],
-    "wood-pole": [Clip("wood/berklee_wood_pole_1.mp3")],
-    "claves": takes("claves/freepats-perc_Claves_0{}.flac", 1, 2),
-    "brick": takes("stone/cdda_smash_fail_brick{}.ogg", "", "_1", "_2"),
-    "concrete": takes("stone/cdda_smash_fail_concrete{}.ogg", "", "_1", "_2"),
-    "rock": takes("stone/openclonk_RockHit{}.ogg", 1, 2),
-    "pick-on-stone": takes("mining/kenney_impactMining_00{}.ogg", 0, 1),
-    "plastic-bottle": [Clip("plastic/berklee_plastic_bottle_1.mp3")],
-    "water-bottle": takes("plastic/berklee_waterbottle_hit{}.mp3", 2, 3),
-    "plastic-case": takes("plastic/cdda_smash_fail_plastic_{}.ogg", 1, 2),
-    "plastic-tub": [Clip("plastic/cdda_smash_fail_plastic.ogg")],
-    "poker-chip": takes("poker_chip/kenney_chipsCollide{}.ogg", 1),
+OBJECTS: dict[str, dict[str, list[Clip]]] = {
+    "metal": {
+        "steel-pan": [Clip("pan_lid/berklee_pan_hit_1.mp3")],
+        "pot-lid": [Clip("pan_lid/berklee_pan_pot_lid1.mp3")],
+        "brass-bowl": [Clip("metal/berklee_brassbowlhit1.mp3")],
+        "tin-can": [Clip("metal/berklee_tin_can_1.mp3")],
+        "metal-bar": [Clip("metal/berklee_metal_strike1.mp3")],
+        "metal-clank": takes("metal/cdda_smash_fail_metal_{}.ogg", 1, 2, 3),
+        "locker": [Clip("pipe_rail_panel/berklee_locker_hit_1.mp3")],
+        "barrel": takes("can_barrel/berklee_barel_strike{}.mp3", 1),
+        "hang-drum": [Clip("metal/freepats-hang_A3_01.flac")],
+        "tubular-bell": [Clip("bell/freepats-tubular_As4.flac")],
+        "cowbell": [Clip("bell/sonicpi_drum_cowbell.flac")],
+    },
+    "glass": {
+        "water-glass": takes("glass/freepats_{}.flac", "A5_04"),
+        "wine-glass": [Clip("glass/berklee_wine_glass_1.mp3")],
+        "wine-bottle": [Clip("glass/berklee_wine_bottle1.mp3")],
+        "window-pane": [Clip("glass/cdda_smash_fail_glass_reinforced.ogg")],
+        "thick-glass": takes("glass/kenney_impactGlass_heavy_00{}.ogg", 0, 1, 2),
+        "glass-tap": takes("glass/openclonk_GlassHit{}.ogg", 1, 2),
+    },
+    "ceramic": {
+        "ceramic-pot": [Clip("ceramic/cdda_smash_fail_ceramic.ogg")],
+        "ceramic-tile": [Clip("ceramic/berklee_Tile_pecking2.mp3", 0.18)],
+        "ceramic-shard": [Clip("ceramic_break/cdda_smash_success_ceramic_1.ogg", 0.34, 0.5)],
+        "ceramic-crack": takes("ceramic_break/cdda_smash_success_ceramic_{}.ogg", 3),
+    },
+    "wood": {
+        "plank": takes("wood/kenney_impactPlank_medium_00{}.ogg", 0, 1, 2),
+        "wood-board": [Clip("wood/berklee_boardSlam_2X4_1.mp3")],
+        "wood-box": [Clip("wood/berklee_wood_box_1.mp3")],
+        "wood-block": [Clip("wood/berklee_woodblock_pitched-fa.mp3")],
+        "wood-pole": [Clip("wood/berklee_wood_pole_1.mp3")],
+        "claves": takes("claves/freepats-perc_Claves_0{}.flac", 1, 2),
+    },
+    "stone": {
+        "brick": takes("stone/cdda_smash_fail_brick{}.ogg", "", "_1", "_2"),
+        "concrete": takes("stone/cdda_smash_fail_concrete{}.ogg", "", "_1", "_2"),
+        "rock": takes("stone/openclonk_RockHit{}.ogg", 1, 2),
+        "pick-on-stone": takes("mining/kenney_impactMining_00{}.ogg", 0, 1),
+    },
+    "plastic": {
+        "plastic-bottle": [Clip("plastic/berklee_plastic_bottle_1.mp3")],
+        "water-bottle": takes("plastic/berklee_waterbottle_hit{}.mp3", 2, 3),
+        "plastic-case": takes("plastic/cdda_smash_fail_plastic_{}.ogg", 1, 2),
+        "plastic-tub": [Clip("plastic/cdda_smash_fail_plastic.ogg")],
+        "poker-chip": takes("poker_chip/kenney_chipsCollide{}.ogg", 1),
+    },
 }
 
 
@@ -94,7 +106,7 @@ def continue_top(bands: list[list[int]]) -> None:
             bands[band] = downhill
 
 
-def fit(corpus: Path, name: str, clips: list[Clip], credit: str) -> None:
+def fit(corpus: Path, material: str, name: str, clips: list[Clip], credit: str) -> None:
     model = MODELS / f"{name}.rustle"
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch) / f"{index}.wav" for index in range(len(clips))]
@@ -107,6 +119,7 @@ def fit(corpus: Path, name: str, clips: list[Clip], credit: str) -> None:
         )
     document = json.loads(model.read_text())
     del document["params"]
+    document["patch"]["tags"] = material
     strikes = document["patch"]["data"]["strikes"]
     del strikes[MAX_STRIKES:]
     for strike in strikes:
@@ -125,10 +138,10 @@ def main(corpus: Path) -> None:
         "| model | recordings | by |",
         "|---|---|---|",
     ]
-    for name, clips in OBJECTS.items():
+    for material, name, clips in ((kind, *item) for kind, items in OBJECTS.items() for item in items.items()):
         used = [rows[f"impacts/{clip.path}"] for clip in clips]
         credit = "; ".join(sorted({f"{row['author/credit']} ({row['licence'].split()[0]})" for row in used}))
-        fit(corpus, name, clips, credit)
+        fit(corpus, material, name, clips, credit)
         lines.append(f"| {name} | {', '.join(Path(clip.path).name for clip in clips)} | {credit} |")
     (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
 

@@ -5,14 +5,14 @@ use anyhow::Result;
 use rustle_dsp::{Complex64, damped, random::Random};
 use rustle_files::{Audio, Source};
 use rustle_impact::Impact;
-use rustle_shell::{Engine, Event, Instrument, Job, Keys, Patch, Values};
+use rustle_shell::{Engine, Event, Instrument, Job, Keys, Loaded, Patch, Values};
 use std::sync::Arc;
 
 const HIT_S: f64 = 3.0;
 const BLOCK: usize = 128;
 
 /// The hardest kind of hit: more long modes than can be kept, over noise that rings as long.
-fn hit(channels: usize) -> Patch<Impact> {
+fn hit(channels: usize) -> Arc<Patch<Impact>> {
     let channel = |seed: u64| {
         let (mut modes, mut random) = (Random::new(0), Random::new(seed + 1));
         let noise = |n: usize| 0.02 * random.bell() * (-2.0 * n as f32 / RATE as f32).exp();
@@ -29,12 +29,12 @@ fn hit(channels: usize) -> Patch<Impact> {
         samples
     };
     let audio = Audio { rate: RATE, channels: (0..channels as u64).map(channel).collect() };
-    Patch { sources: vec![Source::from_audio("hit", &audio)], ..Patch::default() }
+    Arc::new(Patch { sources: vec![Source::from_audio("hit", &audio)], ..Patch::default() })
 }
 
 /// The share of a core that `voices` notes take for a second, after `skip_s`.
 fn load(
-    sound: &Arc<rustle_impact::Sound>,
+    sound: &Arc<Loaded<Impact>>,
     voices: u8,
     settings: &[(&str, &str)],
     skip_s: usize,
@@ -69,16 +69,16 @@ fn load(
 /// `biquad_s` is the scalar baseline's time per mode and sample.
 pub fn run(biquad_s: f64) -> Result<()> {
     let job = Job::default();
-    let (fresh, mut mono) = (hit(1), hit(1));
-    let (sound, stereo) = (Arc::new(mono.build(&job)?), Arc::new(hit(2).build(&job)?));
-    let modes = mono.data.strikes[0].modes.len();
+    let fresh = hit(1);
+    let (sound, stereo) = (fresh.build(&job)?, hit(2).build(&job)?);
+    let modes = sound.patch.data.strikes[0].modes.len();
 
     println!("\nImpact: a {HIT_S} s hit of 400 modes and noise, of which {modes} are kept");
-    for (what, patch) in [("analysis", &fresh), ("reopening a project", &mono)] {
-        let seconds = time(3, || patch.clone().build(&job));
+    for (what, patch) in [("analysis", &fresh), ("reopening a project", &sound.patch)] {
+        let seconds = time(3, || patch.build(&job));
         row(what, &format!("{seconds:.3} s"), &format!("{:.2} of the hit's length", seconds / HIT_S));
     }
-    let (kept, peak) = heap::megabytes(|| fresh.clone().build(&job));
+    let (kept, peak) = heap::megabytes(|| fresh.build(&job));
     let as_floats = HIT_S * f64::from(RATE) * 4e-6;
     for (what, megabytes) in [
         ("memory during analysis", peak),

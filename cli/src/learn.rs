@@ -30,7 +30,6 @@ pub struct Options {
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let values = apply_settings::<I>(Values::defaults::<I>(), &options.set)?;
-    crate::render::refuse_overwriting(&options.output, &options.sources)?;
     progress::watch("Learning", |job| {
         let started = std::time::Instant::now();
         let budget = options.seconds.map(Duration::from_secs_f64);

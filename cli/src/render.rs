@@ -3,14 +3,16 @@
 use crate::{apply_settings, progress};
 use anyhow::{Context, Result, ensure};
 use rustle_files::curve::Curve;
-use rustle_files::wav_writer::{Depth, WavWriter};
+use rustle_files::ucs::Label;
+use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
+use rustle_shell::export::{self, Describer, Format, Level};
 use rustle_shell::offline::{DEFAULT_HOLD_S, MAX_SECONDS, Performer, Score};
-use rustle_shell::{Instrument, Job, Patch, Preset, Values, param};
+use rustle_shell::{Instrument, Job, Preset, Take, Values, param};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct Options {
     /// Recordings, or a model
     #[arg(value_name = "SOURCE")]
@@ -18,7 +20,7 @@ pub struct Options {
     /// A .wav file, or a folder with --takes
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Start from a factory preset, a user preset or a preset file
+    /// Start from a factory preset, a user preset, a preset file or a WAV file that Rustle rendered
     #[arg(long, value_name = "NAME|FILE")]
     preset: Option<PathBuf>,
     /// Set parameters, as `rustle params` lists them
@@ -48,6 +50,30 @@ pub struct Options {
     /// The sample format
     #[arg(long, value_name = "16|24|32f", default_value = "24")]
     bits: Depth,
+    /// Mono or stereo
+    #[arg(long, value_name = "1|2", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=2))]
+    channels: u8,
+    /// Normalise each file to this peak
+    #[arg(long, value_name = "DBFS", value_parser = level, allow_negative_numbers = true)]
+    peak: Option<f32>,
+    /// Normalise each file to this integrated loudness
+    #[arg(long, value_name = "LUFS", value_parser = level, allow_negative_numbers = true, conflicts_with = "peak")]
+    loudness: Option<f32>,
+    /// The UCS category, such as METLImpt [default: guessed from the sound's name]
+    #[arg(long, value_name = "CATID")]
+    category: Option<String>,
+    /// The UCS FXName [default: the sound's name]
+    #[arg(long, value_name = "TEXT")]
+    name: Option<String>,
+    /// The UCS CreatorID [default: Rustle]
+    #[arg(long, value_name = "TEXT")]
+    creator: Option<String>,
+    /// The UCS SourceID: the show or library [default: the instrument]
+    #[arg(long, value_name = "TEXT")]
+    source_id: Option<String>,
+    /// The description in bext and iXML
+    #[arg(long, value_name = "TEXT")]
+    description: Option<String>,
     /// Also write the sources and settings as a preset file
     #[arg(long, value_name = "FILE")]
     save_preset: Option<PathBuf>,
@@ -58,16 +84,21 @@ pub fn seconds(text: &str) -> Result<f64> {
     seconds.with_context(|| format!("expected 0.001 to {MAX_SECONDS} seconds"))
 }
 
-pub fn refuse_overwriting<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+fn level(text: &str) -> Result<f32> {
+    text.parse().ok().filter(|db| (-70.0..=0.0).contains(db)).context("expected -70 to 0")
+}
+
+fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     let clash = output.canonicalize().is_ok_and(|output| {
-        inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
+        inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
     });
     ensure!(!clash, "{}: this is also an input, and would be overwritten", output.display());
     Ok(())
 }
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
-    progress::watch("Rendering", |job| {
+    let options = options.clone().with_loose_pairs();
+    let held_back = progress::watch("Rendering", |job| {
         let is_wav =
             options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
         ensure!(
@@ -75,46 +106,90 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             "{}: OUT must end in .wav, or be a folder with --takes",
             options.output.display()
         );
-        let (values, mut patch) = options.settings::<I>(job)?;
-        let score = options.scores::<I>(&values)?;
+        let Preset { values, patch, take, .. } = options.settings::<I>(job)?;
+        let first = take.unwrap_or_default();
+        let score = options.scores::<I>(&values, &first)?;
         let performer =
-            Performer::<I> { sound: Arc::new(patch.build(&job.part(0.0, 0.5))?), values, rate: options.rate };
+            Performer::<I> { loaded: patch.build(&job.part(0.0, 0.5))?, values, rate: options.rate };
+        ensure!(performer.loaded.shortfall.is_none(), performer.loaded.shortfall.clone().unwrap_or_default());
+        let format = options.format();
+        let describer = Describer::new(&format.label, &performer.loaded.patch, &values);
 
         let count = options.takes.unwrap_or(1) as usize;
-        let mut drafts = Vec::new();
-        for take in 0..count {
+        let inputs: Vec<PathBuf> = options.sources.iter().chain(&options.input).cloned().collect();
+        let mut renders = Vec::new();
+        for index in 0..count {
             let path = match options.takes {
-                Some(_) => options.output.join(format!(
-                    "{}_{:02$}.wav",
-                    I::ID,
-                    take + 1,
-                    count.to_string().len().max(2)
-                )),
+                Some(_) => {
+                    options.output.join(describer.label.file_name(index + 1, count.to_string().len().max(2)))
+                }
                 None => options.output.clone(),
             };
-            refuse_overwriting(&path, options.sources.iter().chain(&options.input))?;
-            let mut writer = WavWriter::create(&path, options.rate, 2, options.bits, Vec::new())?;
-            performer.stream(&score(take as u64), &job.part(0.5, 1.0).step(take, count), |block| {
-                writer.write(&block)
-            })?;
-            drafts.push(writer.finish()?);
+            refuse_overwriting(&path, &inputs)?;
+            let (score, take) = score(index as u64);
+            renders.push(export::render(
+                &performer,
+                &score,
+                &format,
+                describer.metadata(&take),
+                &path,
+                &job.part(0.5, 1.0).step(index, count),
+            )?);
         }
         if let Some(path) = &options.save_preset {
-            refuse_overwriting(path, options.sources.iter().chain(&options.input))?;
-            Preset::new(values, patch).write(path)?;
+            ensure!(*path != options.output, "--save-preset: {} is OUT too", path.display());
+            Preset::new(values, performer.loaded.patch.clone()).write(path)?;
         }
-        drafts.into_iter().try_for_each(|draft| draft.commit())
-    })
+        let held_back = renders.iter().filter(|render| render.held_back).count();
+        renders.into_iter().try_for_each(|render| render.file.commit()).map(|()| held_back)
+    })?;
+    if held_back > 0 {
+        eprintln!(
+            "rustle: note: --loudness would clip {held_back} of the files, so they peak at {} dBFS instead",
+            export::CEILING_DB
+        );
+    }
+    Ok(())
 }
 
 impl Options {
+    /// In `--set size=150 decay=50`, the second pair arrives among the sources.
+    fn with_loose_pairs(mut self) -> Self {
+        let is_pair =
+            |source: &mut PathBuf| !source.exists() && source.to_str().is_some_and(|text| text.contains('='));
+        let flags_given = !(self.set.is_empty() && self.automate.is_empty());
+        for pair in self.sources.extract_if(.., |source| flags_given && is_pair(source)) {
+            let pair = pair.to_string_lossy().into_owned();
+            let names_file = pair.split_once('=').is_some_and(|(_, value)| Path::new(value).is_file());
+            if names_file && !self.automate.is_empty() { &mut self.automate } else { &mut self.set }
+                .push(pair);
+        }
+        self
+    }
+
+    fn format(&self) -> Format {
+        let [cat_id, fx_name, creator_id, source_id, description] =
+            [&self.category, &self.name, &self.creator, &self.source_id, &self.description]
+                .map(|text| text.clone().unwrap_or_default());
+        Format {
+            depth: self.bits,
+            mono: self.channels == 1,
+            level: self
+                .peak
+                .map(Level::PeakDb)
+                .or(self.loudness.map(Level::LoudnessLufs))
+                .unwrap_or_default(),
+            label: Label { cat_id, fx_name, creator_id, source_id, description },
+        }
+    }
+
     /// A model among the sources brings its parameters, unless a preset is named too.
-    fn settings<I: Instrument>(&self, job: &Job) -> Result<(Values, Patch<I>)> {
+    fn settings<I: Instrument>(&self, job: &Job) -> Result<Preset<I>> {
         let named = self.preset.as_deref().map(Preset::<I>::find).transpose().context("--preset")?;
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
         let preset = match (named, loaded) {
-            (Some(named), Some(loaded)) => Preset { values: named.values, ..loaded },
+            (Some(named), Some(loaded)) => Preset { patch: loaded.patch, ..named },
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,
         };
@@ -123,11 +198,11 @@ impl Options {
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
         }
-        Ok((values, Arc::unwrap_or_clone(preset.patch)))
+        Ok(Preset { values, ..preset })
     }
 
-    /// Reads the curves, the MIDI file and the input, and returns the score of each take.
-    fn scores<I: Instrument>(&self, values: &Values) -> Result<impl Fn(u64) -> Score> {
+    /// Reads the curves, the MIDI file and the input, and returns what to play as each take from `first` on.
+    fn scores<I: Instrument>(&self, values: &Values, first: &Take) -> Result<impl Fn(u64) -> (Score, Take)> {
         let curve = |flag: &String| {
             let (name, path) = flag.split_once('=').context("expected PARAM=CURVE.csv")?;
             let (index, param) = param::find::<I>(name)?;
@@ -151,15 +226,17 @@ impl Options {
             );
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
-        let hold_s = seconds.unwrap_or(if curves_end_s > 0.0 { curves_end_s } else { DEFAULT_HOLD_S });
+        let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { DEFAULT_HOLD_S };
         let (follows_input, rate) = (input.is_some() && I::listens(values), self.rate);
-        Ok(move |take| {
+        let first = Take { hold_s: seconds.or(first.hold_s).or(Some(hold_s)), ..first.clone() };
+        Ok(move |index| {
+            let take = first.after(index);
             let played = match &notes {
-                Some(notes) => Score::midi(notes, take, rate),
-                None if follows_input => Score::default(),
-                None => Score::note(60, 100.0 / 127.0, take, hold_s),
+                Some(notes) => Score::midi(notes, index, rate),
+                None if follows_input => Score { listening_take: take.moment, ..Score::default() },
+                None => Score::take::<I>(&take, hold_s),
             };
-            Score { automation: automation.clone(), input: input.clone(), seconds, ..played }
+            (Score { automation: automation.clone(), input: input.clone(), seconds, ..played }, take)
         })
     }
 }

@@ -61,10 +61,9 @@ pub fn a_missing_source_is_named_and_kept(subject: &Subject) {
         serde_json::from_value(document["patch"]["sources"][0].clone()).unwrap();
     document["patch"]["sources"][0].as_object_mut().unwrap().remove("base64");
     let mut running = subject.start(None, RATE);
-    let before = running.note();
     running.plugin.load(&state_of(&document)).unwrap();
     subject.assert_reported(&["recording.wav: missing from the library; load the original"]);
-    assert_same(&before, &running.note(), "with the source missing");
+    assert!(crate::signal::difference_db(&expected, &running.note()) < 0.0, "another sound took its place");
 
     let saved = running.plugin.save().unwrap();
     assert_eq!(document_of(&saved)["patch"], document["patch"]);

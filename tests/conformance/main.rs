@@ -3,11 +3,15 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+#[cfg(target_os = "linux")]
+mod editor;
 mod files;
 mod fixture;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod guard;
 mod load;
+#[cfg(target_os = "linux")]
+mod screen;
 mod signal;
 mod state;
 mod time;
@@ -52,16 +56,27 @@ const ROWS: &[(&str, Test)] = rows![
     "14" files::any_path_works,
     #[cfg(unix)]
     "14" files::failed_writes_are_reported_and_leave_nothing,
+    #[cfg(target_os = "linux")]
+    "15" editor::eight_editors_open_and_close_also_under_a_dialog,
+    #[cfg(target_os = "linux")]
+    "15" editor::the_content_fills_the_window_and_its_size_is_kept,
+    #[cfg(target_os = "linux")]
+    "15" editor::keys_that_no_field_wants_reach_the_host,
+    #[cfg(target_os = "linux")]
+    "05" editor::a_dragged_out_take_equals_the_plugin_and_the_command_line,
 ];
 
 #[expect(unsafe_code)]
-fn main() {
+fn main() -> std::process::ExitCode {
     let scratch = tempfile::tempdir().unwrap();
     // SAFETY: there is no other thread yet.
     unsafe {
         std::env::set_var("RUSTLE_HOME", scratch.path().join("home"));
         std::env::set_var("NICE_LOG", scratch.path().join("log"));
     }
+    #[cfg(target_os = "linux")]
+    // SAFETY: there is no other thread yet.
+    let _display = unsafe { screen::take_over_desktop(scratch.path()) };
     let bundle = fixture::bundle();
     let ids = bundle.ids();
     assert!(!ids.is_empty(), "the bundle has no plugins");
@@ -76,7 +91,5 @@ fn main() {
     });
     // Some rows count the process's threads and memory.
     let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
-    let conclusion = libtest_mimic::run(&arguments, trials.collect());
-    drop(scratch);
-    conclusion.exit()
+    libtest_mimic::run(&arguments, trials.collect()).exit_code()
 }

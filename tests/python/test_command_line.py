@@ -100,7 +100,19 @@ def test_a_source_is_never_overwritten(tmp_path):
     source = record(tmp_path / "hit.wav")
     before = source.read_bytes()
     assert "also an input" in run("render", "impact", source, "-o", source).stderr
-    assert source.read_bytes() == before
+    assert "would be overwritten" in run("learn", "impact", record(tmp_path / "other.wav"), "-o", source).stderr
+    assert "would be overwritten" in run("render", "impact", "-o", tmp_path / "a.wav", "--save-preset", source).stderr
+    assert source.read_bytes() == before and not (tmp_path / "a.wav").exists()
+
+
+def test_one_flag_takes_several_pairs(tmp_path):
+    params = render(tmp_path, "impact", "--set", "size=150", "decay=50", record(tmp_path / "a=b.wav"))[1]["params"]
+    assert (params["size"], params["decay"]) == (150, 50)
+
+
+def test_takes_of_an_input_differ(tmp_path):
+    rustle("render", "impact", "--input", record(tmp_path / "hit.wav"), "--takes", 2, "-o", tmp_path / "takes")
+    assert difference_db(*(soundfile.read(file)[0] for file in (tmp_path / "takes").iterdir())) > -20
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")

@@ -47,3 +47,18 @@ def test_many_channels(tmp_path, form, channels):
         tmp_path / "many", np.random.default_rng(0).uniform(-0.5, 0.5, (3000, channels)), 96000, format=form
     )
     assert_reads_like_libsndfile(tmp_path / "many")
+
+
+@pytest.mark.parametrize("form", ["FLAC", "OGG", "MP3"])
+def test_a_tag_at_the_end_costs_nothing_and_a_hole_only_itself(tmp_path, form):
+    path = tmp_path / "sound"
+    soundfile.write(path, np.random.default_rng(0).uniform(-0.3, 0.3, 192000), 48000, format=form)
+    whole = path.read_bytes()
+    middle = len(whole) // 2
+    for damaged, least in [
+        (whole + b"TAG" + bytes(125), 192000),
+        (whole[:middle] + bytes(300) + whole[middle + 300 :], 192000 if form == "FLAC" else 140000),
+        (whole[:middle], 60000),
+    ]:
+        path.write_bytes(damaged)
+        assert least <= json.loads(rustle("inspect", path, "--json"))["frames"] <= 192000

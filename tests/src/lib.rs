@@ -5,6 +5,7 @@ mod player;
 pub use player::{Action, Player, Script, Stereo};
 
 use anyhow::{Context, Result};
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
@@ -24,10 +25,31 @@ impl SharedHandler<'_> for Callbacks {
     fn request_callback(&self) {}
 }
 
+impl HostGuiImpl for Callbacks {
+    fn resize_hints_changed(&self) {}
+    fn closed(&self, _: bool) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+}
+
 impl HostHandlers for Host {
     type Shared<'a> = Callbacks;
     type MainThread<'a> = ();
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Callbacks) {
+        extensions.register::<HostGui>();
+    }
 }
 
 pub struct Bundle(PluginEntry);

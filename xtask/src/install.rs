@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const PROGRAMS: &[&str] = &["rustle"];
+const PROGRAMS: &[&str] = &["rustle", "rustle-standalone"];
 
 /// The user's standard folders for CLAP plugins, VST3 plugins and programs.
 fn folders() -> Option<[PathBuf; 3]> {

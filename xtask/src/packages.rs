@@ -16,13 +16,30 @@ const fn package(name: &'static str, probe: &'static str) -> Package {
     Package { name, probe }
 }
 
-pub const TO_BUILD: &[Package] = &[package("pkg-config", "command -v pkg-config")];
+macro_rules! library {
+    ($file:literal) => {
+        concat!("PATH=$PATH:/sbin ldconfig -p | grep ", $file)
+    };
+}
+
+pub const TO_BUILD: &[Package] = &[
+    package("pkg-config", "command -v pkg-config"),
+    package("libasound2-dev", "pkg-config --exists alsa"),
+    package("libjack-jackd2-dev", "pkg-config --exists jack"),
+    package("libx11-xcb1", library!("libX11-xcb.so.1")),
+    package("libgl1", library!("libGL.so.1")),
+];
 
 pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ensurepip, venv'")];
 
 pub const TO_TEST: &[Package] = &[
     package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
-    package("libatomic1", "PATH=$PATH:/sbin ldconfig -p | grep libatomic.so.1"),
+    package("xvfb", "command -v Xvfb"),
+    package("xdotool", "command -v xdotool"),
+    package("openbox", "command -v openbox"),
+    package("imagemagick", "command -v import"),
+    package("libgl1-mesa-dri", "find /usr/lib /usr/lib64 -name swrast_dri.so | grep ."),
+    package("libatomic1", library!("libatomic.so.1")),
 ];
 
 fn succeeds(script: &str) -> bool {

@@ -3,6 +3,9 @@
 
 mod analysis;
 mod bands;
+mod category;
+#[cfg(feature = "editor")]
+mod editor;
 mod factory;
 pub mod model;
 mod params;
@@ -33,6 +36,10 @@ impl Instrument for Impact {
     type Sound = Sound;
     type Voice = voice::ImpactVoice;
 
+    fn check(patch: &Patch<Self>) -> Result<()> {
+        patch.data.check(patch.sources.len())
+    }
+
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
         let residues = analysis::complete(patch, &job.part(0.0, 0.95))?;
         Sound::new(&patch.data, &residues, &job.part(0.95, 1.0))
@@ -47,6 +54,10 @@ impl Instrument for Impact {
         }
         patch.sources.clear();
         Ok(())
+    }
+
+    fn category(patch: &Patch<Self>, values: &Values) -> String {
+        category::guess(&format!("{} {}", patch.tags, patch.name), Params::from(values).action())
     }
 
     fn sustains(values: &Values) -> bool {

@@ -3,7 +3,9 @@
 use anyhow::{Result, ensure};
 use rustle_dsp::modes::MAX_MODES;
 use rustle_dsp::{Complex32, Complex64, damped};
+use rustle_files::curve::Curve;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 pub const MAX_STRIKES: usize = 64;
 /// The longest stretch of a hit that is analysed. Its modes ring on past it.
@@ -13,6 +15,9 @@ pub const MAX_STRIKE_S: f32 = 6.0;
 #[serde(deny_unknown_fields)]
 pub struct Model {
     pub strikes: Vec<Strike>,
+    /// A factor on Speed through one stroke, with both axes from 0 to 1. Without points it is 1.
+    #[serde(default, skip_serializing_if = "Curve::is_empty")]
+    pub stroke: Curve,
 }
 
 /// One hit. Levels are relative to the peak of its recording.
@@ -24,6 +29,46 @@ pub struct Strike {
     #[serde(default)]
     pub delay_s: f32,
     pub residue: Residue,
+    /// By the index of the mode. The residue is still what the unedited modes leave.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub edits: BTreeMap<usize, Edit>,
+}
+
+/// The user's change to one mode.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Edit {
+    pub muted: bool,
+    /// Factors on its frequency, and on the time that it rings.
+    pub pitch: f32,
+    pub ring: f32,
+}
+
+impl Default for Edit {
+    fn default() -> Self {
+        Self { muted: false, pitch: 1.0, ring: 1.0 }
+    }
+}
+
+impl Edit {
+    pub const FACTORS: std::ops::RangeInclusive<f32> = 1e-3..=1e3;
+
+    #[must_use]
+    pub fn apply(&self, mode: Mode) -> Mode {
+        let gain = f32::from(!self.muted);
+        Mode {
+            hz: mode.hz * self.pitch,
+            decay: mode.decay / self.ring,
+            mid: mode.mid * gain,
+            side: mode.side * gain,
+            ..mode
+        }
+    }
+}
+
+impl Strike {
+    pub fn edit(&self, mode: usize) -> Edit {
+        self.edits.get(&mode).copied().unwrap_or_default()
+    }
 }
 
 /// `Re(amplitude * exp((i 2 pi hz - decay) t))`, with an amplitude each for the sum and the
@@ -110,6 +155,17 @@ pub struct MidSide {
 }
 
 impl MidSide {
+    pub fn left_and_right(&self) -> [Vec<f32>; 2] {
+        let side = |n: usize| self.side.get(n).copied().unwrap_or(0.0);
+        [1.0, -1.0].map(|sign| self.mid.iter().enumerate().map(|(n, mid)| mid + sign * side(n)).collect())
+    }
+
+    /// Whichever of left and right has more energy.
+    pub fn louder_side(&self) -> Vec<f32> {
+        let [left, right] = self.left_and_right();
+        if rustle_dsp::energy(&right) > rustle_dsp::energy(&left) { right } else { left }
+    }
+
     /// Adds `gain` times a strike's modes.
     pub fn add_modes(&mut self, strike: &Strike, gain: f32) {
         let (rate, delay) = (f64::from(self.rate), (strike.delay_s * self.rate as f32).round() as usize);
@@ -136,6 +192,7 @@ impl Model {
             "the model has {} strikes, and the limit is {MAX_STRIKES}",
             self.strikes.len()
         );
+        ensure!(self.stroke.is_within_unit_square(), "the drawn curve is damaged");
         for (number, strike) in (1..).zip(&self.strikes) {
             let count = strike.modes.len();
             ensure!(count <= MAX_MODES, "strike {number} has {count} modes, and the limit is {MAX_MODES}");
@@ -146,7 +203,12 @@ impl Model {
                     && mode.solo_gain.norm() < 8.0
                     && mode.solo_decay.abs() <= 2.0
             };
-            ensure!(strike.modes.iter().all(possible), "strike {number} has a mode that is out of range");
+            let allowed =
+                |edit: &Edit| Edit::FACTORS.contains(&edit.pitch) && Edit::FACTORS.contains(&edit.ring);
+            ensure!(
+                strike.modes.iter().all(possible) && strike.edits.values().all(allowed),
+                "strike {number} has a mode that is out of range"
+            );
             let whole = match &strike.residue {
                 Residue::Recorded { source, start_s, length_s } => {
                     *source < sources

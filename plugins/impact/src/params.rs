@@ -5,7 +5,7 @@ use rustle_shell::Param;
 rustle_shell::params! {
     size: Param::number("Size", [25.0, 400.0], 100.0, "%").logarithmic().decimals(2).main()
         .help("A larger object is lower and rings longer. Twice the size is an octave down."),
-    decay: Param::number("Decay", [5.0, 800.0], 100.0, "%").logarithmic().main()
+    decay: Param::number("Decay", [10.0, 1000.0], 100.0, "%").logarithmic().main()
         .help("How long it rings, from held in the hand to hanging free."),
     damping: Param::number("Damping", [-100.0, 100.0], 0.0, "%").main()
         .help("Highs die sooner, as in wood, or below zero ring on, as in metal."),
@@ -25,6 +25,8 @@ rustle_shell::params! {
         .help("A faster slide, scrape or roll is louder, brighter and denser. At zero it stops."),
     pressure: Param::percent("Pressure", 50.0)
         .help("Pressing harder is louder, and chokes the ring while rubbing or under the sidechain."),
+    stroke: Param::number("Stroke", [0.1, 30.0], 2.0, "s").logarithmic().decimals(2)
+        .help("How long the drawn speed curve takes. It repeats while the note is held."),
     drop: Param::number("Drop", [30.0, 1500.0], 280.0, "ms").logarithmic().decimals(0)
         .help("The time from a bounce's first contact to its second."),
     elasticity: Param::number("Elasticity", [10.0, 95.0], 70.0, "%")

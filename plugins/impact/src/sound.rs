@@ -1,6 +1,6 @@
 //! A model, made ready to play.
 
-use crate::model::{MidSide, Mode, Model, Residue, Strike};
+use crate::model::{Edit, MidSide, Mode, Model, Residue, Strike};
 use crate::params::MATERIALS;
 use crate::striker::Striker;
 use crate::{Impact, bands, factory};
@@ -10,6 +10,7 @@ use rustle_dsp::loudness::Meter;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Bands, Fft, erb_to_hz};
 use rustle_dsp::{Complex32, db_to_gain, energy, gain_to_db, peak};
+use rustle_files::curve::Curve;
 use rustle_shell::{Job, Preset};
 use std::f32::consts::TAU;
 use std::sync::OnceLock;
@@ -30,12 +31,14 @@ pub struct Sound {
     pub(crate) bodies: Vec<Body>,
     /// The body that plays when there is no variation.
     pub(crate) first: usize,
+    pub(crate) stroke: Curve,
     pub(crate) materials: &'static [Striker],
 }
 
 /// One strike. Its modes and residue are at the recording's level, and `gain` brings them to ours.
 pub(crate) struct Body {
     pub modes: Vec<Mode>,
+    pub edits: Vec<Edit>,
     pub delay_s: f32,
     /// The modes in order of frequency, each with how far it stands from the one before: 0 if they
     /// are one resonance, up to 1 if they are separate. Modes that overlap must vary together.
@@ -65,7 +68,7 @@ impl Sound {
         }
         let loudest = bodies.iter().map(|body| body.peak).fold(0.0, f32::max);
         let first = bodies.iter().position(|body| body.peak >= 0.25 * loudest).unwrap_or(0);
-        Ok(Self { bodies, first, materials: materials()? })
+        Ok(Self { bodies, first, stroke: model.stroke.clone(), materials: materials()? })
     }
 }
 
@@ -89,7 +92,9 @@ fn residues(strike: &Strike, recorded: Option<&MidSide>, variants: usize) -> Vec
         Residue::Bands(envelopes) => {
             bands::render(envelopes, variants, Random::new(strike.modes.len() as u64))
         }
-        Residue::Recorded { .. } => recorded.cloned().into_iter().collect(),
+        Residue::Recorded { .. } => {
+            vec![recorded.cloned().unwrap_or(MidSide { rate: 48_000, ..MidSide::default() })]
+        }
     }
 }
 
@@ -107,9 +112,7 @@ impl Body {
         let modes = strike.modes.clone();
         let residues = residues(strike, recorded, NOISE_VARIANTS);
         let hit = opening(&residues[0], strike);
-        let channels = [1.0, -1.0].map(|sign| {
-            hit.mid.iter().zip(&hit.side).map(|(mid, side)| mid + sign * side).collect::<Vec<_>>()
-        });
+        let channels = hit.left_and_right();
         let mut meter = Meter::new(2, hit.rate);
         meter.push(&channels);
         // A recording may be loudest later than the part that was rendered.
@@ -122,7 +125,7 @@ impl Body {
             (LOUDNESS_LUFS - meter.momentary_max()).clamp(PEAK_DB[0] - peak_db, PEAK_DB[1] - peak_db),
         );
 
-        let colour = colour(&channels[0], hit.rate);
+        let colour = colour(&channels, hit.rate);
         let total: f32 = modes.iter().map(Mode::energy).sum::<f32>() + 1e-20;
         let clip = |residue: &MidSide| {
             // What is 90 dB under the peak is not worth playing.
@@ -136,6 +139,7 @@ impl Body {
             )
         };
         Self {
+            edits: (0..modes.len()).map(|mode| strike.edit(mode)).collect(),
             delay_s: strike.delay_s,
             ladder: ladder(&modes),
             residues: residues.iter().map(clip).collect(),
@@ -166,11 +170,13 @@ fn late_peak(residue: &MidSide) -> f32 {
     peak(residue.mid.get((MEASURED_S * residue.rate as f32) as usize..).unwrap_or_default())
 }
 
-fn colour(signal: &[f32], rate: u32) -> [(f32, f32); COLOUR_BANDS] {
+fn colour(channels: &[Vec<f32>; 2], rate: u32) -> [(f32, f32); COLOUR_BANDS] {
     let centres: [f32; COLOUR_BANDS] = std::array::from_fn(|band| erb_to_hz(2.0 * (band + 1) as f32));
-    let size = signal.len().next_power_of_two();
+    let size = channels[0].len().next_power_of_two();
+    let mut fft = Fft::new(size);
+    let [left, right] = channels.each_ref().map(|channel| fft.transform(channel.iter().copied()).to_vec());
     let power = Bands::new(&centres, size, rate)
-        .gather(Fft::new(size).transform(signal.iter().copied()).iter().map(|z| z.norm_sqr() + 1e-20));
+        .gather(left.iter().zip(right).map(|(a, b)| a.norm_sqr() + b.norm_sqr() + 1e-20));
     let total: f32 = power.iter().sum();
     std::array::from_fn(|band| (centres[band], power[band] / total))
 }

@@ -24,20 +24,15 @@ impl Striker {
     /// `hit` is the start of a whole strike, modes and residue.
     pub fn new(hit: &MidSide) -> Self {
         let rate = hit.rate;
-        let left: Vec<f32> = hit
-            .mid
-            .iter()
-            .zip(hit.side.iter().chain(std::iter::repeat(&0.0)))
-            .map(|(mid, side)| mid + side)
-            .collect();
+        let whole = hit.louder_side();
         // A rustle before the hit proper is no part of the contact.
-        let loud = 0.1 * peak(&left);
+        let loud = 0.1 * peak(&whole);
         let start =
-            left.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
+            whole.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
         let window = |time_constant_s: f32| {
             let frames = time_constant_s * rate as f32;
             let weight = |n: f32| (-n / frames).exp() * (n * 4000.0 / rate as f32).min(1.0);
-            let mut head: Vec<f32> = left[start..]
+            let mut head: Vec<f32> = whole[start..]
                 .iter()
                 .zip(0..(7.0 * frames) as usize)
                 .map(|(x, n)| x * weight(n as f32))

@@ -1,6 +1,7 @@
 //! Exports every instrument as Rustle.clap and Rustle.vst3. This is the only crate that knows the
 //! plugin framework.
 
+mod editor;
 mod params;
 mod plugin;
 mod vst3;
@@ -10,12 +11,17 @@ pub use plugin::Rustle;
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
 
+pub trait Visitor {
+    fn visit<I: rustle_ui::Editable>() -> Self;
+}
+
 macro_rules! export {
     ($($instrument:ty),*) => {
         nice_export_clap!($(Rustle<$instrument>),*);
 
-        fn vst3_entries() -> Vec<vst3::Entry> {
-            vec![$(vst3::Entry::of::<Rustle<$instrument>>()),*]
+        /// What `V` makes of each instrument.
+        pub fn instruments<V: Visitor>() -> Vec<V> {
+            vec![$(V::visit::<$instrument>()),*]
         }
     };
 }

@@ -4,11 +4,14 @@
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
+use parking_lot::Mutex;
 use rustle_shell::{Instrument, Preset, Session, Values, param};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 const DOCUMENT: &str = "rustle";
+const WINDOW: &str = "window";
+const EDITED: &str = "edited";
 /// Takes the place of the document when that is refused, and holds the reason.
 const REFUSAL: &str = "refusal";
 
@@ -53,14 +56,24 @@ impl HostParam {
 
 pub struct HostParams<I: Instrument> {
     pub all: Vec<HostParam>,
-    pub session: Session<I>,
+    pub session: Arc<Session<I>>,
+    /// Hidden, and flipped on each edit of the patch. The framework has no other way to tell a
+    /// host that the project needs saving.
+    pub edited: BoolParam,
+    /// The editor's size in points, once it has been opened.
+    pub window: Mutex<Option<[f32; 2]>>,
 }
 
 impl<I: Instrument> Default for HostParams<I> {
     fn default() -> Self {
         let patch = Preset::<I>::initial().map(|preset| preset.patch).unwrap_or_default();
         let session = Session::new(patch, |message| nice_plug::nice_error!("{}: {message}", I::NAME));
-        Self { all: param::all::<I>().map(HostParam::new).collect(), session }
+        Self {
+            all: param::all::<I>().map(HostParam::new).collect(),
+            session: Arc::new(session),
+            edited: BoolParam::new("Edited", false).hide(),
+            window: Mutex::default(),
+        }
     }
 }
 
@@ -82,6 +95,7 @@ impl<I: Instrument> HostParams<I> {
             Ok(preset) => preset.values,
             Err(error) => return state.fields = [(REFUSAL.to_owned(), format!("{error:#}"))].into(),
         };
+        state.params.extend(saved.get_key_value(EDITED).map(|(id, value)| (id.clone(), value.clone())));
         for (spec, value) in param::all::<I>().zip(values.0) {
             let value = match saved.get(spec.id) {
                 _ if !spec.choices.is_empty() => ParamValue::I32(value as i32),
@@ -99,7 +113,7 @@ impl<I: Instrument> HostParams<I> {
 }
 
 #[expect(unsafe_code)]
-// SAFETY: the pointers are into `all`, which is never changed and lives as long as `self`.
+// SAFETY: the pointers are into `self` and its `all`, which is never changed and lives as long as `self`.
 unsafe impl<I: Instrument> Params for HostParams<I> {
     fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
         let pointer = |param: &HostParam| match param {
@@ -108,15 +122,25 @@ unsafe impl<I: Instrument> Params for HostParams<I> {
         };
         param::all::<I>()
             .zip(&self.all)
-            .map(|(spec, param)| (spec.id.to_owned(), pointer(param), String::new()))
+            .map(|(spec, param)| (spec.id, pointer(param)))
+            .chain([(EDITED, self.edited.as_ptr())])
+            .map(|(id, pointer)| (id.to_owned(), pointer, String::new()))
             .collect()
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        [(DOCUMENT.to_owned(), self.session.snapshot(self.values()).to_json())].into()
+        let window =
+            self.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
+        window
+            .into_iter()
+            .chain([(DOCUMENT.to_owned(), self.session.snapshot(self.values()).to_json())])
+            .collect()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Some((width, height)) = fields.get(WINDOW).and_then(|size| size.split_once('x')) {
+            *self.window.lock() = width.parse().ok().zip(height.parse().ok()).map(Into::into);
+        }
         match fields.get(DOCUMENT).and_then(|json| Preset::from_json(json).ok()) {
             Some(preset) => self.session.restore(&preset),
             None => self.session.fail(&format!(

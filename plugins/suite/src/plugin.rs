@@ -1,22 +1,24 @@
 //! Any instrument as a plugin.
 
+use crate::editor::Opener;
 use crate::params::HostParams;
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::*;
 use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{Engine, Event, Inbox, Instrument, Keys, MAX_BLOCK, Values};
+use rustle_shell::{Event, Keys, Live, MAX_BLOCK, Values};
+use rustle_ui::Editable;
 use std::ops::Range;
 use std::sync::Arc;
 
-pub struct Rustle<I: Instrument> {
+/// With `STANDALONE`, the sidechain is the main input, which is all that a sound card feeds.
+pub struct Rustle<I: Editable, const STANDALONE: bool = false> {
     params: Arc<HostParams<I>>,
     active: Option<Active<I>>,
 }
 
 /// What exists between activation and deactivation.
-struct Active<I: Instrument> {
-    engine: Engine<I>,
-    inbox: Inbox<I>,
+struct Active<I: Editable> {
+    live: Live<I>,
     offline: bool,
     places: [f32; MAX_PARAMS],
     values: Values,
@@ -24,11 +26,17 @@ struct Active<I: Instrument> {
     timeline: Option<(i64, i64)>,
 }
 
-impl<I: Instrument> Default for Rustle<I> {
+impl<I: Editable, const STANDALONE: bool> Default for Rustle<I, STANDALONE> {
     fn default() -> Self {
         Self { params: Arc::default(), active: None }
     }
 }
+
+const SOUND_CARD: AudioIOLayout = AudioIOLayout {
+    main_input_channels: NonZeroU32::new(2),
+    main_output_channels: NonZeroU32::new(2),
+    ..AudioIOLayout::const_default()
+};
 
 const fn layout(outputs: u32, name: &'static str) -> AudioIOLayout {
     AudioIOLayout {
@@ -39,23 +47,28 @@ const fn layout(outputs: u32, name: &'static str) -> AudioIOLayout {
     }
 }
 
-impl<I: Instrument> Plugin for Rustle<I> {
+impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
     const NAME: &'static str = I::NAME;
     const VENDOR: &'static str = "Rustle";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[layout(2, "Stereo"), layout(1, "Mono")];
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        if STANDALONE { &[SOUND_CARD] } else { &[layout(2, "Stereo"), layout(1, "Mono")] };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = ();
+    type Editor = Opener<I>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(Opener::new(self.params.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -69,8 +82,7 @@ impl<I: Instrument> Plugin for Rustle<I> {
         _: &mut impl ActivateContext<Self>,
     ) -> bool {
         self.active = Some(Active {
-            engine: Engine::new(config.sample_rate),
-            inbox: self.params.session.connect(),
+            live: Live::new(&self.params.session, config.sample_rate),
             offline: config.process_mode == ProcessMode::Offline,
             places: [f32::NAN; MAX_PARAMS],
             values: Values::defaults::<I>(),
@@ -85,7 +97,7 @@ impl<I: Instrument> Plugin for Rustle<I> {
 
     fn reset(&mut self) {
         if let Some(active) = &mut self.active {
-            active.engine.reset();
+            active.live.reset();
             active.timeline = None;
         }
     }
@@ -104,7 +116,7 @@ impl<I: Instrument> Plugin for Rustle<I> {
         active.catch_up(&self.params);
         let (position, rate) =
             (active.position(context.transport(), frames), context.transport().sample_rate);
-        let input = aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let input = aux.inputs.first().map(Buffer::as_slice_immutable);
         let mut done = 0;
         while let Some(event) = context.next_event() {
             let at = (event.timing() as usize).clamp(done, frames);
@@ -113,7 +125,7 @@ impl<I: Instrument> Plugin for Rustle<I> {
             if let Some(event) =
                 translate(event, position.map(|start| Event::moment(start.saturating_add(at as i64), rate)))
             {
-                active.engine.event(event);
+                active.live.engine.event(event);
             }
         }
         active.render(input, buffer.as_slice(), done..frames);
@@ -122,22 +134,16 @@ impl<I: Instrument> Plugin for Rustle<I> {
     }
 }
 
-impl<I: Instrument> Active<I> {
+impl<I: Editable> Active<I> {
     /// Takes up a new sound and changed parameters.
     fn catch_up(&mut self, params: &HostParams<I>) {
-        if self.offline {
-            self.inbox.wait();
-        }
-        if let Some(sound) = self.inbox.take() {
-            self.engine.set_sound(sound);
-        }
         for (index, (spec, param)) in param::all::<I>().zip(&params.all).enumerate() {
             let place = param.place(true);
             if std::mem::replace(&mut self.places[index], place) != place {
                 self.values.0[index] = spec.denormalise(place);
             }
         }
-        self.engine.set_values(&self.values);
+        self.live.catch_up(&self.values, self.offline);
     }
 
     /// Where this block starts, if the transport runs. When automation splits a block and the host
@@ -151,19 +157,20 @@ impl<I: Instrument> Active<I> {
         start
     }
 
-    fn render(&mut self, input: &[&mut [f32]], output: &mut [&mut [f32]], span: Range<usize>) {
+    /// Without a `sidechain`, the input is what the host left in `output`.
+    fn render(&mut self, sidechain: Option<&[&mut [f32]]>, output: &mut [&mut [f32]], span: Range<usize>) {
         for start in span.clone().step_by(MAX_BLOCK) {
             let span = start..span.end.min(start + MAX_BLOCK);
-            let input = [0, 1].map(|side| {
-                input.get(side).and_then(|channel| channel.get(span.clone())).unwrap_or_default()
-            });
+            let mut input = [[0.0; MAX_BLOCK]; 2];
+            for (copy, channel) in input.iter_mut().zip(sidechain.unwrap_or(output)) {
+                channel.get(span.clone()).inspect(|samples| copy[..span.len()].copy_from_slice(samples));
+            }
+            let input = input.each_ref().map(|channel| &channel[..span.len()]);
             match output {
-                [left, right] => {
-                    self.engine.render(&input, [&mut left[span.clone()], &mut right[span]]);
-                }
+                [left, right] => self.live.render(input, [&mut left[span.clone()], &mut right[span]]),
                 [mono] => {
                     let right = &mut [0.0; MAX_BLOCK][..span.len()];
-                    self.engine.render(&input, [&mut mono[span.clone()], right]);
+                    self.live.render(input, [&mut mono[span.clone()], right]);
                     mono[span].iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + *right));
                 }
                 _ => {}
@@ -200,11 +207,11 @@ const fn join<const N: usize>(prefix: &str, id: &str) -> [u8; N] {
     bytes
 }
 
-impl<I: Instrument> Rustle<I> {
+impl<I: Editable> Rustle<I> {
     const PADDED_CLAP_ID: &'static [u8; 32] = &join("org.rustle.", I::ID);
 }
 
-impl<I: Instrument> ClapPlugin for Rustle<I> {
+impl<I: Editable> ClapPlugin for Rustle<I> {
     const CLAP_ID: &'static str = match str::from_utf8(Self::PADDED_CLAP_ID.trim_ascii_end()) {
         Ok(id) => id,
         Err(_) => panic!("ids are ASCII"),
@@ -216,7 +223,7 @@ impl<I: Instrument> ClapPlugin for Rustle<I> {
         &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
 }
 
-impl<I: Instrument> Vst3Plugin for Rustle<I> {
+impl<I: Editable> Vst3Plugin for Rustle<I> {
     const VST3_CLASS_ID: [u8; 16] = join("Rustle:", I::ID);
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];

@@ -54,6 +54,16 @@ impl Curve {
         Ok(Self { points })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.points.is_empty()
+    }
+
+    /// Whether it is as a curve editor makes it: in order, and from 0 to 1 on both axes.
+    pub fn is_within_unit_square(&self) -> bool {
+        self.points.is_sorted_by_key(|point| point.0)
+            && self.points.iter().all(|(x, y)| (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y))
+    }
+
     pub fn end_s(&self) -> f64 {
         self.points.last().map_or(0.0, |last| last.0)
     }

@@ -98,6 +98,19 @@ impl Draft {
 }
 
 impl Finished {
+    /// Gives the file the first of `paths`, all in its folder, that is free. It replaces nothing.
+    pub fn commit_new(self, paths: impl IntoIterator<Item = PathBuf>) -> Result<PathBuf> {
+        let Self { mut hidden, folders: _folders, path: first } = self;
+        for path in paths.into_iter().filter(|path| !path.exists()) {
+            match hidden.persist_noclobber(&path) {
+                Ok(()) => return Ok(path),
+                Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => hidden = failure.path,
+                Err(failure) => return about(&path, || Err(plain(failure.error))),
+            }
+        }
+        Err(anyhow!("{}: the name is taken", first.display()))
+    }
+
     /// Gives the file its name, replacing any file there.
     pub fn commit(self) -> Result<()> {
         let Self { hidden, folders: _folders, path } = self;

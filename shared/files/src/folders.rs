@@ -20,3 +20,8 @@ pub fn library() -> Result<PathBuf> {
 pub fn presets(instrument: &str) -> Result<PathBuf> {
     Ok(home()?.join("Presets").join(instrument))
 }
+
+/// Takes that were dragged out. DAWs refer to them in place, so Rustle never deletes or replaces one.
+pub fn renders() -> Result<PathBuf> {
+    Ok(home()?.join("Renders"))
+}

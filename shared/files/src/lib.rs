@@ -4,12 +4,14 @@
 #![forbid(unsafe_code)]
 
 pub mod audio;
+pub mod broadcast;
 pub mod curve;
 pub mod disk;
 pub mod folders;
 pub mod midi;
 pub mod source;
 pub mod text;
+pub mod ucs;
 pub mod wav_writer;
 
 pub use audio::Audio;

@@ -69,8 +69,10 @@ impl Source {
 
     /// Copies the data to the library, and keeps only its hash.
     pub fn move_to_library(&mut self) -> Result<()> {
-        if let Some(packed) = &self.packed {
-            disk::write(&self.library_path()?, packed)
+        let path = self.library_path()?;
+        let is_there = |packed: &[u8]| std::fs::read(&path).is_ok_and(|stored| stored == packed);
+        if let Some(packed) = self.packed.as_ref().filter(|packed| !is_there(packed)) {
+            disk::write(&path, packed)
                 .context("the recording is too large for a project and cannot be put in the library")?;
         }
         self.packed = None;

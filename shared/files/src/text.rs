@@ -34,3 +34,11 @@ pub fn excerpt(text: &str) -> String {
     }
     short
 }
+
+/// `text` as a file name that every platform takes, of at most `max_bytes`.
+pub fn file_name(text: &str, max_bytes: usize) -> String {
+    let is_gap = |c: char| c.is_whitespace() || c.is_control() || "/\\:*?\"<>|".contains(c);
+    let words = text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    let name = words[..words.floor_char_boundary(max_bytes)].trim_matches(['.', ' ']);
+    if name.is_empty() { "Untitled" } else { name }.to_owned()
+}

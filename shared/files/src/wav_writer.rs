@@ -46,6 +46,13 @@ pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }
 
+/// Whole chunks, to go around the audio.
+#[derive(Default)]
+pub struct Metadata {
+    pub before_audio: Vec<u8>,
+    pub after_audio: Vec<u8>,
+}
+
 /// Writes mono or stereo. Nothing appears on the disk until the finished draft is committed.
 pub struct WavWriter {
     draft: Draft,
@@ -59,12 +66,11 @@ struct Format {
     rate: u32,
     channels: usize,
     depth: Depth,
-    metadata: Vec<u8>,
+    metadata: Metadata,
 }
 
 impl WavWriter {
-    /// `metadata` is whole chunks, to go before the audio.
-    pub fn create(path: &Path, rate: u32, channels: usize, depth: Depth, metadata: Vec<u8>) -> Result<Self> {
+    pub fn create(path: &Path, rate: u32, channels: usize, depth: Depth, metadata: Metadata) -> Result<Self> {
         let format = Format { rate, channels, depth, metadata };
         Ok(Self {
             draft: Draft::new(path)?,
@@ -106,6 +112,7 @@ impl WavWriter {
         self.pending.extend(&[0][..(self.format.data_bytes(self.frames) % 2) as usize]);
         self.draft.with_file(|file| {
             file.write_all(&self.pending)?;
+            file.write_all(&self.format.metadata.after_audio)?;
             file.rewind()?;
             file.write_all(&self.format.header(self.frames))
         })?;
@@ -137,8 +144,13 @@ impl Format {
         } else {
             Vec::new()
         };
-        let chunks = [chunk(b"fmt ", &format.concat()), fact, self.metadata.clone()].concat();
-        let riff = 4 + 36 + chunks.len() as u64 + 8 + data.next_multiple_of(2);
+        let chunks = [chunk(b"fmt ", &format.concat()), fact, self.metadata.before_audio.clone()].concat();
+        let riff = 4
+            + 36
+            + chunks.len() as u64
+            + 8
+            + data.next_multiple_of(2)
+            + self.metadata.after_audio.len() as u64;
         let (form, sizes, riff, data) = match u32::try_from(riff) {
             Ok(riff) => (b"RIFF", chunk(b"JUNK", &[0; 28]), riff, data as u32),
             Err(_) => {
@@ -150,11 +162,16 @@ impl Format {
     }
 }
 
-/// Writes mono or stereo audio as a plain WAV file.
-pub fn write(path: &Path, audio: &Audio, depth: Depth) -> Result<()> {
-    let mut writer = WavWriter::create(path, audio.rate, audio.channels.len(), depth, Vec::new())?;
+/// Writes mono or stereo audio, to appear at `path` when committed.
+pub fn draft(path: &Path, audio: &Audio, depth: Depth, metadata: Metadata) -> Result<Finished> {
+    let mut writer = WavWriter::create(path, audio.rate, audio.channels.len(), depth, metadata)?;
     writer.write(&audio.channels)?;
-    writer.finish()?.commit()
+    writer.finish()
+}
+
+/// Writes a plain WAV file.
+pub fn write(path: &Path, audio: &Audio, depth: Depth) -> Result<()> {
+    draft(path, audio, depth, Metadata::default())?.commit()
 }
 
 #[cfg(test)]
@@ -164,7 +181,7 @@ mod tests {
 
     #[test]
     fn past_4_gb_the_header_is_rf64_and_no_longer() {
-        let format = Format { rate: 48_000, channels: 2, depth: Depth::Int16, metadata: Vec::new() };
+        let format = Format { rate: 48_000, channels: 2, depth: Depth::Int16, metadata: Metadata::default() };
         let header = format.header(1 << 31);
         assert_eq!((&header[..4], header.len()), (&b"RF64"[..], format.header(0).len()));
         assert_eq!(header[28..36], (1u64 << 33).to_le_bytes());

@@ -1,10 +1,13 @@
 //! The voices of one instance, and the output stage. After `new`, nothing here allocates.
 
-use crate::{Event, Instrument, Keys, Note, Values, Voice, param};
+use crate::link::{Signals, Trace};
+use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
+use rtrb::Producer;
+use rustle_dsp::db_to_gain;
 use rustle_dsp::filter::approach;
 use rustle_dsp::limiter::Limiter;
-use rustle_dsp::{db_to_gain, random::Random};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The most frames that a voice is asked for at once.
 pub const MAX_BLOCK: usize = 256;
@@ -28,7 +31,7 @@ struct Slot<I: Instrument> {
     voice: I::Voice,
     /// What the voice is playing, or `None` if the slot is free. The session keeps every sound
     /// alive, so dropping this never frees one.
-    sound: Option<Arc<I::Sound>>,
+    sound: Option<Arc<Loaded<I>>>,
     keys: Keys,
     hold: Hold,
     order: u64,
@@ -43,26 +46,56 @@ impl<I: Instrument> Slot<I> {
         self.sound.is_some() && self.fade.is_none()
     }
 
-    fn release(&mut self) {
-        self.hold = Hold::Released;
+    fn release(&mut self, tracer: &mut Tracer<I>) {
         self.voice.release();
+        self.let_go(tracer);
     }
+
+    fn let_go(&mut self, tracer: &mut Tracer<I>) {
+        if matches!(std::mem::replace(&mut self.hold, Hold::Released), Hold::Key | Hold::Pedal) {
+            tracer.report(|frame| Trace::Released { frame, serial: self.order });
+        }
+    }
+}
+
+/// Tells an open editor what the engine does.
+struct Tracer<I: Instrument> {
+    frame: u64,
+    wire: Option<(Producer<Trace<I>>, Arc<Signals>)>,
+}
+
+impl<I: Instrument> Tracer<I> {
+    fn report(&mut self, trace: impl FnOnce(u64) -> Trace<I>) {
+        if let Some((traces, signals)) =
+            self.wire.as_mut().filter(|(_, signals)| signals.watched.load(Relaxed))
+        {
+            let _ = traces.push(trace(self.frame));
+            signals.wake();
+        }
+    }
+}
+
+fn channel_bit(channel: Option<u8>) -> u16 {
+    channel.map_or(u16::MAX, |channel| 1 << (channel % 16))
 }
 
 pub struct Engine<I: Instrument> {
     slots: Vec<Slot<I>>,
-    sound: Option<Arc<I::Sound>>,
+    sound: Option<Arc<Loaded<I>>>,
     values: Values,
     fade_frames: u32,
-    pedal: bool,
+    /// A bit for each channel whose pedal is down.
+    pedals: u16,
     notes_started: u64,
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
+    pub(crate) listening_take: u64,
     /// Where voices that had to be cut stopped. It glides to zero in their place.
     cut: [f32; 2],
     gain: f32,
     gain_smoothing: f32,
     limiter: Limiter,
+    tracer: Tracer<I>,
 }
 
 impl<I: Instrument> Engine<I> {
@@ -81,38 +114,55 @@ impl<I: Instrument> Engine<I> {
             sound: None,
             values: Values::defaults::<I>(),
             fade_frames: (FADE_S * rate).ceil() as u32,
-            pedal: false,
+            pedals: 0,
             notes_started: 0,
             counter: 0,
+            listening_take: 0,
             cut: [0.0; 2],
             gain: 1.0,
             gain_smoothing: approach(GAIN_SMOOTHING_HZ, rate),
             limiter: Limiter::new(rate),
+            tracer: Tracer { frame: 0, wire: None },
         }
+    }
+
+    pub(crate) fn traced(mut self, traces: Producer<Trace<I>>, signals: Arc<Signals>) -> Self {
+        self.tracer.wire = Some((traces, signals));
+        self
     }
 
     /// Silences everything at once.
     pub fn reset(&mut self) {
-        self.slots.iter_mut().for_each(|slot| slot.sound = None);
-        (self.pedal, self.counter, self.cut) = (false, 0, [0.0; 2]);
+        for slot in &mut self.slots {
+            slot.let_go(&mut self.tracer);
+            slot.sound = None;
+        }
+        (self.pedals, self.counter, self.cut) = (0, 0, [0.0; 2]);
         self.limiter.reset();
     }
 
     /// New notes play `sound`. Those that are sounding finish on their own.
-    pub fn set_sound(&mut self, sound: Arc<I::Sound>) {
+    pub fn set_sound(&mut self, sound: Arc<Loaded<I>>) {
         self.sound = Some(sound);
         self.stop_listening();
     }
 
     pub fn set_values(&mut self, values: &Values) {
-        self.values = *values;
+        for (index, (old, &value)) in self.values.0.iter_mut().zip(&values.0).enumerate() {
+            if std::mem::replace(old, value) != value {
+                self.tracer.report(|frame| Trace::Moved { frame, index, value });
+            }
+        }
         if !I::listens(values) {
             self.stop_listening();
         }
     }
 
     fn stop_listening(&mut self) {
-        self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input).for_each(Slot::release);
+        self.slots
+            .iter_mut()
+            .filter(|slot| slot.hold == Hold::Input)
+            .for_each(|slot| slot.release(&mut self.tracer));
     }
 
     pub fn event(&mut self, event: Event) {
@@ -122,13 +172,22 @@ impl<I: Instrument> Engine<I> {
                     self.counter += 1;
                     self.counter - 1
                 });
-                self.start(keys, velocity.min(1.0), moment, Hold::Key);
+                self.start(keys, velocity, moment, Hold::Key);
             }
             Event::NoteOff(keys) | Event::NoteOn { keys, .. } => {
-                for slot in
-                    self.slots.iter_mut().filter(|slot| slot.hold == Hold::Key && slot.keys.matches(&keys))
+                // Of notes that overlap on one key, the first to start is the first to end.
+                let is_named = |slot: &Slot<I>| slot.hold == Hold::Key && slot.keys.matches(&keys);
+                let oldest = self.slots.iter().filter(|slot| is_named(slot)).map(|slot| slot.order).min();
+                for slot in self
+                    .slots
+                    .iter_mut()
+                    .filter(|slot| is_named(slot) && (keys.key.is_none() || Some(slot.order) == oldest))
                 {
-                    if self.pedal { slot.hold = Hold::Pedal } else { slot.release() }
+                    if self.pedals & channel_bit(slot.keys.channel) != 0 {
+                        slot.hold = Hold::Pedal
+                    } else {
+                        slot.release(&mut self.tracer)
+                    }
                 }
             }
             Event::Choke(keys) => {
@@ -139,12 +198,16 @@ impl<I: Instrument> Engine<I> {
                     }
                 }
             }
-            Event::Pedal(down) => {
-                self.pedal = down;
-                self.slots
-                    .iter_mut()
-                    .filter(|slot| !down && slot.hold == Hold::Pedal)
-                    .for_each(Slot::release);
+            Event::Pedal { channel, down } => {
+                self.pedals = if down {
+                    self.pedals | channel_bit(channel)
+                } else {
+                    self.pedals & !channel_bit(channel)
+                };
+                let is_freed = |slot: &&mut Slot<I>| {
+                    slot.hold == Hold::Pedal && self.pedals & channel_bit(slot.keys.channel) == 0
+                };
+                self.slots.iter_mut().filter(is_freed).for_each(|slot| slot.release(&mut self.tracer));
             }
         }
     }
@@ -173,13 +236,23 @@ impl<I: Instrument> Engine<I> {
         if slot.sound.is_some() {
             self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side]);
         }
-        let key = keys.key.unwrap_or(60);
-        let semitones = (f32::from(key) - 60.0) * self.values.0[param::key_pitch::<I>()];
-        let random = Random::new(self.values.0[param::seed::<I>()] as u64).branch(key.into()).branch(moment);
-        let note =
-            Note { velocity, pitch: (semitones / 12.0).exp2(), random, listening: hold == Hold::Input };
-        slot.voice.start(sound, &self.values, note);
+        slot.let_go(&mut self.tracer);
+        let take = Take { key: keys.key.unwrap_or(60), velocity, moment, ..Take::default() };
+        slot.voice.start(
+            &sound.sound,
+            &self.values,
+            Note { listening: hold == Hold::Input, ..take.note::<I>(&self.values) },
+        );
         self.notes_started += 1;
+        if hold != Hold::Input {
+            self.tracer.report(|frame| Trace::Started {
+                frame,
+                serial: self.notes_started,
+                take,
+                values: self.values,
+                loaded: sound.clone(),
+            });
+        }
         (slot.sound, slot.keys, slot.hold) = (Some(sound.clone()), keys, hold);
         (slot.order, slot.fade, slot.last) = (self.notes_started, None, [0.0; 2]);
     }
@@ -203,7 +276,7 @@ impl<I: Instrument> Engine<I> {
             if I::listens(&self.values)
                 && !self.slots.iter().any(|slot| slot.hold == Hold::Input && slot.is_playing())
             {
-                self.start(Keys::default(), 1.0, 0, Hold::Input);
+                self.start(Keys::default(), 1.0, self.listening_take, Hold::Input);
             }
             if self.is_idle() && self.limiter.at_rest() {
                 continue;
@@ -223,6 +296,7 @@ impl<I: Instrument> Engine<I> {
             }
             self.finish(left, right);
         }
+        self.tracer.frame += left.len() as u64;
         sounded
     }
 
@@ -233,7 +307,7 @@ impl<I: Instrument> Engine<I> {
             let Some(sound) = &slot.sound else { continue };
             let wanted = slot.fade.map_or(input.len(), |left| input.len().min(left as usize));
             let buffers = scratch.each_mut().map(|channel| &mut channel[..wanted]);
-            let frames = slot.voice.render(sound, &self.values, &input[..wanted], buffers);
+            let frames = slot.voice.render(&sound.sound, &self.values, &input[..wanted], buffers);
             for ((played, out), last) in scratch.iter_mut().zip(&mut out).zip(&mut slot.last) {
                 if let Some(left) = slot.fade {
                     for (x, left) in played[..frames].iter_mut().zip((0..=left).rev()) {
@@ -247,6 +321,9 @@ impl<I: Instrument> Engine<I> {
             slot.fade = slot.fade.map(|left| left - frames as u32);
             if frames < input.len() || slot.fade == Some(0) {
                 slot.sound = None;
+                if slot.hold != Hold::Input {
+                    slot.let_go(&mut self.tracer);
+                }
             }
             if slot.hold != Hold::Input {
                 sounded = sounded.max(frames);

@@ -30,7 +30,10 @@ pub enum Event {
     /// Fades notes out within a few milliseconds.
     Choke(Keys),
     /// While the sustain pedal is down, note-offs wait.
-    Pedal(bool),
+    Pedal {
+        channel: Option<u8>,
+        down: bool,
+    },
 }
 
 impl Event {
@@ -46,8 +49,7 @@ impl Event {
     /// What a MIDI controller means, if anything. `value` is from 0 to 1.
     pub fn controller(channel: u8, number: u8, value: f32) -> Option<Self> {
         match number {
-            64 => Some(Self::Pedal(value >= 0.5)),
-            121 => Some(Self::Pedal(false)),
+            64 | 121 => Some(Self::Pedal { channel: Some(channel), down: number == 64 && value >= 0.5 }),
             120 | 123 => Some(Self::Choke(Keys { channel: Some(channel), ..Keys::default() })),
             _ => None,
         }

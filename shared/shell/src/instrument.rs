@@ -26,12 +26,18 @@ pub trait Instrument: Sized + 'static {
     type Sound: Send + Sync;
     type Voice: Voice<Self::Sound>;
 
+    /// Refuses, quickly, data that `build` cannot have made. A document that fails changes nothing.
+    fn check(patch: &Patch<Self>) -> Result<()>;
+
     /// Makes the sound, off the audio thread. Whatever was slow to find goes into `patch.data`, so
     /// that a saved project reopens quickly and sounds the same on any machine.
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Self::Sound>;
 
     /// Turns a patch into a model: one that needs no recordings.
     fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()>;
+
+    /// The Universal Category System CatID that suits the sound.
+    fn category(patch: &Patch<Self>, values: &Values) -> String;
 
     /// Whether a note goes on until it is released.
     fn sustains(values: &Values) -> bool;

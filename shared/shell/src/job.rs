@@ -1,6 +1,7 @@
 //! Progress and cancellation for long work.
 
 use anyhow::{Result, anyhow};
+use parking_lot::Mutex;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -22,13 +23,19 @@ impl std::error::Error for Cancelled {}
 pub struct Job {
     cancelled: Arc<AtomicBool>,
     progress: Arc<AtomicU32>,
+    shortfall: Arc<Mutex<Option<String>>>,
     /// The stretch of the whole that this handle reports on.
     span: [f32; 2],
 }
 
 impl Default for Job {
     fn default() -> Self {
-        Self { cancelled: Arc::default(), progress: Arc::default(), span: [0.0, 1.0] }
+        Self {
+            cancelled: Arc::default(),
+            progress: Arc::default(),
+            shortfall: Arc::default(),
+            span: [0.0, 1.0],
+        }
     }
 }
 
@@ -54,6 +61,15 @@ impl Job {
     pub fn report(&self, done: f32) -> Result<(), Cancelled> {
         self.progress.store(self.overall(done).to_bits(), Relaxed);
         if self.is_cancelled() { Err(Cancelled) } else { Ok(()) }
+    }
+
+    /// Says that the work goes on without something, such as a recording that is missing.
+    pub fn fall_short(&self, cause: &anyhow::Error) {
+        self.shortfall.lock().get_or_insert(format!("{cause:#}"));
+    }
+
+    pub fn take_shortfall(&self) -> Option<String> {
+        self.shortfall.lock().take()
     }
 
     pub fn progress(&self) -> f32 {

@@ -9,19 +9,25 @@
 
 mod engine;
 mod event;
+pub mod export;
 mod instrument;
 mod job;
+pub mod link;
+mod live;
 pub mod offline;
 pub mod param;
 mod patch;
 pub mod preset;
 mod session;
+mod take;
 
 pub use engine::{Engine, MAX_BLOCK};
 pub use event::{Event, Keys};
 pub use instrument::{Factory, Instrument, Note, Voice};
 pub use job::{Cancelled, Job};
+pub use live::Live;
 pub use param::{Param, Values};
-pub use patch::Patch;
+pub use patch::{Loaded, Patch};
 pub use preset::Preset;
 pub use session::{Inbox, Session, Status};
+pub use take::Take;

@@ -1,6 +1,6 @@
 //! Plays an instrument without a host, through the same engine as the plugin.
 
-use crate::{Engine, Event, Instrument, Job, Keys, Values, param};
+use crate::{Engine, Event, Instrument, Job, Keys, Loaded, Take, Values, param};
 use anyhow::Result;
 use rustle_files::Audio;
 use rustle_files::curve::Curve;
@@ -22,8 +22,12 @@ pub struct Score {
     pub events: Vec<(f64, Event)>,
     /// Curves, by the index of their parameter.
     pub automation: Vec<(usize, Curve)>,
+    /// Jumps of parameters, in order of time: when, which and to what.
+    pub moves: Vec<(f64, usize, f32)>,
     /// The sidechain, at the rate of the render.
     pub input: Option<Arc<Audio>>,
+    /// Which take the voice that follows the sidechain plays.
+    pub listening_take: u64,
     /// The length of the render. `None` ends it when the sound ends.
     pub seconds: Option<f64>,
 }
@@ -36,6 +40,16 @@ impl Score {
         let events =
             vec![(0.0, Event::NoteOn { keys, velocity, moment: Some(take) }), (hold_s, Event::NoteOff(keys))];
         Self { events, ..Self::default() }
+    }
+
+    /// A take, held as it was or else for `hold_s`.
+    pub fn take<I: Instrument>(take: &Take, hold_s: f64) -> Self {
+        let resolve = |(time_s, id, value): &(f64, String, f32)| {
+            let (index, param) = param::all::<I>().enumerate().find(|(_, param)| param.id == id)?;
+            Some((*time_s, index, param.snap((*value).into())))
+        };
+        let moves = take.moves.iter().filter_map(resolve).collect();
+        Self { moves, ..Self::note(take.key, take.velocity, take.moment, take.hold_s.unwrap_or(hold_s)) }
     }
 
     /// A MIDI file, whose take 0 is what a host plays with it at the start of the timeline. Notes
@@ -57,7 +71,10 @@ impl Score {
         };
         let mut events: Vec<_> = file.iter().filter_map(convert).collect();
         let end_s = events.last().map_or(0.0, |last| last.0) + DEFAULT_HOLD_S;
-        events.extend([(end_s, Event::Pedal(false)), (end_s, Event::NoteOff(Keys::default()))]);
+        events.extend([
+            (end_s, Event::Pedal { channel: None, down: false }),
+            (end_s, Event::NoteOff(Keys::default())),
+        ]);
         Self { events, ..Self::default() }
     }
 
@@ -76,7 +93,7 @@ fn frame(seconds: f64, rate: u32) -> usize {
 
 /// A sound with its settings, ready to play scores.
 pub struct Performer<I: Instrument> {
-    pub sound: Arc<I::Sound>,
+    pub loaded: Arc<Loaded<I>>,
     pub values: Values,
     pub rate: u32,
 }
@@ -91,7 +108,8 @@ impl<I: Instrument> Performer<I> {
     ) -> Result<()> {
         let rate = self.rate;
         let mut engine = Engine::<I>::new(rate as f32);
-        engine.set_sound(self.sound.clone());
+        engine.set_sound(self.loaded.clone());
+        engine.listening_take = score.listening_take;
         let (end, last_note) =
             (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
         let expected = score.seconds.map_or(last_note + frame(DEFAULT_HOLD_S, rate), |_| end);
@@ -102,15 +120,21 @@ impl<I: Instrument> Performer<I> {
         };
         let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
         let mut buffers = [[0.0; BLOCK]; 2];
-        let mut now = 0;
+        let mut moves =
+            score.moves.iter().map(|&(time_s, index, value)| (frame(time_s, rate), index, value)).peekable();
+        let (mut now, mut values) = (0, self.values);
         while now < end {
             job.report(now as f32 / expected as f32)?;
-            engine.set_values(&self.values_at(score, now as f64 / f64::from(rate)));
+            while let Some((_, index, value)) = moves.next_if(|&(at, ..)| at <= now) {
+                values.0[index] = value;
+            }
+            Self::follow_curves(&mut values, score, now as f64 / f64::from(rate));
+            engine.set_values(&values);
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= now) {
                 engine.event(event);
             }
-            let frames =
-                events.peek().map_or(end, |next| next.0).min(end).min((now / stride + 1) * stride) - now;
+            let next = events.peek().map_or(end, |next| next.0).min(moves.peek().map_or(end, |next| next.0));
+            let frames = next.min(end).min((now / stride + 1) * stride) - now;
             let channels = score.input.iter().flat_map(|input| &input.channels);
             let input: Vec<&[f32]> = channels.map(|channel| channel.get(now..).unwrap_or_default()).collect();
             let sounded = engine.render(&input, buffers.each_mut().map(|buffer| &mut buffer[..frames]));
@@ -133,8 +157,7 @@ impl<I: Instrument> Performer<I> {
         Ok(Audio { rate: self.rate, channels })
     }
 
-    fn values_at(&self, score: &Score, time_s: f64) -> Values {
-        let mut values = self.values;
+    fn follow_curves(values: &mut Values, score: &Score, time_s: f64) {
         for (index, curve) in &score.automation {
             if let Some(param) = param::all::<I>().nth(*index) {
                 values.0[*index] = param.snap(
@@ -142,6 +165,5 @@ impl<I: Instrument> Performer<I> {
                 );
             }
         }
-        values
     }
 }

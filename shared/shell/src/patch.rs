@@ -21,6 +21,9 @@ pub struct Patch<I: Instrument> {
     /// Whose recordings it was fitted to.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub credits: String,
+    /// Words that say what it is, such as its material.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub tags: String,
     #[serde(default)]
     pub sources: Vec<Source>,
     #[serde(default)]
@@ -29,7 +32,13 @@ pub struct Patch<I: Instrument> {
 
 impl<I: Instrument> Default for Patch<I> {
     fn default() -> Self {
-        Self { name: String::new(), credits: String::new(), sources: Vec::new(), data: Default::default() }
+        Self {
+            name: String::new(),
+            credits: String::new(),
+            tags: String::new(),
+            sources: Vec::new(),
+            data: Default::default(),
+        }
     }
 }
 
@@ -38,6 +47,7 @@ impl<I: Instrument> Clone for Patch<I> {
         Self {
             name: self.name.clone(),
             credits: self.credits.clone(),
+            tags: self.tags.clone(),
             sources: self.sources.clone(),
             data: self.data.clone(),
         }
@@ -46,8 +56,8 @@ impl<I: Instrument> Clone for Patch<I> {
 
 impl<I: Instrument> PartialEq for Patch<I> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, &self.credits, &self.sources, &self.data)
-            == (&other.name, &other.credits, &other.sources, &other.data)
+        (&self.name, &self.credits, &self.tags, &self.sources, &self.data)
+            == (&other.name, &other.credits, &other.tags, &other.sources, &other.data)
     }
 }
 
@@ -70,9 +80,13 @@ impl<I: Instrument> Patch<I> {
 
     /// Moves to the library each source that would make a project too large.
     pub(crate) fn slim(patch: &mut Arc<Self>) -> Result<()> {
+        Self::slim_to(patch, EMBED_BUDGET_BYTES)
+    }
+
+    pub(crate) fn slim_to(patch: &mut Arc<Self>, budget_bytes: usize) -> Result<()> {
         let mut total = 0;
         for index in 0..patch.sources.len() {
-            if patch.sources[index].embedded_bytes() > EMBED_LIMIT_BYTES.min(EMBED_BUDGET_BYTES - total) {
+            if patch.sources[index].embedded_bytes() > EMBED_LIMIT_BYTES.min(budget_bytes - total) {
                 Arc::make_mut(patch).sources[index].move_to_library()?;
             }
             total += patch.sources[index].embedded_bytes();
@@ -80,9 +94,29 @@ impl<I: Instrument> Patch<I> {
         Ok(())
     }
 
-    /// Runs [`Instrument::build`], and survives its panic.
-    pub fn build(&mut self, job: &Job) -> Result<I::Sound> {
+    pub(crate) fn check(&self) -> Result<()> {
         ensure!(self.sources.len() <= MAX_SOURCES, "it has more than {MAX_SOURCES} recordings");
-        Job::guard(|| I::build(self, job))
+        I::check(self)
     }
+
+    /// Runs [`Instrument::build`], and survives its panic. The result has the patch as its
+    /// instrument completed it: this same `Arc` if nothing was added.
+    pub fn build(self: &Arc<Self>, job: &Job) -> Result<Arc<Loaded<I>>> {
+        self.check()?;
+        let mut completed = (**self).clone();
+        let sound = Job::guard(|| I::build(&mut completed, job))?;
+        Ok(Arc::new(Loaded {
+            patch: if completed == **self { self.clone() } else { Arc::new(completed) },
+            sound,
+            shortfall: job.take_shortfall(),
+        }))
+    }
+}
+
+/// A sound, and the patch that it was built from.
+pub struct Loaded<I: Instrument> {
+    pub patch: Arc<Patch<I>>,
+    pub sound: I::Sound,
+    /// Why the sound is less than it should be, if it is.
+    pub shortfall: Option<String>,
 }

@@ -1,9 +1,10 @@
 //! The one document behind preset files, models and a plugin's saved state.
 
+use crate::offline::MAX_SECONDS;
 use crate::param::same_name;
-use crate::{Factory, Instrument, Job, Patch, Values};
+use crate::{Factory, Instrument, Job, Patch, Take, Values};
 use anyhow::{Context, Result, bail, ensure};
-use rustle_files::{disk, folders, text};
+use rustle_files::{broadcast, disk, folders, text};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -20,11 +21,18 @@ pub struct Preset<I: Instrument> {
     pub patch: Arc<Patch<I>>,
     /// What was still being analysed when the project was saved.
     pub pending: Option<Arc<Patch<I>>>,
+    /// In a rendered file, the note that it is.
+    pub take: Option<Take>,
 }
 
 impl<I: Instrument> Clone for Preset<I> {
     fn clone(&self) -> Self {
-        Self { values: self.values, patch: self.patch.clone(), pending: self.pending.clone() }
+        Self {
+            values: self.values,
+            patch: self.patch.clone(),
+            pending: self.pending.clone(),
+            take: self.take.clone(),
+        }
     }
 }
 
@@ -45,16 +53,26 @@ struct Document<I: Instrument> {
     patch: Arc<Patch<I>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pending: Option<Arc<Patch<I>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    take: Option<Take>,
+}
+
+fn head(path: &Path) -> Vec<u8> {
+    let mut head = Vec::new();
+    let _ = disk::open(path).map(|(file, _)| file.take(64).read_to_end(&mut head));
+    head
 }
 
 /// Whether the file opens like a document, and not like audio.
 pub fn is_document(path: &Path) -> bool {
-    let mut head = Vec::new();
-    let read = disk::open(path).is_ok_and(|(file, _)| file.take(64).read_to_end(&mut head).is_ok());
-    read && text::decode(&head).trim_start().starts_with('{')
+    text::decode(&head(path)).trim_start().starts_with('{')
 }
 
+/// The document that a file is, or that a rendered WAV file carries.
 pub fn read_text(path: &Path) -> Result<String> {
+    if head(path).get(8..12) == Some(b"WAVE") {
+        return broadcast::read_document(path);
+    }
     Ok(text::decode(&disk::read(path, LIMIT_MB, "a preset or model")?))
 }
 
@@ -73,8 +91,8 @@ pub fn instrument_of(json: &str) -> Result<String> {
 impl<I: Instrument> Preset<I> {
     pub const EXTENSION: &str = "rustle";
 
-    pub fn new(values: Values, patch: Patch<I>) -> Self {
-        Self { values, patch: Arc::new(patch), pending: None }
+    pub fn new(values: Values, patch: impl Into<Arc<Patch<I>>>) -> Self {
+        Self { values, patch: patch.into(), pending: None, take: None }
     }
 
     pub fn factory(factory: &Factory) -> Result<Self> {
@@ -129,7 +147,13 @@ impl<I: Instrument> Preset<I> {
         disk::about(path, || Self::from_json(&read_text(path)?))
     }
 
+    /// Replaces another document at `path`, but no other kind of file.
     pub fn write(&self, path: &Path) -> Result<()> {
+        ensure!(
+            head(path).is_empty() || is_document(path),
+            "{}: this is not a preset or model, and would be overwritten",
+            path.display()
+        );
         let mut slim = self.clone();
         Patch::slim(&mut slim.patch)?;
         disk::write(path, (slim.to_json() + "\n").as_bytes())
@@ -139,12 +163,22 @@ impl<I: Instrument> Preset<I> {
         let instrument = instrument_of(json)?;
         ensure!(instrument == I::ID, "it is for {instrument}, not for {}", I::ID);
         let document: Document<I> = serde_json::from_str(json).context("it is damaged")?;
+        document
+            .pending
+            .iter()
+            .chain([&document.patch])
+            .try_for_each(|patch| patch.check())
+            .context("it is damaged")?;
+        let is_playable = |take: &Take| {
+            take.velocity > 0.0 && take.hold_s.is_none_or(|hold_s| (0.0..=MAX_SECONDS).contains(&hold_s))
+        };
+        ensure!(document.take.as_ref().is_none_or(is_playable), "its take is damaged");
         let mut values = Values::defaults::<I>();
         for (id, value) in &document.params {
             values =
                 values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])?;
         }
-        Ok(Self { values, patch: document.patch, pending: document.pending })
+        Ok(Self { values, patch: document.patch, pending: document.pending, take: document.take })
     }
 
     pub fn to_json(&self) -> String {
@@ -154,6 +188,7 @@ impl<I: Instrument> Preset<I> {
             params: self.values.to_json::<I>(),
             patch: self.patch.clone(),
             pending: self.pending.clone(),
+            take: self.take.clone(),
         };
         serde_json::to_string(&document).expect("the document has only text keys")
     }

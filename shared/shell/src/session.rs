@@ -1,6 +1,7 @@
 //! One plugin instance's patch, its worker thread, and the hand-over of sounds to the audio thread.
 
-use crate::{Instrument, Job, Patch, Preset, Values};
+use crate::link::Link;
+use crate::{Instrument, Job, Loaded, Patch, Preset, Values};
 use anyhow::Result;
 use parking_lot::{Condvar, Mutex, MutexGuard};
 use std::sync::Arc;
@@ -15,9 +16,10 @@ type Prepare<I> = Box<dyn FnOnce(&Job) -> Result<Arc<Patch<I>>> + Send>;
 
 /// What an editor shows.
 pub struct Status<I: Instrument> {
+    /// The latest patch, which may still be building.
     pub patch: Arc<Patch<I>>,
-    /// What plays. After a failed restore it is an earlier patch's.
-    pub sound: Option<Arc<I::Sound>>,
+    /// What plays.
+    pub sound: Option<Arc<Loaded<I>>>,
     /// From 0 to 1, while the worker is busy.
     pub progress: Option<f32>,
     pub error: Option<String>,
@@ -34,13 +36,25 @@ struct Request<I: Instrument> {
 
 struct State<I: Instrument> {
     patch: Arc<Patch<I>>,
-    sound: Option<Arc<I::Sound>>,
+    sound: Option<Arc<Loaded<I>>>,
     request: Option<Request<I>>,
     error: Option<String>,
-    outbox: Option<triple_buffer::Input<Option<Arc<I::Sound>>>>,
+    outbox: Option<triple_buffer::Input<Option<Arc<Loaded<I>>>>>,
     /// Old sounds, kept until no one else has them so that the audio thread never frees one.
-    retired: Vec<Arc<I::Sound>>,
+    retired: Vec<Arc<Loaded<I>>>,
     closing: bool,
+}
+
+impl<I: Instrument> State<I> {
+    fn pending(&self) -> Option<Arc<Patch<I>>> {
+        self.request.as_ref().and_then(|request| request.patch.clone())
+    }
+}
+
+impl<I: Instrument> Request<I> {
+    fn to_build(patch: Arc<Patch<I>>) -> Self {
+        Self { job: Job::default(), patch: Some(patch.clone()), prepare: Some(Box::new(|_| Ok(patch))) }
+    }
 }
 
 struct Shared<I: Instrument> {
@@ -53,17 +67,18 @@ struct Shared<I: Instrument> {
 pub struct Session<I: Instrument> {
     shared: Arc<Shared<I>>,
     worker: Option<JoinHandle<()>>,
+    pub link: Link<I>,
 }
 
 /// The audio thread's end of the hand-over. Taking from it never waits.
 pub struct Inbox<I: Instrument> {
-    sounds: triple_buffer::Output<Option<Arc<I::Sound>>>,
+    sounds: triple_buffer::Output<Option<Arc<Loaded<I>>>>,
     busy: Arc<AtomicBool>,
 }
 
 impl<I: Instrument> Inbox<I> {
     /// The newest sound, if one has come since the last call.
-    pub fn take(&mut self) -> Option<Arc<I::Sound>> {
+    pub fn take(&mut self) -> Option<Arc<Loaded<I>>> {
         self.sounds.update();
         self.sounds.output_buffer_mut().take()
     }
@@ -96,14 +111,14 @@ impl<I: Instrument> Session<I> {
         });
         let theirs = shared.clone();
         let worker = std::thread::Builder::new().name("rustle-worker".into()).spawn(move || theirs.work());
-        Self { shared, worker: worker.ok() }
+        Self { shared, worker: worker.ok(), link: Link::default() }
     }
 
     /// Builds the patch on this thread, unless there is a sound already.
     pub fn ensure_sound(&self) {
         let mut state = self.shared.state.lock();
-        if state.sound.is_none() && state.error.is_none() {
-            let built = build(&state.patch, &Job::default());
+        if state.sound.is_none() {
+            let built = state.patch.build(&Job::default());
             self.shared.adopt(&mut state, built);
         }
     }
@@ -121,15 +136,21 @@ impl<I: Instrument> Session<I> {
     /// Has the worker run `prepare` and build its patch, in place of any unfinished request. If
     /// either fails, the old sound plays on.
     pub fn load(&self, prepare: impl FnOnce(&Job) -> Result<Arc<Patch<I>>> + Send + 'static) {
+        self.request(Request { job: Job::default(), prepare: Some(Box::new(prepare)), patch: None });
+    }
+
+    /// The same for a patch that is at hand.
+    pub fn set_patch(&self, patch: Arc<Patch<I>>) {
+        self.request(Request::to_build(patch));
+    }
+
+    fn request(&self, request: Request<I>) {
         if self.worker.is_none() {
             return self.fail("the system would not start a thread to load sounds on");
         }
         let mut state = self.shared.state.lock();
         state.error = None;
-        self.shared.replace_request(
-            &mut state,
-            Some(Request { job: Job::default(), prepare: Some(Box::new(prepare)), patch: None }),
-        );
+        self.shared.replace_request(&mut state, Some(request));
     }
 
     pub fn cancel(&self) {
@@ -141,18 +162,12 @@ impl<I: Instrument> Session<I> {
         let mut state = self.shared.state.lock();
         self.shared.replace_request(&mut state, None);
         state.error = None;
-        // The patch is kept even if it cannot be built, so that saving again loses nothing.
-        state.patch = preset.patch.clone();
-        let built = build(&state.patch, &Job::default());
+        let built = preset.patch.build(&Job::default());
         self.shared.adopt(&mut state, built);
-        if let Some(pending) = preset.pending.clone() {
-            let request = Request {
-                job: Job::default(),
-                patch: Some(pending.clone()),
-                prepare: Some(Box::new(|_| Ok(pending))),
-            };
-            self.shared.replace_request(&mut state, Some(request));
-        }
+        self.shared.replace_request(
+            &mut state,
+            preset.pending.clone().filter(|_| self.worker.is_some()).map(Request::to_build),
+        );
     }
 
     /// All that a project must keep. If files are being read, this waits for them.
@@ -161,27 +176,26 @@ impl<I: Instrument> Session<I> {
         self.shared.changed.wait_while(&mut state, |state| {
             state.request.as_ref().is_some_and(|request| request.patch.is_none())
         });
-        Preset {
-            values,
-            patch: state.patch.clone(),
-            pending: state.request.as_ref().and_then(|request| request.patch.clone()),
-        }
+        Preset { pending: state.pending(), ..Preset::new(values, state.patch.clone()) }
     }
 
     pub fn status(&self) -> Status<I> {
         let state = self.shared.state.lock();
         let progress = state.request.as_ref().map(|request| request.job.progress());
         Status {
-            patch: state.patch.clone(),
+            patch: state.pending().unwrap_or_else(|| state.patch.clone()),
             sound: state.sound.clone(),
             progress,
             error: state.error.clone(),
         }
     }
 
+    pub fn dismiss_error(&self) {
+        self.shared.state.lock().error = None;
+    }
+
     /// Shows an error that arose elsewhere.
     pub fn fail(&self, message: &str) {
-        self.ensure_sound();
         self.shared.fail(&mut self.shared.state.lock(), message.to_owned());
     }
 }
@@ -192,15 +206,6 @@ impl<I: Instrument> Drop for Session<I> {
         self.cancel();
         self.worker.take().map(JoinHandle::join);
     }
-}
-
-type Built<I> = Result<(Arc<Patch<I>>, <I as Instrument>::Sound)>;
-
-/// The sound, and the patch as its instrument completed it: the same `Arc` if nothing was added.
-fn build<I: Instrument>(patch: &Arc<Patch<I>>, job: &Job) -> Built<I> {
-    let mut completed = (**patch).clone();
-    let sound = completed.build(job)?;
-    Ok((if completed == **patch { patch.clone() } else { Arc::new(completed) }, sound))
 }
 
 impl<I: Instrument> Shared<I> {
@@ -228,7 +233,7 @@ impl<I: Instrument> Shared<I> {
                 request.patch = Some(patch.clone());
                 self.changed.notify_all();
             }
-            build(&patch, job)
+            patch.build(job)
         });
         // Jobs are cancelled under the lock, so one that was not is still the latest request.
         if !job.is_cancelled() {
@@ -245,16 +250,17 @@ impl<I: Instrument> Shared<I> {
         self.changed.notify_all();
     }
 
-    fn adopt(&self, state: &mut State<I>, built: Built<I>) {
-        let (patch, sound) = match built {
-            Ok((patch, sound)) => (patch, Arc::new(sound)),
+    fn adopt(&self, state: &mut State<I>, built: Result<Arc<Loaded<I>>>) {
+        let sound = match built {
+            Ok(sound) => sound,
             Err(error) => return self.fail(state, format!("{error:#}")),
         };
+        sound.shortfall.iter().for_each(|message| self.fail(state, message.clone()));
         if let Some(outbox) = &mut state.outbox {
             outbox.write(Some(sound.clone()));
             *outbox.input_buffer_mut() = None;
         }
-        state.patch = patch;
+        state.patch = sound.patch.clone();
         state.retired.retain(|sound| Arc::strong_count(sound) > 1);
         state.retired.extend(state.sound.replace(sound));
         self.changed.notify_all();

@@ -4,7 +4,7 @@
 
 use anyhow::{Result, bail};
 use rustle_shell::*;
-use std::sync::{Arc, Weak, mpsc};
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 struct Puppet;
@@ -42,6 +42,14 @@ impl Instrument for Puppet {
     type Data = String;
     type Sound = f32;
     type Voice = Hold;
+
+    fn check(_: &Patch<Self>) -> Result<()> {
+        Ok(())
+    }
+
+    fn category(_: &Patch<Self>, _: &Values) -> String {
+        "TOYMisc".to_owned()
+    }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<f32> {
         match patch.data.as_str() {
@@ -87,10 +95,10 @@ fn a_panic_becomes_a_message_and_the_worker_lives_on() {
     session.load(|_| Ok(patch("panic")));
     inbox.wait();
     assert_eq!(session.status().error.unwrap(), "internal error: out of string");
-    assert_eq!((*inbox.take().unwrap(), session.status().patch.data.as_str()), (0.25, "0.25"));
+    assert_eq!((inbox.take().unwrap().sound, session.status().patch.data.as_str()), (0.25, "0.25"));
     session.load(|_| Ok(patch("0.5")));
     inbox.wait();
-    assert_eq!((*inbox.take().unwrap(), session.status().error), (0.5, None));
+    assert_eq!((inbox.take().unwrap().sound, session.status().error), (0.5, None));
 }
 
 #[test]
@@ -103,7 +111,7 @@ fn the_latest_request_wins_and_cancelling_is_no_error() {
     assert!(session.status().error.is_none() && session.status().progress.is_none());
     ["forever", "0.1", "forever", "0.2"].into_iter().for_each(|data| session.load(move |_| Ok(patch(data))));
     inbox.wait();
-    assert_eq!((inbox.take().map(|level| *level), inbox.take()), (Some(0.2), None));
+    assert_eq!([(); 2].map(|()| inbox.take().map(|loaded| loaded.sound)), [Some(0.2), None]);
 }
 
 #[test]
@@ -122,10 +130,10 @@ fn saving_waits_for_files_that_are_being_read() {
 fn a_note_keeps_its_sound_and_the_worker_frees_it() {
     let session = session();
     let (mut inbox, mut engine) = (session.connect(), Engine::<Puppet>::new(48_000.0));
-    let old: Weak<f32> = Arc::downgrade(&session.status().sound.unwrap());
+    let old = Arc::downgrade(&session.status().sound.unwrap());
     engine.set_sound(inbox.take().unwrap());
     engine.event(NOTE);
-    session.restore(&Preset { values: Values::defaults::<Puppet>(), patch: patch("0.5"), pending: None });
+    session.restore(&Preset::new(Values::defaults::<Puppet>(), patch("0.5")));
     engine.set_sound(inbox.take().unwrap());
     assert_eq!((level(&mut engine), old.strong_count()), (0.25, 2));
     engine.event(NOTE);
@@ -141,10 +149,10 @@ fn a_note_keeps_its_sound_and_the_worker_frees_it() {
 #[test]
 fn a_flood_of_steals_never_drops_the_level_at_once() {
     let mut engine = Engine::<Puppet>::new(48_000.0);
-    engine.set_sound(Arc::new(0.3));
+    engine.set_sound(patch("0.3").build(&Job::default()).unwrap());
     [NOTE; 2].into_iter().for_each(|note| engine.event(note));
     let mut last = level(&mut engine);
-    engine.set_sound(Arc::new(0.0));
+    engine.set_sound(patch("0").build(&Job::default()).unwrap());
     for _ in 0..2000 {
         let mut left = [0.0];
         engine.event(NOTE);
@@ -152,4 +160,22 @@ fn a_flood_of_steals_never_drops_the_level_at_once() {
         assert!((left[0] - std::mem::replace(&mut last, left[0])).abs() < 0.01);
     }
     assert!(last.abs() < 1e-6);
+}
+
+#[test]
+fn overlapping_notes_end_in_order_and_a_pedal_keeps_to_its_channel() {
+    let (mut engine, keys) =
+        (Engine::<Puppet>::new(48_000.0), Keys { channel: Some(0), key: Some(60), id: None });
+    for data in ["0.25", "0.5"] {
+        engine.set_sound(patch(data).build(&Job::default()).unwrap());
+        engine.event(Event::NoteOn { keys, velocity: 1.0, moment: None });
+    }
+    engine.event(Event::Pedal { channel: Some(1), down: true });
+    engine.event(Event::NoteOff(keys));
+    assert_eq!(level(&mut engine), 0.5);
+    engine.event(Event::Pedal { channel: Some(0), down: true });
+    engine.event(Event::NoteOff(keys));
+    assert_eq!(level(&mut engine), 0.5);
+    engine.event(Event::Pedal { channel: Some(0), down: false });
+    assert_eq!(level(&mut engine), 0.0);
 }

@@ -23,15 +23,25 @@ const FIT_RATE: u32 = 48_000;
 /// a recorded one.
 pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSide>>> {
     let (sources, model) = (&patch.sources, &mut patch.data);
-    model.check(sources.len())?;
     let is_from = |strike: &Strike, index: usize| matches!(strike.residue, Residue::Recorded { source, .. } if source == index);
     let mut residues = vec![None; model.strikes.len()];
     for (index, source) in sources.iter().enumerate() {
         let job = job.step(index, sources.len());
         job.report(0.0)?;
-        let recording = Recording::new(&source.decode(Impact::MAX_SOURCE_SECONDS)?)
-            .with_context(|| source.name().to_owned())?;
-        if !model.strikes.iter().any(|strike| is_from(strike, index)) {
+        let is_new = !model.strikes.iter().any(|strike| is_from(strike, index));
+        let read = || {
+            Recording::new(&source.decode(Impact::MAX_SOURCE_SECONDS)?)
+                .with_context(|| source.name().to_owned())
+        };
+        let recording = match read() {
+            // The modes are in the project, so the object still rings.
+            Err(error) if !is_new => {
+                job.fall_short(&error);
+                continue;
+            }
+            result => result?,
+        };
+        if is_new {
             let room = (MAX_STRIKES - model.strikes.len()).div_ceil(sources.len() - index);
             ensure!(
                 room > 0,
@@ -46,6 +56,7 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
                     modes,
                     delay_s,
                     residue: Residue::Recorded { source: index, start_s, length_s },
+                    edits: Default::default(),
                 });
                 residues.push(None);
             }

@@ -82,7 +82,7 @@ impl Voice<Sound> for ImpactVoice {
         let take = Take::new(sound, &params, note);
         let drop_s = if take.action == Action::Bounce { params.drop / 1000.0 } else { 0.0 };
         self.note = Playing {
-            controls: Controls::new(&params, true),
+            controls: Controls::new(&stroked(params, sound, 0.0), true),
             bounce: if take.is_continuous() {
                 Bounce::default()
             } else {
@@ -131,6 +131,22 @@ impl Voice<Sound> for ImpactVoice {
     }
 }
 
+/// The parameters with Speed on the drawn curve, `time_s` into a note.
+fn stroked(params: Params, sound: &Sound, time_s: f64) -> Params {
+    let factor = if sound.stroke.is_empty() {
+        1.0
+    } else {
+        sound.stroke.at((time_s / f64::from(params.stroke)).fract())
+    };
+    Params { speed: params.speed * factor, ..params }
+}
+
+/// Which body a note rings.
+#[cfg(feature = "editor")]
+pub fn body_of(sound: &Sound, params: &Params, note: Note) -> usize {
+    Take::new(sound, params, note).body(sound, params)
+}
+
 impl ImpactVoice {
     fn body<'a>(&self, sound: &'a Sound) -> &'a Body {
         &sound.bodies[self.resonator.shape().body]
@@ -143,10 +159,7 @@ impl ImpactVoice {
     /// Chooses the take's modes if `always`, or if the choice has changed. Returns whether it did.
     fn reshape(&mut self, sound: &Sound, params: &Params, always: bool) -> bool {
         let take = &self.note.take;
-        let mut shape = Shape::new(take.body(sound, params), params, take.drive == Drive::Own);
-        if take.drive == Drive::Input {
-            shape.variation = 0.0;
-        }
+        let shape = Shape::new(take.body(sound, params), params, take.drive == Drive::Own);
         let changed = always || shape != self.resonator.shape();
         if changed {
             self.resonator.set_shape(&sound.bodies[shape.body], shape, &take.random.branch(4));
@@ -159,7 +172,10 @@ impl ImpactVoice {
         let (first, continuous) = (self.note.frame == 0, self.note.take.is_continuous());
         let reshaped = (continuous && !self.note.released && self.reshape(sound, params, false)) || first;
         let (body, note) = (self.body(sound), &mut self.note);
-        note.controls.follow(Controls::new(params, !note.released));
+        note.controls.follow(Controls::new(
+            &stroked(*params, sound, note.frame as f64 / f64::from(self.rate)),
+            !note.released,
+        ));
         let (controls, take) = (note.controls, &note.take);
         note.surface = Surface::new(take.action, controls.speed, controls.roughness);
 

@@ -40,7 +40,14 @@ impl Take {
     pub fn new(sound: &Sound, params: &Params, note: Note) -> Self {
         let action = params.action();
         if note.listening {
-            return Self { action, drive: Drive::Input, pitch: 1.0, level: 1.0, ..Self::default() };
+            return Self {
+                action,
+                drive: Drive::Input,
+                pitch: 1.0,
+                level: 1.0,
+                brightness: 0.0,
+                random: note.random,
+            };
         }
         let random = if params.variation > 0.0 { note.random } else { Random::default() };
         let (mut draws, variation) = (random.branch(0), params.variation / 50.0);

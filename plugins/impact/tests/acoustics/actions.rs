@@ -48,8 +48,10 @@ fn the_pedal_holds_a_scrape_and_a_strike_ignores_note_off() {
     let mut score = Score::note(60, 0.8, 0, 0.1);
     let short = bell.perform(&[], &score, RATE);
     assert_eq!(short, bell.perform(&[], &Score::note(60, 0.8, 0, 5.0), RATE));
-    score.events.insert(0, (0.0, Event::Pedal(true)));
-    score.events.extend([(0.2, Event::NoteOff(Keys::default())), (3.0, Event::Pedal(false))]);
+    score.events.insert(0, (0.0, Event::Pedal { channel: None, down: true }));
+    score
+        .events
+        .extend([(0.2, Event::NoteOff(Keys::default())), (3.0, Event::Pedal { channel: None, down: false })]);
     let played = bell.perform(&[("action", "scrape")], &score, RATE);
     assert!(peak(&played.channels[0][5 * SECOND / 2..]) > 0.03 && played.seconds() < 6.0);
 }
@@ -109,4 +111,13 @@ fn another_strike_changes_the_colour_but_not_the_pitch_or_level() {
         );
     }
     assert!(centroid(&play("2")) > 1.3 * centroid(&play("3")));
+}
+
+#[test]
+fn a_drawn_stroke_shapes_the_speed_and_repeats() {
+    let mut patch = Object::bell().patch;
+    patch.data.stroke.points = vec![(0.0, 1.0), (0.4, 1.0), (0.4, 0.0), (1.0, 0.0)];
+    let played = Object::new(patch).take(&[("action", "slide"), ("stroke", "0.5"), ("decay", "10")], 0);
+    let level = |start_ms: usize| energy(&played[48 * start_ms..][..4800]);
+    assert!(db(level(50) / level(390)) > 40.0 && db(level(550) / level(390)) > 40.0);
 }

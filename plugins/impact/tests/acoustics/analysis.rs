@@ -178,11 +178,11 @@ fn any_signal_gives_a_sound_or_an_error() {
             rate: [100, 8000, 44_100, 384_000][seed as usize % 4],
             channels: vec![(0..frames).map(sample).map(|x| x * level).collect()],
         };
-        let mut patch = rustle_shell::Patch::<Impact> {
+        let patch = rustle_shell::Patch::<Impact> {
             sources: vec![rustle_files::Source::from_audio("odd", &audio)],
             ..Default::default()
         };
-        match patch.build(&Job::default()) {
+        match std::sync::Arc::new(patch.clone()).build(&Job::default()) {
             Ok(_) => assert!(
                 peak(
                     &Object::new(patch)
@@ -194,5 +194,29 @@ fn any_signal_gives_a_sound_or_an_error() {
                 assert!(format!("{error:#}").starts_with("odd: the recording is"), "seed {seed}: {error:#}")
             }
         }
+    }
+}
+
+#[test]
+fn either_side_alone_behaves_alike_and_a_surround_centre_stays_central() {
+    let hit = ring(BELL, 1.0, RATE, &mut Random::new(8));
+    let on = |channel: usize, count: usize| {
+        let mut channels = vec![vec![0.0; hit.len()]; count];
+        channels[channel] = hit.clone();
+        Audio { rate: RATE, channels }
+    };
+    let play = |object: &Object, setting| {
+        object.perform(&[PLAIN[1], ("body", "1"), setting], &Score::note(60, 0.8, 0, 1.0), RATE).channels
+    };
+    let [left, right] = [0, 1].map(|side| Object::of_files(&[on(side, 2), on(side, 2)]));
+    for setting in [("hardness", "-100"), ("hardness", "100"), ("strike", "2")] {
+        assert!(
+            db(energy(&play(&left, setting)[0]) / energy(&play(&right, setting)[1])).abs() < 0.1,
+            "{setting:?}"
+        );
+    }
+    for count in [3, 5, 6, 8] {
+        let played = play(&Object::of_files(&[on(2, count)]), PLAIN[0]);
+        assert!(played[0] == played[1] && peak(&played[0]) > 0.1);
     }
 }

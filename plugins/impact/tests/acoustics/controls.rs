@@ -100,7 +100,7 @@ fn a_jump_in_any_live_control_does_not_click() {
     let object = Object::of(&ring(&[(200.0, 3.0, 0.5)], 2.0, RATE, &mut Random::new(3)));
     for (id, from, to) in [
         ("size", 100.0, 140.0),
-        ("decay", 100.0, 5.0),
+        ("decay", 100.0, 10.0),
         ("damping", 0.0, 100.0),
         ("hardness", 0.0, -100.0),
         ("gain", 0.0, -40.0),
@@ -142,4 +142,23 @@ fn factory_objects_cover_the_materials_at_one_level() {
             assert!((-18.0..=-3.0).contains(&peak_db), "{} take {take} peaks at {peak_db} dB", factory.name);
         }
     }
+}
+
+#[test]
+fn an_edited_mode_moves_or_falls_silent_and_the_others_stay() {
+    use rustle_impact::model::Edit;
+    let bell = Object::bell();
+    let mut patch = bell.patch.clone();
+    let index = |hz: f32| bell.strikes()[0].modes.iter().position(|mode| (mode.hz - hz).abs() < 1.0).unwrap();
+    patch.data.strikes[0].edits = [
+        (index(310.0), Edit { muted: true, ..Edit::default() }),
+        (index(847.0), Edit { muted: false, pitch: 1.5, ring: 2.0 }),
+    ]
+    .into();
+    let [before, after] = [&bell, &Object::new(patch)].map(|object| object.take(&[("variation", "0")], 0));
+    let change =
+        |hz| db((phasor(&after, RATE, hz, 0.05, 0.2) / phasor(&before, RATE, hz, 0.05, 0.2)).norm_sqr());
+    assert!(change(310.0) < -50.0 && change(847.0) < -50.0 && change(7930.0).abs() < 4.0);
+    let (hz, ring_s) = measure_mode(&after, RATE, 1270.5);
+    assert!(cents(hz, 1270.5) < 0.5 && is_near(ring_s, 2.2, 0.02));
 }

@@ -3,9 +3,9 @@
 use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Complex64, LN_1000, damped, energy, random::Random};
 use rustle_files::{Audio, Source};
-use rustle_impact::{Impact, Sound, model::Strike};
+use rustle_impact::{Impact, model::Strike};
 use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Preset, Values};
+use rustle_shell::{Job, Loaded, Patch, Preset, Values};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
@@ -36,12 +36,13 @@ pub fn add_burst(samples: &mut [f32], level: f32, frames: f32, random: &mut Rand
 
 pub struct Object {
     pub patch: Patch<Impact>,
-    sound: Arc<Sound>,
+    loaded: Arc<Loaded<Impact>>,
 }
 
 impl Object {
-    pub fn new(mut patch: Patch<Impact>) -> Self {
-        Self { sound: Arc::new(patch.build(&Job::default()).unwrap()), patch }
+    pub fn new(patch: Patch<Impact>) -> Self {
+        let loaded = Arc::new(patch).build(&Job::default()).unwrap();
+        Self { patch: (*loaded.patch).clone(), loaded }
     }
 
     pub fn of_files(files: &[Audio]) -> Self {
@@ -69,7 +70,9 @@ impl Object {
 
     pub fn perform(&self, settings: &[(&str, &str)], score: &Score, rate: u32) -> Audio {
         let values = Values::defaults::<Impact>().with::<Impact>(settings).unwrap();
-        Performer::<Impact> { sound: self.sound.clone(), values, rate }.play(score, &Job::default()).unwrap()
+        Performer::<Impact> { loaded: self.loaded.clone(), values, rate }
+            .play(score, &Job::default())
+            .unwrap()
     }
 
     /// The left channel of a default note, held for a second.

@@ -5,25 +5,26 @@
 
 mod component;
 
+use crate::{Rustle, Visitor};
 use component::Component;
-use nice_plug::prelude::Vst3Plugin;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use rustle_ui::Editable;
 use std::ffi::c_void;
 
 /// One plugin that the factory can make.
-pub struct Entry {
+struct Entry {
     info: PluginInfo,
     make: fn() -> Option<ComPtr<FUnknown>>,
 }
 
-impl Entry {
-    pub fn of<P: Vst3Plugin>() -> Self {
-        nice_plug::wrapper::setup_logger::<P>();
+impl Visitor for Entry {
+    fn visit<I: Editable>() -> Self {
+        nice_plug::wrapper::setup_logger::<Rustle<I>>();
         Self {
-            info: PluginInfo::for_plugin::<P>(),
-            make: || ComWrapper::new(Component::<P>::default()).to_com_ptr(),
+            info: PluginInfo::for_plugin::<Rustle<I>>(),
+            make: || ComWrapper::new(Component::<Rustle<I>>::default()).to_com_ptr(),
         }
     }
 }
@@ -99,9 +100,7 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    ComWrapper::new(Factory(crate::vst3_entries()))
-        .to_com_ptr()
-        .map_or(std::ptr::null_mut(), ComPtr::into_raw)
+    ComWrapper::new(Factory(crate::instruments())).to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 
 /// Hosts call these on loading and unloading the library. There is nothing to do in them.

@@ -75,11 +75,16 @@ impl Chunks {
         }))
     }
 
-    /// Up to `size` bytes from `position`, and no more than any header needs.
-    pub fn fields(&mut self, position: u64, size: u64) -> Result<Fields> {
+    /// Up to `size` bytes from `position`.
+    pub fn read(&mut self, position: u64, size: u64) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         self.input.seek(SeekFrom::Start(position)).map_err(plain)?;
-        self.input.by_ref().take(size.min(4096)).read_to_end(&mut bytes).map_err(plain)?;
-        Ok(Fields { bytes, big_endian: self.big_endian })
+        self.input.by_ref().take(size).read_to_end(&mut bytes).map_err(plain)?;
+        Ok(bytes)
+    }
+
+    /// The same, but no more than any header needs.
+    pub fn fields(&mut self, position: u64, size: u64) -> Result<Fields> {
+        Ok(Fields { bytes: self.read(position, size.min(4096))?, big_endian: self.big_endian })
     }
 }

@@ -11,6 +11,7 @@ use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
 
 const NOT_AUDIO: &str = "this is not audio that Rustle reads (WAV, AIFF, FLAC, Ogg Vorbis or MP3)";
+const MAX_GAP_FRAMES: i64 = 1 << 18;
 /// How far into a file its first MP3 frame may lie.
 const SNIFF_BYTES: u64 = 1 << 16;
 
@@ -27,17 +28,22 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
         Some(b"OggS") => ("Ogg", 0),
         _ => ("MP3", (0..head.len()).find(|&at| starts_mp3(&head[at..], at == 0)).context(NOT_AUDIO)?),
     };
-    input.seek(SeekFrom::Start(start + skip as u64)).map_err(plain)?;
+    let start = start + skip as u64;
+    let end = end_of_audio(&mut *input).map_err(plain)?;
+    input.seek(SeekFrom::Start(start)).map_err(plain)?;
     if format == "Ogg" && head.get(28..35) == Some(b"\x01vorbis") {
         return vorbis::open(input);
     }
 
     let (mut stream, frames) = guarded(format, || {
-        let source = MediaSourceStream::new(Box::new(ReadOnlySource::new(input)), Default::default());
+        let source = MediaSourceStream::new(
+            Box::new(ReadOnlySource::new(input.take(end.saturating_sub(start)))),
+            Default::default(),
+        );
         let probe = symphonia::default::get_probe();
         let reader = probe.probe(&Default::default(), source, Default::default(), Default::default())?;
         let (track, frames, codec) = first_track(&*reader)?;
-        Ok((Stream { format, reader, codec, track, shape: None, first: Vec::new() }, frames))
+        Ok((Stream { format, reader, codec, track, shape: None, first: Vec::new(), due: None }, frames))
     })?;
     // The first packet tells the rate and channels, whatever the container claims.
     let mut first = Vec::new();
@@ -45,6 +51,14 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
     stream.first = first;
     let (rate, channels) = stream.shape.with_context(|| format!("the {format} file holds no audio"))?;
     Ok(Decoder { rate, channels, compact: true, frames, blocks: Box::new(stream) })
+}
+
+/// The file's length without an ID3v1 tag, which would spoil a FLAC's last frame.
+fn end_of_audio(input: &mut dyn Input) -> std::io::Result<u64> {
+    let (length, mut mark) = (input.seek(SeekFrom::End(0))?, [0; 3]);
+    input.seek(SeekFrom::Start(length.saturating_sub(128)))?;
+    input.read_exact(&mut mark)?;
+    Ok(if &mark == b"TAG" { length.saturating_sub(128) } else { length })
 }
 
 /// Whether a run of MPEG layer III frames begins here. One header alone turns up in any data.
@@ -91,6 +105,8 @@ struct Stream {
     track: u32,
     shape: Option<(u32, usize)>,
     first: Vec<f32>,
+    /// Where the next FLAC frame should start.
+    due: Option<i64>,
 }
 
 impl Blocks for Stream {
@@ -118,6 +134,14 @@ impl Blocks for Stream {
                 let shape = (audio.spec().rate(), audio.spec().channels().count());
                 ensure!(*self.shape.get_or_insert(shape) == shape, "its rate or channels change part-way");
                 audio.copy_to_vec_interleaved(out);
+                // Silence stands in for damaged frames, so that the rest keeps its time.
+                let (start, frames) = (packet.pts.get(), audio.frames() as i64);
+                if let Some(due) =
+                    self.due.replace(start.saturating_add(frames)).filter(|_| self.format == "FLAC")
+                {
+                    let lost = start.saturating_sub(due).clamp(0, MAX_GAP_FRAMES) as usize;
+                    out.splice(..0, std::iter::repeat_n(0.0, lost * shape.1));
+                }
             }
             Ok(())
         })

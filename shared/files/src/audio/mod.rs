@@ -10,7 +10,7 @@ mod compressed;
 pub(crate) mod packed;
 mod pcm;
 mod vorbis;
-mod wav;
+pub(crate) mod wav;
 
 use crate::disk::{self, plain};
 use anyhow::{Result, ensure};
@@ -59,14 +59,25 @@ impl Audio {
         Ok(Self { rate, channels: self.channels.iter().map(convert).collect() })
     }
 
-    /// Left and right. Mono goes to both; more channels go to left and right in turn.
+    /// Left and right. Mono goes to both, as do the centre and LFE of the usual surround layouts.
+    /// Other channels go to left and right in turn.
     pub fn stereo(&self) -> [Vec<f32>; 2] {
+        let shared: &[usize] = match self.channels.len() {
+            1 => &[0],
+            3 | 5 => &[2],
+            6 | 8 => &[2, 3],
+            7 => &[2, 3, 4],
+            _ => &[],
+        };
         [0, 1].map(|side| {
-            let channels = self.channels.iter().skip(side % self.channels.len().max(1)).step_by(2);
-            let gain = 1.0 / channels.len() as f32;
-            let mut sum = vec![0.0; self.frames()];
-            channels.for_each(|channel| sum.iter_mut().zip(channel).for_each(|(sum, x)| *sum += gain * x));
-            sum
+            let sided =
+                (0..self.channels.len()).filter(|index| !shared.contains(index)).skip(side).step_by(2);
+            let indices: Vec<usize> = sided.chain(shared.iter().copied()).collect();
+            (0..self.frames())
+                .map(|n| {
+                    indices.iter().map(|&index| self.channels[index][n]).sum::<f32>() / indices.len() as f32
+                })
+                .collect()
         })
     }
 }

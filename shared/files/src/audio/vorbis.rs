@@ -94,8 +94,14 @@ impl Blocks for Stream {
             while out.is_empty() {
                 let packet = match self.packets.read_packet() {
                     Ok(Some(packet)) => packet,
-                    // A file that was cut short, or has a tag after its last page, is kept.
-                    Ok(None) | Err(OggReadError::ReadError(_) | OggReadError::NoCapturePatternFound) => {
+                    Err(OggReadError::HashMismatch(..)) => continue,
+                    // A file that was cut short, or has something else after its last page, is kept.
+                    Ok(None)
+                    | Err(
+                        OggReadError::ReadError(_)
+                        | OggReadError::NoCapturePatternFound
+                        | OggReadError::InvalidData,
+                    ) => {
                         out.append(&mut self.held);
                         break;
                     }

@@ -3,34 +3,62 @@
 use super::chunks::{Chunk, Chunks, Fields};
 use super::pcm::{self, Encoding, Layout};
 use super::{Decoder, Input, compressed};
+use crate::disk::{self, plain};
 use anyhow::{Context, Result, bail};
+use std::io::{Seek, SeekFrom};
+use std::path::Path;
 
 const EXTENSIBLE: u64 = 0xfffe;
 const MPEG_LAYER_3: u64 = 0x55;
 
-pub fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Result<Decoder> {
-    let mut chunks = Chunks::new(input, length, big_endian);
-    let (mut format, mut data, mut long_size) = (None, None, None);
+/// Calls `visit` on each chunk, with the audio's true size, until it returns false.
+fn walk(chunks: &mut Chunks, mut visit: impl FnMut(&mut Chunks, Chunk) -> Result<bool>) -> Result<()> {
+    let (length, mut long_size) = (chunks.length, None);
     let mut next = chunks.first()?;
-    while let Some(mut chunk) = next.filter(|_| format.is_none() || data.is_none()) {
+    while let Some(mut chunk) = next {
         match &chunk.id {
             b"ds64" => long_size = Some(chunks.fields(chunk.start, chunk.size)?.get(8, 8)?),
-            b"fmt " => format = Some(chunks.fields(chunk.start, chunk.size)?),
-            b"data" => {
-                if chunk.size == u32::MAX.into() {
-                    chunk.size = long_size.unwrap_or(length);
-                }
-                // A recorder that lost power leaves the size at zero.
-                if chunk.size == 0 && chunks.after(chunk)?.is_none_or(|next| next.start + next.size > length)
-                {
-                    chunk.size = length;
-                }
-                data = Some(Chunk { size: chunk.size.min(length - chunk.start), ..chunk });
-            }
+            b"data" if chunk.size == u32::MAX.into() => chunk.size = long_size.unwrap_or(length),
             _ => {}
         }
-        next = chunks.after(chunk)?;
+        // A recorder that lost power leaves the size at zero.
+        if &chunk.id == b"data"
+            && chunk.size == 0
+            && chunks.after(chunk)?.is_none_or(|next| next.start + next.size > length)
+        {
+            chunk.size = length;
+        }
+        let go_on = visit(chunks, Chunk { size: chunk.size.min(length - chunk.start), ..chunk })?;
+        next = if go_on { chunks.after(chunk)? } else { None };
     }
+    Ok(())
+}
+
+/// The body of a little-endian WAV file's first chunk with this id, up to `limit` bytes.
+pub fn read_chunk(path: &Path, id: &[u8; 4], limit: u64) -> Result<Option<Vec<u8>>> {
+    let (mut file, length) = disk::open(path)?;
+    file.seek(SeekFrom::Start(12)).map_err(plain)?;
+    let mut body = None;
+    walk(&mut Chunks::new(Box::new(file), length, false), |chunks, chunk| {
+        if &chunk.id == id {
+            body = Some(chunks.read(chunk.start, chunk.size.min(limit))?);
+        }
+        Ok(body.is_none())
+    })?;
+    Ok(body)
+}
+
+pub(super) fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Result<Decoder> {
+    let mut chunks = Chunks::new(input, length, big_endian);
+    let (mut format, mut data) = (None, None);
+    walk(&mut chunks, |chunks, chunk| {
+        match &chunk.id {
+            b"fmt " => format = Some(chunks.fields(chunk.start, chunk.size)?),
+            b"data" => data = Some(chunk),
+            _ => {}
+        }
+        Ok(format.is_none() || data.is_none())
+    })?;
     let format = format.context("the WAV file is damaged: it has no format chunk")?;
     let data = data.context("the WAV file is damaged: it has no data chunk")?;
 

@@ -1,0 +1,83 @@
+//! What a Broadcast WAV says about itself: `bext`, iXML, and the settings that made it.
+
+use crate::audio::wav;
+use crate::ucs::Label;
+use crate::wav_writer::{Metadata, chunk};
+use anyhow::{Context, Result};
+use std::path::Path;
+
+/// Rustle's own chunk: a preset document, as a zlib stream.
+const SETTINGS: &[u8; 4] = b"rstl";
+const SETTINGS_LIMIT_BYTES: usize = 256 << 20;
+const SOFTWARE: &str = concat!("Rustle ", env!("CARGO_PKG_VERSION"));
+
+/// `note` is the settings in words, and `document` the preset that recalls them.
+pub fn metadata(label: &Label, note: &str, document: &str) -> Metadata {
+    Metadata {
+        before_audio: [chunk(b"bext", &bext(label)), chunk(b"iXML", ixml(label, note).as_bytes())].concat(),
+        after_audio: chunk(SETTINGS, &miniz_oxide::deflate::compress_to_vec_zlib(document.as_bytes(), 1)),
+    }
+}
+
+/// The preset document in a file that Rustle rendered.
+pub fn read_document(path: &Path) -> Result<String> {
+    let packed = wav::read_chunk(path, SETTINGS, SETTINGS_LIMIT_BYTES as u64)?;
+    let packed =
+        packed.context("this WAV file carries no Rustle settings; load it as a recording instead")?;
+    let bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&packed, SETTINGS_LIMIT_BYTES).ok();
+    bytes.and_then(|bytes| String::from_utf8(bytes).ok()).context("the settings in this WAV file are damaged")
+}
+
+/// Version 1 of EBU Tech 3285. Its text is ASCII; iXML has the rest. The time of day is left at
+/// zero, so that a script that runs twice writes the same bytes.
+fn bext(label: &Label) -> Vec<u8> {
+    let field = |text: &str, size: usize| {
+        let ascii = text.chars().map(|c| {
+            if c.is_control() {
+                b' '
+            } else if c.is_ascii() {
+                c as u8
+            } else {
+                b'?'
+            }
+        });
+        ascii.chain(std::iter::repeat(0)).take(size).collect::<Vec<u8>>()
+    };
+    let today = time::OffsetDateTime::now_utc().date().to_string();
+    let texts = [
+        (label.description.as_str(), 256),
+        (SOFTWARE, 32),
+        (&label.source_id, 32),
+        (&today, 10),
+        ("00:00:00", 8),
+    ];
+    // The time reference, the version, then the UMID and reserved space.
+    [texts.map(|(text, size)| field(text, size)).concat(), vec![0; 8], vec![1, 0], vec![0; 254]].concat()
+}
+
+/// UCS fields go where libraries look for them: in `USER`, and in the ASWG extension.
+fn ixml(label: &Label, note: &str) -> String {
+    let (category, subcategory) = label.category().unwrap_or_default();
+    let fields = [
+        ("CATID", "catId", label.cat_id.as_str()),
+        ("CATEGORY", "category", category),
+        ("SUBCATEGORY", "subCategory", subcategory),
+        ("FXNAME", "fxName", &label.fx_name),
+        ("DESIGNER", "creatorId", &label.creator_id),
+        ("SHOW", "sourceId", &label.source_id),
+        ("DESCRIPTION", "notes", &label.description),
+    ];
+    let user: String = fields.iter().map(|(tag, _, text)| element(tag, text)).collect();
+    let aswg: String = fields.iter().map(|(_, tag, text)| element(tag, text)).collect();
+    let top = [element("IXML_VERSION", "2.10"), element("PROJECT", &label.source_id), element("NOTE", note)]
+        .concat();
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n{top}<USER>\n{user}</USER>\n<ASWG>\n{aswg}</ASWG>\n</BWFXML>\n"
+    )
+}
+
+fn element(tag: &str, text: &str) -> String {
+    let allowed = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    let escaped = allowed.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    if text.is_empty() { String::new() } else { format!("<{tag}>{escaped}</{tag}>\n") }
+}

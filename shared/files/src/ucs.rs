@@ -1,0 +1,103 @@
+//! Names and categories after the Universal Category System.
+
+use serde::{Deserialize, Serialize};
+
+/// The categories that Rustle can name: the two halves of a CatID, and what they stand for.
+const MATERIALS: [(&str, &str); 6] = [
+    ("CERM", "CERAMICS"),
+    ("GLAS", "GLASS"),
+    ("METL", "METAL"),
+    ("PLAS", "PLASTIC"),
+    ("ROCK", "ROCKS"),
+    ("WOOD", "WOOD"),
+];
+const MATERIAL_KINDS: [(&str, &str); 7] = [
+    ("Brk", "BREAK"),
+    ("Crsh", "CRASH & DEBRIS"),
+    ("Fric", "FRICTION"),
+    ("Impt", "IMPACT"),
+    ("Misc", "MISC"),
+    ("Mvmt", "MOVEMENT"),
+    ("Tonl", "TONAL"),
+];
+const OTHERS: [(&str, (&str, &str)); 2] =
+    [("DSGNImpt", ("DESIGNED", "IMPACT")), ("OBJMisc", ("OBJECTS", "MISC"))];
+
+/// With these limits on its fields, in bytes, a file name stays under 255.
+const FX_NAME_BYTES: usize = 120;
+const ID_BYTES: usize = 36;
+
+/// What a sound is called, as the user typed it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Label {
+    pub cat_id: String,
+    pub fx_name: String,
+    pub creator_id: String,
+    pub source_id: String,
+    pub description: String,
+}
+
+impl Label {
+    /// This label, with `fallback`'s text in the fields that are blank.
+    #[must_use]
+    pub fn or(&self, fallback: &Self) -> Self {
+        let pick = |field: fn(&Self) -> &String| {
+            if field(self).trim().is_empty() { field(fallback) } else { field(self) }.trim().to_owned()
+        };
+        Self {
+            cat_id: pick(|label| &label.cat_id),
+            fx_name: pick(|label| &label.fx_name),
+            creator_id: pick(|label| &label.creator_id),
+            source_id: pick(|label| &label.source_id),
+            description: pick(|label| &label.description),
+        }
+    }
+
+    /// The category and subcategory, if Rustle knows the CatID.
+    pub fn category(&self) -> Option<(&'static str, &'static str)> {
+        fn find<T: Copy>(table: &[(&str, T)], id: &str) -> Option<T> {
+            table.iter().find(|entry| entry.0 == id).map(|entry| entry.1)
+        }
+        let material = self
+            .cat_id
+            .split_at_checked(4)
+            .and_then(|(head, tail)| find(&MATERIALS, head).zip(find(&MATERIAL_KINDS, tail)));
+        material.or(find(&OTHERS, &self.cat_id))
+    }
+
+    /// `CatID_FXName 01_CreatorID_SourceID.wav`, with the number at least `digits` long.
+    pub fn file_name(&self, number: usize, digits: usize) -> String {
+        let field = |text: &str, bytes| crate::text::file_name(&text.replace('_', " "), bytes);
+        let [cat_id, creator, source] =
+            [&self.cat_id, &self.creator_id, &self.source_id].map(|id| field(id, ID_BYTES));
+        format!("{cat_id}_{} {number:0digits$}_{creator}_{source}.wav", field(&self.fx_name, FX_NAME_BYTES))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_gives_one_file_name_with_four_fields() {
+        let awkward = "../a_b\\c:*?\"<>|\n\0 é金🔔".repeat(30);
+        let label = Label {
+            cat_id: "METLImpt".into(),
+            fx_name: awkward.clone(),
+            creator_id: awkward,
+            source_id: "..".into(),
+            ..Label::default()
+        };
+        let name = label.file_name(7, 2);
+        assert!(
+            name.len() < 255
+                && name.split('_').count() == 4
+                && name.contains("é金🔔")
+                && name.contains(" 07_"),
+            "{name}"
+        );
+        assert!(!name.contains(['/', '\\', ':', '*', '?', '"', '<', '>', '|', '\n', '\0']));
+        assert_eq!(label.category(), Some(("METAL", "IMPACT")));
+    }
+}

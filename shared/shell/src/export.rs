@@ -1,0 +1,140 @@
+//! Renders as files: levels, channels, names, and the settings that recall them.
+
+use crate::offline::{Performer, Score};
+use crate::{Instrument, Job, Patch, Preset, Take, Values, param};
+use anyhow::Result;
+use rustle_dsp::{db_to_gain, loudness::Meter, peak};
+use rustle_files::broadcast;
+use rustle_files::disk::Finished;
+use rustle_files::ucs::Label;
+use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Recordings up to this size travel inside each file. Larger ones go to the library, once.
+const EMBED_BUDGET_BYTES: usize = 2 << 20;
+/// Loudness is raised only as far as leaves the peak here.
+pub const CEILING_DB: f32 = -0.1;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    #[default]
+    AsPlayed,
+    PeakDb(f32),
+    /// Integrated, after ITU-R BS.1770.
+    LoudnessLufs(f32),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Format {
+    pub depth: Depth,
+    pub mono: bool,
+    pub level: Level,
+    /// Blank fields are filled in from the sound.
+    pub label: Label,
+}
+
+/// Fills the blanks of `typed` with what suits a sound.
+pub fn label<I: Instrument>(typed: &Label, patch: &Patch<I>, values: &Values) -> Label {
+    let short_name = I::NAME.trim_start_matches("Rustle ");
+    let name = if patch.name.trim().is_empty() { short_name } else { &patch.name };
+    typed.or(&Label {
+        cat_id: I::category(patch, values),
+        fx_name: name.to_owned(),
+        creator_id: "Rustle".to_owned(),
+        source_id: short_name.to_owned(),
+        description: format!(
+            "{}, made with {}",
+            if typed.fx_name.trim().is_empty() { name } else { typed.fx_name.trim() },
+            I::NAME
+        ),
+    })
+}
+
+/// Describes the files of one sound.
+pub struct Describer<I: Instrument> {
+    pub label: Label,
+    preset: Preset<I>,
+}
+
+impl<I: Instrument> Describer<I> {
+    pub fn new(typed: &Label, patch: &Arc<Patch<I>>, values: &Values) -> Self {
+        let mut preset = Preset::new(*values, patch.clone());
+        // Without a library, the recordings travel in the file after all.
+        let _ = Patch::slim_to(&mut preset.patch, EMBED_BUDGET_BYTES);
+        Self { label: label(typed, patch, values), preset }
+    }
+
+    pub fn metadata(&self, take: &Take) -> Metadata {
+        let settings = param::all::<I>()
+            .zip(self.preset.values.0)
+            .map(|(param, value)| format!(" {}={}", param.id, param.digits(value)));
+        let note = format!("{} take {}:{}", I::NAME, take.moment, settings.collect::<String>());
+        broadcast::metadata(
+            &self.label,
+            &note,
+            &Preset { take: Some(take.clone()), ..self.preset.clone() }.to_json(),
+        )
+    }
+
+    /// Gives `file` the first numbered name from `number` on that is free in `folder`.
+    pub fn commit_new(&self, file: Finished, folder: &Path, number: usize) -> Result<PathBuf> {
+        file.commit_new((number..).map(|number| folder.join(self.label.file_name(number, 2))))
+    }
+}
+
+pub struct Rendered {
+    pub file: Finished,
+    /// The loudness that was asked for would have clipped, so the file is quieter.
+    pub held_back: bool,
+}
+
+/// Streams `score` to a file that will appear at `path`.
+pub fn render<I: Instrument>(
+    performer: &Performer<I>,
+    score: &Score,
+    format: &Format,
+    metadata: Metadata,
+    path: &Path,
+    job: &Job,
+) -> Result<Rendered> {
+    let channels = if format.mono { 1 } else { 2 };
+    let mut writer = WavWriter::create(path, performer.rate, channels, format.depth, metadata)?;
+    let play = |gain: f32, job: Job, sink: &mut dyn FnMut(&[Vec<f32>]) -> Result<()>| {
+        let mut block = vec![Vec::new(); channels];
+        performer.stream(score, &job, |[left, right]| {
+            for (out, side) in block.iter_mut().zip([left, right]) {
+                out.clear();
+                out.extend(
+                    (0..left.len())
+                        .map(|n| gain * if format.mono { 0.5 * (left[n] + right[n]) } else { side[n] }),
+                );
+            }
+            sink(&block)
+        })
+    };
+    // A render is the same every time, so measuring it is simply a first pass.
+    let (mut meter, mut top) = (Meter::new(channels, performer.rate), 0.0f32);
+    let measured = if format.level == Level::AsPlayed { 0.0 } else { 0.5 };
+    if measured > 0.0 {
+        play(1.0, job.part(0.0, measured), &mut |block| {
+            meter.push(block);
+            top = block.iter().map(|channel| peak(channel)).fold(top, f32::max);
+            Ok(())
+        })?;
+    }
+    let (wanted, most) = match format.level {
+        Level::PeakDb(db) if top > 1e-9 => (db_to_gain(db) / top, f32::INFINITY),
+        // A sound under the standard's gate is raised by its loudest moment instead.
+        Level::LoudnessLufs(lufs) if top > 1e-9 => (
+            db_to_gain(lufs - meter.integrated().unwrap_or(meter.momentary_max())),
+            db_to_gain(CEILING_DB) / top,
+        ),
+        _ => (1.0, 1.0),
+    };
+    play(wanted.min(most), job.part(measured, 1.0), &mut |block| writer.write(block))?;
+    Ok(Rendered { file: writer.finish()?, held_back: wanted > most })
+}

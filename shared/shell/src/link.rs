@@ -1,0 +1,173 @@
+//! The wait-free wires between an open editor and the audio thread.
+
+use crate::{Event, Instrument, Loaded, Take, Values};
+use parking_lot::Mutex;
+use rtrb::{Consumer, Producer, RingBuffer};
+use rustle_files::Audio;
+use std::any::Any;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::*};
+use std::sync::{Arc, OnceLock};
+
+const REQUESTS: usize = 64;
+/// Room for a few frames of dense automation. What does not fit is not shown.
+const TRACES: usize = 2048;
+
+/// From the editor.
+pub(crate) enum Request {
+    Event(Event),
+    Preview(Option<Arc<Audio>>),
+    Capture(Option<Arc<Capture>>),
+}
+
+/// What the engine did, at a frame counted from its start. `serial` numbers its notes.
+pub enum Trace<I: Instrument> {
+    Started { frame: u64, serial: u64, take: Take, values: Values, loaded: Arc<Loaded<I>> },
+    Released { frame: u64, serial: u64 },
+    Moved { frame: u64, index: usize, value: f32 },
+}
+
+/// A recording of the sidechain, which starts with its first sound.
+pub struct Capture {
+    rate: u32,
+    frames: Box<[[AtomicU32; 2]]>,
+    filled: AtomicUsize,
+}
+
+impl Capture {
+    pub(crate) fn record(&self, [left, right]: [&[f32]; 2]) {
+        let mut filled = self.filled.load(Relaxed);
+        for frame in left
+            .iter()
+            .zip(right)
+            .map(|(&left, &right)| [left, right].map(|x| if x.is_finite() { x } else { 0.0 }))
+        {
+            if let Some(slots) = self.frames.get(filled).filter(|_| filled > 0 || frame != [0.0; 2]) {
+                slots.iter().zip(frame).for_each(|(slot, x)| slot.store(x.to_bits(), Relaxed));
+                filled += 1;
+            }
+        }
+        self.filled.store(filled, Release);
+    }
+
+    pub fn seconds(&self) -> f32 {
+        self.filled.load(Relaxed) as f32 / self.rate as f32
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.filled.load(Relaxed) == self.frames.len()
+    }
+
+    /// What there is so far. Two channels that are alike, or one that is silent, make mono.
+    pub fn audio(&self) -> Audio {
+        let frames = &self.frames[..self.filled.load(Acquire)];
+        let mut channels: Vec<Vec<f32>> = (0..2)
+            .map(|side| frames.iter().map(|frame| f32::from_bits(frame[side].load(Relaxed))).collect())
+            .collect();
+        channels.retain(|channel| channel.iter().any(|&x| x != 0.0));
+        channels.dedup();
+        Audio { rate: self.rate, channels }
+    }
+}
+
+/// What both sides read and write.
+#[derive(Default)]
+pub(crate) struct Signals {
+    pub watched: AtomicBool,
+    pub peaks: [AtomicU32; 2],
+    /// Asks the editor to repaint. It must be safe on the audio thread.
+    pub wake: OnceLock<Box<dyn Fn() + Send + Sync>>,
+}
+
+impl Signals {
+    pub fn wake(&self) {
+        self.wake.get().inspect(|wake| wake());
+    }
+}
+
+struct Wires<I: Instrument> {
+    requests: Producer<Request>,
+    traces: Consumer<Trace<I>>,
+    /// What the audio thread may still hold, kept so that it is never the one to free it.
+    lent: Vec<Arc<dyn Any + Send + Sync>>,
+}
+
+/// The editor's end.
+pub struct Link<I: Instrument> {
+    pub(crate) signals: Arc<Signals>,
+    rate: AtomicU32,
+    wires: Mutex<Option<Wires<I>>>,
+}
+
+impl<I: Instrument> Default for Link<I> {
+    fn default() -> Self {
+        Self { signals: Arc::default(), rate: AtomicU32::new(48_000), wires: Mutex::new(None) }
+    }
+}
+
+impl<I: Instrument> Link<I> {
+    /// Lays new wires, and returns the audio thread's ends.
+    pub(crate) fn connect(&self, rate: f32) -> (Consumer<Request>, Producer<Trace<I>>) {
+        let ((requests, their_requests), (their_traces, traces)) =
+            (RingBuffer::new(REQUESTS), RingBuffer::new(TRACES));
+        self.rate.store(rate.round() as u32, Relaxed);
+        *self.wires.lock() = Some(Wires { requests, traces, lent: Vec::new() });
+        (their_requests, their_traces)
+    }
+
+    /// Sets, once, what the audio thread calls when there is something new to draw. It must not
+    /// lock or allocate.
+    pub fn on_activity(&self, wake: impl Fn() + Send + Sync + 'static) {
+        let _ = self.signals.wake.set(Box::new(wake));
+    }
+
+    /// The audio thread reports only while it is watched.
+    pub fn watch(&self, watched: bool) {
+        self.signals.watched.store(watched, Relaxed);
+        self.traces();
+    }
+
+    /// The host's sample rate.
+    pub fn rate(&self) -> u32 {
+        self.rate.load(Relaxed)
+    }
+
+    /// The output's peaks since the last call.
+    pub fn peaks(&self) -> [f32; 2] {
+        self.signals.peaks.each_ref().map(|peak| f32::from_bits(peak.swap(0, Relaxed)))
+    }
+
+    /// What has happened since the last call.
+    pub fn traces(&self) -> Vec<Trace<I>> {
+        let mut wires = self.wires.lock();
+        let Some(wires) = wires.as_mut() else { return Vec::new() };
+        wires.lent.retain(|lent| Arc::strong_count(lent) > 1);
+        std::iter::from_fn(|| wires.traces.pop().ok()).collect()
+    }
+
+    /// False if the host is not running the plugin.
+    fn send(&self, request: Request, lent: Option<Arc<dyn Any + Send + Sync>>) -> bool {
+        self.wires.lock().as_mut().is_some_and(|wires| {
+            wires.lent.extend(lent);
+            !wires.requests.is_abandoned() && wires.requests.push(request).is_ok()
+        })
+    }
+
+    pub fn event(&self, event: Event) -> bool {
+        self.send(Request::Event(event), None)
+    }
+
+    /// Plays stereo audio at the host's rate as it is, in place of any other. `None` stops it.
+    pub fn preview(&self, audio: Option<Arc<Audio>>) -> bool {
+        self.send(Request::Preview(audio.clone()), audio.map(|audio| audio as _))
+    }
+
+    pub fn start_capture(&self, max_seconds: u32) -> Option<Arc<Capture>> {
+        let frames = (0..max_seconds * self.rate()).map(|_| Default::default()).collect();
+        let capture = Arc::new(Capture { rate: self.rate(), frames, filled: AtomicUsize::new(0) });
+        self.send(Request::Capture(Some(capture.clone())), Some(capture.clone())).then_some(capture)
+    }
+
+    pub fn stop_capture(&self) {
+        self.send(Request::Capture(None), None);
+    }
+}

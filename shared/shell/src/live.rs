@@ -1,0 +1,104 @@
+//! The audio thread's whole job in a host: the engine, new sounds, and what an editor asks for.
+
+use crate::link::{Capture, Request, Signals};
+use crate::session::Inbox;
+use crate::{Engine, Instrument, Session, Values};
+use rtrb::Consumer;
+use rustle_files::Audio;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// How long an interrupted preview takes to fade.
+const FADE_FRAMES: usize = 256;
+
+struct Preview {
+    audio: Arc<Audio>,
+    position: usize,
+    end: usize,
+}
+
+impl Preview {
+    /// Adds the next frames to `out`. Returns whether there are more.
+    fn add_to(&mut self, out: &mut [&mut [f32]; 2]) -> bool {
+        for (out, channel) in out.iter_mut().zip(&self.audio.channels) {
+            for ((out, x), n) in out.iter_mut().zip(&channel[self.position..self.end]).zip(self.position..) {
+                let fade = if self.end < channel.len() {
+                    ((self.end - n) as f32 / FADE_FRAMES as f32).min(1.0)
+                } else {
+                    1.0
+                };
+                *out = (*out + fade * x).clamp(-1.0, 1.0);
+            }
+        }
+        self.position = self.end.min(self.position + out[0].len());
+        self.position < self.end
+    }
+}
+
+pub struct Live<I: Instrument> {
+    pub engine: Engine<I>,
+    inbox: Inbox<I>,
+    requests: Consumer<Request>,
+    signals: Arc<Signals>,
+    /// The one that plays, and the one that it interrupted.
+    previews: [Option<Preview>; 2],
+    capture: Option<Arc<Capture>>,
+}
+
+impl<I: Instrument> Live<I> {
+    pub fn new(session: &Session<I>, rate: f32) -> Self {
+        let (requests, traces) = session.link.connect(rate);
+        let signals = session.link.signals.clone();
+        let engine = Engine::new(rate).traced(traces, signals.clone());
+        Self { engine, inbox: session.connect(), requests, signals, previews: [None, None], capture: None }
+    }
+
+    pub fn reset(&mut self) {
+        self.engine.reset();
+        self.previews = [None, None];
+    }
+
+    /// Starts a block. An `offline` render first waits for the worker.
+    pub fn catch_up(&mut self, values: &Values, offline: bool) {
+        if offline {
+            self.inbox.wait();
+        }
+        if let Some(loaded) = self.inbox.take() {
+            self.engine.set_sound(loaded);
+        }
+        self.engine.set_values(values);
+        while let Ok(request) = self.requests.pop() {
+            match request {
+                Request::Event(event) => self.engine.event(event),
+                Request::Capture(capture) => self.capture = capture,
+                Request::Preview(audio) => {
+                    let next = audio.map(|audio| Preview { end: audio.frames(), audio, position: 0 });
+                    if let Some(old) = std::mem::replace(&mut self.previews[0], next) {
+                        self.previews[1] =
+                            Some(Preview { end: old.end.min(old.position + FADE_FRAMES), ..old });
+                    }
+                }
+            }
+        }
+    }
+
+    /// As [`Engine::render`].
+    pub fn render(&mut self, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
+        self.capture.iter().for_each(|capture| capture.record(input));
+        self.engine.render(&input, [left, right]);
+        let mut out = [left, right];
+        for preview in &mut self.previews {
+            preview.take_if(|preview| !preview.add_to(&mut out));
+        }
+        if self.signals.watched.load(Relaxed) {
+            for (out, shared) in out.iter().zip(&self.signals.peaks) {
+                let peak = rustle_dsp::peak(out);
+                // Under -60 dBFS the meter shows nothing, so the editor may sleep.
+                if peak > 1e-3 {
+                    shared.fetch_max(peak.to_bits(), Relaxed);
+                    self.signals.wake();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Choosing files and folders without blocking: the desktop's dialog, or else a built-in one.
+
+use crate::icons::Icon;
+use crate::layout::Cut;
+use crate::paths;
+use crate::theme::{self, CONTROL_HEIGHT, GAP};
+use crate::widgets::{self, Button, list_row};
+use egui::{Context, ScrollArea, Ui};
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::time::{Duration, Instant};
+
+/// A desktop without a dialog answers "nothing" at once, and no one can cancel one this fast.
+const NO_DIALOG: Duration = Duration::from_millis(600);
+const RECORDINGS: &[&str] =
+    &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "rustle"];
+const PRESETS: &[&str] = &["rustle", "wav"];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Load,
+    Add,
+    Preset,
+    ExportFolder,
+}
+
+impl Purpose {
+    fn title(self) -> &'static str {
+        match self {
+            Self::Load => "Load recordings",
+            Self::Add => "Add recordings",
+            Self::Preset => "Open a preset or a rendered take",
+            Self::ExportFolder => "Choose a folder",
+        }
+    }
+
+    fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Load | Self::Add => RECORDINGS,
+            Self::Preset => PRESETS,
+            Self::ExportFolder => &[],
+        }
+    }
+}
+
+enum Stage {
+    /// Its answer is `None` if there was no dialog.
+    Desktop(Receiver<Option<Vec<PathBuf>>>),
+    BuiltIn(Browser),
+}
+
+pub struct Chooser {
+    purpose: Purpose,
+    start: PathBuf,
+    stage: Stage,
+}
+
+impl Chooser {
+    /// Nothing can close a desktop's dialog from outside, so its thread is left to end by itself.
+    pub fn open(context: &Context, purpose: Purpose, start: Option<PathBuf>) -> Self {
+        let start = start.filter(|folder| folder.is_dir()).or_else(dirs::home_dir).unwrap_or_default();
+        let ((sender, answer), context, folder) = (channel(), context.clone(), start.clone());
+        let _ = std::thread::Builder::new().name("rustle-dialog".into()).spawn(move || {
+            let (dialog, asked) =
+                (rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder), Instant::now());
+            let cased: Vec<String> =
+                purpose.extensions().iter().flat_map(|end| [(*end).to_owned(), end.to_uppercase()]).collect();
+            let filtered =
+                || dialog.clone().add_filter("Sounds and presets", &cased).add_filter("All files", &["*"]);
+            let chosen = match purpose {
+                Purpose::ExportFolder => dialog.clone().pick_folder().map(|folder| vec![folder]),
+                Purpose::Preset => filtered().pick_file().map(|file| vec![file]),
+                Purpose::Load | Purpose::Add => filtered().pick_files(),
+            };
+            let _ = sender.send(chosen.or((asked.elapsed() > NO_DIALOG).then(Vec::new)));
+            context.request_repaint();
+        });
+        Self { purpose, start, stage: Stage::Desktop(answer) }
+    }
+
+    /// Once the user has chosen or cancelled, empties `slot` and gives any choice.
+    pub fn show(slot: &mut Option<Self>, ui: &Ui) -> Option<(Purpose, Vec<PathBuf>)> {
+        let chooser = slot.as_mut()?;
+        let purpose = chooser.purpose;
+        let chosen = match &mut chooser.stage {
+            Stage::BuiltIn(browser) => browser.show(ui, purpose)?,
+            Stage::Desktop(answer) => match answer.try_recv() {
+                Err(TryRecvError::Empty) => return None,
+                Ok(Some(chosen)) => chosen,
+                Ok(None) | Err(TryRecvError::Disconnected) => {
+                    chooser.stage = Stage::BuiltIn(Browser::new(chooser.start.clone(), purpose));
+                    return Self::show(slot, ui);
+                }
+            },
+        };
+        *slot = None;
+        (!chosen.is_empty()).then_some((purpose, chosen))
+    }
+}
+
+struct Browser {
+    folder: PathBuf,
+    typed: String,
+    /// Folders first. The flag is true for them.
+    entries: Result<Vec<(bool, PathBuf)>, String>,
+    chosen: Vec<PathBuf>,
+}
+
+impl Browser {
+    fn new(folder: PathBuf, purpose: Purpose) -> Self {
+        let is_listed = |(is_folder, path): &(bool, PathBuf)| {
+            let suits = path.extension().is_some_and(|end| {
+                purpose.extensions().iter().any(|wanted| end.eq_ignore_ascii_case(wanted))
+            });
+            (*is_folder || suits) && !paths::file_name(path).starts_with('.')
+        };
+        let entries = folder
+            .read_dir()
+            .map_err(|error| format!("Cannot open this folder: {}", rustle_files::disk::plain(error)))
+            .map(|entries| {
+                let mut entries: Vec<_> = entries
+                    .flatten()
+                    .map(|entry| (entry.path().is_dir(), entry.path()))
+                    .filter(is_listed)
+                    .collect();
+                entries.sort_by_cached_key(|(is_folder, path)| {
+                    (!is_folder, paths::file_name(path).to_lowercase())
+                });
+                entries
+            });
+        Self { typed: folder.display().to_string(), folder, entries, chosen: Vec::new() }
+    }
+
+    /// The choice, which is empty if cancelled.
+    fn show(&mut self, ui: &Ui, purpose: Purpose) -> Option<Vec<PathBuf>> {
+        let (mut entered, mut answer) = (None, None);
+        let dismissed = widgets::dialog(ui, purpose.title(), [560.0, 400.0], |ui, mut area| {
+            let (mut top, mut bottom) =
+                (area.cut_top(CONTROL_HEIGHT, GAP), area.cut_bottom(CONTROL_HEIGHT, GAP));
+            if Button::icon(Icon::Previous, "Parent folder")
+                .show(ui, top.cut_left(CONTROL_HEIGHT, GAP))
+                .clicked()
+            {
+                entered = self.folder.parent().map(PathBuf::from);
+            }
+            if widgets::entered(&widgets::field(ui, top, "Folder or file", &mut self.typed)) {
+                entered = paths::parse(&self.typed).pop();
+            }
+            ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+            entered = entered
+                .take()
+                .or(self.list(&mut ui.new_child(egui::UiBuilder::new().max_rect(area.shrink(4.0))), purpose));
+            let chosen = if purpose == Purpose::ExportFolder {
+                vec![self.folder.clone()]
+            } else {
+                self.chosen.clone()
+            };
+            if Button::text("Choose")
+                .primary()
+                .enabled(!chosen.is_empty())
+                .show(ui, bottom.cut_right(96.0, GAP))
+                .clicked()
+            {
+                answer = Some(chosen);
+            }
+            if Button::text("Cancel").show(ui, bottom.cut_right(80.0, GAP)).clicked() {
+                answer = Some(Vec::new());
+            }
+            if matches!(purpose, Purpose::Load | Purpose::Add) {
+                widgets::text(
+                    ui,
+                    bottom,
+                    egui::Align::Min,
+                    "Ctrl-click to choose several.",
+                    theme::caption(),
+                    theme::FAINT,
+                );
+            }
+        });
+        match entered {
+            Some(file) if file.is_file() && purpose != Purpose::ExportFolder => answer = Some(vec![file]),
+            Some(folder) => *self = Self::new(folder, purpose),
+            None => {}
+        }
+        answer.or(dismissed.then(Vec::new))
+    }
+
+    /// Returns the folder that was clicked, or the file that was double-clicked.
+    fn list(&mut self, ui: &mut Ui, purpose: Purpose) -> Option<PathBuf> {
+        let entries = match &self.entries {
+            Ok(entries) if !entries.is_empty() => entries,
+            other => {
+                let message = other.as_ref().err().map_or("Nothing here that can be chosen.", String::as_str);
+                widgets::text(ui, ui.max_rect(), egui::Align::Center, message, theme::body(), theme::FAINT);
+                return None;
+            }
+        };
+        let mut entered = None;
+        ui.spacing_mut().item_spacing.y = 0.0;
+        ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false).show_rows(
+            ui,
+            widgets::ROW_HEIGHT,
+            entries.len(),
+            |ui, rows| {
+                for (is_folder, path) in &entries[rows] {
+                    let icon = if *is_folder { Icon::Folder } else { Icon::File };
+                    let row = list_row(ui, Some(icon), &paths::file_name(path), self.chosen.contains(path));
+                    if row.double_clicked() || (row.clicked() && *is_folder) {
+                        entered = Some(path.clone());
+                    } else if row.clicked() {
+                        let keep = ui.input(|input| input.modifiers.command) && purpose != Purpose::Preset;
+                        let was_chosen = keep && self.chosen.contains(path);
+                        self.chosen.retain(|other| keep && other != path);
+                        self.chosen.extend((!was_chosen).then(|| path.clone()));
+                    }
+                }
+            },
+        );
+        entered
+    }
+}

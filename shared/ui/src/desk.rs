@@ -1,0 +1,235 @@
+//! What an editor can see of the plugin and do to it, apart from drawing.
+
+use crate::history::{History, Step};
+use anyhow::Result;
+use rustle_shell::param::{self, MAX_PARAMS};
+use rustle_shell::{Cancelled, Instrument, Job, Param, Patch, Preset, Session, Status, Take, Values};
+use std::sync::Arc;
+
+/// How long a value that was sent is shown, if the host does not take it up.
+const ECHO_S: f64 = 0.5;
+/// Turns of the wheel closer together than this are undone as one.
+const ONE_STEP_S: f64 = 0.7;
+
+/// The parameters, as the plugin's host holds them.
+pub trait Host: Send {
+    fn values(&self) -> Values;
+    /// Every `set` comes between a `begin` and an `end`, so that hosts can record automation.
+    fn begin(&self, index: usize);
+    fn set(&self, index: usize, value: f32);
+    fn end(&self, index: usize);
+    /// Tells the host that the project changed in something that is no parameter.
+    fn mark_modified(&self);
+}
+
+/// The latest note that was heard.
+#[derive(Clone)]
+pub struct Hit {
+    pub take: Take,
+    pub values: Values,
+    /// On the editor's clock. A sustained note has no end until it is released.
+    pub started_s: f64,
+    pub ended_s: Option<f64>,
+}
+
+pub struct Desk<I: Instrument> {
+    pub session: Arc<Session<I>>,
+    pub values: Values,
+    pub status: Status<I>,
+    pub hit: Option<Hit>,
+    /// The editor's clock.
+    pub now_s: f64,
+    /// What went well, for the status line.
+    pub notice: String,
+    host: Option<Box<dyn Host>>,
+    /// Values on their way to the host, and when they were sent.
+    sent: [Option<(f32, f64)>; MAX_PARAMS],
+    /// The parameters that are in a gesture, with their values before it.
+    gesture: Vec<(usize, f32)>,
+    last_nudge: Option<(usize, f64)>,
+    history: History<I>,
+    /// The patch that was there when loading files began. The load is an edit once it succeeds.
+    replacing: Option<Arc<Patch<I>>>,
+}
+
+impl<I: Instrument> Desk<I> {
+    pub(crate) fn new(session: Arc<Session<I>>) -> Self {
+        Self {
+            values: Values::defaults::<I>(),
+            status: session.status(),
+            session,
+            hit: None,
+            now_s: 0.0,
+            notice: String::new(),
+            host: None,
+            sent: [None; MAX_PARAMS],
+            gesture: Vec::new(),
+            last_nudge: None,
+            history: History::default(),
+            replacing: None,
+        }
+    }
+
+    /// `None` when the window closes.
+    pub(crate) fn attach(&mut self, host: Option<Box<dyn Host>>) {
+        self.end_gesture();
+        self.session.link.watch(host.is_some());
+        (self.host, self.sent, self.hit, self.last_nudge) = (host, [None; MAX_PARAMS], None, None);
+        self.status.sound = None;
+    }
+
+    /// Starts a frame. Returns whether a value is still on its way to the host.
+    pub(crate) fn refresh(&mut self, now_s: f64) -> bool {
+        (self.now_s, self.status) = (now_s, self.session.status());
+        self.values = self.host.as_ref().map_or(self.values, |host| host.values());
+        for (value, sent) in self.values.0.iter_mut().zip(&mut self.sent) {
+            *sent = sent.filter(|(wanted, at_s)| wanted != value && now_s - at_s < ECHO_S);
+            *value = sent.map_or(*value, |(wanted, _)| wanted);
+        }
+        if self.status.progress.is_none() {
+            self.finish_load();
+        }
+        self.sent.iter().any(Option::is_some)
+    }
+
+    fn finish_load(&mut self) {
+        if let Some(before) = self.replacing.take().filter(|before| !Arc::ptr_eq(before, &self.status.patch))
+        {
+            self.history.record(Step { values: Vec::new(), patch: Some(before) });
+        }
+    }
+
+    /// A parameter and its index, by id.
+    pub fn param(&self, id: &str) -> (usize, &'static Param) {
+        param::all::<I>()
+            .enumerate()
+            .find(|(_, param)| param.id == id)
+            .expect("an instrument knows its own parameters")
+    }
+
+    /// Sets a parameter as part of a gesture, which lasts until [`Self::end_gesture`].
+    pub fn drag(&mut self, index: usize, value: f32) {
+        let Some(host) = &self.host else { return };
+        if !self.gesture.iter().any(|(held, _)| *held == index) {
+            self.gesture.push((index, self.values.0[index]));
+            host.begin(index);
+        }
+        if std::mem::replace(&mut self.values.0[index], value) != value {
+            self.sent[index] = Some((value, self.now_s));
+            host.set(index, value);
+        }
+    }
+
+    /// Ends the gesture, and returns what its parameters were before, if they changed.
+    fn release(&mut self) -> Vec<(usize, f32)> {
+        let mut before = std::mem::take(&mut self.gesture);
+        self.host.iter().for_each(|host| before.iter().for_each(|(index, _)| host.end(*index)));
+        before.retain(|(index, value)| self.values.0[*index] != *value);
+        before
+    }
+
+    pub fn end_gesture(&mut self) {
+        let values = self.release();
+        if !values.is_empty() {
+            self.record(Step { values, patch: None });
+        }
+    }
+
+    fn record(&mut self, step: Step<I>) {
+        self.history.record(step);
+        self.last_nudge = None;
+        self.notice.clear();
+    }
+
+    /// A whole gesture in one go.
+    pub fn set(&mut self, index: usize, value: f32) {
+        self.drag(index, value);
+        self.end_gesture();
+    }
+
+    /// The same, but a run of them is undone as one.
+    pub fn nudge(&mut self, index: usize, value: f32) {
+        self.drag(index, value);
+        if self.last_nudge.is_some_and(|(last, at_s)| last == index && self.now_s - at_s < ONE_STEP_S) {
+            self.release();
+        } else {
+            self.end_gesture();
+        }
+        self.last_nudge = Some((index, self.now_s));
+    }
+
+    /// Makes a change, and returns the one that undoes it.
+    fn apply(&mut self, step: Step<I>) -> Step<I> {
+        self.end_gesture();
+        for (index, value) in step.values {
+            if self.values.0[index] != value {
+                self.drag(index, value);
+            }
+        }
+        let patch = step.patch.map(|patch| {
+            self.finish_load();
+            self.session.set_patch(patch);
+            self.host.iter().for_each(|host| host.mark_modified());
+            std::mem::replace(&mut self.status, self.session.status()).patch
+        });
+        Step { values: self.release(), patch }
+    }
+
+    pub fn edit_patch(&mut self, change: impl FnOnce(&mut Patch<I>)) {
+        let mut patch = (*self.status.patch).clone();
+        change(&mut patch);
+        let undo = self.apply(Step { values: Vec::new(), patch: Some(Arc::new(patch)) });
+        self.record(undo);
+    }
+
+    pub(crate) fn load_preset(&mut self, preset: &Preset<I>) {
+        let values = preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect();
+        let undo = self.apply(Step { values, patch: Some(preset.patch.clone()) });
+        self.record(undo);
+    }
+
+    /// Has the worker make a new patch.
+    pub(crate) fn load(&mut self, prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static) {
+        self.replacing.get_or_insert(self.status.patch.clone());
+        self.session.load(|job| prepare(job).map(Arc::new));
+        self.status = self.session.status();
+        self.host.iter().for_each(|host| host.mark_modified());
+        self.notice.clear();
+    }
+
+    pub(crate) fn can_undo(&self) -> bool {
+        !self.history.past.is_empty() || self.replacing.is_some()
+    }
+
+    pub(crate) fn can_redo(&self) -> bool {
+        !self.history.future.is_empty()
+    }
+
+    pub(crate) fn undo(&mut self) {
+        if self.replacing.is_some() {
+            self.session.cancel();
+        } else if let Some(step) = self.history.past.pop() {
+            let redo = self.apply(step);
+            self.history.future.push(redo);
+        }
+        self.last_nudge = None;
+    }
+
+    pub(crate) fn redo(&mut self) {
+        if let Some(step) = self.history.future.pop() {
+            let undo = self.apply(step);
+            self.history.past.push(undo);
+        }
+    }
+
+    /// Shows the error, if there is one and it is not that the user cancelled.
+    pub fn report<T>(&mut self, result: Result<T>) -> Option<T> {
+        result
+            .inspect_err(|error| {
+                if !error.is::<Cancelled>() {
+                    self.session.fail(&format!("{error:#}"))
+                }
+            })
+            .ok()
+    }
+}

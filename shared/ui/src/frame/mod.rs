@@ -1,0 +1,155 @@
+//! The window: header, sources, picture, controls and footer.
+
+mod controls;
+mod export;
+mod footer;
+mod header;
+mod presets;
+mod sources;
+mod status;
+
+use crate::chooser::{Chooser, Purpose};
+use crate::layout::Cut;
+use crate::settings::Settings;
+use crate::takes::Takes;
+use crate::theme::{self, CONTROL_HEIGHT, GAP};
+use crate::{Desk, Editable, Host, Picture};
+use egui::{Rect, Ui};
+use rustle_shell::{Session, preset};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// In points.
+pub const DEFAULT_SIZE: [f32; 2] = [1040.0, 700.0];
+pub const MIN_SIZE: [f32; 2] = [900.0, 600.0];
+const MARGIN: f32 = 12.0;
+/// How often progress is redrawn, and the host asked whether it took up a value.
+const POLL_S: f32 = 0.04;
+
+/// It lives as long as the plugin, so that history and takes outlast the window.
+pub struct Editor<I: Editable> {
+    desk: Desk<I>,
+    picture: I::Picture,
+    takes: Takes<I>,
+    presets: presets::Presets<I>,
+    sources: sources::Sources,
+    footer: footer::Footer,
+    export: export::Export,
+    chooser: Option<Chooser>,
+    shows_more: bool,
+}
+
+impl<I: Editable> Editor<I> {
+    pub fn new(session: Arc<Session<I>>) -> Self {
+        Self {
+            desk: Desk::new(session),
+            picture: Default::default(),
+            takes: Default::default(),
+            presets: Default::default(),
+            sources: Default::default(),
+            footer: Default::default(),
+            export: Default::default(),
+            chooser: None,
+            shows_more: false,
+        }
+    }
+
+    pub fn open(&mut self, host: impl Host + 'static) {
+        self.desk.session.ensure_sound();
+        self.desk.attach(Some(Box::new(host)));
+    }
+
+    /// A capture is kept and an export goes on. All else stops.
+    pub fn close(&mut self) {
+        self.sources.finish_capture(&mut self.desk);
+        self.footer.stop(&self.desk);
+        self.takes.close();
+        (self.picture, self.presets, self.chooser, self.export.is_open) = Default::default();
+        self.desk.attach(None);
+    }
+
+    /// Opens files that were dropped or named: a preset, or else recordings.
+    pub fn open_files(&mut self, context: &egui::Context, paths: Vec<PathBuf>) {
+        self.chosen(context, Purpose::Load, paths);
+    }
+
+    /// The file of a take that the user has just begun to drag.
+    pub fn take_drag(&mut self) -> Option<PathBuf> {
+        self.footer.dragged.take()
+    }
+
+    /// Shows an error from outside the editor.
+    pub fn report(&mut self, result: anyhow::Result<()>) {
+        self.desk.report(result);
+    }
+
+    fn chosen(&mut self, context: &egui::Context, purpose: Purpose, paths: Vec<PathBuf>) {
+        match (purpose, &paths[..]) {
+            (_, []) => return,
+            (Purpose::ExportFolder, [folder, ..]) => return self.export.set_folder(folder),
+            (_, [only]) if purpose == Purpose::Preset || preset::is_document(only) => {
+                self.presets.read(context, only.clone())
+            }
+            _ => sources::load(&mut self.desk, paths.clone(), purpose == Purpose::Add),
+        }
+        Settings::remember(&paths);
+    }
+
+    fn choose(&mut self, ui: &Ui, purpose: Purpose) {
+        let start = match purpose {
+            Purpose::ExportFolder => self.export.folder().ok(),
+            _ => Settings::read().recent.first().and_then(|file| file.parent()).map(PathBuf::from),
+        };
+        self.chooser = Some(Chooser::open(ui.ctx(), purpose, start));
+    }
+
+    pub fn show(&mut self, ui: &mut Ui) {
+        let mut window = ui.ctx().content_rect();
+        ui.painter().rect_filled(window, 0, theme::BACKGROUND);
+        if !theme::apply(ui.ctx(), I::ACCENT) {
+            return;
+        }
+        let is_waiting = self.desk.refresh(ui.input(|input| input.time));
+        self.takes.update(ui.ctx(), &mut self.desk);
+        self.presets.update(&mut self.desk, &mut self.takes);
+        self.export.update(&mut self.desk);
+
+        // A host may insist on less than the least size. The layout then runs off the edge, whole.
+        window.max = window.max.max(window.min + MIN_SIZE.into());
+        let mut area = window.shrink2([MARGIN, 0.0].into());
+        self.header(ui, area.cut_top(52.0, 0.0));
+        let status = area.cut_bottom(32.0, 0.0);
+        self.footer(ui, area.cut_bottom(64.0, GAP));
+        let controls = area.cut_bottom(112.0, GAP);
+        panel(ui, controls);
+        controls::show(ui, controls.shrink(GAP), &mut self.desk, &mut self.shows_more);
+
+        panel(ui, area);
+        let mut area = area.shrink(GAP);
+        let mut toolbar = area.cut_top(CONTROL_HEIGHT, GAP);
+        self.picture.show(ui, area, &mut toolbar, &mut self.desk);
+        self.sources(ui, toolbar);
+        status::error(ui, area, &self.desk);
+        self.status(ui, status);
+
+        if let Some(purpose) =
+            self.export.dialog(ui, &mut self.desk, &mut self.takes, &mut self.footer.length_s)
+        {
+            self.choose(ui, purpose);
+        }
+        if let Some((purpose, paths)) = Chooser::show(&mut self.chooser, ui) {
+            self.chosen(ui.ctx(), purpose, paths);
+        }
+        if is_waiting
+            || self.desk.status.progress.is_some()
+            || self.export.job().is_some()
+            || self.sources.is_capturing()
+        {
+            ui.ctx().request_repaint_after_secs(POLL_S);
+        }
+    }
+}
+
+fn panel(ui: &Ui, area: Rect) {
+    ui.painter().rect_filled(area, theme::RADIUS + 2, theme::PANEL);
+}

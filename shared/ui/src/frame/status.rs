@@ -1,0 +1,103 @@
+//! The status line, and errors.
+
+use super::Editor;
+use crate::icons::Icon;
+use crate::layout::Cut;
+use crate::theme::{self, GAP};
+use crate::widgets::{self, Button};
+use crate::{Desk, Editable};
+use egui::{Align, CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, ViewportCommand, vec2};
+use rustle_shell::Instrument;
+
+/// Work that is quicker than this, like rebuilding after an edit, is not worth a progress bar.
+const PATIENCE_S: f64 = 0.15;
+
+impl<I: Editable> Editor<I> {
+    pub(super) fn status(&mut self, ui: &Ui, mut area: Rect) {
+        resize_corner(ui);
+        area.cut_right(GAP, 0.0);
+        self.footer.meter.show(ui, area.cut_right(190.0, 2.0 * GAP), self.desk.session.link.peaks());
+
+        let exporting = self.export.job().map(|job| ("Exporting", job.progress()));
+        let work = exporting.or(self.desk.status.progress.map(|done| ("Analysing", done)));
+        let since_s = ui.data_mut(|data| {
+            let since_s = data.get_temp_mut_or(ui.scope_id().with("working since"), None);
+            *since_s = work.map(|_| since_s.unwrap_or(self.desk.now_s));
+            *since_s
+        });
+        if let Some((what, done)) =
+            work.filter(|_| since_s.is_some_and(|since_s| self.desk.now_s - since_s > PATIENCE_S))
+        {
+            widgets::message(ui, area.cut_left(64.0, GAP), Align::Min, what, theme::label(), theme::TEXT);
+            let bar = area.cut_left(220.0, GAP).band(4.0);
+            ui.painter().rect_filled(bar, 2, theme::RAISED);
+            ui.painter().rect_filled(bar.with_max_x(bar.left() + done * bar.width()), 2, I::ACCENT);
+            if Button::text("Cancel").flat().show(ui, area.cut_left(60.0, 0.0).band(22.0)).clicked() {
+                self.export.job().map_or_else(|| self.desk.session.cancel(), |job| job.cancel());
+            }
+        } else if !self.desk.notice.is_empty() {
+            widgets::message(ui, area, Align::Min, &self.desk.notice, theme::caption(), theme::DIM);
+        } else if !self.desk.status.patch.credits.is_empty() {
+            widgets::text(
+                ui,
+                area,
+                Align::Min,
+                &format!("Fitted to recordings by {}", self.desk.status.patch.credits),
+                theme::caption(),
+                theme::FAINT,
+            );
+        }
+    }
+}
+
+/// Shows any error in full along the bottom of `picture`, until it is dismissed or put right.
+pub fn error<I: Instrument>(ui: &Ui, picture: Rect, desk: &Desk<I>) {
+    let Some(message) = &desk.session.status().error else { return };
+    // A file's name keeps its case.
+    let names_file = message.split(' ').next().is_some_and(|word| word.contains(['.', '/', '\\', ':']));
+    let message = if names_file { message.clone() } else { widgets::capitalised(message) };
+    let mut room = picture.shrink(GAP);
+    let galley = ui.painter().layout(message.clone(), theme::body(), theme::TEXT, room.width() - 60.0);
+    let mut banner = room.cut_bottom(galley.size().y + 20.0, 0.0);
+    widgets::sense(ui, banner, Role::Alert, &message, Sense::CLICK | Sense::DRAG);
+    ui.painter().rect(
+        banner,
+        theme::RADIUS,
+        theme::PANEL.lerp_to_gamma(theme::ALARM, 0.16),
+        Stroke::new(1.0, theme::ALARM),
+        StrokeKind::Inside,
+    );
+    ui.painter().galley(banner.min + vec2(12.0, 10.0), galley, theme::TEXT);
+    if Button::icon(Icon::Close, "Dismiss")
+        .flat()
+        .show(ui, banner.cut_right(36.0, 0.0).band(36.0).shrink(5.0))
+        .clicked()
+    {
+        desk.session.dismiss_error();
+    }
+}
+
+/// For hosts that give a plugin's window no edge to drag.
+fn resize_corner(ui: &Ui) {
+    let window = ui.ctx().content_rect();
+    let corner = widgets::sense(
+        ui,
+        Rect::from_min_max(window.max - Vec2::splat(16.0), window.max),
+        Role::Splitter,
+        "Resize",
+        Sense::DRAG,
+    );
+    if let Some(pointer) = corner.interact_pointer_pos().filter(|_| corner.drag_delta() != Vec2::ZERO) {
+        ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(
+            (pointer.to_vec2() + Vec2::splat(8.0)).max(super::MIN_SIZE.into()).round(),
+        ));
+    }
+    for reach in [7.0, 11.0] {
+        let colour = if corner.hovered() { theme::DIM } else { theme::HOVERED };
+        ui.painter().line_segment(
+            [window.max - vec2(reach, 3.0), window.max - vec2(3.0, reach)],
+            Stroke::new(1.2, colour),
+        );
+    }
+    corner.on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+}

@@ -1,0 +1,221 @@
+//! A curve from 0 to 1 on both axes, drawn freehand or by its points.
+
+use super::{Button, segments, sense};
+use crate::layout::Cut;
+use crate::theme::{self, GAP};
+use egui::{CursorIcon, Mesh, Pos2, Rect, Response, Role, Sense, Stroke, Ui, vec2};
+use rustle_files::curve::Curve;
+
+/// A freehand stroke, or smoothing, keeps a point wherever leaving it out would err by more than this.
+const TOLERANCE: f32 = 0.008;
+const SAMPLES: usize = 256;
+/// How near, in points, the pointer must be to take hold of a point.
+const REACH: f32 = 9.0;
+
+#[derive(Default)]
+pub struct CurveEditor {
+    by_points: bool,
+    /// The curve while it is being changed, and what the pointer is doing to it.
+    draft: Option<(Curve, Grip)>,
+}
+
+#[derive(Clone, Copy)]
+enum Grip {
+    /// The pen's last place.
+    Pen(f64, f32),
+    Point(usize),
+}
+
+impl CurveEditor {
+    /// Returns the new curve when an edit is complete. A curve without points is drawn level at
+    /// `blank`, and Clear gives one. `playhead` is from 0 to 1.
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        mut area: Rect,
+        name: &str,
+        curve: &Curve,
+        blank: f32,
+        playhead: Option<f32>,
+    ) -> Option<Curve> {
+        let mut tools = area.cut_bottom(24.0, GAP / 2.0);
+        let shown =
+            if curve.is_empty() { &Curve { points: vec![(0.0, blank), (1.0, blank)] } } else { curve };
+        let mut edited = None;
+        if Button::text("Clear")
+            .flat()
+            .enabled(!curve.is_empty())
+            .show(ui, tools.cut_right(48.0, 0.0))
+            .clicked()
+        {
+            edited = Some(Curve::default());
+        }
+        if Button::text("Smooth")
+            .flat()
+            .enabled(!curve.is_empty())
+            .show(ui, tools.cut_right(60.0, 0.0))
+            .clicked()
+        {
+            edited = Some(smoothed(curve));
+        }
+        if let Some(tool) = segments(
+            ui,
+            tools.cut_left(tools.width().min(116.0), 0.0),
+            "Tool",
+            &["Draw", "Points"],
+            Some(self.by_points.into()),
+        ) {
+            self.by_points = tool == 1;
+        }
+        let (response, field) =
+            (sense(ui, area, Role::Canvas, name, Sense::CLICK | Sense::DRAG), area.shrink(GAP));
+        edited = edited.or(self.edit(&response, field, shown));
+        self.paint(
+            ui,
+            area,
+            field,
+            self.draft.as_ref().map(|draft| &draft.0).or(edited.as_ref()).unwrap_or(shown),
+            playhead,
+        );
+        let help = if self.by_points {
+            "Click to add a point, drag to move one, and right-click to remove one."
+        } else {
+            "Drag to draw."
+        };
+        response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(format!("{name}. {help}"));
+        edited
+    }
+
+    fn edit(&mut self, response: &Response, field: Rect, curve: &Curve) -> Option<Curve> {
+        let pointer = response.interact_pointer_pos()?;
+        let place = |pointer: Pos2| {
+            let share = (field.clamp(pointer) - field.min) / field.size();
+            (f64::from(share.x), 1.0 - share.y)
+        };
+        let origin = response.ctx.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+        let distance = |index: &usize| to_screen(field, curve.points[*index]).distance(origin);
+        let nearest = (0..curve.points.len())
+            .filter(|index| distance(index) < REACH)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let mut curve = curve.clone();
+        if response.secondary_clicked() {
+            curve.points.remove(nearest.filter(|_| self.by_points && curve.points.len() > 1)?);
+            return Some(curve);
+        }
+        if response.drag_started() || response.clicked() {
+            let (x, y) = place(origin);
+            let grip = match (self.by_points, nearest) {
+                (false, _) => Grip::Pen(x, y),
+                (true, Some(index)) => Grip::Point(index),
+                (true, None) => {
+                    let index = curve.points.partition_point(|point| point.0 < x);
+                    curve.points.insert(index, (x, y));
+                    Grip::Point(index)
+                }
+            };
+            self.draft = Some((if self.by_points { curve } else { sampled(|x| curve.at(x)) }, grip));
+        }
+        let ((x, y), (draft, grip)) = (place(pointer), self.draft.as_mut()?);
+        match *grip {
+            Grip::Pen(from_x, from_y) => {
+                let stroke = Curve {
+                    points: if from_x < x {
+                        vec![(from_x, from_y), (x, y)]
+                    } else {
+                        vec![(x, y), (from_x, from_y)]
+                    },
+                };
+                let covered =
+                    stroke.points[0].0 - 0.5 / SAMPLES as f64..=stroke.end_s() + 0.5 / SAMPLES as f64;
+                draft
+                    .points
+                    .iter_mut()
+                    .filter(|point| covered.contains(&point.0))
+                    .for_each(|point| point.1 = stroke.at(point.0));
+                *grip = Grip::Pen(x, y);
+            }
+            Grip::Point(index) => {
+                let bound = |index: usize, end: f64| draft.points.get(index).map_or(end, |point| point.0);
+                draft.points[index] = (x.clamp(bound(index.wrapping_sub(1), 0.0), bound(index + 1, 1.0)), y);
+            }
+        }
+        let (draft, grip) = self.draft.take_if(|_| response.drag_stopped() || response.clicked())?;
+        Some(if matches!(grip, Grip::Pen(..)) { thinned(&draft) } else { draft })
+    }
+
+    fn paint(&self, ui: &Ui, area: Rect, field: Rect, curve: &Curve, playhead: Option<f32>) {
+        let (painter, accent) = (ui.painter(), theme::accent(ui));
+        painter.rect_filled(area, theme::RADIUS, theme::WELL);
+        let [first, last] = [0.0, 1.0].map(|x| (x, curve.at(x)));
+        let mut line: Vec<Pos2> = [&[first], &curve.points[..], &[last]]
+            .concat()
+            .into_iter()
+            .map(|point| to_screen(field, point))
+            .collect();
+        line.dedup();
+        let mut fill = Mesh::default();
+        for (index, point) in (0..).zip(&line) {
+            fill.colored_vertex(*point, accent.gamma_multiply(0.2));
+            fill.colored_vertex(egui::pos2(point.x, field.bottom()), accent.gamma_multiply(0.03));
+            if index > 0 {
+                (0..2).for_each(|corner| {
+                    fill.add_triangle(2 * index + corner - 2, 2 * index + corner - 1, 2 * index + corner)
+                });
+            }
+        }
+        painter.add(fill);
+        painter.line(line, Stroke::new(1.5, accent));
+        for &point in curve.points.iter().filter(|_| self.by_points) {
+            painter.circle(to_screen(field, point), 3.5, theme::WELL, Stroke::new(1.5, accent));
+        }
+        if let Some(x) = playhead.map(f64::from) {
+            let point = to_screen(field, (x, curve.at(x)));
+            painter.vline(point.x, area.y_range(), Stroke::new(1.0, theme::DIM));
+            painter.circle_filled(point, 3.5, theme::TEXT);
+            ui.ctx().request_repaint();
+        }
+    }
+}
+
+fn to_screen(field: Rect, (x, y): (f64, f32)) -> Pos2 {
+    field.lerp_inside(vec2(x as f32, 1.0 - y))
+}
+
+fn sampled(value: impl Fn(f64) -> f32) -> Curve {
+    Curve {
+        points: (0..=SAMPLES)
+            .map(|n| n as f64 / SAMPLES as f64)
+            .map(|x| (x, value(x).clamp(0.0, 1.0)))
+            .collect(),
+    }
+}
+
+/// Blurs by about a fiftieth of the width.
+fn smoothed(curve: &Curve) -> Curve {
+    let weights = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
+    let once = |curve: &Curve, step: f64| {
+        sampled(|x| {
+            (-3..).zip(weights).map(|(k, weight)| weight / 64.0 * curve.at(x + f64::from(k) * step)).sum()
+        })
+    };
+    thinned(&once(&once(curve, 0.005), 0.018))
+}
+
+/// Douglas and Peucker's thinning, on the error in value.
+fn thinned(curve: &Curve) -> Curve {
+    fn keep(points: &[(f64, f32)], kept: &mut Vec<(f64, f32)>) {
+        let last = points.len() - 1;
+        let chord = Curve { points: vec![points[0], points[last]] };
+        let error = |index: &usize| (points[*index].1 - chord.at(points[*index].0)).abs();
+        match (1..last).max_by(|a, b| error(a).total_cmp(&error(b))).filter(|worst| error(worst) > TOLERANCE)
+        {
+            Some(worst) => {
+                [&points[..=worst], &points[worst..]].into_iter().for_each(|half| keep(half, kept))
+            }
+            None => kept.push(points[last]),
+        }
+    }
+    let mut points = vec![curve.points[0]];
+    keep(&curve.points, &mut points);
+    Curve { points }
+}

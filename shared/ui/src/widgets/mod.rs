@@ -1,0 +1,136 @@
+//! Widgets. Each is given its rectangle, and names itself for screen readers and tests.
+//!
+//! Only text fields take the keyboard's focus, so that every other key reaches the host.
+
+mod button;
+pub mod curve_editor;
+mod knob;
+pub mod meter;
+pub mod spectrogram;
+pub mod waveform;
+mod xy_pad;
+
+pub use button::{Button, segments};
+pub use knob::{capitalised, control, number_field};
+pub use xy_pad::xy_pad;
+
+use crate::icons::Icon;
+use crate::layout::Cut;
+use crate::theme::{self, GAP};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{
+    Align, Align2, Color32, FontId, Frame, Id, Key, Modal, Popup, PopupCloseBehavior, Rect, Response, Role,
+    Sense, Stroke, StrokeKind, TextEdit, Ui, UiBuilder, WidgetInfo, vec2,
+};
+
+pub const ROW_HEIGHT: f32 = 26.0;
+
+/// Senses the pointer over `area`, as the widget called `name`.
+pub fn sense(ui: &Ui, area: Rect, role: Role, name: &str, sense: Sense) -> Response {
+    let response = ui.interact(area, ui.scope_id().with((name, role as u8)), sense);
+    response.widget_info(|| WidgetInfo::labeled(role, true, name));
+    response
+}
+
+/// One line, centred from top to bottom, that ends in an ellipsis if it does not fit. Returns where it is.
+pub fn text(ui: &Ui, area: Rect, align: Align, text: &str, font: FontId, colour: Color32) -> Rect {
+    let mut job = LayoutJob::simple_singleline(text.to_owned(), font, colour);
+    job.wrap = TextWrapping::truncate_at_width(area.width().max(0.0));
+    let galley = ui.painter().layout_job(job);
+    let place = Align2([align, Align::Center]).align_size_within_rect(galley.size(), area);
+    ui.painter().galley(place.min, galley, colour);
+    place
+}
+
+/// The same, for text that says something a screen reader should know.
+pub fn message(ui: &Ui, area: Rect, align: Align, message: &str, font: FontId, colour: Color32) {
+    sense(ui, text(ui, area, align, message, font, colour), Role::Status, message, Sense::hover());
+}
+
+/// A text field. `name` is its hint while it is empty.
+pub fn field(ui: &mut Ui, area: Rect, name: &str, typed: &mut String) -> Response {
+    hinted_field(ui, area, name, name, typed)
+}
+
+pub fn hinted_field(ui: &mut Ui, area: Rect, name: &str, hint: &str, typed: &mut String) -> Response {
+    ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+    let edit = TextEdit::singleline(typed)
+        .id(ui.scope_id().with(name))
+        .frame(Frame::NONE)
+        .hint_text(hint.to_owned())
+        .align(Align2::LEFT_CENTER);
+    let response = ui.place(area.shrink2(vec2(GAP, 0.0)), edit.desired_width(area.width() - 2.0 * GAP));
+    ui.ctx().accesskit_node_builder(response.id, |node| node.set_label(name));
+    let edge = if response.has_focus() { theme::accent(ui) } else { theme::RAISED };
+    ui.painter().rect_stroke(area, theme::RADIUS, Stroke::new(1.0, edge), StrokeKind::Inside);
+    response
+}
+
+/// Whether Enter was pressed in a field.
+pub fn entered(field: &Response) -> bool {
+    field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
+}
+
+/// The next full-width strip of a menu.
+pub fn strip(ui: &mut Ui, height: f32) -> Rect {
+    ui.allocate_space(vec2(ui.available_width(), height)).1
+}
+
+/// The next row of a menu or a list.
+pub fn list_row(ui: &mut Ui, icon: Option<Icon>, name: &str, selected: bool) -> Response {
+    let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_HEIGHT), Sense::CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, selected, name));
+    if ui.is_rect_visible(whole) {
+        if response.hovered() || selected {
+            ui.painter().rect_filled(
+                whole,
+                4,
+                if response.hovered() { theme::HOVERED } else { theme::RAISED },
+            );
+        }
+        let mut area = whole.shrink2(vec2(GAP, 0.0));
+        icon.inspect(|icon| icon.paint(ui.painter(), area.cut_left(14.0, GAP).center(), theme::DIM));
+        text(
+            ui,
+            area,
+            Align::Min,
+            name,
+            theme::body(),
+            if selected { theme::accent(ui) } else { theme::TEXT },
+        );
+    }
+    response
+}
+
+/// A heading, or a remark, between the rows of a menu.
+pub fn list_caption(ui: &mut Ui, caption: &str) {
+    let area = strip(ui, ROW_HEIGHT).shrink2(vec2(GAP, 0.0));
+    message(ui, area, Align::Min, caption, theme::caption(), theme::FAINT);
+}
+
+/// The menu that clicking `button` opens. It stays until `ui.close()` or a click outside.
+pub fn menu(button: &Response, width: f32, contents: impl FnOnce(&mut Ui)) {
+    Popup::from_toggle_button_response(button)
+        .close_behavior(PopupCloseBehavior::CloseOnClickOutside)
+        .gap(4.0)
+        .show(|ui| {
+            ui.set_width(width);
+            ui.spacing_mut().item_spacing.y = 0.0;
+            contents(ui);
+        });
+}
+
+/// A dialog in the middle of the window. Returns whether it was dismissed.
+pub fn dialog(ui: &Ui, title: &str, size: [f32; 2], contents: impl FnOnce(&mut Ui, Rect)) -> bool {
+    let frame = Frame::popup(ui.style()).inner_margin(20).corner_radius(10);
+    let modal = Modal::new(Id::unique(title))
+        .frame(frame)
+        .backdrop_color(Color32::from_black_alpha(170))
+        .show(ui.ctx(), |ui| {
+            let mut area = ui.allocate_space(size.into()).1;
+            let ui = &mut ui.new_child(UiBuilder::new().max_rect(area));
+            message(ui, area.cut_top(20.0, 2.0 * GAP), Align::Min, title, theme::title(), theme::TEXT);
+            contents(ui, area);
+        });
+    modal.should_close()
+}

@@ -1,0 +1,137 @@
+//! Row 15: the editor in a host's window.
+
+use crate::fixture::{RATE, Running, Subject};
+use crate::screen::Frame;
+use crate::signal::assert_same;
+use clack_extensions::gui::GuiSize;
+use rustle_ui::egui::Color32;
+use rustle_ui::{DEFAULT_SIZE, theme};
+
+/// In the frame that all editors share, at the default size.
+const CLICK_LOAD: &str = "mousemove 58 74 sleep 0.2 click 1";
+const CLICK_CHOOSE: &str = "mousemove 100 113 sleep 0.2 click 1";
+const CLICK_PRESETS: &str = "mousemove 520 26 sleep 0.2 click 1";
+const SPACE: u8 = 65;
+
+/// The background reaches all four corners, and the panels stand their margin in from the sides.
+fn is_filled(frame: &Frame, scale: f64) -> bool {
+    let (GuiSize { width, height }, points) = (frame.size, |points: f64| (points * scale) as u32);
+    let is = |colour: Color32, (x, y)| {
+        frame.pixel(x, y) == u32::from_be_bytes([0, colour.r(), colour.g(), colour.b()])
+    };
+    let (middle, controls) = (height / 2, height - points(160.0));
+    [(0, 0), (width - 1, 0), (0, height - 1), (width - 1, height - 1), (width - points(10.0), middle)]
+        .into_iter()
+        .all(|at| is(theme::BACKGROUND, at))
+        && [(points(14.0), middle), (width - points(15.0), middle), (width - points(15.0), controls)]
+            .into_iter()
+            .all(|at| is(theme::PANEL, at))
+}
+
+fn open(running: &mut Running, scale: f64) -> Frame {
+    let frame = Frame::open(running, scale);
+    frame.until(running, &format!("the content to fill {:?} at {scale}x", frame.size), |frame, _| {
+        is_filled(frame, scale)
+    });
+    frame
+}
+
+pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
+    let asked = || {
+        std::fs::read_to_string(rustle_files::folders::home().unwrap().with_file_name("dialogs"))
+            .unwrap_or_default()
+            .len()
+    };
+    let mut instances: Vec<Running> = (0..8).map(|_| subject.start(None, RATE)).collect();
+    let expected = instances[0].note();
+    let mut threads = Vec::new();
+    for round in 0..3 {
+        let frames: Vec<Frame> = instances.iter_mut().map(|running| open(running, 1.0)).collect();
+        let (top, running, before) = (&frames[7], &mut instances[7], asked());
+        top.act(running, CLICK_LOAD);
+        top.act(running, CLICK_CHOOSE);
+        top.until(running, "the desktop's dialog", |_, _| asked() > before);
+        frames.into_iter().zip(&mut instances).for_each(|(frame, running)| frame.close(running));
+        if round == 2 {
+            instances[7] = subject.start(None, RATE);
+        }
+        // The dialog answers when its editor, and at last its plugin, have gone.
+        std::thread::sleep(std::time::Duration::from_millis(2500));
+        threads.push(std::fs::read_dir("/proc/self/task").unwrap().count());
+    }
+    assert!(threads[2] <= threads[0], "{threads:?}");
+    instances
+        .iter_mut()
+        .for_each(|running| assert_same(&expected, &running.note(), "after its editor closed"));
+}
+
+pub fn the_content_fills_the_window_and_its_size_is_kept(subject: &Subject) {
+    for scale in [1.0, 1.5, 2.0] {
+        let mut running = subject.start(None, RATE);
+        let frame = open(&mut running, scale);
+        assert_eq!(
+            [frame.size.width, frame.size.height],
+            DEFAULT_SIZE.map(|points| (f64::from(points) * scale) as u32)
+        );
+        frame.close(&mut running);
+    }
+    let (mut running, size) = (subject.start(None, RATE), GuiSize { width: 1311, height: 803 });
+    let mut frame = open(&mut running, 1.0);
+    frame.resize(&mut running, size);
+    frame.until(&mut running, "the content to follow", |frame, _| is_filled(frame, 1.0));
+    frame.close(&mut running);
+    std::fs::remove_file(rustle_files::folders::home().unwrap().join("settings.json")).unwrap();
+
+    let mut restored = subject.start(None, RATE);
+    restored.plugin.load(&running.plugin.save().unwrap()).unwrap();
+    let frame = open(&mut restored, 1.0);
+    assert_eq!(frame.size, size);
+    frame.close(&mut restored);
+    std::fs::remove_file(rustle_files::folders::home().unwrap().join("settings.json")).unwrap();
+}
+
+pub fn keys_that_no_field_wants_reach_the_host(subject: &Subject) {
+    let running = &mut subject.start(None, RATE);
+    let frame = open(running, 1.0);
+    for (words, expected) in [
+        ("mousemove 300 26 click 1", vec![SPACE]),
+        (CLICK_PRESETS, vec![]),
+        ("key Escape", vec![SPACE]),
+        ("key Tab", vec![SPACE]),
+    ] {
+        frame.act(running, words);
+        frame.keys();
+        frame.act(running, "key space");
+        assert_eq!(frame.keys(), expected, "after {words}");
+    }
+    frame.close(running);
+}
+
+pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subject) {
+    let running = &mut subject.start(None, RATE);
+    let frame = open(running, 1.0);
+    let played = running.note();
+    frame.pause(running);
+    frame.act(
+        running,
+        "mousemove 130 640 sleep 0.2 mousedown 1 sleep 0.2 mousemove 130 600 sleep 0.3 mouseup 1",
+    );
+    let newest = || {
+        rustle_files::folders::renders()
+            .unwrap()
+            .read_dir()
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path())
+            .find(|path| path.extension().is_some())
+    };
+    frame.until(running, "the file", |_, _| newest().is_some());
+    let dragged = rustle_files::Audio::read(&newest().unwrap())
+        .unwrap()
+        .stereo()
+        .map(|channel| channel[..played[0].len()].to_vec());
+    assert_same(&played, &dragged, "the plugin");
+    assert_same(&subject.render(&[]).0, &dragged, "the command line");
+    frame.close(running);
+    std::fs::remove_dir_all(rustle_files::folders::renders().unwrap()).unwrap();
+}

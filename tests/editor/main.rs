@@ -1,0 +1,59 @@
+//! The editor as a user works it, through egui_kittest, with a real session and engine behind it.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod controls;
+mod picture;
+mod presets;
+mod rig;
+mod sources;
+mod takes;
+
+use libtest_mimic::{Arguments, Trial};
+
+macro_rules! trials {
+    ($($(#[$condition:meta])* $test:path,)*) => {
+        vec![$($(#[$condition])* Trial::test(stringify!($test), || {
+            let _ = std::fs::remove_dir_all(rustle_files::folders::home().unwrap());
+            $test(&mut rig::Rig::new());
+            Ok(())
+        }),)*]
+    };
+}
+
+#[expect(unsafe_code)]
+fn main() -> std::process::ExitCode {
+    let scratch = tempfile::tempdir().unwrap();
+    // SAFETY: there is no other thread yet.
+    unsafe {
+        std::env::set_var("RUSTLE_HOME", scratch.path().join("home"));
+        // A desktop with no file dialog, whatever this one has.
+        std::env::set_var("PATH", scratch.path());
+        std::env::set_var(
+            "DBUS_SESSION_BUS_ADDRESS",
+            format!("unix:path={}", scratch.path().join("none").display()),
+        );
+    }
+    let trials = trials![
+        controls::a_drag_is_one_gesture_and_one_undo,
+        controls::fine_drag_wheel_reset_and_typing,
+        controls::undo_leaves_automation_alone,
+        controls::every_parameter_has_a_control_that_fits,
+        controls::an_idle_editor_does_not_repaint,
+        sources::a_pasted_path_loads_undoes_and_is_remembered,
+        #[cfg(target_os = "linux")]
+        sources::the_built_in_browser_stands_in,
+        sources::a_bad_file_is_explained_and_long_work_can_be_cancelled,
+        sources::capture_records_the_sidechain,
+        presets::search_step_and_undo,
+        presets::a_saved_preset_comes_back_whole,
+        picture::a_mode_is_muted_and_dragged,
+        picture::the_pad_and_the_curve_steer_a_scrape,
+        takes::a_dragged_take_is_exactly_what_was_played,
+        takes::a_clicked_take_is_heard_and_recalls_itself,
+        takes::export_writes_numbered_takes_and_replaces_none,
+        takes::a_cancelled_export_leaves_nothing,
+    ];
+    // The tests share the user's folder.
+    libtest_mimic::run(&Arguments { test_threads: Some(1), ..Arguments::from_args() }, trials).exit_code()
+}

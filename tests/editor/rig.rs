@@ -1,0 +1,196 @@
+//! An editor, with a host that records its gestures and an audio thread that the test turns by hand.
+
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use rustle_files::Audio;
+use rustle_files::wav_writer::{self, Depth};
+use rustle_impact::Impact;
+use rustle_shell::{Live, Patch, Preset, Session, Values, param};
+use rustle_ui::egui::{Key, Pos2, Rect};
+use rustle_ui::{DEFAULT_SIZE, Editor, Host};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+pub const RATE: u32 = 48_000;
+
+pub struct Recorded {
+    pub values: Values,
+    /// A letter for each call: begin, set, end and modified.
+    pub calls: String,
+}
+
+#[derive(Clone)]
+pub struct TestHost(pub Arc<Mutex<Recorded>>);
+
+impl Host for TestHost {
+    fn values(&self) -> Values {
+        self.0.lock().unwrap().values
+    }
+
+    fn begin(&self, _: usize) {
+        self.0.lock().unwrap().calls.push('b');
+    }
+
+    fn set(&self, index: usize, value: f32) {
+        let mut recorded = self.0.lock().unwrap();
+        recorded.values.0[index] = value;
+        recorded.calls.push('s');
+    }
+
+    fn end(&self, _: usize) {
+        self.0.lock().unwrap().calls.push('e');
+    }
+
+    fn mark_modified(&self) {
+        self.0.lock().unwrap().calls.push('m');
+    }
+}
+
+pub struct Rig {
+    pub ui: Harness<'static, Editor<Impact>>,
+    pub session: Arc<Session<Impact>>,
+    pub live: Live<Impact>,
+    pub host: TestHost,
+    pub folder: tempfile::TempDir,
+}
+
+impl Rig {
+    pub fn new() -> Self {
+        let initial = Preset::<Impact>::initial().unwrap();
+        let session = Arc::new(Session::new(initial.patch, |_| {}));
+        let host = TestHost(Arc::new(Mutex::new(Recorded { values: initial.values, calls: String::new() })));
+        let (live, mut editor) = (Live::new(&session, RATE as f32), Editor::new(session.clone()));
+        editor.open(host.clone());
+        let ui = Harness::builder()
+            .with_size(DEFAULT_SIZE)
+            .with_step_dt(1.0 / 60.0)
+            .build_ui_state(|ui, editor: &mut Editor<Impact>| editor.show(ui), editor);
+        let mut rig = Self { ui, session, live, host, folder: tempfile::tempdir().unwrap() };
+        rig.ui.run_steps(3);
+        rig
+    }
+
+    #[track_caller]
+    pub fn until(&mut self, what: &str, is_done: impl Fn(&Self) -> bool) {
+        let step = |_| {
+            std::thread::sleep(Duration::from_millis(5));
+            self.ui.step();
+            is_done(self)
+        };
+        assert!(
+            (0..4000).any(step),
+            "waited in vain for {what}; the error is {:?}",
+            self.session.status().error
+        );
+    }
+
+    pub fn sees(&self, words: &str) -> bool {
+        self.ui.query_all_by_label_contains(words).next().is_some()
+    }
+
+    #[track_caller]
+    pub fn until_seen(&mut self, words: &str) {
+        self.until(words, |rig| rig.sees(words));
+        self.ui.run_steps(2);
+    }
+
+    /// Waits until a sound of this name is playing.
+    #[track_caller]
+    pub fn until_playing(&mut self, name: &str) {
+        self.until(name, |rig| rig.session.status().progress.is_none() && rig.patch().name == name);
+        self.ui.run_steps(2);
+    }
+
+    pub fn patch(&self) -> Arc<Patch<Impact>> {
+        self.session.status().patch
+    }
+
+    #[track_caller]
+    pub fn area(&self, label: &str) -> Rect {
+        self.ui.get_by_label(label).rect()
+    }
+
+    /// Long enough afterwards that the next click is no double click.
+    #[track_caller]
+    pub fn click(&mut self, label: &str) {
+        self.ui.get_by_label(label).click();
+        self.ui.run_steps(22);
+    }
+
+    /// Presses at the first point, moves through the others and lets go.
+    pub fn drag(&mut self, points: &[Pos2]) {
+        self.ui.hover_at(points[0]);
+        self.ui.drag_at(points[0]);
+        points.iter().for_each(|&point| self.ui.hover_at(point));
+        self.ui.drop_at(points[points.len() - 1]);
+        self.ui.run_steps(22);
+    }
+
+    /// Types into the field that has the focus.
+    pub fn write(&mut self, text: &str) {
+        self.ui.event(rustle_ui::egui::Event::Text(text.to_owned()));
+        self.ui.run_steps(2);
+    }
+
+    pub fn enter(&mut self, text: &str) {
+        self.write(text);
+        self.ui.key_press(Key::Enter);
+        self.ui.run_steps(3);
+    }
+
+    pub fn value(&self, id: &str) -> f32 {
+        self.host.values().0[param::find::<Impact>(id).unwrap().0]
+    }
+
+    /// Sets a parameter as the host's automation would.
+    pub fn automate(&mut self, id: &str, typed: &str) {
+        let values = self.host.values().with::<Impact>(&[(id, typed)]).unwrap();
+        self.host.0.lock().unwrap().values = values;
+        self.ui.step();
+    }
+
+    /// The host's record since the last look, with runs of sets as one.
+    pub fn calls(&self) -> String {
+        let mut calls: Vec<char> = std::mem::take(&mut self.host.0.lock().unwrap().calls).chars().collect();
+        calls.dedup_by(|a, b| *a == 's' && *b == 's');
+        calls.into_iter().collect()
+    }
+
+    /// Runs the audio thread for as long as `input`, and returns the left channel.
+    pub fn process(&mut self, input: &[f32]) -> Vec<f32> {
+        let (mut left, mut right) = (vec![0.0; input.len()], vec![0.0; input.len()]);
+        self.live.catch_up(&self.host.values(), true);
+        self.live.render([input, input], [&mut left, &mut right]);
+        left
+    }
+
+    pub fn record(&self, name: &str, samples: Vec<f32>) -> PathBuf {
+        let path = self.folder.path().join(name);
+        wav_writer::write(&path, &Audio { rate: RATE, channels: vec![samples] }, Depth::Float32).unwrap();
+        path
+    }
+
+    pub fn load(&mut self, path: &std::path::Path) {
+        self.click("Load");
+        self.click("Path");
+        self.enter(&format!("\"{}\"", path.display()));
+    }
+}
+
+/// A second of two modes, at 500 Hz and 3 kHz.
+pub fn chime() -> Vec<f32> {
+    let mode = |hz: f32, n: usize| {
+        (std::f64::consts::TAU * f64::from(hz) * n as f64 / 48e3).sin() as f32
+            * (-9.0 * n as f32 / 48e3).exp()
+    };
+    (0..48_000).map(|n| 0.4 * mode(500.0, n) + 0.2 * mode(3000.0, n)).collect()
+}
+
+/// The largest difference in dB under the peak of `a`, which must be as long as `b` or silent past it.
+pub fn difference_db(a: &[f32], b: &[f32]) -> f32 {
+    let difference: Vec<f32> =
+        a.iter().zip(b.iter().chain(std::iter::repeat(&0.0))).map(|(a, b)| a - b).collect();
+    assert!(rustle_dsp::peak(a) > 0.01 && b.len() <= a.len());
+    rustle_dsp::gain_to_db(rustle_dsp::peak(&difference) / rustle_dsp::peak(a))
+}
