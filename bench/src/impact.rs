@@ -109,5 +109,5 @@ pub fn run(biquad_s: f64) -> Result<()> {
     ] {
         row(what, &format!("{:.3}%", 100.0 * share), &format!("{:.0} times as fast", baseline / share));
     }
-    Ok(())
+    crate::editor::run(&stereo.patch)
 }

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: every figure stands beside a baseline from the same run.
 
+mod editor;
 mod heap;
 mod impact;
 mod mode_bank;

@@ -65,6 +65,21 @@ pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
         .for_each(|running| assert_same(&expected, &running.note(), "after its editor closed"));
 }
 
+pub fn a_window_is_gone_once_it_is_closed(subject: &Subject) {
+    let listeners = || {
+        let name = |task: std::fs::DirEntry| std::fs::read_to_string(task.path().join("comm")).ok();
+        let names = std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name);
+        names.filter(|name| name.starts_with("rustle-x11")).count()
+    };
+    let running = &mut subject.start(None, RATE);
+    for _ in 0..10 {
+        let frame = open(running, 1.0);
+        assert_eq!(listeners(), 1);
+        frame.close(running);
+        assert_eq!(listeners(), 0);
+    }
+}
+
 pub fn the_content_fills_the_window_and_its_size_is_kept(subject: &Subject) {
     for scale in [1.0, 1.5, 2.0] {
         let mut running = subject.start(None, RATE);

@@ -59,6 +59,8 @@ const ROWS: &[(&str, Test)] = rows![
     #[cfg(target_os = "linux")]
     "15" editor::eight_editors_open_and_close_also_under_a_dialog,
     #[cfg(target_os = "linux")]
+    "15" editor::a_window_is_gone_once_it_is_closed,
+    #[cfg(target_os = "linux")]
     "15" editor::the_content_fills_the_window_and_its_size_is_kept,
     #[cfg(target_os = "linux")]
     "15" editor::keys_that_no_field_wants_reach_the_host,

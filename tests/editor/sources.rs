@@ -5,6 +5,8 @@ fn pitches(rig: &Rig) -> Vec<f32> {
 }
 
 pub fn a_pasted_path_loads_undoes_and_is_remembered(rig: &mut Rig) {
+    // The harness alone panics where the machine has no font for a character.
+    rig.ui.ctx.set_missing_glyph_policy(rustle_ui::egui::MissingGlyphPolicy::Tofu);
     let factory = rig.patch().name.clone();
     assert!(rig.sees("Load a recording of a hit") && rig.sees("Play a note, or press New takes"));
     rig.load(&rig.record("my é金🔔.wav", chime()));

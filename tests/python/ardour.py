@@ -5,10 +5,22 @@ import shutil
 import subprocess
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 from suite import BUNDLE
 
 LUA = next(filter(None, (shutil.which(f"ardour{version}-lua") for version in (7, 8, 9))), None)
+CONFIG = """<Ardour>
+  <Config>
+    <Option name="hide-dummy-backend" value="0"/>
+    <Option name="discover-plugins-on-start" value="0"/>
+  </Config>
+  <Extra><AudioMIDISetup><EngineStates>
+    <State backend="None (Dummy)" driver="Normal Speed" device="Silence" input-device="" output-device=""
+      sample-rate="48000" buffer-size="2048" n-periods="0" input-latency="0" output-latency="0" input-channels="2"
+      output-channels="2" active="1" use-buffered-io="0" midi-option="1 in, 1 out, Silence" lru="1"/>
+  </EngineStates></AudioMIDISetup></Extra>
+</Ardour>"""
 
 
 class Ardour:
@@ -58,3 +70,20 @@ class Ardour:
             collectgarbage()
             close_session()
         """)
+
+    def show(self, screen, session):
+        """Opens a session in the GUI with the plugin's editor showing. Returns the main window and the editor's."""
+        settings = self.home / ".config" / self.version
+        (settings / f".a{self.version[-1]}").touch()
+        (settings / "config").write_text(CONFIG)
+        (settings / "instant.xml").write_text("<instant><no-memory-warning/></instant>")
+        file = session / f"{session.name}.ardour"
+        project = ElementTree.parse(file)
+        route = project.find("Routes/Route[@name='Rustle']")
+        name = f"P-{route.get('id')}-{route.find('Processor[vst3]').get('id')}"
+        windows = ElementTree.SubElement(ElementTree.SubElement(project.getroot(), "Extra"), "UI")
+        ElementTree.SubElement(windows, "Window", {"name": name, "visible": "1", "custom-ui": "1"})
+        project.write(file)
+        program = shutil.which(self.version) or "ardour"
+        screen.start([program, "--no-splash", "--no-announcements", file], self.environment)
+        return screen.window(f"{session.name} - Ardour"), screen.window("^Rustle: ")

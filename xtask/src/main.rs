@@ -15,6 +15,7 @@ const USAGE: &str = "usage: cargo xtask <task>
   test          set up what the tests need, and run them all
   lint          rustfmt, clippy, ruff and mypy
   bench         measure speed and memory beside their baselines
+  screenshots   make the manual's pictures
   python ARGS   run the project's Python environment";
 
 fn main() -> ExitCode {
@@ -32,6 +33,7 @@ fn task() -> Result<()> {
         ["test"] => test(),
         ["lint"] => lint(),
         ["bench"] => build().and_then(|()| run(&mut Command::new(built("bench")))),
+        ["screenshots"] => screenshots(),
         ["python", ref rest @ ..] => run(python::command()?.args(rest)),
         _ => bail!(USAGE),
     }
@@ -85,10 +87,16 @@ fn bundle() -> Result<()> {
 }
 
 fn test() -> Result<()> {
-    packages::ensure(&[packages::TO_BUILD, packages::TO_TEST].concat())?;
+    packages::ensure(&[packages::TO_BUILD, packages::TO_TEST, packages::DESKTOP].concat())?;
     bundle()?;
     cargo("test --release --locked --workspace --exclude xtask")?;
     run(python::command()?.args(["-m", "pytest", "tests/python"]))
+}
+
+fn screenshots() -> Result<()> {
+    packages::ensure(packages::DESKTOP)?;
+    build()?;
+    run(python::command()?.arg("tools/screenshots.py"))
 }
 
 fn lint() -> Result<()> {

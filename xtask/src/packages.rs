@@ -34,12 +34,15 @@ pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ens
 
 pub const TO_TEST: &[Package] = &[
     package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
+    package("libatomic1", library!("libatomic.so.1")),
+];
+
+pub const DESKTOP: &[Package] = &[
     package("xvfb", "command -v Xvfb"),
     package("xdotool", "command -v xdotool"),
     package("openbox", "command -v openbox"),
     package("imagemagick", "command -v import"),
     package("libgl1-mesa-dri", "find /usr/lib /usr/lib64 -name swrast_dri.so | grep ."),
-    package("libatomic1", library!("libatomic.so.1")),
 ];
 
 fn succeeds(script: &str) -> bool {

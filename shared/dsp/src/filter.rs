@@ -63,10 +63,43 @@ impl OnePole {
     }
 }
 
+/// A [`OnePole`] that keeps to the analogue slope up to 16 kHz. Alone, it is 2 dB too loud there at
+/// 44.1 kHz.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LowPass {
+    pole: OnePole,
+    previous: f32,
+}
+
+impl LowPass {
+    /// The weight of the previous frame, which makes a zero that is close to a sinc.
+    const ZERO: f32 = 0.115;
+
+    #[inline]
+    pub fn next(&mut self, x: f32, coefficient: f32) -> f32 {
+        let previous = std::mem::replace(&mut self.previous, x);
+        self.pole.next(x + Self::ZERO * (previous - x), coefficient)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::{energy, resample::tests::tone};
+
+    #[test]
+    fn a_low_pass_follows_the_analogue_response_at_every_rate() {
+        for rate in [44_100, 192_000] {
+            for (corner, hz) in [(500.0, 100.0), (500.0, 8000.0), (2000.0, 16_000.0), (8000.0, 12_000.0)] {
+                let (mut filter, coefficient) = (LowPass::default(), approach(corner, rate as f32));
+                let input = tone(hz, rate, rate as usize / 4);
+                let output: Vec<f32> = input.iter().map(|&x| filter.next(x, coefficient)).collect();
+                let analogue = Shelf::power_at(hz as f32, corner, f32::INFINITY);
+                let ratio = energy(&output) / energy(&input) / f64::from(analogue);
+                assert!((10.0 * ratio.log10()).abs() < 0.3, "{hz} Hz at {rate}: {ratio}");
+            }
+        }
+    }
 
     #[test]
     fn a_shelf_follows_the_analogue_response_at_every_rate() {

@@ -50,6 +50,8 @@ struct Line {
     mode: Mode,
     edit: Edit,
     length_s: f32,
+    /// That of the member that lasts longest.
+    decay: f32,
 }
 
 impl Line {
@@ -67,13 +69,16 @@ fn lines(strike: &Strike, peak: f32, count: usize) -> Vec<Line> {
         match lines.iter_mut().find(|line| (mode.hz / line.mode.hz - 1.0).abs() < ONE_PITCH) {
             Some(line) => {
                 line.members.push(index);
-                line.length_s = line.length_s.max(visible_s(mode, peak));
+                if visible_s(mode, peak) > line.length_s {
+                    (line.length_s, line.decay) = (visible_s(mode, peak), mode.decay);
+                }
             }
             None if has_room => lines.push(Line {
                 members: vec![index],
                 mode: *mode,
                 edit: strike.edit(index),
                 length_s: visible_s(mode, peak),
+                decay: mode.decay,
             }),
             None => {}
         }
@@ -207,14 +212,13 @@ impl Lines {
 }
 
 fn caption(line: Option<&Line>, count: usize) -> String {
-    let Some(Line { mode, edit, .. }) = line else {
+    let Some(Line { mode, edit, decay, .. }) = line else {
         return format!(
             "{count} {}. Click a line to mute it, or drag it.",
             if count == 1 { "mode" } else { "modes" }
         );
     };
-    let facts =
-        format!("{:.0} Hz, rings for {:.2} s", mode.hz * edit.pitch, LN_1000 / mode.decay * edit.ring);
+    let facts = format!("{:.0} Hz, rings for {:.2} s", mode.hz * edit.pitch, LN_1000 / decay * edit.ring);
     let advice = if *edit == Edit::default() {
         "Drag up or down for pitch, and sideways for ring."
     } else {

@@ -3,7 +3,7 @@
 //! They happen in continuous time, so a take is the same at every sample rate.
 
 use crate::params::Action;
-use rustle_dsp::filter::{OnePole, approach};
+use rustle_dsp::filter::{LowPass, OnePole, approach};
 use rustle_dsp::random::{Random, Wander};
 use std::f32::consts::{PI, TAU};
 
@@ -102,7 +102,7 @@ pub struct Friction {
     last_ridge: f64,
     ridge_size: f32,
     coming: [f32; TAPS],
-    hiss_filters: [OnePole; 3],
+    hiss_filters: (LowPass, LowPass, OnePole),
 }
 
 impl Friction {
@@ -124,7 +124,7 @@ impl Friction {
             {
                 *time -= 1.0;
             }
-            let [first, second, low] = &mut self.hiss_filters;
+            let (first, second, low) = &mut self.hiss_filters;
             let dull = second.next(first.next(*force, top), top);
             *hiss = surface.hiss * (dull - low.next(dull, bottom));
         }

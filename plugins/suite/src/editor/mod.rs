@@ -1,14 +1,16 @@
 //! The shared editor in the framework's window.
 
+mod handle;
+
 use crate::params::{HostParam, HostParams};
+use handle::{Handle, Presence};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
 use rustle_shell::{Values, param};
@@ -51,7 +53,7 @@ impl<I: Editable> Opener<I> {
 }
 
 impl<I: Editable> Editor for Opener<I> {
-    type Handle = EguiEditorHandle;
+    type Handle = Handle;
 
     fn spawn(
         &self,
@@ -61,7 +63,9 @@ impl<I: Editable> Editor for Opener<I> {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn std::error::Error>> {
+        let (waiter, presence) = handle::watch();
         let window = Window {
+            presence: Some(presence),
             params: self.params.clone(),
             editor: self.editor.clone(),
             scale: self.scale.clone(),
@@ -74,7 +78,14 @@ impl<I: Editable> Editor for Opener<I> {
             settings,
             window,
         );
-        editor.ok_or("there is no editor")?.spawn(parent, wait_for_parent, fallback_scale, context, host)
+        let spawned = editor.ok_or("there is no editor")?.spawn(
+            parent,
+            wait_for_parent,
+            fallback_scale,
+            context,
+            host,
+        )?;
+        Ok(Handle::wrap(spawned, waiter))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -92,6 +103,7 @@ struct Window<I: Editable> {
     editor: Arc<Mutex<rustle_ui::Editor<I>>>,
     scale: Arc<Mutex<f64>>,
     desktop: Option<Desktop>,
+    presence: Option<Presence>,
 }
 
 impl<I: Editable> NiceEguiApp for Window<I> {
@@ -101,6 +113,9 @@ impl<I: Editable> NiceEguiApp for Window<I> {
         context: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        if let Some(presence) = self.presence.take() {
+            presence.tie_to_thread();
+        }
         *self.scale.lock() = frame.baseview_window().scale_factor();
         self.desktop =
             Some(Desktop::new(&egui, frame.baseview_window(), context.plugin_api() != PluginApi::Standalone));

@@ -1,0 +1,102 @@
+"""The editor on a desktop: in Ardour's window, and as the standalone."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from xml.etree import ElementTree
+
+import editor
+import pytest
+import soundfile
+from ardour import Ardour
+from desktop import desktop, until
+from suite import difference_db, instrument_id, plugin_names
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives X11")
+
+OUT_OF_THE_STRIP = [editor.FIRST_TAKE, (130, 600)]
+UNDER_THE_TRACKS = (500, 520)
+
+
+@pytest.fixture
+def screen():
+    with desktop() as running:
+        yield running
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """Its name needs escaping in a URI."""
+    monkeypatch.setenv("RUSTLE_HOME", str(tmp_path / "my #1 é金 100%"))
+    return Path(os.environ["RUSTLE_HOME"])
+
+
+def play_a_take(window):
+    window.click(editor.PLAY)
+    window.do("sleep 2")
+
+
+@pytest.mark.parametrize("name", plugin_names())
+def test_a_dragged_take_lands_on_ardours_timeline(name, screen, home, tmp_path):
+    ardour, session = Ardour(tmp_path / "user"), tmp_path / "scene"
+    ardour.insert(session, name)
+    timeline, frame = ardour.show(screen, session)
+    window = editor.wait_until_drawn(screen.window(f"^{name}$"))
+    timeline.place((0, 0))
+    frame.place((1100, 0))
+
+    def is_modified():
+        return timeline.title().startswith("*")
+
+    def save():
+        timeline.do(f"windowactivate --sync {timeline.id} key ctrl+s sleep 1")
+        until("the project to be saved", lambda: not is_modified())
+        return ElementTree.parse(session / "scene.ardour")
+
+    save()
+    play_a_take(window)
+    window.drag(OUT_OF_THE_STRIP, timeline, UNDER_THE_TRACKS)
+    until("Ardour to take the file", lambda: is_modified() and screen.ask("find", session, "-name", "*.peak"))
+    time.sleep(1)
+    project = save()
+
+    (rendered,) = (home / "Renders").iterdir()
+    (region,) = project.findall("Playlists/Playlist/Region[@type='audio']")
+    take = soundfile.read(rendered)[0]
+    for channel in range(2):
+        source = project.find(f"Sources/Source[@id='{region.get(f'source-{channel}')}']")
+        landed = soundfile.read(session / "interchange/scene/audiofiles" / source.get("name"))[0]
+        assert difference_db(take[:, channel], landed) < -120
+    assert region.get("name").startswith(rendered.stem)
+
+    window.click(editor.NEXT_PRESET)
+    until("another sound to count as an unsaved change", is_modified)
+
+
+def test_a_file_dropped_on_the_standalone_loads(screen, home):
+    giver = editor.open_standalone(screen, home, "impact")
+    giver.place((0, 0))
+    taker = editor.open_standalone(screen, home, "impact", besides=[giver])
+    taker.place((1100, 0))
+    play_a_take(giver)
+    giver.drag(OUT_OF_THE_STRIP, taker, (500, 300))
+    until("the recent files", (home / "settings.json").exists)
+    recent = json.loads((home / "settings.json").read_text(encoding="utf-8"))["recent"]
+    assert recent == [str(file) for file in (home / "Renders").iterdir()]
+
+
+@pytest.mark.parametrize("name", plugin_names())
+def test_the_standalone_opens_and_ends_on_ctrl_c(name, screen):
+    process = screen.start(editor.standalone(instrument_id(name)), os.environ)
+    editor.wait_until_drawn(screen.window(f"^{name}$"))
+    process.send_signal(signal.SIGINT)
+    assert process.wait(10) == 128 + signal.SIGINT
+
+
+def test_the_standalone_names_its_instruments():
+    result = subprocess.run(editor.standalone("kazoo"), capture_output=True, text=True, timeout=20, check=False)
+    assert result.returncode == 1 and "kazoo" in result.stderr and "impact" in result.stderr

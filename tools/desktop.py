@@ -1,0 +1,97 @@
+"""A virtual X11 desktop with a window manager, a pointer and a keyboard."""
+
+import os
+import subprocess
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+Point = tuple[int, int]
+
+
+def until(what: str, is_done: Callable[[], object], seconds: float = 60) -> None:
+    deadline = time.monotonic() + seconds
+    while not is_done():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited in vain for {what}")
+        time.sleep(0.1)
+
+
+class Desktop:
+    def __init__(self, display: str, stack: ExitStack) -> None:
+        self.display, self.stack = display, stack
+
+    def start(self, command: Sequence[str | Path], environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+        """Starts a program that ends with the desktop."""
+        process = self.stack.enter_context(subprocess.Popen(command, env={**environment, "DISPLAY": self.display}))
+        self.stack.callback(process.kill)
+        return process
+
+    def ask(self, *command: object) -> str:
+        words, environment = [str(word) for word in command], os.environ | {"DISPLAY": self.display}
+        return subprocess.run(words, env=environment, capture_output=True, text=True, timeout=60, check=False).stdout
+
+    def window(self, title: str, besides: Sequence["Window"] = ()) -> "Window":
+        """Waits for a window whose title matches."""
+
+        def find() -> set[str]:
+            return set(self.ask("xdotool", "search", "--onlyvisible", "--name", title).split()) - known
+
+        known = {window.id for window in besides}
+        until(f"a window called {title}", find)
+        return Window(self, max(find(), key=int))
+
+
+class Window:
+    def __init__(self, desktop: Desktop, identity: str) -> None:
+        self.desktop, self.id = desktop, identity
+
+    def do(self, words: str, *more: str) -> None:
+        self.desktop.ask("xdotool", *words.split(), *more)
+
+    def title(self) -> str:
+        return self.desktop.ask("xdotool", "getwindowname", self.id)
+
+    def place(self, at: Point) -> None:
+        self.do(f"windowmove {self.id} {at[0]} {at[1]} windowraise {self.id} sleep 0.3")
+
+    def point(self, at: Point) -> None:
+        self.do(f"mousemove --window {self.id} {at[0]} {at[1]} sleep 0.2")
+
+    def click(self, at: Point, times: int = 1) -> None:
+        self.point(at)
+        self.do(f"click --repeat {times} --delay 80 1 sleep 0.3")
+
+    def drag(self, path: Sequence[Point], onto: "Window | None" = None, at: Point = (0, 0)) -> None:
+        """Drags along a path in this window, and then into another."""
+        self.point(path[0])
+        self.do("mousedown 1 sleep 0.2")
+        for step in path[1:]:
+            self.point(step)
+        if onto:
+            self.do("sleep 1")
+            for short in (20, 10, 0):
+                onto.point((at[0] - short, at[1]))
+        self.do("sleep 0.3 mouseup 1 sleep 0.3")
+
+    def colour(self, at: Point) -> str:
+        """As six hexadecimal digits."""
+        crop = f"1x1+{at[0]}+{at[1]}"
+        return self.desktop.ask("import", "-window", self.id, "-crop", crop, "-depth", 8, "txt:-").split("#")[-1][:6]
+
+    def save_picture(self, path: Path) -> None:
+        self.desktop.ask("import", "-window", self.id, "-depth", 8, "-strip", path)
+
+
+@contextmanager
+def desktop() -> Iterator[Desktop]:
+    with ExitStack() as stack:
+        command = ["Xvfb", "-displayfd", "1", "-screen", "0", "2200x1200x24", "-nolisten", "tcp", "-noreset"]
+        server = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+        stack.callback(server.terminate)
+        assert server.stdout
+        screen = Desktop(f":{server.stdout.readline().strip()}", stack)
+        screen.start(["openbox"], os.environ)
+        until("the window manager", lambda: screen.ask("xdotool", "get_num_desktops"))
+        yield screen

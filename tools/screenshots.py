@@ -1,0 +1,53 @@
+"""Makes the manual's pictures from the standalone, on a virtual desktop."""
+
+import tempfile
+from pathlib import Path
+
+import editor
+from desktop import Window, desktop
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+EMPTY_SPOT = (250, 26)
+
+
+def choose_preset(window: Window, name: str) -> None:
+    window.click(editor.PRESETS)
+    window.do("type", name)
+    window.do("key Return sleep 1.5")
+
+
+def fill_the_strip(window: Window) -> None:
+    for _ in range(2):
+        window.click(editor.NEW_TAKES)
+        window.do("sleep 1")
+
+
+def save(window: Window, name: str) -> None:
+    window.point(EMPTY_SPOT)
+    window.save_picture(IMAGES / f"{name}.png")
+
+
+def impact(window: Window) -> None:
+    fill_the_strip(window)
+    window.click(editor.PLAY)
+    save(window, "impact")
+    window.click(editor.EXPORT)
+    save(window, "export")
+    window.do("key Escape")
+
+    choose_preset(window, "stone scrape")
+    window.drag([(790, 400), (830, 330), (870, 350), (920, 320), (960, 380), (1005, 400)])
+    window.click(editor.MORE)
+    fill_the_strip(window)
+    save(window, "impact-scrape")
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    for instrument in [impact]:
+        with tempfile.TemporaryDirectory() as home, desktop() as screen:
+            instrument(editor.open_standalone(screen, Path(home), instrument.__name__))
+
+
+if __name__ == "__main__":
+    main()
