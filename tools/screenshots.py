@@ -7,7 +7,7 @@ import editor
 from desktop import Window, desktop
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
-EMPTY_SPOT = (250, 26)
+EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
 
 
 def choose_preset(window: Window, name: str) -> None:
@@ -32,11 +32,15 @@ def impact(window: Window) -> None:
     window.click(editor.PLAY)
     save(window, "impact")
     window.click(editor.EXPORT)
+    window.click(EXPORT_FOLDER)
+    window.do("type ~/Sounds/Impacts")
+    window.click(EXPORT_TITLE)
     save(window, "export")
     window.do("key Escape")
 
     choose_preset(window, "stone scrape")
-    window.drag([(790, 400), (830, 330), (870, 350), (920, 320), (960, 380), (1005, 400)])
+    window.drag([(790, 400), (830, 330), (870, 350), (920, 320), (960, 380), (1008, 400)])
+    window.click((941, 456))
     window.click(editor.MORE)
     fill_the_strip(window)
     save(window, "impact-scrape")

@@ -22,7 +22,11 @@ def test_takes_are_broadcast_wav_with_ucs_names(tmp_path):
     info, xml = WavInfoReader(files[1]), ixml(files[1])
     assert info.bext.description == "Stone Scrape, made with Rustle Impact"
     assert info.bext.originator.startswith("Rustle ") and re.fullmatch(r"\d{4}-\d\d-\d\d", info.bext.originator_date)
-    assert [xml.findtext(f"USER/{tag}") for tag in ("CATID", "CATEGORY", "SUBCATEGORY")] == ["ROCKFric", "ROCKS", "FRICTION"]
+    assert [xml.findtext(f"USER/{tag}") for tag in ("CATID", "CATEGORY", "SUBCATEGORY")] == [
+        "ROCKFric",
+        "ROCKS",
+        "FRICTION",
+    ]
     assert xml.findtext("ASWG/fxName") == "Stone Scrape" and "seed=41" in xml.findtext("NOTE")
     assert info.data.frame_count == soundfile.info(files[1]).frames and info.smpl is None
 

@@ -101,7 +101,8 @@ pub struct Friction {
     last_collision: f64,
     last_ridge: f64,
     ridge_size: f32,
-    coming: [f32; TAPS],
+    /// The next frames of the force and of the hiss.
+    coming: [[f32; 2]; TAPS],
     hiss_filters: (LowPass, LowPass, OnePole),
 }
 
@@ -117,15 +118,16 @@ impl Friction {
             while self.next_grain.min(self.next_ridge) < 1.0 {
                 self.collide(surface, rate);
             }
-            *force = self.coming[0];
-            self.coming = std::array::from_fn(|tap| self.coming.get(tap + 1).copied().unwrap_or(0.0));
+            let noise;
+            [*force, noise] = self.coming[0];
+            self.coming = std::array::from_fn(|tap| self.coming.get(tap + 1).copied().unwrap_or_default());
             for time in
                 [&mut self.next_grain, &mut self.next_ridge, &mut self.last_collision, &mut self.last_ridge]
             {
                 *time -= 1.0;
             }
             let (first, second, low) = &mut self.hiss_filters;
-            let dull = second.next(first.next(*force, top), top);
+            let dull = second.next(first.next(noise, top), top);
             *hiss = surface.hiss * (dull - low.next(dull, bottom));
         }
     }
@@ -150,12 +152,15 @@ impl Friction {
             self.random.bell() * (share / surface.grains_hz).sqrt()
         };
         let height = level * size * rate / REFERENCE_RATE.sqrt();
+        // With one sign for both, the hiss would partly cancel the modes, and differently at each rate.
+        let sign = self.random.spread().signum();
         let fraction = (at as f32).clamp(1e-4, 1.0 - 1e-4);
         let mut sine = -(PI * fraction).sin();
         for (tap, coming) in self.coming.iter_mut().enumerate() {
             let x = tap as f32 - (TAPS / 2 - 1) as f32 - fraction;
             sine = -sine;
-            *coming += height * sine / (PI * x) * (1.0 - (2.0 * x / TAPS as f32).powi(2)).powi(2);
+            let push = height * sine / (PI * x) * (1.0 - (2.0 * x / TAPS as f32).powi(2)).powi(2);
+            *coming = [coming[0] + push, coming[1] + sign * push];
         }
     }
 }

@@ -125,8 +125,14 @@ impl CurveEditor {
                         vec![(x, y), (from_x, from_y)]
                     },
                 };
-                let covered =
-                    stroke.points[0].0 - 0.5 / SAMPLES as f64..=stroke.end_s() + 0.5 / SAMPLES as f64;
+                // A stroke that nears an end goes all the way, and leaves no sliver of the old curve.
+                let (margin, half) = (f64::from(REACH / field.width()), 0.5 / SAMPLES as f64);
+                let [start, end] = [stroke.points[0].0, stroke.end_s()];
+                let covered = if start < margin { 0.0 } else { start - half }..=if end > 1.0 - margin {
+                    1.0
+                } else {
+                    end + half
+                };
                 draft
                     .points
                     .iter_mut()

@@ -7,6 +7,8 @@ use egui::{Align, Rect, Role, Sense, Ui};
 use rustle_dsp::gain_to_db;
 
 const FLOOR_DB: f32 = -60.0;
+/// A tail that wavers about the floor does not clear the held peak.
+const NEW_SOUND_DB: f32 = FLOOR_DB + 10.0;
 const FALL_DB_PER_S: f32 = 70.0;
 /// The limiter is at work above this.
 const LIMITING_DB: f32 = -1.9;
@@ -27,7 +29,7 @@ impl Meter {
     /// `peaks` are those since the last frame.
     pub fn show(&mut self, ui: &Ui, mut area: Rect, peaks: [f32; 2]) {
         let (fall, peaks_db) = (FALL_DB_PER_S * ui.input(|input| input.stable_dt), peaks.map(gain_to_db));
-        if self.levels_db == [FLOOR_DB; 2] && peaks != [0.0; 2] {
+        if self.levels_db == [FLOOR_DB; 2] && peaks_db.iter().any(|&db| db > NEW_SOUND_DB) {
             self.peak_db = FLOOR_DB;
         }
         self.peak_db = self.peak_db.max(peaks_db[0]).max(peaks_db[1]);
