@@ -46,9 +46,17 @@ def impact(window: Window) -> None:
     save(window, "impact-scrape")
 
 
+def texture(window: Window) -> None:
+    fill_the_strip(window)
+    window.drag([(100, 440), (140, 440), (180, 440)])
+    window.click(editor.PLAY)
+    window.do("sleep 11")
+    save(window, "texture")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact]:
+    for instrument in [impact, texture]:
         with tempfile.TemporaryDirectory() as home, desktop() as screen:
             instrument(editor.open_standalone(screen, Path(home), instrument.__name__))
 

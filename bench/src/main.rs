@@ -4,6 +4,7 @@ mod editor;
 mod heap;
 mod impact;
 mod mode_bank;
+mod texture;
 
 use std::time::Instant;
 
@@ -25,5 +26,6 @@ fn row(what: &str, figure: &str, against: &str) {
 
 fn main() -> anyhow::Result<()> {
     let biquad_s = mode_bank::run();
-    impact::run(biquad_s)
+    impact::run(biquad_s)?;
+    texture::run()
 }

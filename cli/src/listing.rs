@@ -22,9 +22,10 @@ pub fn params<I: Instrument>(as_json: bool) -> String {
         };
         return format!("{:#}\n", Value::from_iter(param::all::<I>().map(describe)));
     }
+    let width = param::all::<I>().map(|param| param.id.len()).max().unwrap_or(0);
     let line = |param: &Param| {
         format!(
-            "{:<11} {} (default {}). {}\n",
+            "{:<width$}  {} (default {}). {}\n",
             param.id,
             param.range(),
             param.digits(param.default),

@@ -31,7 +31,7 @@ enum Command {
         #[command(flatten)]
         options: Box<render::Options>,
     },
-    /// Fit a model to recordings; it holds no audio
+    /// Fit a model to recordings
     Learn {
         #[arg(ignore_case = true)]
         instrument: Id,
@@ -63,6 +63,7 @@ enum Command {
 #[derive(Clone, Copy, ValueEnum)]
 enum Id {
     Impact,
+    Texture,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -71,6 +72,7 @@ macro_rules! with_instrument {
     ($id:expr, $($function:ident)::+($($argument:expr),*)) => {
         match $id {
             $crate::Id::Impact => $($function)::+::<rustle_impact::Impact>($($argument),*),
+            $crate::Id::Texture => $($function)::+::<rustle_texture::Texture>($($argument),*),
         }
     };
 }

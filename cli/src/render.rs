@@ -6,8 +6,8 @@ use rustle_files::curve::Curve;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
-use rustle_shell::export::{self, Describer, Format, Level};
-use rustle_shell::offline::{DEFAULT_HOLD_S, MAX_SECONDS, Performer, Score};
+use rustle_shell::export::{self, Channels, Describer, Format, Level};
+use rustle_shell::offline::{MAX_SECONDS, Performer, Score};
 use rustle_shell::{Instrument, Job, Preset, Take, Values, param};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -50,9 +50,12 @@ pub struct Options {
     /// The sample format
     #[arg(long, value_name = "16|24|32f", default_value = "24")]
     bits: Depth,
-    /// Mono or stereo
-    #[arg(long, value_name = "1|2", default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=2))]
-    channels: u8,
+    /// Mono, stereo, or all of a surround or ambisonic sound's channels
+    #[arg(long, value_name = "1|2|all", default_value = "all", value_parser = channels)]
+    channels: Channels,
+    /// Make a seamless loop, as long as the note is held
+    #[arg(long = "loop", conflicts_with_all = ["midi", "input"])]
+    looped: bool,
     /// Normalise each file to this peak
     #[arg(long, value_name = "DBFS", value_parser = level, allow_negative_numbers = true)]
     peak: Option<f32>,
@@ -84,6 +87,15 @@ pub fn seconds(text: &str) -> Result<f64> {
     seconds.with_context(|| format!("expected 0.001 to {MAX_SECONDS} seconds"))
 }
 
+fn channels(text: &str) -> Result<Channels> {
+    let choices = [("1", Channels::Mono), ("2", Channels::Stereo), ("all", Channels::All)];
+    choices
+        .iter()
+        .find(|choice| choice.0.eq_ignore_ascii_case(text))
+        .map(|choice| choice.1)
+        .context("expected 1, 2 or all")
+}
+
 fn level(text: &str) -> Result<f32> {
     text.parse().ok().filter(|db| (-70.0..=0.0).contains(db)).context("expected -70 to 0")
 }
@@ -98,7 +110,7 @@ fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let options = options.clone().with_loose_pairs();
-    let held_back = progress::watch("Rendering", |job| {
+    let (held_back, hint) = progress::watch("Rendering", |job| {
         let is_wav =
             options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
         ensure!(
@@ -106,6 +118,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             "{}: OUT must end in .wav, or be a folder with --takes",
             options.output.display()
         );
+        ensure!(I::LOOPS || !options.looped, "--loop: {} does not make loops", I::ID);
         let Preset { values, patch, take, .. } = options.settings::<I>(job)?;
         let first = take.unwrap_or_default();
         let score = options.scores::<I>(&values, &first)?;
@@ -141,8 +154,12 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             Preset::new(values, performer.loaded.patch.clone()).write(path)?;
         }
         let held_back = renders.iter().filter(|render| render.held_back).count();
-        renders.into_iter().try_for_each(|render| render.file.commit()).map(|()| held_back)
+        renders.into_iter().try_for_each(|render| render.file.commit())?;
+        Ok((held_back, I::hint(&performer.loaded.sound).map(String::from)))
     })?;
+    if let Some(hint) = hint {
+        eprintln!("rustle: note: {hint}");
+    }
     if held_back > 0 {
         eprintln!(
             "rustle: note: --loudness would clip {held_back} of the files, so they peak at {} dBFS instead",
@@ -173,7 +190,7 @@ impl Options {
                 .map(|text| text.clone().unwrap_or_default());
         Format {
             depth: self.bits,
-            mono: self.channels == 1,
+            channels: self.channels,
             level: self
                 .peak
                 .map(Level::PeakDb)
@@ -226,9 +243,13 @@ impl Options {
             );
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
-        let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { DEFAULT_HOLD_S };
+        let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { I::HOLD_S };
         let (follows_input, rate) = (input.is_some() && I::listens(values), self.rate);
-        let first = Take { hold_s: seconds.or(first.hold_s).or(Some(hold_s)), ..first.clone() };
+        let first = Take {
+            hold_s: seconds.or(first.hold_s).or(Some(hold_s)),
+            looped: notes.is_none() && (self.looped || first.looped),
+            ..first.clone()
+        };
         Ok(move |index| {
             let take = first.after(index);
             let played = match &notes {
@@ -236,7 +257,15 @@ impl Options {
                 None if follows_input => Score { listening_take: take.moment, ..Score::default() },
                 None => Score::take::<I>(&take, hold_s),
             };
-            (Score { automation: automation.clone(), input: input.clone(), seconds, ..played }, take)
+            (
+                Score {
+                    automation: automation.clone(),
+                    input: input.clone(),
+                    seconds: seconds.or(played.seconds),
+                    ..played
+                },
+                take,
+            )
         })
     }
 }

@@ -63,7 +63,7 @@ pub fn a_missing_source_is_named_and_kept(subject: &Subject) {
     let mut running = subject.start(None, RATE);
     running.plugin.load(&state_of(&document)).unwrap();
     subject.assert_reported(&["recording.wav: missing from the library; load the original"]);
-    assert!(crate::signal::difference_db(&expected, &running.note()) < 0.0, "another sound took its place");
+    assert!(crate::signal::difference_db(&expected, &running.note()) <= 0.0, "another sound took its place");
 
     let saved = running.plugin.save().unwrap();
     assert_eq!(document_of(&saved)["patch"], document["patch"]);

@@ -70,13 +70,13 @@ pub fn undo_leaves_automation_alone(rig: &mut Rig) {
 }
 
 pub fn every_parameter_has_a_control_that_fits(rig: &mut Rig) {
-    assert!(param::all::<Impact>().filter(|param| param.main).count() <= 8);
+    assert!(param::all::<Impact>().filter(|param| param.place == param::Place::Main).count() <= 8);
     rig.ui.set_size(MIN_SIZE.into());
     rig.automate("action", "scrape");
     for (tab, is_main) in [("Main", true), ("More", false)] {
         rig.click(tab);
         let areas: Vec<Rect> = param::all::<Impact>()
-            .filter(|param| param.main == is_main)
+            .filter(|param| (param.place == param::Place::Main) == is_main)
             .map(|param| rig.area(param.name))
             .collect();
         assert!(

@@ -8,6 +8,7 @@ mod presets;
 mod rig;
 mod sources;
 mod takes;
+mod texture;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -49,10 +50,15 @@ fn main() -> std::process::ExitCode {
         presets::a_saved_preset_comes_back_whole,
         picture::a_mode_is_muted_and_dragged,
         picture::the_pad_and_the_curve_steer_a_scrape,
+        texture::marks_keep_a_stretch_out_of_the_note_that_is_playing,
+        texture::a_grain_is_heard_and_the_target_is_dragged,
+        texture::a_loop_of_any_length_is_dragged_out,
         takes::a_dragged_take_is_exactly_what_was_played,
         takes::a_clicked_take_is_heard_and_recalls_itself,
         takes::export_writes_numbered_takes_and_replaces_none,
-        takes::a_cancelled_export_leaves_nothing,
+        takes::a_cancelled_export_keeps_only_whole_files,
+        takes::export_stops_for_a_bad_number_a_bad_folder_or_analysis,
+        takes::the_strip_holds_still_under_the_pointer_and_keeps_pins,
     ];
     // The tests share the user's folder.
     libtest_mimic::run(&Arguments { test_threads: Some(1), ..Arguments::from_args() }, trials).exit_code()

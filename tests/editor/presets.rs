@@ -27,7 +27,7 @@ pub fn a_saved_preset_comes_back_whole(rig: &mut Rig) {
     rig.until_playing("chime");
     rig.automate("size", "123.45");
     rig.click("Save preset");
-    rig.enter(": big/small");
+    rig.enter("chime: big/small");
     rig.until_playing("chime big small");
     let saved = (rig.host.values(), rig.patch());
     std::fs::remove_file(source).unwrap();

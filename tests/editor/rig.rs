@@ -7,7 +7,7 @@ use rustle_files::wav_writer::{self, Depth};
 use rustle_impact::Impact;
 use rustle_shell::{Live, Patch, Preset, Session, Values, param};
 use rustle_ui::egui::{Key, Pos2, Rect};
-use rustle_ui::{DEFAULT_SIZE, Editor, Host};
+use rustle_ui::{DEFAULT_SIZE, Editable, Editor, Host};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -47,17 +47,17 @@ impl Host for TestHost {
     }
 }
 
-pub struct Rig {
-    pub ui: Harness<'static, Editor<Impact>>,
-    pub session: Arc<Session<Impact>>,
-    pub live: Live<Impact>,
+pub struct Rig<I: Editable = Impact> {
+    pub ui: Harness<'static, Editor<I>>,
+    pub session: Arc<Session<I>>,
+    pub live: Live<I>,
     pub host: TestHost,
     pub folder: tempfile::TempDir,
 }
 
-impl Rig {
+impl<I: Editable> Rig<I> {
     pub fn new() -> Self {
-        let initial = Preset::<Impact>::initial().unwrap();
+        let initial = Preset::<I>::initial().unwrap();
         let session = Arc::new(Session::new(initial.patch, |_| {}));
         let host = TestHost(Arc::new(Mutex::new(Recorded { values: initial.values, calls: String::new() })));
         let (live, mut editor) = (Live::new(&session, RATE as f32), Editor::new(session.clone()));
@@ -65,7 +65,7 @@ impl Rig {
         let ui = Harness::builder()
             .with_size(DEFAULT_SIZE)
             .with_step_dt(1.0 / 60.0)
-            .build_ui_state(|ui, editor: &mut Editor<Impact>| editor.show(ui), editor);
+            .build_ui_state(|ui, editor: &mut Editor<I>| editor.show(ui), editor);
         let mut rig = Self { ui, session, live, host, folder: tempfile::tempdir().unwrap() };
         rig.ui.run_steps(3);
         rig
@@ -102,7 +102,7 @@ impl Rig {
         self.ui.run_steps(2);
     }
 
-    pub fn patch(&self) -> Arc<Patch<Impact>> {
+    pub fn patch(&self) -> Arc<Patch<I>> {
         self.session.status().patch
     }
 
@@ -115,6 +115,12 @@ impl Rig {
     #[track_caller]
     pub fn click(&mut self, label: &str) {
         self.ui.get_by_label(label).click();
+        self.ui.run_steps(22);
+    }
+
+    #[track_caller]
+    pub fn right_click(&mut self, label: &str) {
+        self.ui.get_by_label(label).click_secondary();
         self.ui.run_steps(22);
     }
 
@@ -140,12 +146,12 @@ impl Rig {
     }
 
     pub fn value(&self, id: &str) -> f32 {
-        self.host.values().0[param::find::<Impact>(id).unwrap().0]
+        self.host.values().0[param::find::<I>(id).unwrap().0]
     }
 
     /// Sets a parameter as the host's automation would.
     pub fn automate(&mut self, id: &str, typed: &str) {
-        let values = self.host.values().with::<Impact>(&[(id, typed)]).unwrap();
+        let values = self.host.values().with::<I>(&[(id, typed)]).unwrap();
         self.host.0.lock().unwrap().values = values;
         self.ui.step();
     }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 const SECOND: usize = RATE as usize;
 
-fn drag_out(rig: &mut Rig, take: &str) -> PathBuf {
+pub fn drag_out<I: rustle_ui::Editable>(rig: &mut Rig<I>, take: &str) -> PathBuf {
     rig.until_seen(take);
     let centre = rig.area(take).center();
     rig.drag(&[centre, centre - vec2(0.0, 50.0)]);
@@ -112,6 +112,7 @@ pub fn export_writes_numbered_takes_and_replaces_none(rig: &mut Rig) {
         });
         rig.click("Export…");
     }
+    assert!(rig.sees("Pan A B 07_"));
     assert_eq!(
         names(&folder),
         (1..=6).map(|number| format!("METLImpt_Pan A B 0{number}_AB_Impact.wav")).collect::<Vec<_>>()
@@ -120,15 +121,69 @@ pub fn export_writes_numbered_takes_and_replaces_none(rig: &mut Rig) {
         names(&folder).iter().map(|name| Audio::read(&folder.join(name)).unwrap()).collect();
     assert!(takes.iter().all(|take| (take.rate, take.channels.len()) == (96_000, 1) && (take.peak() - 0.501).abs() < 1e-3));
     assert!((1..6).all(|index| !takes[..index].contains(&takes[index])));
+
+    std::fs::remove_file(folder.join(&names(&folder)[1])).unwrap();
+    rig.click("Export");
+    rig.until("a gap to stay a gap", |_| names(&folder).last().unwrap().contains(" 09_"));
 }
 
-pub fn a_cancelled_export_leaves_nothing(rig: &mut Rig) {
+pub fn a_cancelled_export_keeps_only_whole_files(rig: &mut Rig) {
     rig.automate("action", "scrape");
     rig.click("Export…");
     fill(rig, &[("Takes value", "1000"), ("Held for value", "30")]);
     rig.click("Export");
     rig.until_seen("Exporting");
     rig.click("Cancel");
-    rig.until("the end", |rig| !rig.sees("Exporting"));
-    assert!(names(&folders::renders().unwrap()).is_empty() && rig.session.status().error.is_none());
+    rig.until_seen("Stopped after");
+    let (folder, kept) = (folders::renders().unwrap(), names(&folders::renders().unwrap()));
+    assert!(rig.sees(&format!("exporting {} of 1000", kept.len())) && rig.session.status().error.is_none());
+    assert!(kept.iter().all(|name| left(&folder.join(name)).len() >= 30 * SECOND));
+}
+
+pub fn export_stops_for_a_bad_number_a_bad_folder_or_analysis(rig: &mut Rig) {
+    rig.click("Export…");
+    rig.click("Takes value");
+    rig.write("2000");
+    rig.click("Export");
+    assert!(rig.sees("1 to 1000") && rig.sees("Export takes"));
+    let file = rig.record("file.wav", vec![0.0]);
+    fill(rig, &[("Folder", file.join("x").to_str().unwrap())]);
+    rig.click("Export");
+    assert!(rig.sees("cannot make its folder") && rig.sees("Export takes"));
+
+    let (release, wait) = std::sync::mpsc::channel::<()>();
+    let patch = rig.patch();
+    rig.session.load(move |_| Ok(wait.recv().map_or(patch.clone(), |()| patch)));
+    rig.until_seen("Waiting for the analysis");
+    drop(release);
+    assert!(names(&folders::renders().unwrap()).is_empty());
+}
+
+pub fn the_strip_holds_still_under_the_pointer_and_keeps_pins(rig: &mut Rig) {
+    let play = |rig: &mut Rig, notes: usize| {
+        for _ in 0..notes {
+            rig.live.engine.event(Event::NoteOn { keys: Keys::default(), velocity: 0.5, moment: None });
+            rig.process(&[0.0; 64]);
+            rig.ui.step();
+        }
+    };
+    rig.process(&[0.0; 64]);
+    play(rig, 2);
+    ["Take 1", "Take 2"].into_iter().for_each(|take| rig.until_seen(take));
+    let tile = rig.area("Take 2");
+    rig.ui.hover_at(tile.center());
+    rig.ui.run_steps(2);
+    play(rig, 20);
+    assert_eq!(rig.area("Take 2"), tile);
+    // A shaky click is no drag.
+    rig.drag(&[tile.center(), tile.center() + vec2(12.0, 0.0)]);
+    assert!(rig.ui.state_mut().take_drag().is_none());
+
+    rig.until_seen("Take 22");
+    rig.right_click("Take 22");
+    rig.click("Pin");
+    rig.ui.hover_at([5.0, 5.0].into());
+    play(rig, 20);
+    rig.until_seen("Take 42");
+    assert!(rig.sees("Take 22") && !rig.sees("Take 21"));
 }

@@ -25,7 +25,8 @@ def run(*arguments):
 
 def rustle(*arguments):
     result = run(*arguments)
-    assert (result.returncode, result.stderr) == (0, "")
+    complaints = [line for line in result.stderr.splitlines() if not line.startswith("rustle: note:")]
+    assert (result.returncode, complaints) == (0, [])
     return result.stdout
 
 

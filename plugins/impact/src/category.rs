@@ -14,14 +14,10 @@ const MATERIALS: [(&str, &[&str]); 6] = [
 
 /// The material that `words` name first wins.
 pub fn guess(words: &str, action: Action) -> String {
-    let words = words.to_lowercase();
-    let mentions = MATERIALS
-        .iter()
-        .filter_map(|(id, hints)| Some((hints.iter().filter_map(|hint| words.find(hint)).min()?, id)));
-    match (mentions.min(), action) {
-        (Some((_, id)), Action::Slide | Action::Scrape) => format!("{id}Fric"),
-        (Some((_, id)), Action::Roll) => format!("{id}Mvmt"),
-        (Some((_, id)), _) => format!("{id}Impt"),
+    match (rustle_files::ucs::first_named(words, &MATERIALS), action) {
+        (Some(id), Action::Slide | Action::Scrape) => format!("{id}Fric"),
+        (Some(id), Action::Roll) => format!("{id}Mvmt"),
+        (Some(id), _) => format!("{id}Impt"),
         (None, _) => if action.rubs() { "OBJMisc" } else { "DSGNImpt" }.to_owned(),
     }
 }

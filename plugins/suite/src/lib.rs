@@ -10,6 +10,7 @@ pub use plugin::Rustle;
 
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
+use rustle_texture::Texture;
 
 pub trait Visitor {
     fn visit<I: rustle_ui::Editable>() -> Self;
@@ -26,4 +27,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact);
+export!(Impact, Texture);

@@ -116,6 +116,7 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         active.catch_up(&self.params);
         let (position, rate) =
             (active.position(context.transport(), frames), context.transport().sample_rate);
+        active.live.engine.set_transport(position.map(|start| Event::moment(start, rate)));
         let input = aux.inputs.first().map(Buffer::as_slice_immutable);
         let mut done = 0;
         while let Some(event) = context.next_event() {

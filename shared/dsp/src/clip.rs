@@ -23,14 +23,20 @@ pub struct Clip {
 impl Clip {
     /// `second` is as long as `first`, or empty.
     pub fn new(first: &[f32], second: &[f32], rate: u32) -> Self {
+        let second = second.get(..first.len()).filter(|second| !second.is_empty());
+        Self::from_channels(std::iter::once(first).chain(second).map(<[f32]>::to_vec).collect(), rate)
+    }
+
+    /// Takes over one channel, or two of equal length.
+    pub fn from_channels(channels: Vec<Vec<f32>>, rate: u32) -> Self {
         let kernels = &*KERNELS;
-        let channels =
-            std::iter::once(first).chain(second.get(..first.len()).filter(|second| !second.is_empty()));
         let next =
             |last: &Vec<Vec<f32>>| Some(last.iter().map(|channel| halve(channel, &kernels[RUNGS])).collect());
         Self {
             rate,
-            octaves: std::iter::successors(Some(channels.map(pad).collect()), next).take(OCTAVES).collect(),
+            octaves: std::iter::successors(Some(channels.into_iter().map(pad).collect()), next)
+                .take(OCTAVES)
+                .collect(),
             kernels,
         }
     }
@@ -41,6 +47,11 @@ impl Clip {
 
     pub fn seconds(&self) -> f64 {
         (self.octaves[0][0].len() - 2 * MARGIN) as f64 / f64::from(self.rate)
+    }
+
+    /// Its channels at the rate halved `octave` times.
+    pub fn channels(&self, octave: usize) -> impl ExactSizeIterator<Item = &[f32]> {
+        self.octaves[octave].iter().map(|padded| &padded[MARGIN..padded.len() - MARGIN])
     }
 
     /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame. A clip of

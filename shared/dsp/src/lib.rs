@@ -3,6 +3,7 @@
 pub mod clip;
 pub mod damped;
 pub mod filter;
+pub mod kd_tree;
 pub mod limiter;
 pub mod linear;
 pub mod loudness;
@@ -56,6 +57,26 @@ pub fn energy(samples: &[f32]) -> f64 {
     sums.iter().sum::<f64>() + rest.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>()
 }
 
+/// The sum of products, as far as the shorter goes. It is the same on every instruction set.
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<64>(), b[..length].as_chunks::<64>());
+    let sums = vectorised(
+        Arch::new(),
+        #[inline(always)]
+        || {
+            let mut sums = [0.0f32; 64];
+            for (a, b) in a.iter().zip(b) {
+                for lane in 0..64 {
+                    sums[lane] += a[lane] * b[lane];
+                }
+            }
+            sums
+        },
+    );
+    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
 /// Fades the last `frames` of `samples` to silence along half a cosine.
 pub fn fade_out(samples: &mut [f32], frames: usize) {
     for (i, x) in samples.iter_mut().rev().take(frames).enumerate() {
@@ -73,4 +94,18 @@ pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
     #[cfg(not(target_arch = "x86_64"))]
     let wide = [Some(("native", Arch::new()))];
     std::iter::once(("portable", Arch::Scalar)).chain(wide.into_iter().flatten()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn dot_is_the_sum_of_products() {
+        let mut random = crate::random::Random::new(2);
+        for length in [0, 5, 64, 1000] {
+            let [a, b] =
+                [length, length + 70].map(|length| (0..length).map(|_| random.bell()).collect::<Vec<_>>());
+            let plain: f32 = a.iter().zip(&b).map(|(a, b)| a * b).sum();
+            assert!((super::dot(&a, &b) - plain).abs() < 1e-3);
+        }
+    }
 }

@@ -105,10 +105,13 @@ fn bessel(x: f64) -> f64 {
 
 /// `samples` with the margins that [`Kernel::read`] needs. The start is continued by point reflection,
 /// so a signal that opens on a step is read without ringing.
-pub fn pad(samples: &[f32]) -> Vec<f32> {
-    let first = samples.first().copied().unwrap_or(0.0);
-    let before = (1..=MARGIN).rev().map(|n| 2.0 * first - samples.get(n).copied().unwrap_or(0.0));
-    before.chain(samples.iter().copied()).chain([0.0; MARGIN]).collect()
+pub fn pad(mut samples: Vec<f32>) -> Vec<f32> {
+    let at = |n: usize| samples.get(n).copied().unwrap_or(0.0);
+    let before: [f32; MARGIN] = std::array::from_fn(|n| 2.0 * at(0) - at(MARGIN - n));
+    samples.reserve_exact(2 * MARGIN);
+    samples.splice(..0, before);
+    samples.extend([0.0; MARGIN]);
+    samples
 }
 
 /// `samples` at another rate, with no delay.
@@ -118,7 +121,7 @@ pub fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
     }
     let mut step = f64::from(from_hz) / f64::from(to_hz);
     let mut out = vec![0.0; (samples.len() as u64 * u64::from(to_hz)).div_ceil(from_hz.into()) as usize];
-    let mut padded = pad(samples);
+    let mut padded = pad(samples.to_vec());
     while step > 2.0 {
         padded = halve(&padded, &Kernel::new(2.0));
         step /= 2.0;
@@ -131,7 +134,7 @@ pub fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
 pub(crate) fn halve(padded: &[f32], kernel: &Kernel) -> Vec<f32> {
     let mut half = vec![0.0; (padded.len() - 2 * MARGIN).div_ceil(2)];
     kernel.read([padded], 0.0, 2.0, [&mut half]);
-    pad(&half)
+    pad(half)
 }
 
 #[cfg(test)]

@@ -16,7 +16,15 @@ pub fn metadata(label: &Label, note: &str, document: &str) -> Metadata {
     Metadata {
         before_audio: [chunk(b"bext", &bext(label)), chunk(b"iXML", ixml(label, note).as_bytes())].concat(),
         after_audio: chunk(SETTINGS, &miniz_oxide::deflate::compress_to_vec_zlib(document.as_bytes(), 1)),
+        ..Metadata::default()
     }
+}
+
+/// A `smpl` chunk that loops the whole file forwards for ever, with note 60 as its pitch.
+pub fn loop_chunk(frames: u32, rate: u32) -> Vec<u8> {
+    let header = [0, 0, (1e9 / f64::from(rate)).round() as u32, 60, 0, 0, 0, 1, 0];
+    let only_loop = [0, 0, 0, frames.saturating_sub(1), 0, 0];
+    chunk(b"smpl", &header.into_iter().chain(only_loop).flat_map(u32::to_le_bytes).collect::<Vec<_>>())
 }
 
 /// The preset document in a file that Rustle rendered.

@@ -8,6 +8,7 @@ pub mod broadcast;
 pub mod curve;
 pub mod disk;
 pub mod folders;
+pub mod layout;
 pub mod midi;
 pub mod source;
 pub mod text;

@@ -1,6 +1,7 @@
 //! A recording as a project or preset keeps it.
 
 use crate::audio::{Audio, Decoder, packed};
+use crate::layout::Layout;
 use crate::{disk, folders};
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -12,7 +13,9 @@ use std::sync::Arc;
 /// A larger source goes to the library, and the project holds only its hash.
 pub const EMBED_LIMIT_BYTES: usize = 32 << 20;
 /// A little more than the largest audio that can be decoded takes, packed or not.
-const FILE_LIMIT_MB: u64 = 1100;
+const FILE_LIMIT_MB: u64 = 2200;
+/// A larger file is kept as it is. It is bound for the library anyway, and packing it would take seconds.
+const PACK_LIMIT_BYTES: u64 = 64 << 20;
 
 /// A named recording, losslessly packed. Clones share the data.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +25,7 @@ pub struct Source {
     sha256: String,
     /// `None` if it is in the library.
     packed: Option<Arc<[u8]>>,
+    layout: Option<Layout>,
 }
 
 impl PartialEq for Source {
@@ -36,11 +40,17 @@ impl Source {
         disk::about(path, || {
             let decoder = Decoder::open(path)?;
             decoder.check_length(max_seconds)?;
-            let packed = match decoder.compact {
+            let layout = (decoder.channels > 2).then(|| Layout::of_file(path, decoder.channels));
+            let packed = match decoder.compact
+                || (PACK_LIMIT_BYTES..FILE_LIMIT_MB * 1_000_000).contains(&disk::open(path)?.1)
+            {
                 true => disk::read(path, FILE_LIMIT_MB, "a recording")?,
                 false => packed::pack(&decoder.read_all(max_seconds)?),
             };
-            Ok(Self::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), packed))
+            Ok(Self {
+                layout,
+                ..Self::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), packed)
+            })
         })
     }
 
@@ -50,12 +60,22 @@ impl Source {
 
     /// Wraps the contents of an audio file. They are checked only when decoded.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self { name: name.to_owned(), sha256: sha256(&bytes), packed: Some(bytes.into()) }
+        Self { name: name.to_owned(), sha256: sha256(&bytes), packed: Some(bytes.into()), layout: None }
     }
 
     /// The name of the file that it came from.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Tells recordings apart by their contents.
+    pub fn hash(&self) -> &str {
+        &self.sha256
+    }
+
+    /// What its channels mean, if it has more than two and came from a file.
+    pub fn layout(&self) -> Option<Layout> {
+        self.layout
     }
 
     /// The bytes that it adds to a project, before text encoding.
@@ -84,6 +104,11 @@ impl Source {
         decode().with_context(|| self.name.clone())
     }
 
+    /// Whether it should be in the library, and is not.
+    pub fn is_missing(&self) -> bool {
+        self.bytes().is_err()
+    }
+
     fn bytes(&self) -> Result<Arc<[u8]>> {
         if let Some(packed) = &self.packed {
             return Ok(packed.clone());
@@ -107,18 +132,20 @@ struct Stored {
     sha256: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     base64: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    layout: Option<Layout>,
 }
 
 impl From<Source> for Stored {
-    fn from(Source { name, sha256, packed }: Source) -> Self {
-        Self { name, sha256, base64: packed.map(|packed| BASE64_STANDARD.encode(packed)) }
+    fn from(Source { name, sha256, packed, layout }: Source) -> Self {
+        Self { name, sha256, layout, base64: packed.map(|packed| BASE64_STANDARD.encode(packed)) }
     }
 }
 
 impl TryFrom<Stored> for Source {
     type Error = anyhow::Error;
 
-    fn try_from(Stored { name, sha256: hash, base64 }: Stored) -> Result<Self> {
+    fn try_from(Stored { name, sha256: hash, base64, layout }: Stored) -> Result<Self> {
         // The hash becomes a file name, so it must not be able to spell a path.
         ensure!(
             hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()),
@@ -127,6 +154,6 @@ impl TryFrom<Stored> for Source {
         let damaged = || format!("the copy of {name} is damaged");
         let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
         ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());
-        Ok(Self { name, sha256: hash, packed: packed.map(Arc::from) })
+        Ok(Self { name, sha256: hash, layout, packed: packed.map(Arc::from) })
     }
 }

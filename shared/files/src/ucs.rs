@@ -20,12 +20,36 @@ const MATERIAL_KINDS: [(&str, &str); 7] = [
     ("Mvmt", "MOVEMENT"),
     ("Tonl", "TONAL"),
 ];
-const OTHERS: [(&str, (&str, &str)); 2] =
-    [("DSGNImpt", ("DESIGNED", "IMPACT")), ("OBJMisc", ("OBJECTS", "MISC"))];
+const OTHERS: &[(&str, (&str, &str))] = &[
+    ("AMBInsc", ("AMBIENCE", "INSECT")),
+    ("AMBMisc", ("AMBIENCE", "MISC")),
+    ("AMBRoom", ("AMBIENCE", "ROOM TONE")),
+    ("AMBTraf", ("AMBIENCE", "TRAFFIC")),
+    ("CRWDWala", ("CROWDS", "WALLA")),
+    ("DSGNImpt", ("DESIGNED", "IMPACT")),
+    ("FIREBurn", ("FIRE", "BURNING")),
+    ("MACHFan", ("MACHINES", "FAN")),
+    ("MOTRComb", ("MOTORS", "COMBUSTION")),
+    ("OBJMisc", ("OBJECTS", "MISC")),
+    ("RAIN", ("RAIN", "GENERAL")),
+    ("STORM", ("WEATHER", "STORM")),
+    ("WATRFlow", ("WATER", "FLOW")),
+    ("WATRSurf", ("WATER", "SURF")),
+    ("WIND", ("WIND", "GENERAL")),
+];
 
 /// With these limits on its fields, in bytes, a file name stays under 255.
 const FX_NAME_BYTES: usize = 120;
 const ID_BYTES: usize = 36;
+
+/// The entry whose hints come first in `words`.
+pub fn first_named<T: Copy + Ord>(words: &str, table: &[(T, &[&str])]) -> Option<T> {
+    let words = words.to_lowercase();
+    let mention = |(entry, hints): &(T, &[&str])| {
+        Some((hints.iter().filter_map(|hint| words.find(hint)).min()?, *entry))
+    };
+    table.iter().filter_map(mention).min().map(|(_, entry)| entry)
+}
 
 /// What a sound is called, as the user typed it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -63,7 +87,20 @@ impl Label {
             .cat_id
             .split_at_checked(4)
             .and_then(|(head, tail)| find(&MATERIALS, head).zip(find(&MATERIAL_KINDS, tail)));
-        material.or(find(&OTHERS, &self.cat_id))
+        material.or(find(OTHERS, &self.cat_id))
+    }
+
+    /// One more than the highest number among this label's files in `folder`.
+    pub fn next_number(&self, folder: &std::path::Path) -> usize {
+        let number = |entry: std::fs::DirEntry| {
+            let name = entry.file_name().into_string().ok()?;
+            let digits = name.rsplitn(3, '_').last()?.rsplit(' ').next()?;
+            let number: u32 = digits.parse().ok()?;
+            self.file_name(number as usize, digits.len())
+                .eq_ignore_ascii_case(&name)
+                .then_some(number as usize)
+        };
+        1 + folder.read_dir().into_iter().flatten().flatten().filter_map(number).max().unwrap_or(0)
     }
 
     /// `CatID_FXName 01_CreatorID_SourceID.wav`, with the number at least `digits` long.

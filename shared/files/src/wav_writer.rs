@@ -9,6 +9,8 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 const FLUSH_BYTES: usize = 1 << 18;
+/// What follows the format tag in an extensible header.
+const GUID_TAIL: &[u8] = &[0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Depth {
@@ -51,9 +53,11 @@ pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
 pub struct Metadata {
     pub before_audio: Vec<u8>,
     pub after_audio: Vec<u8>,
+    /// The channel mask, if there are more than two channels.
+    pub speakers: u32,
 }
 
-/// Writes mono or stereo. Nothing appears on the disk until the finished draft is committed.
+/// Nothing appears on the disk until the finished draft is committed.
 pub struct WavWriter {
     draft: Draft,
     format: Format,
@@ -130,14 +134,22 @@ impl Format {
     fn header(&self, frames: u64) -> Vec<u8> {
         let (float, frame_bytes, data) =
             (self.depth == Depth::Float32, self.data_bytes(1), self.data_bytes(frames));
+        let (tag, bits) = ([if float { 3 } else { 1 }, 0], (8 * self.depth.bytes() as u16).to_le_bytes());
+        let (tag, extension) = match self.channels {
+            1 | 2 => (tag, if float { vec![0, 0] } else { Vec::new() }),
+            _ => (
+                [0xfe, 0xff],
+                [&[22, 0][..], &bits, &self.metadata.speakers.to_le_bytes(), &tag, GUID_TAIL].concat(),
+            ),
+        };
         let format = [
-            &[if float { 3 } else { 1 }, 0][..],
+            &tag[..],
             &(self.channels as u16).to_le_bytes(),
             &self.rate.to_le_bytes(),
-            &(self.rate * frame_bytes as u32).to_le_bytes(),
+            &self.rate.saturating_mul(frame_bytes as u32).to_le_bytes(),
             &(frame_bytes as u16).to_le_bytes(),
-            &(8 * self.depth.bytes() as u16).to_le_bytes(),
-            if float { &[0, 0] } else { &[] },
+            &bits,
+            &extension,
         ];
         let fact = if float {
             chunk(b"fact", &(frames.min(u32::MAX.into()) as u32).to_le_bytes())
@@ -162,7 +174,7 @@ impl Format {
     }
 }
 
-/// Writes mono or stereo audio, to appear at `path` when committed.
+/// Writes audio, to appear at `path` when committed.
 pub fn draft(path: &Path, audio: &Audio, depth: Depth, metadata: Metadata) -> Result<Finished> {
     let mut writer = WavWriter::create(path, audio.rate, audio.channels.len(), depth, metadata)?;
     writer.write(&audio.channels)?;

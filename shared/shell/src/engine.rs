@@ -90,6 +90,12 @@ pub struct Engine<I: Instrument> {
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
     pub(crate) listening_take: u64,
+    /// As in [`Note`]. With a `pair`, limiting is left to whoever has all the channels.
+    pub(crate) pair: Option<usize>,
+    pub(crate) loop_s: Option<f64>,
+    /// The moment at which the transport started, while it runs.
+    rolling: Option<u64>,
+    mark: Option<u32>,
     /// Where voices that had to be cut stopped. It glides to zero in their place.
     cut: [f32; 2],
     gain: f32,
@@ -118,6 +124,10 @@ impl<I: Instrument> Engine<I> {
             notes_started: 0,
             counter: 0,
             listening_take: 0,
+            pair: None,
+            loop_s: None,
+            rolling: None,
+            mark: None,
             cut: [0.0; 2],
             gain: 1.0,
             gain_smoothing: approach(GAIN_SMOOTHING_HZ, rate),
@@ -137,14 +147,26 @@ impl<I: Instrument> Engine<I> {
             slot.let_go(&mut self.tracer);
             slot.sound = None;
         }
-        (self.pedals, self.counter, self.cut) = (0, 0, [0.0; 2]);
+        (self.pedals, self.counter, self.cut, self.rolling) = (0, 0, [0.0; 2], None);
         self.limiter.reset();
     }
 
-    /// New notes play `sound`. Those that are sounding finish on their own.
+    /// New notes play `sound`. Those that are sounding finish on their own, unless it succeeds theirs.
     pub fn set_sound(&mut self, sound: Arc<Loaded<I>>) {
+        for slot in &mut self.slots {
+            if slot.sound.as_ref().is_some_and(|old| I::succeeds(&sound.sound, &old.sound)) {
+                slot.sound = Some(sound.clone());
+            } else if slot.hold == Hold::Input {
+                slot.release(&mut self.tracer);
+            }
+        }
         self.sound = Some(sound);
-        self.stop_listening();
+    }
+
+    /// Tells it where on the timeline this block starts, or that the transport is stopped.
+    pub fn set_transport(&mut self, moment: Option<u64>) {
+        self.rolling = moment.and(self.rolling.or(moment));
+        self.stop_unwanted_listener();
     }
 
     pub fn set_values(&mut self, values: &Values) {
@@ -153,16 +175,20 @@ impl<I: Instrument> Engine<I> {
                 self.tracer.report(|frame| Trace::Moved { frame, index, value });
             }
         }
-        if !I::listens(values) {
-            self.stop_listening();
-        }
+        self.stop_unwanted_listener();
     }
 
-    fn stop_listening(&mut self) {
-        self.slots
-            .iter_mut()
-            .filter(|slot| slot.hold == Hold::Input)
-            .for_each(|slot| slot.release(&mut self.tracer));
+    /// The take of the voice that should run without a note, if one should.
+    fn listener(&self) -> Option<u64> {
+        let rolling = self.rolling.filter(|_| I::follows_transport(&self.values));
+        rolling.or(I::listens(&self.values).then_some(self.listening_take))
+    }
+
+    fn stop_unwanted_listener(&mut self) {
+        if self.listener().is_none() {
+            let listeners = self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input);
+            listeners.for_each(|slot| slot.release(&mut self.tracer));
+        }
     }
 
     pub fn event(&mut self, event: Event) {
@@ -241,7 +267,12 @@ impl<I: Instrument> Engine<I> {
         slot.voice.start(
             &sound.sound,
             &self.values,
-            Note { listening: hold == Hold::Input, ..take.note::<I>(&self.values) },
+            Note {
+                listening: hold == Hold::Input,
+                pair: self.pair,
+                loop_s: self.loop_s,
+                ..take.note::<I>(&self.values)
+            },
         );
         self.notes_started += 1;
         if hold != Hold::Input {
@@ -273,10 +304,10 @@ impl<I: Instrument> Engine<I> {
         {
             left.fill(0.0);
             right.fill(0.0);
-            if I::listens(&self.values)
+            if let Some(moment) = self.listener()
                 && !self.slots.iter().any(|slot| slot.hold == Hold::Input && slot.is_playing())
             {
-                self.start(Keys::default(), 1.0, self.listening_take, Hold::Input);
+                self.start(Keys::default(), Take::default().velocity, moment, Hold::Input);
             }
             if self.is_idle() && self.limiter.at_rest() {
                 continue;
@@ -297,6 +328,11 @@ impl<I: Instrument> Engine<I> {
             self.finish(left, right);
         }
         self.tracer.frame += left.len() as u64;
+        let newest = self.slots.iter().filter(|slot| slot.is_playing()).max_by_key(|slot| slot.order);
+        let mark = newest.and_then(|slot| slot.voice.mark());
+        if let Some(mark) = mark.filter(|_| std::mem::replace(&mut self.mark, mark) != mark) {
+            self.tracer.report(|_| Trace::Marked(mark));
+        }
         sounded
     }
 
@@ -339,7 +375,8 @@ impl<I: Instrument> Engine<I> {
             self.gain += self.gain_smoothing * (target - self.gain);
             let frame = [*left + self.cut[0], *right + self.cut[1]].map(|x| x * self.gain);
             let frame = frame.map(|x| if x.is_finite() { x } else { 0.0 });
-            let limit = self.limiter.gain(frame[0].abs().max(frame[1].abs()));
+            let limit =
+                if self.pair.is_some() { 1.0 } else { self.limiter.gain(frame[0].abs().max(frame[1].abs())) };
             (*left, *right) = (frame[0] * limit, frame[1] * limit);
             self.cut = self.cut.map(|x| if x.abs() > 1e-7 { x * glide } else { 0.0 });
         }

@@ -1,11 +1,12 @@
 //! Renders as files: levels, channels, names, and the settings that recall them.
 
-use crate::offline::{Performer, Score};
+use crate::offline::{self, Performer, Score};
 use crate::{Instrument, Job, Patch, Preset, Take, Values, param};
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rustle_dsp::{db_to_gain, loudness::Meter, peak};
 use rustle_files::broadcast;
 use rustle_files::disk::Finished;
+use rustle_files::layout::Layout;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
 use serde::{Deserialize, Serialize};
@@ -27,11 +28,21 @@ pub enum Level {
     LoudnessLufs(f32),
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Channels {
+    /// Those of a surround sound, and otherwise stereo.
+    #[default]
+    All,
+    Stereo,
+    Mono,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Format {
     pub depth: Depth,
-    pub mono: bool,
+    pub channels: Channels,
     pub level: Level,
     /// Blank fields are filled in from the sound.
     pub label: Label,
@@ -80,9 +91,12 @@ impl<I: Instrument> Describer<I> {
         )
     }
 
-    /// Gives `file` the first numbered name from `number` on that is free in `folder`.
-    pub fn commit_new(&self, file: Finished, folder: &Path, number: usize) -> Result<PathBuf> {
-        file.commit_new((number..).map(|number| folder.join(self.label.file_name(number, 2))))
+    /// Gives `file` the number after the highest in `folder`, at least `digits` long.
+    pub fn commit_new(&self, file: Finished, folder: &Path, digits: usize) -> Result<PathBuf> {
+        file.commit_new(
+            (self.label.next_number(folder)..)
+                .map(|number| folder.join(self.label.file_name(number, digits))),
+        )
     }
 }
 
@@ -90,6 +104,15 @@ pub struct Rendered {
     pub file: Finished,
     /// The loudness that was asked for would have clipped, so the file is quieter.
     pub held_back: bool,
+}
+
+/// The chunk that marks a file as a loop, or nothing if `score` is none.
+pub fn loop_chunk(score: &Score, rate: u32) -> Result<Vec<u8>> {
+    let Some(seconds) = score.seconds.filter(|_| score.looped) else { return Ok(Vec::new()) };
+    let frames = u32::try_from(offline::frame(seconds, rate)).ok();
+    let frames =
+        frames.with_context(|| format!("a loop at {rate} Hz can last at most {} s", u32::MAX / rate))?;
+    Ok(broadcast::loop_chunk(frames, rate))
 }
 
 /// Streams `score` to a file that will appear at `path`.
@@ -101,19 +124,25 @@ pub fn render<I: Instrument>(
     path: &Path,
     job: &Job,
 ) -> Result<Rendered> {
-    let channels = if format.mono { 1 } else { 2 };
+    let surround = I::surround(&performer.loaded.sound).filter(|_| format.channels == Channels::All);
+    let (channels, layout) =
+        surround.unwrap_or((if format.channels == Channels::Mono { 1 } else { 2 }, Layout::Speakers(0)));
+    let mut metadata = Metadata { speakers: layout.mask(), ..metadata };
+    metadata.before_audio.extend(loop_chunk(score, performer.rate)?);
     let mut writer = WavWriter::create(path, performer.rate, channels, format.depth, metadata)?;
-    let play = |gain: f32, job: Job, sink: &mut dyn FnMut(&[Vec<f32>]) -> Result<()>| {
+    let play = |gain: f32, job: Job, sink: &mut dyn FnMut(&mut [Vec<f32>]) -> Result<()>| {
         let mut block = vec![Vec::new(); channels];
-        performer.stream(score, &job, |[left, right]| {
-            for (out, side) in block.iter_mut().zip([left, right]) {
+        performer.stream(score, channels, &job, |played| {
+            for (out, channel) in block.iter_mut().zip(played) {
                 out.clear();
-                out.extend(
-                    (0..left.len())
-                        .map(|n| gain * if format.mono { 0.5 * (left[n] + right[n]) } else { side[n] }),
-                );
+                match channels {
+                    1 => out.extend(
+                        channel.iter().zip(played[1]).map(|(left, right)| gain * 0.5 * (left + right)),
+                    ),
+                    _ => out.extend(channel.iter().map(|x| gain * x)),
+                }
             }
-            sink(&block)
+            sink(&mut block)
         })
     };
     // A render is the same every time, so measuring it is simply a first pass.
@@ -121,8 +150,12 @@ pub fn render<I: Instrument>(
     let measured = if format.level == Level::AsPlayed { 0.0 } else { 0.5 };
     if measured > 0.0 {
         play(1.0, job.part(0.0, measured), &mut |block| {
+            for (index, channel) in block.iter_mut().enumerate() {
+                let weight = layout.loudness_gain(index);
+                top = top.max(peak(channel));
+                channel.iter_mut().for_each(|x| *x *= weight);
+            }
             meter.push(block);
-            top = block.iter().map(|channel| peak(channel)).fold(top, f32::max);
             Ok(())
         })?;
     }

@@ -3,6 +3,7 @@
 use crate::{Job, Param, Patch, Values};
 use anyhow::Result;
 use rustle_dsp::random::Random;
+use rustle_files::layout::Layout;
 use serde::{Serialize, de::DeserializeOwned};
 
 pub trait Instrument: Sized + 'static {
@@ -19,6 +20,10 @@ pub trait Instrument: Sized + 'static {
     const MAX_SOURCE_SECONDS: f64;
     /// The settings that the command line's `--input` implies.
     const WITH_INPUT: &'static [(&'static str, &'static str)] = &[];
+    /// How long a sustained note is held when nothing else says.
+    const HOLD_S: f64 = crate::offline::DEFAULT_HOLD_S;
+    /// Whether its voices honour [`Note::loop_s`].
+    const LOOPS: bool = false;
 
     /// What is saved beside the sources: fitted parameters and the user's edits.
     type Data: Clone + Default + PartialEq + Serialize + DeserializeOwned + Send + Sync;
@@ -33,7 +38,7 @@ pub trait Instrument: Sized + 'static {
     /// that a saved project reopens quickly and sounds the same on any machine.
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Self::Sound>;
 
-    /// Turns a patch into a model: one that needs no recordings.
+    /// Turns a patch into a model: one that needs no recordings, if the instrument can do without them.
     fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()>;
 
     /// The Universal Category System CatID that suits the sound.
@@ -45,6 +50,26 @@ pub trait Instrument: Sized + 'static {
     /// Whether a voice should run without a note, to follow the input.
     fn listens(_values: &Values) -> bool {
         false
+    }
+
+    /// Whether a voice should run without a note while the host's transport does.
+    fn follows_transport(_values: &Values) -> bool {
+        false
+    }
+
+    /// Whether notes that are sounding on `old` can go on with `new`, as after an edit.
+    fn succeeds(_new: &Self::Sound, _old: &Self::Sound) -> bool {
+        false
+    }
+
+    /// The number and layout of its channels, if it has more than two to give through [`Note::pair`].
+    fn surround(_sound: &Self::Sound) -> Option<(usize, Layout)> {
+        None
+    }
+
+    /// What the user could do for a better result.
+    fn hint(_sound: &Self::Sound) -> Option<&str> {
+        None
     }
 }
 
@@ -67,8 +92,12 @@ pub struct Note {
     pub pitch: f32,
     /// All of this take's randomness.
     pub random: Random,
-    /// This is the voice of [`Instrument::listens`], not a played note.
+    /// This is the voice that follows the input or the transport, not a played note.
     pub listening: bool,
+    /// The voice plays channels `2 * pair` and the next, in place of stereo. Nothing else may differ.
+    pub pair: Option<usize>,
+    /// The voice has no attack, and after this long it leads seamlessly into its own first frame.
+    pub loop_s: Option<f64>,
 }
 
 /// One note's worth of synthesis. Only `new` may allocate.
@@ -85,4 +114,9 @@ pub trait Voice<Sound>: Send {
     /// Overwrites `out`, of at most [`crate::MAX_BLOCK`] frames, and returns the number of frames
     /// written. Fewer than asked for means that the voice has ended. `input` is finite and as long.
     fn render(&mut self, sound: &Sound, values: &Values, input: &[f32], out: [&mut [f32]; 2]) -> usize;
+
+    /// Where it is in the sound, for the picture. An open editor is told of each change.
+    fn mark(&self) -> Option<u32> {
+        None
+    }
 }

@@ -21,9 +21,24 @@ pub(crate) enum Request {
 
 /// What the engine did, at a frame counted from its start. `serial` numbers its notes.
 pub enum Trace<I: Instrument> {
-    Started { frame: u64, serial: u64, take: Take, values: Values, loaded: Arc<Loaded<I>> },
-    Released { frame: u64, serial: u64 },
-    Moved { frame: u64, index: usize, value: f32 },
+    Started {
+        frame: u64,
+        serial: u64,
+        take: Take,
+        values: Values,
+        loaded: Arc<Loaded<I>>,
+    },
+    Released {
+        frame: u64,
+        serial: u64,
+    },
+    Moved {
+        frame: u64,
+        index: usize,
+        value: f32,
+    },
+    /// The newest voice has a new [`crate::Voice::mark`].
+    Marked(u32),
 }
 
 /// A recording of the sidechain, which starts with its first sound.

@@ -2,6 +2,7 @@
 
 use crate::{Engine, Event, Instrument, Job, Keys, Loaded, Take, Values, param};
 use anyhow::Result;
+use rustle_dsp::limiter::Limiter;
 use rustle_files::Audio;
 use rustle_files::curve::Curve;
 use rustle_files::midi::{Message, Timed};
@@ -30,6 +31,8 @@ pub struct Score {
     pub listening_take: u64,
     /// The length of the render. `None` ends it when the sound ends.
     pub seconds: Option<f64>,
+    /// Its one note is a seamless loop of `seconds`.
+    pub looped: bool,
 }
 
 impl Score {
@@ -49,7 +52,13 @@ impl Score {
             Some((*time_s, index, param.snap((*value).into())))
         };
         let moves = take.moves.iter().filter_map(resolve).collect();
-        Self { moves, ..Self::note(take.key, take.velocity, take.moment, take.hold_s.unwrap_or(hold_s)) }
+        let (hold_s, looped) = (take.hold_s.unwrap_or(hold_s), take.looped && I::LOOPS);
+        Self {
+            moves,
+            looped,
+            seconds: looped.then_some(hold_s),
+            ..Self::note(take.key, take.velocity, take.moment, hold_s)
+        }
     }
 
     /// A MIDI file, whose take 0 is what a host plays with it at the start of the timeline. Notes
@@ -87,7 +96,7 @@ impl Score {
     }
 }
 
-fn frame(seconds: f64, rate: u32) -> usize {
+pub(crate) fn frame(seconds: f64, rate: u32) -> usize {
     (seconds * f64::from(rate)).round() as usize
 }
 
@@ -99,27 +108,39 @@ pub struct Performer<I: Instrument> {
 }
 
 impl<I: Instrument> Performer<I> {
-    /// Hands `sink` the left and right channels, a stretch at a time.
+    fn engine(&self, score: &Score, pair: Option<usize>) -> Engine<I> {
+        let mut engine = Engine::new(self.rate as f32);
+        engine.set_sound(self.loaded.clone());
+        let loop_frames = score.seconds.filter(|_| score.looped).map(|seconds| frame(seconds, self.rate));
+        engine.loop_s = loop_frames.map(|frames| frames as f64 / f64::from(self.rate));
+        (engine.listening_take, engine.pair) = (score.listening_take, pair);
+        engine
+    }
+
+    /// Hands `sink` a stretch of each channel at a time: left and right, or with more `channels`,
+    /// those of [`Instrument::surround`], from an engine for each pair.
     pub fn stream(
         &self,
         score: &Score,
+        channels: usize,
         job: &Job,
-        mut sink: impl FnMut([&[f32]; 2]) -> Result<()>,
+        mut sink: impl FnMut(&[&[f32]]) -> Result<()>,
     ) -> Result<()> {
-        let rate = self.rate;
-        let mut engine = Engine::<I>::new(rate as f32);
-        engine.set_sound(self.loaded.clone());
-        engine.listening_take = score.listening_take;
+        let (rate, is_surround) = (self.rate, channels > 2);
+        let mut engines: Vec<_> =
+            (0..channels.div_ceil(2)).map(|pair| self.engine(score, is_surround.then_some(pair))).collect();
+        let mut limiter = Limiter::new(rate as f32);
         let (end, last_note) =
             (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
-        let expected = score.seconds.map_or(last_note + frame(DEFAULT_HOLD_S, rate), |_| end);
+        let last_event_s = score.events.last().map_or(0.0, |last| last.0);
+        let expected = frame(score.seconds.unwrap_or(last_event_s.max(DEFAULT_HOLD_S)), rate);
         let stride = if score.automation.is_empty() {
             BLOCK
         } else {
             frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK)
         };
         let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
-        let mut buffers = [[0.0; BLOCK]; 2];
+        let mut buffers = vec![[[0.0; BLOCK]; 2]; engines.len()];
         let mut moves =
             score.moves.iter().map(|&(time_s, index, value)| (frame(time_s, rate), index, value)).peekable();
         let (mut now, mut values) = (0, self.values);
@@ -129,19 +150,33 @@ impl<I: Instrument> Performer<I> {
                 values.0[index] = value;
             }
             Self::follow_curves(&mut values, score, now as f64 / f64::from(rate));
-            engine.set_values(&values);
+            engines.iter_mut().for_each(|engine| engine.set_values(&values));
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= now) {
-                engine.event(event);
+                engines.iter_mut().for_each(|engine| engine.event(event));
             }
             let next = events.peek().map_or(end, |next| next.0).min(moves.peek().map_or(end, |next| next.0));
             let frames = next.min(end).min((now / stride + 1) * stride) - now;
-            let channels = score.input.iter().flat_map(|input| &input.channels);
-            let input: Vec<&[f32]> = channels.map(|channel| channel.get(now..).unwrap_or_default()).collect();
-            let sounded = engine.render(&input, buffers.each_mut().map(|buffer| &mut buffer[..frames]));
-            if score.seconds.is_none() && now >= last_note && sounded < frames {
-                return sink(buffers.each_ref().map(|buffer| &buffer[..sounded]));
+            let inputs = score.input.iter().flat_map(|input| &input.channels);
+            let input: Vec<&[f32]> = inputs.map(|channel| channel.get(now..).unwrap_or_default()).collect();
+            let render = |(engine, pair): (&mut Engine<I>, &mut [[f32; BLOCK]; 2])| {
+                engine.render(&input, pair.each_mut().map(|buffer| &mut buffer[..frames]))
+            };
+            let sounded = engines.iter_mut().zip(&mut buffers).map(render).max().unwrap_or(0);
+            let block = &mut buffers.as_flattened_mut()[..channels.max(2)];
+            for n in (0..frames).filter(|_| is_surround) {
+                let gain = limiter.gain(block.iter().fold(0.0, |top, channel| channel[n].abs().max(top)));
+                block.iter_mut().for_each(|channel| channel[n] *= gain);
             }
-            sink(buffers.each_ref().map(|buffer| &buffer[..frames]))?;
+            let has_ended = score.seconds.is_none() && now >= last_note && sounded < frames;
+            sink(
+                &block
+                    .iter()
+                    .map(|channel| &channel[..if has_ended { sounded } else { frames }])
+                    .collect::<Vec<_>>(),
+            )?;
+            if has_ended {
+                break;
+            }
             now += frames;
         }
         Ok(())
@@ -150,7 +185,7 @@ impl<I: Instrument> Performer<I> {
     /// The whole render, in stereo.
     pub fn play(&self, score: &Score, job: &Job) -> Result<Audio> {
         let mut channels = vec![Vec::new(); 2];
-        self.stream(score, job, |block| {
+        self.stream(score, 2, job, |block| {
             channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend_from_slice(block));
             Ok(())
         })?;

@@ -7,6 +7,7 @@ use serde_json::Value;
 use std::collections::BTreeMap;
 
 pub const MAX_PARAMS: usize = 48;
+const AUTO: &str = "auto";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Param {
@@ -25,8 +26,18 @@ pub struct Param {
     pub logarithmic: bool,
     /// If not empty, the value is an index into these.
     pub choices: &'static [&'static str],
-    /// Among the eight or fewer controls that an editor shows first.
-    pub main: bool,
+    /// Zero is called `auto`, and leaves the value to the instrument.
+    pub auto: bool,
+    pub place: Place,
+}
+
+/// Where an editor has a parameter's control.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// Among the eight or fewer that show first.
+    Main,
+    More,
+    Picture,
 }
 
 impl Param {
@@ -42,7 +53,8 @@ impl Param {
             decimals: 1,
             logarithmic: false,
             choices: &[],
-            main: false,
+            auto: false,
+            place: Place::More,
         }
     }
 
@@ -72,7 +84,15 @@ impl Param {
     }
 
     pub const fn main(self) -> Self {
-        Self { main: true, ..self }
+        Self { place: Place::Main, ..self }
+    }
+
+    pub const fn in_picture(self) -> Self {
+        Self { place: Place::Picture, ..self }
+    }
+
+    pub const fn auto(self) -> Self {
+        Self { auto: true, ..self }
     }
 
     /// The nearest value that the parameter can take.
@@ -99,17 +119,20 @@ impl Param {
 
     /// The value as the user sees it, without the unit.
     pub fn digits(&self, value: f32) -> String {
-        self.choices.get(value as usize).map_or_else(|| value.to_string(), |&choice| choice.to_owned())
+        let names = if self.auto && value == 0.0 { &[AUTO] } else { self.choices };
+        names.get(value as usize).map_or_else(|| value.to_string(), |&choice| choice.to_owned())
     }
 
     pub fn display(&self, value: f32) -> String {
-        format!("{} {}", self.digits(value), self.unit).trim_end().to_owned()
+        let unit = if self.auto && value == 0.0 { "" } else { self.unit };
+        format!("{} {unit}", self.digits(value)).trim_end().to_owned()
     }
 
     /// The values that it takes, in words.
     pub fn range(&self) -> String {
         let numbered = self.choices.iter().position(|&choice| choice == "1");
         match (self.choices, numbered) {
+            ([], _) if self.auto => format!("{AUTO}, or up to {}", self.display(self.max)),
             ([], _) => format!("{} to {}", self.min, self.display(self.max)),
             ([.., last], Some(first)) => format!("{}, 1 to {last}", self.choices[..first].join(", ")),
             _ => self.choices.join(", "),
@@ -127,6 +150,9 @@ impl Param {
             };
             let index = self.choices.iter().position(|choice| choice.eq_ignore_ascii_case(typed));
             return index.map(|index| index as f32).with_context(refusal);
+        }
+        if self.auto && typed.trim().eq_ignore_ascii_case(AUTO) {
+            return Ok(0.0);
         }
         let (value, unit) = text::number(typed).with_context(refusal)?;
         let value = match (unit.to_lowercase().as_str(), self.unit) {
@@ -250,7 +276,8 @@ mod tests {
     fn values_survive_a_host_and_typed_entry_exactly() {
         let size = Param::number("Size", [25.0, 400.0], 100.0, "%").logarithmic().decimals(2);
         let mut random = Random::new(1);
-        for param in COMMON.iter().chain([&size]) {
+        let grain = Param::number("Grain", [0.0, 50.0], 0.0, "ms").auto();
+        for param in COMMON.iter().chain([&size, &grain]) {
             for _ in 0..5000 {
                 let value = param.denormalise(random.unit());
                 assert_eq!(param.denormalise(param.normalise(value)), value);

@@ -15,6 +15,9 @@ pub struct Take {
     /// `None` leaves it to whoever plays it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hold_s: Option<f64>,
+    /// It is a seamless loop, as long as it is held.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub looped: bool,
     /// Parameters that moved while it sounded: when, which and to what.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub moves: Vec<(f64, String, f32)>,
@@ -23,7 +26,7 @@ pub struct Take {
 /// Note 60 at velocity 100, at the start of the timeline.
 impl Default for Take {
     fn default() -> Self {
-        Self { key: 60, velocity: 100.0 / 127.0, moment: 0, hold_s: None, moves: Vec::new() }
+        Self { key: 60, velocity: 100.0 / 127.0, moment: 0, hold_s: None, looped: false, moves: Vec::new() }
     }
 }
 
@@ -39,6 +42,13 @@ impl Take {
         let semitones = (f32::from(self.key.min(127)) - 60.0) * values.0[param::key_pitch::<I>()];
         let random =
             Random::new(values.0[param::seed::<I>()] as u64).branch(self.key.into()).branch(self.moment);
-        Note { velocity: self.velocity.min(1.0), pitch: (semitones / 12.0).exp2(), random, listening: false }
+        Note {
+            velocity: self.velocity.min(1.0),
+            pitch: (semitones / 12.0).exp2(),
+            random,
+            listening: false,
+            pair: None,
+            loop_s: None,
+        }
     }
 }

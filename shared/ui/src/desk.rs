@@ -2,8 +2,10 @@
 
 use crate::history::{History, Step};
 use anyhow::Result;
+use rustle_files::Audio;
 use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{Cancelled, Instrument, Job, Param, Patch, Preset, Session, Status, Take, Values};
+use rustle_shell::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Session, Status, Take, Values};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// How long a value that was sent is shown, if the host does not take it up.
@@ -37,6 +39,8 @@ pub struct Desk<I: Instrument> {
     pub values: Values,
     pub status: Status<I>,
     pub hit: Option<Hit>,
+    /// The newest voice's latest marks and when they came, oldest first.
+    pub marks: VecDeque<(f64, u32)>,
     /// The editor's clock.
     pub now_s: f64,
     /// What went well, for the status line.
@@ -50,6 +54,8 @@ pub struct Desk<I: Instrument> {
     history: History<I>,
     /// The patch that was there when loading files began. The load is an edit once it succeeds.
     replacing: Option<Arc<Patch<I>>>,
+    /// The edits since that began, which are undone before it.
+    edits_since_load: usize,
 }
 
 impl<I: Instrument> Desk<I> {
@@ -59,6 +65,7 @@ impl<I: Instrument> Desk<I> {
             status: session.status(),
             session,
             hit: None,
+            marks: VecDeque::new(),
             now_s: 0.0,
             notice: String::new(),
             host: None,
@@ -67,6 +74,7 @@ impl<I: Instrument> Desk<I> {
             last_nudge: None,
             history: History::default(),
             replacing: None,
+            edits_since_load: 0,
         }
     }
 
@@ -97,6 +105,23 @@ impl<I: Instrument> Desk<I> {
         {
             self.history.record(Step { values: Vec::new(), patch: Some(before) });
         }
+    }
+
+    /// The sound that the window names, unless that is still being made.
+    pub fn ready(&self) -> Option<Arc<Loaded<I>>> {
+        self.status.sound.clone().filter(|_| self.status.progress.is_none())
+    }
+
+    /// Plays stereo audio at the host's rate. Returns whether it could.
+    pub fn preview(&mut self, audio: Arc<Audio>) -> bool {
+        self.ensure_heard(self.session.link.preview(Some(audio)))
+    }
+
+    pub(crate) fn ensure_heard(&mut self, was_sent: bool) -> bool {
+        if !was_sent {
+            self.session.fail("the host is not running this plugin, so it cannot be heard");
+        }
+        was_sent
     }
 
     /// A parameter and its index, by id.
@@ -137,6 +162,7 @@ impl<I: Instrument> Desk<I> {
 
     fn record(&mut self, step: Step<I>) {
         self.history.record(step);
+        self.edits_since_load += 1;
         self.last_nudge = None;
         self.notice.clear();
     }
@@ -191,6 +217,7 @@ impl<I: Instrument> Desk<I> {
     /// Has the worker make a new patch.
     pub(crate) fn load(&mut self, prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static) {
         self.replacing.get_or_insert(self.status.patch.clone());
+        self.edits_since_load = 0;
         self.session.load(|job| prepare(job).map(Arc::new));
         self.status = self.session.status();
         self.host.iter().for_each(|host| host.mark_modified());
@@ -206,9 +233,10 @@ impl<I: Instrument> Desk<I> {
     }
 
     pub(crate) fn undo(&mut self) {
-        if self.replacing.is_some() {
+        if self.replacing.is_some() && self.edits_since_load == 0 {
             self.session.cancel();
         } else if let Some(step) = self.history.past.pop() {
+            self.edits_since_load = self.edits_since_load.saturating_sub(1);
             let redo = self.apply(step);
             self.history.future.push(redo);
         }

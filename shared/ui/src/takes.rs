@@ -6,26 +6,62 @@
 use crate::task::Task;
 use crate::widgets::waveform::Outline;
 use crate::{Desk, Hit};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use rustle_files::disk::Finished;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_files::{Audio, folders};
-use rustle_shell::export::Describer;
+use rustle_shell::export::{self, Channels, Describer, Format};
 use rustle_shell::link::Trace;
 use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Instrument, Loaded, Patch, Take, Values, param};
+use rustle_shell::{Instrument, Job, Loaded, Patch, Take, Values, param};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub const KEPT: usize = 8;
-/// A take in the strip is held for no longer than this. Export has no such limit.
+/// A played note is held for no longer than this, and only this much of a fresh take is in memory.
 pub const MAX_HOLD_S: f64 = 120.0;
+/// Longer takes are let go when the window closes.
+const KEPT_CLOSED_S: f64 = 12.0;
+const MARKS: usize = 200;
 /// The editor's own takes are numbered from here, far from any place on a timeline.
 const FIRST_FRESH: u64 = 1 << 40;
 
 pub struct Rendered {
     pub audio: Arc<Audio>,
     pub outline: Outline,
+    pub seconds: f64,
+    /// As it was then. The slot's may have moved on.
+    take: Take,
+    /// All of a take that is too long for memory, in a file that is still hidden.
+    draft: Option<Finished>,
+}
+
+impl Rendered {
+    fn new<I: Instrument>(performer: &Performer<I>, take: Take, label: &Label, job: &Job) -> Result<Self> {
+        let (score, long_s) =
+            (Score::take::<I>(&take, MAX_HOLD_S), take.hold_s.filter(|&hold_s| hold_s > MAX_HOLD_S));
+        let Some(seconds) = long_s.filter(|_| I::sustains(&performer.values)) else {
+            let audio = Arc::new(performer.play(&score, job)?);
+            return Ok(Self {
+                outline: Outline::new(&audio),
+                seconds: audio.seconds(),
+                audio,
+                take,
+                draft: None,
+            });
+        };
+        let format = Format { depth: Depth::Float32, channels: Channels::Stereo, ..Format::default() };
+        let metadata = Describer::new(label, &performer.loaded.patch, &performer.values).metadata(&take);
+        let draft =
+            export::render(performer, &score, &format, metadata, &renders()?.join("take.wav"), job)?.file;
+        let audio = performer.play(&Score { seconds: Some(MAX_HOLD_S), ..score }, &job.part(1.0, 1.0))?;
+        Ok(Self { outline: Outline::new(&audio), audio: Arc::new(audio), seconds, take, draft: Some(draft) })
+    }
+}
+
+fn renders() -> Result<PathBuf> {
+    Ok(std::path::absolute(folders::renders()?)?)
 }
 
 pub struct Slot<I: Instrument> {
@@ -33,7 +69,9 @@ pub struct Slot<I: Instrument> {
     pub take: Take,
     pub values: Values,
     pub rendered: Option<Rendered>,
-    patch: Arc<Patch<I>>,
+    /// It stays in the strip while newer takes come and go.
+    pub pinned: bool,
+    pub patch: Arc<Patch<I>>,
     /// `None` once the window has closed, so that a closed editor keeps no sound alive.
     loaded: Option<Arc<Loaded<I>>>,
     /// If the engine played it: the note's serial number and first frame.
@@ -54,22 +92,31 @@ impl<I: Instrument> Slot<I> {
         if let Some(file) = self.file.clone().filter(|file| file.exists()) {
             return Ok(file);
         }
-        let audio = &self.rendered.as_ref().context("the take is not ready yet")?.audio;
-        let (describer, folder) =
-            (Describer::new(label, &self.patch, &self.values), std::path::absolute(folders::renders()?)?);
-        let draft = wav_writer::draft(
-            &folder.join("take.wav"),
-            audio,
-            Depth::Float32,
-            describer.metadata(&self.take),
-        )?;
-        Ok(self.file.insert(describer.commit_new(draft, &folder, 1)?).clone())
+        let Rendered { audio, take, draft, .. } =
+            self.rendered.as_mut().context("the take is not ready yet")?;
+        let (describer, folder) = (Describer::new(label, &self.patch, &self.values), renders()?);
+        let draft = match draft.take() {
+            Some(draft) => draft,
+            None => {
+                let is_whole =
+                    take.hold_s.is_none_or(|hold_s| hold_s <= MAX_HOLD_S) || !I::sustains(&self.values);
+                ensure!(is_whole, "this take's file has been moved or deleted; make a new take");
+                let mut metadata = describer.metadata(take);
+                metadata
+                    .before_audio
+                    .extend(export::loop_chunk(&Score::take::<I>(take, MAX_HOLD_S), audio.rate)?);
+                wav_writer::draft(&folder.join("take.wav"), audio, Depth::Float32, metadata)?
+            }
+        };
+        Ok(self.file.insert(describer.commit_new(draft, &folder, 2)?).clone())
     }
 }
 
 pub struct Takes<I: Instrument> {
     /// The latest first.
     pub slots: Vec<Slot<I>>,
+    /// The takes that were showing when the pointer came over the strip. They stay until it leaves.
+    pub frozen: Vec<u64>,
     made: u64,
     next_fresh: u64,
     rendering: Option<Task<(u64, Rendered)>>,
@@ -80,7 +127,7 @@ impl<I: Instrument> Default for Takes<I> {
         // Reopening a project should not offer the takes that were dragged out of it last time.
         let next_fresh = FIRST_FRESH
             + (std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64 % FIRST_FRESH);
-        Self { slots: Vec::new(), made: 0, next_fresh, rendering: None }
+        Self { slots: Vec::new(), frozen: Vec::new(), made: 0, next_fresh, rendering: None }
     }
 }
 
@@ -99,6 +146,7 @@ impl<I: Instrument> Takes<I> {
             take,
             values,
             rendered: None,
+            pinned: false,
             patch,
             loaded: Some(loaded),
             played: None,
@@ -106,17 +154,46 @@ impl<I: Instrument> Takes<I> {
             file: None,
         };
         self.slots.insert(0, slot);
-        self.slots.truncate(KEPT);
+        let is_free = |slot: &Slot<I>| !slot.pinned && !self.frozen.contains(&slot.number);
+        while self.slots.len() > KEPT + self.frozen.len()
+            && let Some(oldest) = self.slots.iter().rposition(is_free).filter(|&at| at > 0)
+        {
+            self.slots.remove(oldest);
+        }
         &mut self.slots[0]
+    }
+
+    /// The numbers of the takes to show, the latest first.
+    pub fn shown(&mut self, is_under_pointer: bool) -> Vec<u64> {
+        if is_under_pointer && !self.frozen.is_empty() {
+            return self.frozen.clone();
+        }
+        while self.slots.len() > KEPT {
+            self.slots.remove(self.slots.iter().rposition(|slot| !slot.pinned).unwrap_or(KEPT));
+        }
+        let shown: Vec<u64> = self.slots.iter().map(|slot| slot.number).collect();
+        self.frozen = if is_under_pointer { shown.clone() } else { Vec::new() };
+        shown
+    }
+
+    /// The work on a take, while there is any.
+    pub fn job(&self) -> Option<&Job> {
+        self.rendering.as_ref().map(|task| &task.job)
     }
 
     pub fn close(&mut self) {
         self.rendering = None;
-        self.slots.retain(|slot| slot.rendered.is_some() && !slot.stale);
+        self.slots.retain(|slot| {
+            !slot.stale
+                && slot
+                    .rendered
+                    .as_ref()
+                    .is_some_and(|rendered| slot.pinned || rendered.seconds <= KEPT_CLOSED_S)
+        });
         self.slots.iter_mut().for_each(|slot| (slot.loaded, slot.played) = (None, None));
     }
 
-    pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
+    pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>, label: impl Fn(&str) -> Label) {
         for trace in desk.session.link.traces() {
             self.follow(trace, desk);
         }
@@ -126,16 +203,19 @@ impl<I: Instrument> Takes<I> {
         {
             (slot.rendered, slot.file) = (Some(rendered), None);
         }
+        if self.rendering.is_none() {
+            // What failed or was cancelled leaves the strip.
+            self.slots.retain(|slot| slot.stale || slot.rendered.is_some());
+        }
         if self.rendering.is_none()
             && let Some(slot) = self.slots.iter_mut().find(|slot| slot.stale && !slot.is_held())
             && let Some(loaded) = slot.loaded.clone()
         {
             slot.stale = false;
             let performer = Performer { loaded, values: slot.values, rate: desk.session.link.rate() };
-            let (number, score) = (slot.number, Score::take::<I>(&slot.take, MAX_HOLD_S));
+            let (number, take, label) = (slot.number, slot.take.clone(), label(&slot.patch.name));
             self.rendering = Some(Task::spawn(context, move |job| {
-                let audio = performer.play(&score, job)?;
-                Ok((number, Rendered { outline: Outline::new(&audio), audio: Arc::new(audio) }))
+                Ok((number, Rendered::new(&performer, take, &label, job)?))
             }));
         }
     }
@@ -160,6 +240,10 @@ impl<I: Instrument> Takes<I> {
                         hit.ended_s = Some(desk.now_s);
                     }
                 }
+            }
+            Trace::Marked(mark) => {
+                desk.marks.drain(..desk.marks.len().saturating_sub(MARKS));
+                desk.marks.push_back((desk.now_s, mark));
             }
             Trace::Moved { frame, index, value } => {
                 let Some(param) = param::all::<I>().nth(index) else { return };

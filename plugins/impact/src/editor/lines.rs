@@ -214,7 +214,7 @@ impl Lines {
 fn caption(line: Option<&Line>, count: usize) -> String {
     let Some(Line { mode, edit, decay, .. }) = line else {
         return format!(
-            "{count} {}. Click a line to mute it, or drag it.",
+            "{count} {}, as recorded. Click a line to mute it, or drag it.",
             if count == 1 { "mode" } else { "modes" }
         );
     };

@@ -18,7 +18,7 @@ use rustle_ui::{Desk, Editable, Picture};
 
 impl Editable for Impact {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0xb0, 0x3b);
-    const INVITATION: &'static str = "Load a recording of a hit to play your own object.";
+    const INVITATION: &'static str = "Load a recording of a hit.";
     type Picture = ImpactPicture;
 }
 

@@ -118,8 +118,8 @@ impl Resonator {
         for &(index, apart) in &body.ladder {
             let mut mode = body.modes[index].soloed(shape.solo);
             let interval = mode.hz / std::mem::replace(&mut below_hz, mode.hz) - 1.0;
-            self.opening = [self.opening[0] + mode.mid.re, self.opening[1] + mode.side.re];
             mode = body.edits[index].apply(mode);
+            self.opening = [self.opening[0] + mode.mid.re, self.opening[1] + mode.side.re];
             self.energy += mode.energy();
             mode.hz *= 1.0 + DETUNE * shape.variation * detune.advance(apart.min(interval / DETUNE_SPAN));
             mode.decay *= (DECAY_SPREAD * shape.variation * decay.advance(apart)).exp();

@@ -158,7 +158,11 @@ fn an_edited_mode_moves_or_falls_silent_and_the_others_stay() {
     let [before, after] = [&bell, &Object::new(patch)].map(|object| object.take(&[("variation", "0")], 0));
     let change =
         |hz| db((phasor(&after, RATE, hz, 0.05, 0.2) / phasor(&before, RATE, hz, 0.05, 0.2)).norm_sqr());
-    assert!(change(310.0) < -50.0 && change(847.0) < -50.0 && change(7930.0).abs() < 4.0);
+    assert!(
+        change(310.0) < -50.0 && change(847.0) < -50.0 && change(7930.0).abs() < 0.5,
+        "{:?}",
+        [310.0, 847.0, 7930.0].map(change)
+    );
     let (hz, ring_s) = measure_mode(&after, RATE, 1270.5);
     assert!(cents(hz, 1270.5) < 0.5 && is_near(ring_s, 2.2, 0.02));
 }

@@ -18,8 +18,8 @@ use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-/// The most samples, over all channels, that are held in memory: 46 minutes of 48 kHz stereo.
-pub const MAX_SAMPLES: u64 = 1 << 28;
+/// The most samples, over all channels, that are held in memory: 93 minutes of 48 kHz stereo.
+pub const MAX_SAMPLES: u64 = 1 << 29;
 pub const MAX_CHANNELS: usize = 1024;
 pub const RATES_HZ: std::ops::RangeInclusive<u32> = 100..=6_144_000;
 /// Float samples are clamped to this, so that their squares and sums stay finite.

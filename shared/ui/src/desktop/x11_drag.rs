@@ -65,7 +65,10 @@ pub fn drag(file: &Path, editor: Window, job: &Job) -> Result<()> {
         }
     }
     if !drag.accepted || job.is_cancelled() {
-        return drag.enter(None);
+        let is_refused = drag.target.is_some() && !job.is_cancelled();
+        drag.enter(None)?;
+        anyhow::ensure!(!is_refused, "the window refused it");
+        return Ok(());
     }
     drag.tell(drag.client.atoms.XdndDrop, [0, CURRENT_TIME, 0, 0])?;
     drag.serve(DROP_PATIENCE, |drag| drag.finished)

@@ -5,7 +5,8 @@ use crate::layout::Cut;
 use crate::theme::GAP;
 use crate::widgets::{self, Button};
 use egui::{Rect, Ui};
-use rustle_shell::{Instrument, param};
+use rustle_shell::Instrument;
+use rustle_shell::param::{self, Place};
 
 pub fn show<I: Instrument>(ui: &mut Ui, mut area: Rect, desk: &mut Desk<I>, shows_more: &mut bool) {
     let mut tabs = area.cut_right(52.0, GAP / 2.0).band(56.0);
@@ -17,7 +18,7 @@ pub fn show<I: Instrument>(ui: &mut Ui, mut area: Rect, desk: &mut Desk<I>, show
     }
     let shown: Vec<usize> = param::all::<I>()
         .enumerate()
-        .filter(|(_, param)| param.main != *shows_more)
+        .filter(|(_, param)| param.place == if *shows_more { Place::More } else { Place::Main })
         .map(|(index, _)| index)
         .collect();
     for (column, &index) in shown.iter().enumerate() {

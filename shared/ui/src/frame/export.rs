@@ -1,6 +1,7 @@
 //! The export dialog, and the batch that it starts.
 
-use super::footer::LENGTH;
+use super::batch::{self, digits};
+use super::length::{LENGTH, Length};
 use crate::chooser::Purpose;
 use crate::icons::Icon;
 use crate::layout::Cut;
@@ -12,11 +13,12 @@ use crate::widgets::{self, Button, segments};
 use crate::{Desk, paths};
 use anyhow::{Context, Result, ensure};
 use egui::{Align, Rect, Ui};
+use rustle_files::disk::Draft;
 use rustle_files::folders;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
-use rustle_shell::export::{self, CEILING_DB, Describer, Format, Level};
-use rustle_shell::offline::{Performer, Score};
+use rustle_shell::export::{self, Channels, Level};
+use rustle_shell::offline::Performer;
 use rustle_shell::{Instrument, Job, Param, Take};
 use std::path::{Path, PathBuf};
 
@@ -34,6 +36,9 @@ pub struct Export {
     named_for: String,
     /// Why the last thing typed was refused.
     refusal: String,
+    has_shown_refusal: bool,
+    /// The next number for a label in a folder.
+    numbered: Option<(Label, String, usize)>,
     /// Its result is what to tell the user.
     batch: Option<Task<String>>,
 }
@@ -47,7 +52,26 @@ impl Export {
         // The file is the user's to edit, and these two could make a batch endless.
         self.settings.count = COUNT.snap(self.settings.count.into()) as u32;
         self.settings.rate = self.settings.rate.clamp(8000, 384_000);
-        (self.is_open, self.refusal) = (true, String::new());
+        (self.is_open, self.refusal, self.numbered) = (true, String::new(), None);
+    }
+
+    /// The names for a dragged take of the sound called `name`: those last typed for it, or else only the user's own.
+    pub fn label_for(&self, name: &str) -> Label {
+        if self.named_for == name {
+            self.settings.format.label.clone()
+        } else {
+            Settings::read().export.format.label
+        }
+    }
+
+    fn first_name(&mut self, label: Label) -> String {
+        let known =
+            self.numbered.take().filter(|known| (&known.0, &known.1) == (&label, &self.settings.folder));
+        let number = known
+            .map_or_else(|| self.folder().map_or(1, |folder| label.next_number(&folder)), |known| known.2);
+        let name = label.file_name(number, digits(self.settings.count as usize));
+        self.numbered = Some((label, self.settings.folder.clone(), number));
+        name
     }
 
     pub fn folder(&self) -> Result<PathBuf> {
@@ -76,7 +100,7 @@ impl Export {
         ui: &Ui,
         desk: &mut Desk<I>,
         takes: &mut Takes<I>,
-        length_s: &mut f32,
+        length: &mut Length,
     ) -> Option<Purpose> {
         if !self.is_open {
             return None;
@@ -97,29 +121,47 @@ impl Export {
                 &folders::renders().unwrap_or_default().display().to_string(),
                 &mut self.settings.folder,
             );
-            self.format_rows(ui, &mut area, I::sustains(&desk.values).then_some(length_s));
+            self.format_rows(
+                ui,
+                &mut area,
+                I::sustains(&desk.values).then_some(&mut *length),
+                desk.status.sound.as_ref().and_then(|loaded| I::surround(&loaded.sound)).is_some(),
+            );
             area.cut_top(GAP, 0.0);
             let label = self.name_rows(
                 ui,
                 &mut area,
                 &export::label(&Label::default(), &desk.status.patch, &desk.values),
             );
-            let example = label.file_name(1, 2);
-            let (said, colour) =
-                if self.refusal.is_empty() { (&example, theme::DIM) } else { (&self.refusal, theme::ALARM) };
+            let example = if desk.ready().is_some() {
+                self.first_name(label)
+            } else {
+                "Waiting for the analysis…".to_owned()
+            };
+            let (said, colour) = if self.refusal.is_empty() || desk.ready().is_none() {
+                (&example, theme::DIM)
+            } else {
+                (&self.refusal, theme::ALARM)
+            };
             widgets::message(ui, row(ui, &mut area, ""), Align::Min, said, theme::caption(), colour);
 
             let mut buttons = area.cut_bottom(CONTROL_HEIGHT + 4.0, 0.0);
             if Button::text("Export")
                 .primary()
-                .enabled(self.batch.is_none())
+                .enabled(self.batch.is_none() && desk.ready().is_some())
                 .show(ui, buttons.cut_right(110.0, GAP))
                 .clicked()
             {
-                let first =
-                    Take { hold_s: Some((*length_s).into()), ..takes.fresh(self.settings.count.into()) };
-                self.refusal =
-                    self.start(ui, desk, first).err().map(|error| format!("{error:#}")).unwrap_or_default();
+                // A field that was just refused stops one click, so that its old value is not used unseen.
+                if self.refusal.is_empty() || self.has_shown_refusal {
+                    let first = length.of(takes.fresh(self.settings.count.into()));
+                    self.refusal = self
+                        .start(ui, desk, first)
+                        .err()
+                        .map(|error| format!("{error:#}"))
+                        .unwrap_or_default();
+                }
+                self.has_shown_refusal = true;
                 self.is_open = !self.refusal.is_empty();
             }
             self.is_open &= !Button::text("Cancel").show(ui, buttons.cut_right(80.0, GAP)).clicked();
@@ -140,17 +182,23 @@ impl Export {
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let Some(typed) = widgets::number_field(ui, area, param, value) else { return value };
         self.refusal = typed.as_ref().err().map(ToString::to_string).unwrap_or_default();
+        self.has_shown_refusal = false;
         typed.unwrap_or(value)
     }
 
-    fn format_rows(&mut self, ui: &mut Ui, area: &mut Rect, length_s: Option<&mut f32>) {
+    fn format_rows(&mut self, ui: &mut Ui, area: &mut Rect, length: Option<&mut Length>, is_surround: bool) {
         let mut count = row(ui, area, "Takes");
         self.settings.count =
             self.number(ui, count.cut_left(80.0, 2.0 * GAP), &COUNT, self.settings.count as f32) as u32;
-        if let Some(length_s) = length_s {
+        if let Some(length) = length {
             widgets::text(ui, count.cut_left(56.0, 0.0), Align::Min, "Held for", theme::label(), theme::DIM);
-            *length_s =
-                self.number(ui, count.cut_left(80.0, 0.0), &Param { name: "Held for", ..LENGTH }, *length_s);
+            length.seconds = self.number(
+                ui,
+                count.cut_left(80.0, 2.0 * GAP),
+                &Param { name: "Held for", ..LENGTH },
+                length.seconds,
+            );
+            length.loop_switch(ui, count.cut_left(120.0, 0.0), "Seamless loop");
         }
         let (rate, format) = (&mut self.settings.rate, &mut self.settings.format);
         let names = RATES.map(|rate| format!("{} kHz", f64::from(rate) / 1e3));
@@ -159,14 +207,13 @@ impl Export {
                 .map_or(*rate, |at| RATES[at]);
         let (mut depth, current) =
             (row(ui, area, "Format"), DEPTHS.iter().position(|depth| *depth == format.depth));
-        format.mono = segments(
-            ui,
-            depth.cut_right(170.0, GAP),
-            "Channels",
-            &["Stereo", "Mono"],
-            Some(format.mono.into()),
-        )
-        .map_or(format.mono, |at| at == 1);
+        let (choices, names) = ([Channels::All, Channels::Stereo, Channels::Mono], ["All", "Stereo", "Mono"]);
+        // For a stereo sound All is stereo, and choosing that leaves a surround sound whole.
+        let first = usize::from(!is_surround);
+        let chosen =
+            choices.iter().position(|&choice| choice == format.channels).map(|at| at.saturating_sub(first));
+        format.channels = segments(ui, depth.cut_right(170.0, GAP), "Channels", &names[first..], chosen)
+            .map_or(format.channels, |at| if at == 0 { Channels::All } else { choices[at + first] });
         format.depth = segments(ui, depth, "Depth", &["16-bit", "24-bit", "32-bit float"], current)
             .map_or(format.depth, |at| DEPTHS[at]);
 
@@ -211,13 +258,15 @@ impl Export {
         typed.or(usual)
     }
 
-    fn start<I: Instrument>(&mut self, ui: &Ui, desk: &Desk<I>, first: Take) -> Result<()> {
+    fn start<I: Instrument>(&mut self, ui: &Ui, desk: &mut Desk<I>, first: Take) -> Result<()> {
         let (folder, ExportSettings { count, rate, format, .. }) = (self.folder()?, self.settings.clone());
         let performer = Performer {
-            loaded: desk.status.sound.clone().context("There is no sound to export.")?,
+            loaded: desk.ready().context("There is no sound to export.")?,
             values: desk.values,
             rate,
         };
+        Draft::new(&folder.join("take.wav"))?;
+        desk.notice.clear();
         Settings::update(|settings| {
             settings.export = self.settings.clone();
             let label = &mut settings.export.format.label;
@@ -225,7 +274,7 @@ impl Export {
         });
         desk.session.dismiss_error();
         self.batch = Some(Task::spawn(ui.ctx(), move |job| {
-            write_batch(&performer, &format, &first, count as usize, &folder, job)
+            batch::write(&performer, &format, &first, count as usize, &folder, job)
         }));
         Ok(())
     }
@@ -236,42 +285,4 @@ fn row(ui: &Ui, area: &mut Rect, name: &str) -> Rect {
     let mut row = area.cut_top(CONTROL_HEIGHT, GAP);
     widgets::text(ui, row.cut_left(84.0, 0.0), Align::Min, name, theme::label(), theme::DIM);
     row
-}
-
-/// The files appear together at the end, so a cancelled batch leaves none.
-fn write_batch<I: Instrument>(
-    performer: &Performer<I>,
-    format: &Format,
-    first: &Take,
-    count: usize,
-    folder: &Path,
-    job: &Job,
-) -> Result<String> {
-    let describer = Describer::new(&format.label, &performer.loaded.patch, &performer.values);
-    let render = |index: usize| {
-        let (take, path) = (first.after(index as u64), folder.join(describer.label.file_name(index + 1, 2)));
-        export::render(
-            performer,
-            &Score::take::<I>(&take, 0.0),
-            format,
-            describer.metadata(&take),
-            &path,
-            &job.step(index, count),
-        )
-    };
-    let renders: Vec<_> = (0..count).map(render).collect::<Result<_>>()?;
-    let held_back = renders.iter().filter(|render| render.held_back).count();
-    (1..)
-        .zip(renders)
-        .try_for_each(|(number, render)| describer.commit_new(render.file, folder, number).map(drop))?;
-    let caveat = if held_back > 0 {
-        format!(" {held_back} would have clipped, and peak at {CEILING_DB} dBFS instead.")
-    } else {
-        String::new()
-    };
-    Ok(format!(
-        "Exported {count} {} to {}.{caveat}",
-        if count == 1 { "take" } else { "takes" },
-        folder.display()
-    ))
 }

@@ -1,59 +1,33 @@
 //! Play, the strip of takes, and the ways out to files.
 
 use super::Editor;
+use super::export::Export;
+use super::length::LENGTH;
 use crate::icons::Icon;
 use crate::layout::Cut;
-use crate::settings::Settings;
 use crate::takes::{KEPT, MAX_HOLD_S, Slot};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button, list_row, meter::Meter};
 use crate::{Desk, Editable, Hit, desktop};
-use anyhow::Context;
 use egui::{Align, CursorIcon, PointerButton, Popup, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 use rustle_files::folders;
-use rustle_files::ucs::Label;
-use rustle_shell::offline::DEFAULT_HOLD_S;
-use rustle_shell::{Event, Instrument, Keys, Param, Take};
+use rustle_shell::{Event, Instrument, Keys, Take};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub const LENGTH: Param =
-    Param::number("Length", [0.05, 3600.0], DEFAULT_HOLD_S as f32, "s").decimals(2).id("Length");
 const FRESH_TAKES: u64 = 4;
 /// The Play button's note. Its own channel and id keep it apart from the host's notes.
 const KEYS: Keys = Keys { channel: Some(15), key: Some(60), id: Some(i32::MAX) };
 
+#[derive(Default)]
 pub struct Footer {
-    /// How long fresh and exported takes of a sustained sound are held.
-    pub length_s: f32,
     pub dragged: Option<PathBuf>,
     pub meter: Meter,
     is_holding: bool,
+    /// The pointer has taken a take out of its tile.
+    is_carrying: bool,
     /// The number of the take that was clicked, and when.
     previewing: Option<(u64, f64)>,
-}
-
-impl Default for Footer {
-    fn default() -> Self {
-        Self {
-            length_s: LENGTH.default,
-            dragged: None,
-            meter: Meter::default(),
-            is_holding: false,
-            previewing: None,
-        }
-    }
-}
-
-fn ensure_heard<I: Instrument>(desk: &mut Desk<I>, was_sent: bool) -> bool {
-    desk.report(was_sent.then_some(()).context("the host is not running this plugin, so it cannot be heard"))
-        .is_some()
-}
-
-/// The names that the user last exported under, without those that belong to one sound.
-fn house_label() -> Label {
-    let Label { creator_id, source_id, .. } = Settings::read().export.format.label;
-    Label { creator_id, source_id, ..Label::default() }
 }
 
 impl Footer {
@@ -74,7 +48,7 @@ impl Footer {
         } else {
             desk.report(rendered.audio.resampled(rate)).map(Arc::new)
         };
-        if ensure_heard(desk, desk.session.link.preview(audio)) {
+        if audio.is_some_and(|audio| desk.preview(audio)) {
             let held_s = slot.take.hold_s.filter(|_| I::sustains(&slot.values)).unwrap_or(0.0);
             desk.hit = Some(Hit {
                 take: slot.take.clone(),
@@ -86,12 +60,26 @@ impl Footer {
         }
     }
 
-    fn take<I: Instrument>(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<I>, slot: &mut Slot<I>) {
+    fn take<I: Instrument>(
+        &mut self,
+        ui: &Ui,
+        area: Rect,
+        desk: &mut Desk<I>,
+        slot: &mut Slot<I>,
+        export: &Export,
+    ) {
         let (name, accent) = (format!("Take {}", slot.number), theme::accent(ui));
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let mut inside = area.shrink2(vec2(6.0, 4.0));
         let caption = inside.cut_top(13.0, 0.0);
-        widgets::text(ui, caption, Align::Min, &slot.number.to_string(), theme::caption(), theme::DIM);
+        widgets::text(
+            ui,
+            caption,
+            Align::Min,
+            &slot.number.to_string(),
+            theme::caption(),
+            if slot.pinned { accent } else { theme::DIM },
+        );
         let Some(rendered) = &slot.rendered else {
             widgets::text(
                 ui,
@@ -112,7 +100,12 @@ impl Footer {
             ui,
             caption,
             Align::Max,
-            &format!("{:.1} s", rendered.audio.seconds()),
+            &format!(
+                "{}{:.*} s",
+                if slot.take.looped { "↻ " } else { "" },
+                usize::from(rendered.seconds < 100.0),
+                rendered.seconds
+            ),
             theme::caption(),
             theme::FAINT,
         );
@@ -123,30 +116,35 @@ impl Footer {
             accent.gamma_multiply(if is_hot || playhead_s.is_some() { 1.0 } else { 0.7 }),
             playhead_s,
         );
-        if is_hot {
+        if is_hot || slot.pinned {
             ui.painter().rect_stroke(area, theme::RADIUS, Stroke::new(1.0, accent), StrokeKind::Inside);
         }
 
-        if response.clicked() {
+        let is_outside = response.interact_pointer_pos().is_some_and(|pointer| !area.contains(pointer));
+        self.is_carrying &= !response.drag_started();
+        if response.clicked() || (response.drag_stopped_by(PointerButton::Primary) && !self.is_carrying) {
             self.preview(desk, slot);
-        } else if response.drag_started_by(PointerButton::Primary) {
-            self.dragged = desk.report(slot.file(&house_label()));
+        } else if response.dragged_by(PointerButton::Primary) && is_outside && !self.is_carrying {
+            self.is_carrying = true;
+            self.dragged = desk.report(slot.file(&export.label_for(&slot.patch.name)));
             if let Some(file) = &self.dragged {
                 desk.notice = format!("{} is in the Renders folder.", crate::paths::file_name(file));
             }
         }
         Popup::context_menu(&response).show(|ui| {
             ui.set_width(150.0);
+            slot.pinned ^=
+                list_row(ui, Some(Icon::Record), if slot.pinned { "Unpin" } else { "Pin" }, false).clicked();
             if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
                 desk.report(
-                    slot.file(&house_label())
+                    slot.file(&export.label_for(&slot.patch.name))
                         .and_then(|file| desktop::show_folder(file.parent().unwrap_or(&file))),
                 );
             }
         });
         let cursor = if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab };
         response.on_hover_and_drag_cursor(cursor).on_hover_text(
-            "Click to hear it. Drag it onto the timeline, or right-click to show it in its folder.",
+            "Click to hear it. Drag it onto the timeline, or right-click to pin it or find its file.",
         );
     }
 }
@@ -169,43 +167,42 @@ impl<I: Editable> Editor<I> {
         let sustains = I::sustains(&desk.values);
         let fresh = Button::text("New takes")
             .with(Icon::Plus)
+            .enabled(desk.ready().is_some())
             .show(ui, right)
-            .on_hover_text("Makes four takes that have not been played.");
-        if let Some(loaded) = desk.status.sound.clone().filter(|_| fresh.clicked()) {
-            let first = Take {
-                hold_s: Some(f64::from(footer.length_s).min(MAX_HOLD_S)),
-                ..self.takes.fresh(FRESH_TAKES)
-            };
-            (0..FRESH_TAKES)
-                .for_each(|index| _ = self.takes.add(first.after(index), desk.values, loaded.clone()));
+            .on_hover_text("Makes takes that have not been played.");
+        if let Some(loaded) = desk.ready().filter(|_| fresh.clicked()) {
+            let first = self.length.of(self.takes.fresh(FRESH_TAKES));
+            let count = if sustains && first.hold_s > Some(MAX_HOLD_S) { 1 } else { FRESH_TAKES };
+            (0..count).for_each(|index| _ = self.takes.add(first.after(index), desk.values, loaded.clone()));
             ui.ctx().request_repaint();
         }
         if sustains {
-            let mut length = area.cut_right(64.0, GAP).band(40.0);
+            let mut column = area.cut_right(64.0, GAP);
+            if self.length.looped.is_some() {
+                self.length.loop_switch(ui, column.cut_bottom(22.0, 2.0), "Loop");
+            }
+            let mut length = column.band(40.0);
             widgets::text(
                 ui,
-                length.cut_top(16.0, 4.0),
+                length.cut_top(16.0, 2.0),
                 Align::Center,
                 LENGTH.name,
                 theme::label(),
                 theme::DIM,
             );
-            if let Some(length_s) = widgets::number_field(ui, length, &LENGTH, footer.length_s)
-                .and_then(|typed| desk.report(typed))
-            {
-                footer.length_s = length_s;
-            }
+            let typed = widgets::number_field(ui, length, &LENGTH, self.length.seconds);
+            self.length.seconds = typed.and_then(|typed| desk.report(typed)).unwrap_or(self.length.seconds);
         }
 
-        if self.takes.slots.is_empty() {
+        let shown = self.takes.shown(ui.rect_contains_pointer(area));
+        if shown.is_empty() {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-            let advice =
-                "Play a note, or press New takes. Then drag the one that you like onto the timeline.";
+            let advice = "Play a note, or press New takes. Then drag one onto the timeline.";
             return widgets::message(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
         }
         for column in 0..KEPT {
-            match self.takes.slots.get_mut(column) {
-                Some(slot) => footer.take(ui, area.column(column, KEPT, 4.0), desk, slot),
+            match self.takes.slots.iter_mut().find(|slot| shown.get(column) == Some(&slot.number)) {
+                Some(slot) => footer.take(ui, area.column(column, KEPT, 4.0), desk, slot, &self.export),
                 None => {
                     _ = ui.painter().rect_stroke(
                         area.column(column, KEPT, 4.0),
@@ -231,7 +228,7 @@ impl<I: Editable> Editor<I> {
             let sustains = I::sustains(&self.desk.values);
             let was_sent = link.event(Event::NoteOn { keys: KEYS, velocity, moment: Some(moment) })
                 && (sustains || link.event(Event::NoteOff(KEYS)));
-            self.footer.is_holding = ensure_heard(&mut self.desk, was_sent) && sustains;
+            self.footer.is_holding = self.desk.ensure_heard(was_sent) && sustains;
         }
     }
 }

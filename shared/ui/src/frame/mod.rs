@@ -1,9 +1,11 @@
 //! The window: header, sources, picture, controls and footer.
 
+mod batch;
 mod controls;
 mod export;
 mod footer;
 mod header;
+mod length;
 mod presets;
 mod sources;
 mod status;
@@ -34,6 +36,7 @@ pub struct Editor<I: Editable> {
     presets: presets::Presets<I>,
     sources: sources::Sources,
     footer: footer::Footer,
+    length: length::Length,
     export: export::Export,
     chooser: Option<Chooser>,
     shows_more: bool,
@@ -48,6 +51,7 @@ impl<I: Editable> Editor<I> {
             presets: Default::default(),
             sources: Default::default(),
             footer: Default::default(),
+            length: length::Length::usual::<I>(),
             export: Default::default(),
             chooser: None,
             shows_more: false,
@@ -85,14 +89,13 @@ impl<I: Editable> Editor<I> {
 
     fn chosen(&mut self, context: &egui::Context, purpose: Purpose, paths: Vec<PathBuf>) {
         match (purpose, &paths[..]) {
-            (_, []) => return,
-            (Purpose::ExportFolder, [folder, ..]) => return self.export.set_folder(folder),
+            (_, []) => {}
+            (Purpose::ExportFolder, [folder, ..]) => self.export.set_folder(folder),
             (_, [only]) if purpose == Purpose::Preset || preset::is_document(only) => {
                 self.presets.read(context, only.clone())
             }
             _ => sources::load(&mut self.desk, paths.clone(), purpose == Purpose::Add),
         }
-        Settings::remember(&paths);
     }
 
     fn choose(&mut self, ui: &Ui, purpose: Purpose) {
@@ -110,7 +113,7 @@ impl<I: Editable> Editor<I> {
             return;
         }
         let is_waiting = self.desk.refresh(ui.input(|input| input.time));
-        self.takes.update(ui.ctx(), &mut self.desk);
+        self.takes.update(ui.ctx(), &mut self.desk, |name| self.export.label_for(name));
         self.presets.update(&mut self.desk, &mut self.takes);
         self.export.update(&mut self.desk);
 
@@ -132,9 +135,7 @@ impl<I: Editable> Editor<I> {
         status::error(ui, area, &self.desk);
         self.status(ui, status);
 
-        if let Some(purpose) =
-            self.export.dialog(ui, &mut self.desk, &mut self.takes, &mut self.footer.length_s)
-        {
+        if let Some(purpose) = self.export.dialog(ui, &mut self.desk, &mut self.takes, &mut self.length) {
             self.choose(ui, purpose);
         }
         if let Some((purpose, paths)) = Chooser::show(&mut self.chooser, ui) {
@@ -142,7 +143,7 @@ impl<I: Editable> Editor<I> {
         }
         if is_waiting
             || self.desk.status.progress.is_some()
-            || self.export.job().is_some()
+            || self.export.job().or(self.takes.job()).is_some()
             || self.sources.is_capturing()
         {
             ui.ctx().request_repaint_after_secs(POLL_S);

@@ -3,6 +3,7 @@
 use crate::Desk;
 use crate::icons::Icon;
 use crate::layout::Cut;
+use crate::settings::Settings;
 use crate::takes::Takes;
 use crate::task::Task;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
@@ -38,12 +39,20 @@ pub struct Presets<I: Instrument> {
     entries: Vec<Entry>,
     search: String,
     new_name: String,
+    /// The place in the list that was last stepped to. Names alone may not tell.
+    stepped_to: usize,
     work: Option<Task<Done<I>>>,
 }
 
 impl<I: Instrument> Default for Presets<I> {
     fn default() -> Self {
-        Self { entries: Vec::new(), search: String::new(), new_name: String::new(), work: None }
+        Self {
+            entries: Vec::new(),
+            search: String::new(),
+            new_name: String::new(),
+            stepped_to: 0,
+            work: None,
+        }
     }
 }
 
@@ -63,15 +72,18 @@ impl<I: Instrument> Presets<I> {
     }
 
     pub fn read(&mut self, context: &Context, path: PathBuf) {
-        self.load(context, Origin::User(path));
+        self.load(context, Origin::User(path), true);
     }
 
-    fn load(&mut self, context: &Context, origin: Origin) {
+    fn load(&mut self, context: &Context, origin: Origin, is_chosen_file: bool) {
         self.work = Some(Task::spawn(context, move |job| {
             let mut preset = match &origin {
                 Origin::Factory(factory) => Preset::factory(factory)?,
                 Origin::User(path) => Preset::<I>::read(path)?,
             };
+            if let (Origin::User(path), true) = (&origin, is_chosen_file) {
+                Settings::remember(std::slice::from_ref(path));
+            }
             // A preset file goes by its own name, which may have been changed.
             if let (Origin::User(path), None) = (origin, &preset.take) {
                 Arc::make_mut(&mut preset.patch).name =
@@ -116,12 +128,10 @@ impl<I: Instrument> Presets<I> {
         if back || forward {
             self.rescan();
             let count = self.entries.len();
-            let next = self
-                .entries
-                .iter()
-                .position(|entry| entry.name == current)
-                .map_or(0, |at| at + if forward { 1 } else { count - 1 });
-            self.load(ui.ctx(), self.entries[next % count].origin.clone());
+            let is_current = |&at: &usize| self.entries.get(at).is_some_and(|entry| entry.name == current);
+            let place = std::iter::once(self.stepped_to).chain(0..count).find(is_current);
+            self.stepped_to = place.map_or(0, |at| at + if forward { 1 } else { count - 1 }) % count;
+            self.load(ui.ctx(), self.entries[self.stepped_to].origin.clone(), false);
         }
 
         let name = widgets::sense(ui, area, Role::ComboBox, "Presets", Sense::CLICK);
@@ -182,12 +192,12 @@ impl<I: Instrument> Presets<I> {
                     }
                 }
                 if found.is_empty() {
-                    list_caption(ui, "No preset matches. Try a material, such as wood.");
+                    list_caption(ui, "No preset matches.");
                 }
             },
         );
         if let Some(origin) = chosen {
-            self.load(ui.ctx(), origin);
+            self.load(ui.ctx(), origin, false);
             ui.close();
         }
     }
@@ -204,12 +214,16 @@ impl<I: Instrument> Presets<I> {
             if I::FACTORY.iter().any(|factory| factory.name.eq_ignore_ascii_case(&name)) {
                 name += " (edited)";
             }
-            let exists = self.entries.iter().any(|entry| entry.name.to_lowercase() == name.to_lowercase());
+            let existing = self.entries.iter().find(|entry| entry.name.to_lowercase() == name.to_lowercase());
+            let (exists, name) = (existing.is_some(), existing.map_or(name, |entry| entry.name.clone()));
             let confirm = Button::text(if exists { "Replace" } else { "Save" })
                 .primary()
                 .show(ui, area.cut_right(72.0, GAP));
             let field = widgets::field(ui, area, "Preset name", &mut self.new_name);
             focus_on_opening(&field, button.clicked());
+            if button.clicked() {
+                widgets::select_all(&field, &self.new_name);
+            }
             if confirm.clicked() || widgets::entered(&field) {
                 let preset = Preset::new(desk.values, desk.status.patch.clone());
                 self.work = Some(Task::spawn(ui.ctx(), move |_| save(preset, name)));
@@ -233,6 +247,10 @@ fn focus_on_opening(field: &Response, just_opened: bool) {
 
 fn save<I: Instrument>(mut preset: Preset<I>, name: String) -> Result<Done<I>> {
     Arc::make_mut(&mut preset.patch).name.clone_from(&name);
-    preset.write(&folders::presets(I::ID)?.join(format!("{name}.{}", Preset::<I>::EXTENSION)))?;
+    let path = folders::presets(I::ID)?.join(format!("{name}.{}", Preset::<I>::EXTENSION));
+    if let Ok(replaced) = std::fs::read(&path) {
+        rustle_files::disk::write(&path.with_added_extension("bak"), &replaced)?;
+    }
+    preset.write(&path)?;
     Ok(Done::Saved(name))
 }

@@ -28,13 +28,15 @@ pub struct Sources {
 /// Loads recordings in place of the sound, or `adds` them to it. The parameters stay.
 pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) {
     let current = desk.status.patch.clone();
+    let is_short = desk.status.sound.as_ref().is_some_and(|loaded| loaded.shortfall.is_some());
     desk.load(move |job| {
-        if adds {
-            return (*current).clone().with_recordings(&paths, job);
-        }
-        let new = Arc::unwrap_or_clone(Preset::<I>::from_files(&paths, job)?.patch);
-        // The same recordings again, as when one was missing: what was fitted and edited still holds.
-        Ok(if new.sources == current.sources {
+        let new = match adds {
+            true => (*current).clone().with_recordings(&paths, job)?,
+            false => Arc::unwrap_or_clone(Preset::<I>::from_files(&paths, job)?.patch),
+        };
+        Settings::remember(&paths);
+        // The recordings that were missing: what was fitted and edited still holds.
+        Ok(if is_short && new.sources == current.sources {
             Patch { sources: new.sources, ..(*current).clone() }
         } else {
             new
@@ -70,7 +72,10 @@ impl<I: Editable> Editor<I> {
             .on_hover_text("Records the sidechain input, from its first sound until you stop.")
             .clicked();
         match &sources.capture {
-            Some(capture) if clicked || capture.is_full() => sources.finish_capture(desk),
+            // A host that restarts the plugin lets go of the capture.
+            Some(capture) if clicked || capture.is_full() || Arc::strong_count(capture) == 1 => {
+                sources.finish_capture(desk)
+            }
             None if clicked => {
                 let capture = desk.session.link.start_capture(MAX_CAPTURE_S);
                 sources.capture = desk.report(

@@ -19,7 +19,8 @@ impl<I: Editable> Editor<I> {
         self.footer.meter.show(ui, area.cut_right(190.0, 2.0 * GAP), self.desk.session.link.peaks());
 
         let exporting = self.export.job().map(|job| ("Exporting", job.progress()));
-        let work = exporting.or(self.desk.status.progress.map(|done| ("Analysing", done)));
+        let analysing = self.desk.status.progress.map(|done| ("Analysing", done));
+        let work = exporting.or(analysing).or(self.takes.job().map(|job| ("Rendering", job.progress())));
         let since_s = ui.data_mut(|data| {
             let since_s = data.get_temp_mut_or(ui.scope_id().with("working since"), None);
             *since_s = work.map(|_| since_s.unwrap_or(self.desk.now_s));
@@ -33,7 +34,10 @@ impl<I: Editable> Editor<I> {
             ui.painter().rect_filled(bar, 2, theme::RAISED);
             ui.painter().rect_filled(bar.with_max_x(bar.left() + done * bar.width()), 2, I::ACCENT);
             if Button::text("Cancel").flat().show(ui, area.cut_left(60.0, 0.0).band(22.0)).clicked() {
-                self.export.job().map_or_else(|| self.desk.session.cancel(), |job| job.cancel());
+                self.export
+                    .job()
+                    .or(self.takes.job().filter(|_| analysing.is_none()))
+                    .map_or_else(|| self.desk.session.cancel(), |job| job.cancel());
             }
         } else if !self.desk.notice.is_empty() {
             widgets::message(ui, area, Align::Min, &self.desk.notice, theme::caption(), theme::DIM);

@@ -5,7 +5,6 @@ use crate::Desk;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, CONTROL_HEIGHT};
-use egui::text::{CCursor, CCursorRange};
 use egui::{
     Align, CursorIcon, Event, Frame, Key, MouseWheelUnit, Rect, Response, Role, Sense, Stroke, TextEdit, Ui,
     Vec2, WidgetInfo, vec2,
@@ -153,11 +152,7 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
         .align(egui::Align2::CENTER_CENTER);
     let field = ui.place(area, edit.desired_width(area.width()));
     if is_new {
-        let mut state = TextEdit::load_state(ui.ctx(), field.id).unwrap_or_default();
-        state
-            .cursor
-            .set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(typed.chars().count()))));
-        state.store(ui.ctx(), field.id);
+        super::select_all(&field, &typed);
         field.request_focus();
     } else if !field.has_focus() {
         return (!ui.input(|input| input.key_pressed(Key::Escape))).then(|| param.parse(&typed));
@@ -166,7 +161,8 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
     None
 }
 
-fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
+/// A switch or a menu, without its name.
+pub fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
     let value = desk.values.0[index];
     let shown = capitalised(&param.digits(value));
     let button = Button::text(param.name).caption(&shown);
@@ -181,7 +177,12 @@ fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, 
         return;
     }
     let response = button.show(ui, area).on_hover_text(param.help);
-    Icon::Down.paint(ui.painter(), area.center_bottom() + vec2(0.0, 8.0), theme::FAINT);
+    let arrow = if area.width() > 100.0 {
+        area.right_center() - vec2(12.0, 0.0)
+    } else {
+        area.center_bottom() + vec2(0.0, 8.0)
+    };
+    Icon::Down.paint(ui.painter(), arrow, theme::FAINT);
     if let Some(turns) = wheel(&response) {
         desk.nudge(index, param.snap((value - turns.signum()).into()));
     }

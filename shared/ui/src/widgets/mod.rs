@@ -11,13 +11,13 @@ pub mod waveform;
 mod xy_pad;
 
 pub use button::{Button, segments};
-pub use knob::{capitalised, control, number_field};
+pub use knob::{capitalised, choice, control, number_field};
 pub use xy_pad::xy_pad;
 
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
-use egui::text::{LayoutJob, TextWrapping};
+use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
     Align, Align2, Color32, FontId, Frame, Id, Key, Modal, Popup, PopupCloseBehavior, Rect, Response, Role,
     Sense, Stroke, StrokeKind, TextEdit, Ui, UiBuilder, WidgetInfo, vec2,
@@ -64,6 +64,13 @@ pub fn hinted_field(ui: &mut Ui, area: Rect, name: &str, hint: &str, typed: &mut
     let edge = if response.has_focus() { theme::accent(ui) } else { theme::RAISED };
     ui.painter().rect_stroke(area, theme::RADIUS, Stroke::new(1.0, edge), StrokeKind::Inside);
     response
+}
+
+/// Selects a field's `text`, so that typing replaces it.
+pub fn select_all(field: &Response, text: &str) {
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(&field.ctx, field.id);
 }
 
 /// Whether Enter was pressed in a field.

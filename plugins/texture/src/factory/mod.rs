@@ -1,0 +1,52 @@
+//! The factory presets. Their sources are synthesised on loading.
+
+mod parts;
+mod scenes;
+
+pub use scenes::Recipe;
+
+use rustle_shell::Factory;
+
+macro_rules! preset {
+    ($name:literal, $group:literal, $recipe:literal, $tags:literal $(, $id:literal = $value:literal)*) => {
+        Factory {
+            name: $name,
+            group: $group,
+            file: concat!(
+                r#"{"rustle_format":1,"instrument":"texture","patch":{"tags":""#, $tags, r#"","data":{"recipe":""#, $recipe, r#""}}}"#
+            ),
+            settings: &[$(($id, $value)),*],
+        }
+    };
+}
+
+pub const PRESETS: &[Factory] = &[
+    preset!("Moor Wind", "Weather", "wind", "wind"),
+    preset!(
+        "Gale",
+        "Weather",
+        "wind",
+        "wind",
+        "pull" = "60",
+        "target_x" = "90",
+        "target_y" = "80",
+        "layers" = "2",
+        "gain" = "-1.5"
+    ),
+    preset!("Passing Shower", "Weather", "rain", "rain", "gain" = "-4"),
+    preset!(
+        "Downpour",
+        "Weather",
+        "rain",
+        "rain",
+        "pull" = "50",
+        "target_x" = "90",
+        "layers" = "3",
+        "gain" = "-4"
+    ),
+    preset!("Brook", "Water", "brook", "brook", "gain" = "-1"),
+    preset!("Surf", "Water", "surf", "surf", "grain" = "2500"),
+    preset!("Campfire", "Places", "fire", "fire"),
+    preset!("Crickets", "Places", "crickets", "crickets", "gain" = "-3"),
+    preset!("Plant Room", "Places", "machinery", "room", "gain" = "1.5"),
+];

@@ -1,0 +1,94 @@
+//! Rustle Texture: a recording is cut into grains, and a walk through their timbres plays on for ever.
+
+mod describe;
+#[cfg(feature = "editor")]
+mod editor;
+mod factory;
+mod grains;
+mod join;
+pub mod model;
+mod params;
+mod recording;
+mod sound;
+mod trim;
+mod voice;
+mod walk;
+
+pub use sound::Sound;
+
+use anyhow::Result;
+use params::Params;
+use rustle_files::layout::Layout;
+use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+
+/// CatIDs, and the words that suggest them.
+const CATEGORIES: &[(&str, &[&str])] = &[
+    ("WIND", &["wind", "breeze", "gale", "blizzard"]),
+    ("RAIN", &["rain", "drizzle", "downpour"]),
+    ("STORM", &["storm", "thunder"]),
+    ("FIREBurn", &["fire", "flame"]),
+    ("WATRFlow", &["stream", "river", "creek", "brook", "waterfall"]),
+    ("WATRSurf", &["surf", "wave", "beach", "ocean"]),
+    ("CRWDWala", &["crowd", "walla"]),
+    ("AMBTraf", &["traffic", "street"]),
+    ("AMBInsc", &["cricket", "insect", "cicada"]),
+    ("AMBRoom", &["room"]),
+    ("MACHFan", &["fan"]),
+    ("MOTRComb", &["engine"]),
+];
+
+pub struct Texture;
+
+impl Instrument for Texture {
+    const ID: &'static str = "texture";
+    const NAME: &'static str = "Rustle Texture";
+    const DESCRIPTION: &'static str = "Endless ambience from a short recording";
+    const PARAMS: &'static [Param] = params::PARAMS;
+    const FACTORY: &'static [Factory] = factory::PRESETS;
+    const VOICES: usize = 8;
+    const MAX_SOURCE_SECONDS: f64 = 7200.0;
+    const HOLD_S: f64 = 10.0;
+    const LOOPS: bool = true;
+
+    type Data = model::Model;
+    type Sound = Sound;
+    type Voice = voice::TextureVoice;
+
+    fn check(patch: &Patch<Self>) -> Result<()> {
+        patch.data.check(patch.sources.len())
+    }
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        let recordings = recording::load_all(patch, &job.part(0.0, 0.95))?;
+        Sound::new(recordings, &patch.data, &job.part(0.95, 1.0))
+    }
+
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
+        Self::build(patch, job).map(drop)
+    }
+
+    fn category(patch: &Patch<Self>, _: &Values) -> String {
+        let words = format!("{} {}", patch.tags, patch.name);
+        rustle_files::ucs::first_named(&words, CATEGORIES).unwrap_or("AMBMisc").to_owned()
+    }
+
+    fn sustains(_: &Values) -> bool {
+        true
+    }
+
+    fn follows_transport(values: &Values) -> bool {
+        Params::from(values).trigger > 0.0
+    }
+
+    fn succeeds(new: &Sound, old: &Sound) -> bool {
+        new.has_recordings_of(old)
+    }
+
+    fn surround(sound: &Sound) -> Option<(usize, Layout)> {
+        sound.surround
+    }
+
+    fn hint(sound: &Sound) -> Option<&str> {
+        sound.hint.as_deref()
+    }
+}

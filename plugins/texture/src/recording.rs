@@ -1,0 +1,132 @@
+//! A decoded and measured recording. Sounds that use the same one share it, so an edit costs no analysis.
+
+use crate::Texture;
+use crate::describe::{self, Cell};
+use crate::trim;
+use anyhow::{Context, Result, ensure};
+use parking_lot::Mutex;
+use rustle_dsp::clip::Clip;
+use rustle_files::Audio;
+use rustle_files::audio::MAX_SAMPLES;
+use rustle_files::layout::Layout;
+use rustle_shell::{Instrument, Job, Patch};
+use std::sync::{Arc, Weak};
+
+pub const MIN_SECONDS: f64 = 0.02;
+const SILENCE: f32 = 1e-6;
+/// Rates outside these are converted first.
+const RATES_HZ: [u32; 2] = [8_000, 384_000];
+
+pub struct Recording {
+    /// One or two channels: the recording, or its fold to stereo.
+    pub front: Clip,
+    /// All of a recording of more than two channels, in pairs.
+    pub pairs: Vec<Clip>,
+    pub surround: Option<(usize, Layout)>,
+    /// Levels in these are relative to the peak.
+    pub cells: Vec<Cell>,
+    pub peak: f32,
+    pub stretches: Vec<[f64; 2]>,
+    samples: u64,
+}
+
+impl Recording {
+    fn new(mut audio: Audio, layout: Option<Layout>, job: &Job) -> Result<Self> {
+        ensure!(audio.peak() > SILENCE, "the recording is silent");
+        ensure!(
+            audio.seconds() >= MIN_SECONDS,
+            "the recording is too short: it needs at least {} ms",
+            MIN_SECONDS * 1e3
+        );
+        if !(RATES_HZ[0]..=RATES_HZ[1]).contains(&audio.rate) {
+            audio = audio.resampled(audio.rate.clamp(RATES_HZ[0], RATES_HZ[1]))?;
+        }
+        audio.channels.iter_mut().for_each(|channel| remove_offset(channel));
+        let (rate, count, samples) =
+            (audio.rate, audio.channels.len(), (audio.frames() * audio.channels.len()) as u64);
+        let surround = (count > 2).then(|| (count, layout.unwrap_or(Layout::usual(count))));
+        let folded = surround.map(|(_, layout)| fold(&audio, layout));
+        let front = folded.as_ref().unwrap_or(&audio);
+        let peak = front.peak();
+        ensure!(peak > SILENCE, "the recording is silent, but for a constant offset");
+
+        let channels: Vec<&[f32]> = front.channels.iter().map(Vec::as_slice).collect();
+        let cells = describe::cells(&channels, rate, peak.recip(), &job.part(0.0, 0.6))?;
+        let stretches = trim::stretches(&cells, &channels, rate, peak.recip());
+        let mut all = audio.channels;
+        let front = Clip::from_channels(
+            folded.map_or_else(|| std::mem::take(&mut all), |folded| folded.channels),
+            rate,
+        );
+        let pair = |channels: &mut [Vec<f32>]| {
+            job.report(0.8)?;
+            Ok(Clip::from_channels(channels.iter_mut().map(std::mem::take).collect(), rate))
+        };
+        let pairs = all.chunks_mut(2).map(pair).collect::<Result<_>>()?;
+        Ok(Self { front, pairs, surround, cells, peak, stretches, samples })
+    }
+}
+
+/// An offset would swell in every crossfade. Digital silence stays as it is.
+fn remove_offset(samples: &mut [f32]) {
+    let sum: f64 = samples.chunks(1024).map(|chunk| f64::from(rustle_dsp::dot(chunk, &[1.0; 1024]))).sum();
+    let sounding = samples.iter().filter(|&&x| x != 0.0).count().max(1) as f64;
+    if sum * sum > 1e-2 * sounding * rustle_dsp::energy(samples) {
+        samples.iter_mut().filter(|x| **x != 0.0).for_each(|x| *x -= (sum / sounding) as f32);
+    }
+}
+
+fn fold(audio: &Audio, layout: Layout) -> Audio {
+    let mut sides = vec![vec![0.0; audio.frames()]; 2];
+    for (index, channel) in audio.channels.iter().enumerate() {
+        for (side, gain) in sides.iter_mut().zip(layout.to_stereo(index)) {
+            side.iter_mut().zip(channel).for_each(|(sum, x)| *sum += gain * x);
+        }
+    }
+    Audio { rate: audio.rate, channels: sides }
+}
+
+fn shared(key: String, make: impl FnOnce() -> Result<Recording>) -> Result<Arc<Recording>> {
+    static IN_USE: Mutex<Vec<(String, Weak<Recording>)>> = Mutex::new(Vec::new());
+    let known = IN_USE.lock().iter().filter(|entry| entry.0 == key).find_map(|entry| entry.1.upgrade());
+    if let Some(recording) = known {
+        return Ok(recording);
+    }
+    let recording = Arc::new(make()?);
+    let mut in_use = IN_USE.lock();
+    in_use.retain(|entry| entry.1.strong_count() > 0);
+    in_use.push((key, Arc::downgrade(&recording)));
+    Ok(recording)
+}
+
+/// The patch's synthesised source, then its recordings. If one is missing from the library there
+/// are none, since the patch's times would no longer fit the others.
+pub fn load_all(patch: &Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recording>>> {
+    let synthesised = patch
+        .data
+        .recipe
+        .map(|recipe| shared(format!("{recipe:?}"), || Recording::new(recipe.synthesise(), None, job)));
+    let mut recordings = Vec::from_iter(synthesised.transpose()?);
+    for (index, source) in patch.sources.iter().enumerate() {
+        let job = job.step(index, patch.sources.len());
+        let loaded = shared(format!("{} {:?}", source.hash(), source.layout()), || {
+            let audio = source.decode(Texture::MAX_SOURCE_SECONDS)?;
+            Recording::new(audio, source.layout(), &job.part(0.3, 1.0))
+                .with_context(|| source.name().to_owned())
+        });
+        match loaded {
+            Err(error) if source.is_missing() => {
+                job.fall_short(&error);
+                return Ok(Vec::new());
+            }
+            loaded => recordings.push(loaded?),
+        }
+        ensure!(
+            recordings.iter().map(|recording| recording.samples).sum::<u64>() <= MAX_SAMPLES,
+            "{}: together the recordings pass the limit of {} minutes of 48 kHz stereo",
+            source.name(),
+            MAX_SAMPLES / (2 * 60 * 48_000)
+        );
+    }
+    Ok(recordings)
+}

@@ -1,0 +1,8 @@
+//! What Texture does to sounds whose properties are known.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod channels;
+mod sources;
+mod support;
+mod walk;

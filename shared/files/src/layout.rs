@@ -1,0 +1,144 @@
+//! What the channels of a recording mean.
+
+use crate::audio::wav;
+use serde::{Deserialize, Serialize};
+use std::f32::consts::FRAC_1_SQRT_2;
+use std::path::Path;
+
+/// The speakers of WAV's channel mask, in order: left, right, centre or LFE. The first three are in front.
+const SIDES: &[u8] = b"lrcelrlrclrclcrlcr";
+/// The usual masks of three to eight channels.
+const USUAL: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+/// Part of the sub-format that marks an `.amb` file.
+const B_FORMAT: [u8; 4] = [0x21, 0x07, 0xd3, 0x11];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Layout {
+    /// WAV's channel mask. Channels past its last bit go to left and right in turn.
+    Speakers(u32),
+    /// Ambisonics that begin W, Y, Z, X.
+    Ambix,
+    /// Ambisonics that begin W, X, Y, Z, with W 3 dB down.
+    Fuma,
+}
+
+impl Layout {
+    /// For a file that does not say.
+    pub fn usual(channels: usize) -> Self {
+        match channels {
+            3..=8 => Self::Speakers(USUAL[channels - 3]),
+            _ if channels > 8 && channels.isqrt().pow(2) == channels => Self::Ambix,
+            _ => Self::Speakers(0),
+        }
+    }
+
+    /// From a file's header and its name. Ambisonic recorders write four channels for no speakers.
+    pub fn of_file(path: &Path, channels: usize) -> Self {
+        let format = wav::read_chunk(path, b"fmt ", 40).ok().flatten().unwrap_or_default();
+        let is_extensible = format.len() == 40 && format[..2] == [0xfe, 0xff];
+        let mask = is_extensible.then(|| u32::from_le_bytes(std::array::from_fn(|byte| format[20 + byte])));
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();
+        let says = |hints: &[&str]| hints.iter().any(|hint| name.replace(['-', '_', ' '], "").contains(hint));
+        let is_square = channels >= 4 && channels.isqrt().pow(2) == channels;
+        if channels >= 3 && is_extensible && format[28..32] == B_FORMAT
+            || is_square && words.contains(&"fuma")
+        {
+            Self::Fuma
+        } else if is_square
+            && (mask == Some(0) || words.contains(&"foa") || says(&["ambix", "ambison", "bformat"]))
+        {
+            Self::Ambix
+        } else {
+            mask.filter(|&mask| mask != 0).map_or(Self::usual(channels), Self::Speakers)
+        }
+    }
+
+    /// What a WAV file's header says of it.
+    pub fn mask(self) -> u32 {
+        if let Self::Speakers(mask) = self { mask } else { 0 }
+    }
+
+    /// The side of a channel, and whether it is in front.
+    fn speaker(self, channel: usize) -> (u8, bool) {
+        let bit = (0..SIDES.len()).filter(|bit| self.mask() >> bit & 1 == 1).nth(channel);
+        bit.map_or((SIDES[channel % 2], true), |bit| (SIDES[bit], bit < 3))
+    }
+
+    /// A channel's gains to left and right. Ambisonics are heard through two cardioids.
+    pub fn to_stereo(self, channel: usize) -> [f32; 2] {
+        match (self, channel) {
+            (Self::Ambix, 0) => [0.5; 2],
+            (Self::Fuma, 0) => [FRAC_1_SQRT_2; 2],
+            (Self::Ambix, 1) | (Self::Fuma, 2) => [0.5, -0.5],
+            (Self::Ambix | Self::Fuma, _) => [0.0; 2],
+            (Self::Speakers(_), _) => {
+                let (side, in_front) = self.speaker(channel);
+                let gains = match side {
+                    b'l' => [1.0, 0.0],
+                    b'r' => [0.0, 1.0],
+                    b'c' => [FRAC_1_SQRT_2; 2],
+                    _ => [0.25; 2],
+                };
+                gains.map(|gain| if in_front { gain } else { gain * FRAC_1_SQRT_2 })
+            }
+        }
+    }
+
+    /// A channel's gain into a loudness meter: ITU-R BS.1770's for speakers, and W alone for ambisonics.
+    pub fn loudness_gain(self, channel: usize) -> f32 {
+        match (self, self.speaker(channel)) {
+            (Self::Ambix | Self::Fuma, _) => f32::from(channel == 0),
+            (_, (b'e', _)) => 0.0,
+            (_, (_, true)) => 1.0,
+            _ => 1.41f32.sqrt(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Audio;
+    use crate::wav_writer::{self, Depth, Metadata};
+
+    #[test]
+    fn the_header_and_the_name_tell_the_layout() {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, channels, mask, expected) in [
+            ("ambience.wav", 4, 0x33, Layout::Speakers(0x33)),
+            ("foam.wav", 4, 0x107, Layout::Speakers(0x107)),
+            ("park.wav", 4, 0, Layout::Ambix),
+            ("park B-Format.wav", 4, 0x33, Layout::Ambix),
+            ("park_FuMa.wav", 4, 0, Layout::Fuma),
+            ("hall.wav", 6, 0, Layout::Speakers(0x3f)),
+            ("hall.wav", 16, 0, Layout::Ambix),
+        ] {
+            let (path, audio) =
+                (folder.path().join(name), Audio { rate: 8000, channels: vec![vec![0.5]; channels] });
+            let metadata = Metadata { speakers: mask, ..Metadata::default() };
+            wav_writer::draft(&path, &audio, Depth::Int24, metadata).unwrap().commit().unwrap();
+            assert_eq!(
+                (Layout::of_file(&path, channels), Audio::read(&path).unwrap()),
+                (expected, audio),
+                "{name}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_sound_on_the_left_stays_there() {
+        for (layout, left) in [
+            (Layout::Ambix, vec![1.0, 1.0, 0.0, 0.0]),
+            (Layout::Fuma, vec![FRAC_1_SQRT_2, 0.0, 1.0, 0.0]),
+            (Layout::usual(4), vec![0.0, 0.0, 1.0, 0.0]),
+            (Layout::usual(8), vec![0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]),
+        ] {
+            let heard = |side: usize| {
+                (0..).zip(&left).map(|(channel, x)| x * layout.to_stereo(channel)[side]).sum::<f32>()
+            };
+            assert!(heard(0) > 0.7 && heard(1).abs() < 1e-6, "{layout:?}");
+        }
+    }
+}
