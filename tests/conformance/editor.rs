@@ -126,6 +126,7 @@ pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subje
     let running = &mut subject.start(None, RATE);
     let frame = open(running, 1.0);
     let played = running.note();
+    running.player.play(&[(0, rustle_tests::Action::Off(60))], 64).unwrap();
     frame.pause(running);
     frame.act(
         running,

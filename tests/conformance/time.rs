@@ -114,10 +114,8 @@ pub fn the_command_line_gives_the_same_audio(subject: &Subject) {
         running.player.reset();
         running.player.position = None;
         assert_same(&expected, &running.player.play(NOTE, SECOND / 2).unwrap(), "with the transport stopped");
-        assert!(
-            (-18.0..=-3.0).contains(&gain_to_db(peak(&expected))),
-            "{name} peaks at {} dB",
-            gain_to_db(peak(&expected))
-        );
+        let rest = running.player.play(&[], 3 * SECOND).unwrap();
+        let peak_db = gain_to_db(peak(&expected).max(peak(&rest)));
+        assert!((-18.0..=-3.0).contains(&peak_db), "{name} peaks at {peak_db} dB");
     }
 }

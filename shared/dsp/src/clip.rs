@@ -9,15 +9,24 @@ const RUNGS: usize = 8;
 /// Copies at successively halved rates. Past the last, at 256 times the speed, a clip is silent.
 const OCTAVES: usize = 8;
 
-static KERNELS: LazyLock<[Kernel; RUNGS + 1]> =
-    LazyLock::new(|| std::array::from_fn(|rung| Kernel::new((rung as f64 / RUNGS as f64).exp2())));
+/// Between these speeds, in frames per frame, the short kernel's images stay above 20 kHz.
+const SHORT_STEPS: std::ops::RangeInclusive<f64> = 0.91..=1.000_001;
+
+/// By rung, and last the short one.
+type Kernels = [Kernel; RUNGS + 2];
+
+static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
+    std::array::from_fn(|rung| {
+        if rung > RUNGS { Kernel::short() } else { Kernel::new((rung as f64 / RUNGS as f64).exp2()) }
+    })
+});
 
 /// One or two channels of audio, prepared for [`Clip::read`].
 pub struct Clip {
     rate: u32,
     /// By octave, then by channel.
     octaves: Vec<Vec<Vec<f32>>>,
-    kernels: &'static [Kernel; RUNGS + 1],
+    kernels: &'static Kernels,
 }
 
 impl Clip {
@@ -60,7 +69,9 @@ impl Clip {
         let rate = f64::from(self.rate);
         let rungs = ((step_s * rate).log2() * RUNGS as f64 - 1e-4).ceil().max(0.0) as usize;
         let octave = rungs.saturating_sub(1) / RUNGS;
-        let (kernel, rate) = (&self.kernels[rungs - octave * RUNGS], rate / (octave as f64).exp2());
+        let is_short = self.rate >= 44_100 && SHORT_STEPS.contains(&(step_s * rate));
+        let rung = if is_short { RUNGS + 1 } else { rungs - octave * RUNGS };
+        let (kernel, rate) = (&self.kernels[rung], rate / (octave as f64).exp2());
         match self.octaves.get(octave).map(Vec::as_slice) {
             Some([only]) => kernel.read([only], from_s * rate, step_s * rate, [first]),
             Some([a, b]) => kernel.read([a, b], from_s * rate, step_s * rate, [first, second]),
@@ -74,6 +85,16 @@ mod tests {
     use super::*;
     use crate::random::Random;
     use crate::resample::tests::{tone, worst_db};
+
+    #[test]
+    fn the_short_kernel_is_clean_to_20_khz() {
+        for (hz, rate) in [(50.0, 48_000), (11_000.0, 48_000), (20_000.0, 48_000), (20_000.0, 44_100)] {
+            let (clip, mut out, late_s) =
+                (Clip::new(&tone(hz, 44_100, 4000), &[], 44_100), vec![0.0; 1500], 1.0 / hz);
+            clip.read(late_s, 1.0 / f64::from(rate), [&mut out, &mut []]);
+            assert!(worst_db(&out, &tone(hz, rate, 1500)) < -90.0, "{hz} Hz at {rate}");
+        }
+    }
 
     #[test]
     fn any_speed_transposes_cleanly_or_filters_out() {

@@ -35,7 +35,11 @@ pub fn gain_to_db(gain: f32) -> f32 {
 }
 
 pub fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, x| peak.max(x.abs()))
+    let (rows, rest) = samples.as_chunks::<16>();
+    let higher = |peak: f32, x: f32| if x.abs() > peak { x.abs() } else { peak };
+    let peaks =
+        rows.iter().fold([0.0; 16], |peaks, row| std::array::from_fn(|lane| higher(peaks[lane], row[lane])));
+    peaks.iter().chain(rest).copied().fold(0.0, higher)
 }
 
 /// The sum of squares.

@@ -1,7 +1,7 @@
 //! A safety limiter without latency. Below its knee it leaves the signal untouched.
 
 /// Limiting starts here, at -1.9 dBFS.
-const KNEE: f32 = 0.8;
+pub const KNEE: f32 = 0.8;
 /// No sample passes this.
 pub const CEILING: f32 = 0.99;
 /// Longer than half a cycle of 20 Hz, so that the gain does not ripple with the waveform.

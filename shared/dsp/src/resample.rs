@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 
 /// Taps at a stretch of 1. They buy the band from 20 kHz to 22.05 kHz as the transition.
 const TAPS: usize = 144;
+const SHORT_TAPS: usize = 80;
 /// Fractional positions in the table. Interpolating between them errs by about -98 dB.
 const PHASES: usize = 256;
 const KAISER_BETA: f64 = 10.0;
@@ -28,9 +29,18 @@ pub struct Kernel {
 impl Kernel {
     /// A kernel for reading at up to `stretch` input frames per output frame, from 1 to 2.
     pub fn new(stretch: f64) -> Self {
-        let half = TAPS as f64 * stretch / 2.0;
+        Self::design(TAPS as f64 * stretch / 2.0, CUTOFF / stretch)
+    }
+
+    /// A cheaper kernel whose transition straddles the Nyquist frequency. It is as clean up to
+    /// 20 kHz at 44.1 kHz, and leaves images only of what lies above that.
+    pub fn short() -> Self {
+        Self::design(SHORT_TAPS as f64 / 2.0, 1.0)
+    }
+
+    fn design(half: f64, band: f64) -> Self {
         let taps = ((2.0 * half - 1e-6).ceil() as usize).next_multiple_of(16);
-        let (band, scale) = (CUTOFF / stretch, bessel(KAISER_BETA).recip());
+        let scale = bessel(KAISER_BETA).recip();
         let tap = |at: usize| {
             let x = (at % taps) as f64 - (taps / 2 - 1) as f64 - (at / taps) as f64 / PHASES as f64;
             let inside = 1.0 - (x / half).powi(2);
@@ -71,13 +81,14 @@ impl<const CHANNELS: usize> WithSimd for Read<'_, CHANNELS> {
         let (table, registers): (&[S::f32s], _) =
             (bytemuck::cast_slice(&kernel.table), kernel.taps / S::F32_LANES);
         for n in 0..out[0].len() {
-            let place = (position + n as f64 * step) * PHASES as f64;
-            let (whole, row) = (place as usize / PHASES, place as usize % PHASES);
+            let place = (position + n as i64 as f64 * step) * PHASES as f64;
+            let floor = (place as i64).max(0);
+            let (whole, row) = (floor as usize / PHASES, floor as usize % PHASES);
             let start = whole + MARGIN + 1 - kernel.taps / 2;
             if start.saturating_add(kernel.taps) > padded[0].len() {
                 break;
             }
-            let between = simd.splat_f32s((place - place as usize as f64) as f32);
+            let between = simd.splat_f32s((place - floor as f64) as f32);
             let (before, after) = table[row * registers..][..2 * registers].split_at(registers);
             let mut windows = [before; CHANNELS];
             for (window, channel) in windows.iter_mut().zip(padded) {
@@ -130,10 +141,46 @@ pub fn resample(samples: &[f32], from_hz: u32, to_hz: u32) -> Vec<f32> {
     out
 }
 
+/// Outputs worked out together: eight of the widest registers.
+const HALVING_BLOCK: usize = 128;
+
+struct Halve<'a> {
+    taps: &'a [f32],
+    phases: &'a [[f32; HALVING_BLOCK + TAPS]; 2],
+    out: &'a mut [f32],
+}
+
+impl WithSimd for Halve<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        for (index, out) in self.out.chunks_mut(8 * S::F32_LANES).enumerate() {
+            let mut sums = [simd.splat_f32s(0.0); 8];
+            for (k, &tap) in self.taps.iter().enumerate() {
+                let frames = &self.phases[k % 2][index * 8 * S::F32_LANES + k / 2..][..8 * S::F32_LANES];
+                for (sum, &x) in sums.iter_mut().zip(S::as_simd_f32s(frames).0) {
+                    *sum = simd.mul_add_e_f32s(x, simd.splat_f32s(tap), *sum);
+                }
+            }
+            out.copy_from_slice(&bytemuck::cast_slice(&sums)[..out.len()]);
+        }
+    }
+}
+
 /// A padded signal at half its rate, padded again. `kernel` has a stretch of 2.
 pub(crate) fn halve(padded: &[f32], kernel: &Kernel) -> Vec<f32> {
     let mut half = vec![0.0; (padded.len() - 2 * MARGIN).div_ceil(2)];
-    kernel.read([padded], 0.0, 2.0, [&mut half]);
+    // Every output falls on a frame, so one row of taps serves, on the even and the odd frames apart.
+    let taps: &[f32] = &bytemuck::cast_slice(&kernel.table)[..kernel.taps];
+    for (index, out) in half.chunks_mut(HALVING_BLOCK).enumerate() {
+        let mut phases = [[0.0; HALVING_BLOCK + TAPS]; 2];
+        let input = &padded[2 * index * HALVING_BLOCK + 1..];
+        for (n, pair) in input.as_chunks::<2>().0.iter().take(HALVING_BLOCK + TAPS).enumerate() {
+            [phases[0][n], phases[1][n]] = *pair;
+        }
+        Arch::new().dispatch(Halve { taps, phases: &phases, out });
+    }
     pad(half)
 }
 
@@ -161,6 +208,17 @@ pub(crate) mod tests {
                 let error = worst_db(&out, &tone(hz, to, out.len()));
                 assert!(error < -90.0, "{hz} Hz, {from} to {to}: {error} dB");
             }
+        }
+    }
+
+    #[test]
+    fn halving_is_reading_every_other_frame() {
+        let (kernel, mut random) = (Kernel::new(2.0), crate::random::Random::new(1));
+        for frames in [1usize, 2, 255, 256, 1001] {
+            let (padded, mut plain) =
+                (pad((0..frames).map(|_| random.bell()).collect()), vec![0.0; frames.div_ceil(2)]);
+            kernel.read([&padded], 0.0, 2.0, [&mut plain]);
+            assert!(halve(&padded, &kernel)[MARGIN..].iter().zip(plain).all(|(a, b)| (a - b).abs() < 1e-5));
         }
     }
 

@@ -124,3 +124,13 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     draft.with_file(|file| file.write_all(bytes))?;
     draft.finish()?.commit()
 }
+
+/// Whether the file at `path` is exactly `bytes`.
+pub fn holds(path: &Path, bytes: &[u8]) -> bool {
+    let mut block = vec![0; 1 << 18];
+    open(path).is_ok_and(|(mut file, length)| {
+        let matches =
+            |part: &[u8]| file.read_exact(&mut block[..part.len()]).is_ok() && block[..part.len()] == *part;
+        length == bytes.len() as u64 && bytes.chunks(1 << 18).all(matches)
+    })
+}

@@ -5,10 +5,10 @@ use crate::layout::Layout;
 use crate::{disk, folders};
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// A larger source goes to the library, and the project holds only its hash.
 pub const EMBED_LIMIT_BYTES: usize = 32 << 20;
@@ -24,7 +24,7 @@ pub struct Source {
     name: String,
     sha256: String,
     /// `None` if it is in the library.
-    packed: Option<Arc<[u8]>>,
+    packed: Option<Bytes>,
     layout: Option<Layout>,
 }
 
@@ -90,7 +90,7 @@ impl Source {
     /// Copies the data to the library, and keeps only its hash.
     pub fn move_to_library(&mut self) -> Result<()> {
         let path = self.library_path()?;
-        let is_there = |packed: &[u8]| std::fs::read(&path).is_ok_and(|stored| stored == packed);
+        let is_there = |packed: &[u8]| disk::holds(&path, packed);
         if let Some(packed) = self.packed.as_ref().filter(|packed| !is_there(packed)) {
             disk::write(&path, packed)
                 .context("the recording is too large for a project and cannot be put in the library")?;
@@ -109,7 +109,7 @@ impl Source {
         self.bytes().is_err()
     }
 
-    fn bytes(&self) -> Result<Arc<[u8]>> {
+    fn bytes(&self) -> Result<Bytes> {
         if let Some(packed) = &self.packed {
             return Ok(packed.clone());
         }
@@ -154,6 +154,6 @@ impl TryFrom<Stored> for Source {
         let damaged = || format!("the copy of {name} is damaged");
         let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
         ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());
-        Ok(Self { name, sha256: hash, layout, packed: packed.map(Arc::from) })
+        Ok(Self { name, sha256: hash, layout, packed: packed.map(Bytes::from) })
     }
 }

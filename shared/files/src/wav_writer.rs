@@ -9,6 +9,7 @@ use std::io::{Seek, Write};
 use std::path::Path;
 
 const FLUSH_BYTES: usize = 1 << 18;
+const BLOCK_FRAMES: usize = 4096;
 /// What follows the format tag in an extensible header.
 const GUID_TAIL: &[u8] = &[0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
@@ -87,23 +88,29 @@ impl WavWriter {
 
     /// Appends a stretch of every channel.
     pub fn write(&mut self, channels: &[impl AsRef<[f32]>]) -> Result<()> {
-        for frame in 0..channels.first().map_or(0, |channel| channel.as_ref().len()) {
-            for channel in channels {
-                let x = channel.as_ref()[frame];
+        let (frames, size) =
+            (channels.first().map_or(0, |channel| channel.as_ref().len()), self.format.depth.bytes());
+        for start in (0..frames).step_by(BLOCK_FRAMES) {
+            let (span, filled) = (start..frames.min(start + BLOCK_FRAMES), self.pending.len());
+            self.pending.resize(filled + span.len() * channels.len() * size, 0);
+            for (index, channel) in channels.iter().enumerate() {
+                let slots = self.pending[filled + index * size..].chunks_mut(channels.len() * size);
+                let samples = slots.zip(&channel.as_ref()[span.clone()]);
                 match self.format.depth {
-                    Depth::Int16 => {
+                    Depth::Int16 => samples.for_each(|(slot, &x)| {
                         // Triangular dither keeps tails smooth; digital silence stays silent.
                         let dither = if x == 0.0 { 0.0 } else { self.dither.unit() - self.dither.unit() };
-                        self.pending.extend(((x * 32768.0 + dither).round() as i16).to_le_bytes());
-                    }
+                        slot[..2].copy_from_slice(&quantise(x + dither / 32768.0, 16)[..2]);
+                    }),
                     Depth::Int24 => {
-                        let value = ((x * 8_388_608.0).round() as i32).clamp(-8_388_608, 8_388_607);
-                        self.pending.extend(&value.to_le_bytes()[..3]);
+                        samples.for_each(|(slot, &x)| slot[..3].copy_from_slice(&quantise(x, 24)[..3]))
                     }
-                    Depth::Float32 => self.pending.extend(x.to_le_bytes()),
+                    Depth::Float32 => {
+                        samples.for_each(|(slot, x)| slot[..4].copy_from_slice(&x.to_le_bytes()))
+                    }
                 }
             }
-            self.frames += 1;
+            self.frames += span.len() as u64;
             if self.pending.len() >= FLUSH_BYTES {
                 self.draft.with_file(|file| file.write_all(&self.pending))?;
                 self.pending.clear();
@@ -122,6 +129,13 @@ impl WavWriter {
         })?;
         self.draft.finish()
     }
+}
+
+/// The nearest integer of `bits`, little-endian. Adding 1.5 times 2^52 rounds it into a double's low bytes.
+#[inline]
+fn quantise(x: f32, bits: u32) -> [u8; 8] {
+    let full = f64::from(1 << (bits - 1));
+    ((f64::from(x) * full).clamp(-full, full - 1.0) + 1.5 * (1u64 << 52) as f64).to_le_bytes()
 }
 
 impl Format {
@@ -190,6 +204,15 @@ pub fn write(path: &Path, audio: &Audio, depth: Depth) -> Result<()> {
 mod tests {
     use super::*;
     use crate::audio::Decoder;
+
+    #[test]
+    fn quantising_rounds_and_clips() {
+        let mut random = Random::new(1);
+        for x in (0..5000).map(|_| random.bell() * 0.1f32.powi(random.index(8) as i32)) {
+            let plain = (x * 8_388_608.0).round_ties_even().clamp(-8_388_608.0, 8_388_607.0) as i32;
+            assert_eq!(quantise(x, 24)[..3], plain.to_le_bytes()[..3]);
+        }
+    }
 
     #[test]
     fn past_4_gb_the_header_is_rf64_and_no_longer() {

@@ -5,7 +5,7 @@ use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
 use rtrb::Producer;
 use rustle_dsp::db_to_gain;
 use rustle_dsp::filter::approach;
-use rustle_dsp::limiter::Limiter;
+use rustle_dsp::limiter::{self, Limiter};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -371,6 +371,16 @@ impl<I: Instrument> Engine<I> {
     /// Applies the gain and the limiter.
     fn finish(&mut self, left: &mut [f32], right: &mut [f32]) {
         let (target, glide) = (self.target_gain(), 1.0 - 4.0 / self.fade_frames as f32);
+        let is_gentle =
+            |side: &[f32]| side.iter().fold(true, |all, x| all & ((x * target).abs() < limiter::KNEE));
+        if self.gain == target
+            && self.cut == [0.0; 2]
+            && self.limiter.at_rest()
+            && is_gentle(left)
+            && is_gentle(right)
+        {
+            return [left, right].into_iter().for_each(|side| side.iter_mut().for_each(|x| *x *= target));
+        }
         for (left, right) in left.iter_mut().zip(right) {
             self.gain += self.gain_smoothing * (target - self.gain);
             let frame = [*left + self.cut[0], *right + self.cut[1]].map(|x| x * self.gain);

@@ -16,7 +16,6 @@ use crate::disk::{self, plain};
 use anyhow::{Result, ensure};
 use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
-use std::sync::Arc;
 
 /// The most samples, over all channels, that are held in memory: 93 minutes of 48 kHz stereo.
 pub const MAX_SAMPLES: u64 = 1 << 29;
@@ -107,7 +106,7 @@ impl Decoder {
         Self::new(Box::new(BufReader::new(file)), length)
     }
 
-    pub fn from_bytes(bytes: Arc<[u8]>) -> Result<Self> {
+    pub fn from_bytes(bytes: bytes::Bytes) -> Result<Self> {
         let length = bytes.len() as u64;
         Self::new(Box::new(Cursor::new(bytes)), length)
     }
