@@ -54,7 +54,7 @@ pub fn run() -> Result<()> {
     let (path, out) = (folder.path().join("source.wav"), folder.path().join("out.wav"));
     println!("\nTexture: reading and analysing a 24-bit stereo file at {SOURCE_RATE} Hz");
     record(&path, 3600)?;
-    let hour_s = time(1, || load(&path).map(drop));
+    let hour_s = time(2, || load(&path).map(drop));
     record(&path, 600)?;
     let (decoding_s, loading_s) = (time(2, || rustle_files::Audio::read(&path)), time(2, || load(&path)));
     row("only decoding ten minutes", &format!("{decoding_s:.2} s"), "baseline");

@@ -45,6 +45,7 @@ fn main() -> std::process::ExitCode {
         #[cfg(target_os = "linux")]
         sources::the_built_in_browser_stands_in,
         sources::a_bad_file_is_explained_and_long_work_can_be_cancelled,
+        sources::loading_replaces_a_sound_that_the_recording_was_added_to,
         sources::capture_records_the_sidechain,
         presets::search_step_and_undo,
         presets::a_saved_preset_comes_back_whole,

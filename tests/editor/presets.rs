@@ -39,5 +39,10 @@ pub fn a_saved_preset_comes_back_whole(rig: &mut Rig) {
     rig.until_playing("chime big small");
     assert!((rig.host.values(), rig.patch()) == saved);
     rig.click("Save preset");
-    assert!(rig.sees("Replace"));
+    let file = rustle_files::folders::presets("impact").unwrap().join("chime big small.rustle");
+    let before = std::fs::read(&file).unwrap();
+    rig.automate("size", "50");
+    rig.click("Replace");
+    rig.until("the new file", |_| std::fs::read(&file).unwrap() != before);
+    assert_eq!(std::fs::read(file.with_added_extension("bak")).unwrap(), before);
 }

@@ -67,3 +67,15 @@ pub fn capture_records_the_sidechain(rig: &mut Rig) {
     assert_eq!(pitches(rig), [500.0, 3000.0]);
     assert_eq!(rig.patch().sources[0].decode(60.0).unwrap().channels, [&chime()[1..]]);
 }
+
+pub fn loading_replaces_a_sound_that_the_recording_was_added_to(rig: &mut Rig) {
+    let file = rig.record("a.wav", chime());
+    let added =
+        (*rig.patch()).clone().with_recordings(std::slice::from_ref(&file), &Default::default()).unwrap();
+    let name = added.name.clone();
+    rig.session.set_patch(added.into());
+    rig.until_playing(&name);
+    rig.load(&file);
+    rig.until_playing("a");
+    assert_eq!(rig.patch().data.strikes.len(), 1);
+}

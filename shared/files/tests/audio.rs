@@ -7,7 +7,7 @@ use rustle_files::wav_writer::{self, Depth, chunk};
 use rustle_files::{Audio, Source, disk};
 
 fn decode(bytes: &[u8]) -> anyhow::Result<Audio> {
-    Decoder::from_bytes(bytes.into())?.read_all(60.0)
+    Decoder::from_bytes(bytes.to_vec().into())?.read_all(60.0)
 }
 
 fn format(tag: u16, channels: u16, block: u16, bits: u16) -> Vec<u8> {

@@ -20,6 +20,7 @@ pub(crate) enum Request {
 }
 
 /// What the engine did, at a frame counted from its start. `serial` numbers its notes.
+#[expect(clippy::large_enum_variant, reason = "the audio thread cannot allocate a box")]
 pub enum Trace<I: Instrument> {
     Started {
         frame: u64,

@@ -48,7 +48,10 @@ impl<I: Editable> Opener<I> {
     /// The project's size, or else the one that the user last had.
     fn logical_size(&self) -> LogicalSize<f32> {
         let size = self.params.window.lock().or_else(|| Settings::read().window).unwrap_or(DEFAULT_SIZE);
-        LogicalSize::new(size[0].max(MIN_SIZE[0]).min(MAX_SIZE), size[1].max(MIN_SIZE[1]).min(MAX_SIZE))
+        let allowed = |axis: usize| {
+            if size[axis] >= MIN_SIZE[axis] { size[axis].min(MAX_SIZE) } else { MIN_SIZE[axis] }
+        };
+        LogicalSize::new(allowed(0), allowed(1))
     }
 }
 

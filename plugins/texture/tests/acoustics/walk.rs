@@ -141,3 +141,23 @@ fn a_loop_of_any_length_closes_like_the_source_itself() {
         }
     }
 }
+
+#[test]
+fn it_follows_the_transport_only_when_asked() {
+    for (trigger, follows) in [("note", false), ("transport", true)] {
+        let performer = performer(patch(&[rising()]), &[("trigger", trigger)]);
+        let mut engine = rustle_shell::Engine::<Texture>::new(RATE as f32);
+        engine.set_sound(performer.loaded.clone());
+        engine.set_values(&performer.values);
+        let [before, rolling, still_rolling, _, stopped] =
+            [None, Some(0), Some(1000), None, None].map(|moment| {
+                let mut left = vec![0.0; SECOND];
+                engine.set_transport(moment);
+                engine.render(&[], [&mut left, &mut vec![0.0; SECOND]]);
+                left
+            });
+        let expected = if follows { play(&performer, &score(2.0, 0, false)) } else { vec![0.0; 2 * SECOND] };
+        assert!([rolling, still_rolling].concat().iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5));
+        assert_eq!([before, stopped].concat(), [0.0; 2 * SECOND]);
+    }
+}

@@ -133,7 +133,7 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
     let (name, id) = (format!("{} value", param.name), ui.scope_id().with((param.name, "typed")));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let is_new = typing.is_none();
-    let Some(mut typed) = typing.or_else(|| {
+    let mut typed = typing.or_else(|| {
         let response = sense(ui, area, Role::Button, &name, Sense::CLICK).on_hover_cursor(CursorIcon::Text);
         if response.hovered() {
             ui.painter().rect_filled(area, 4, theme::RAISED);
@@ -142,9 +142,7 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
             text(ui, area, Align::Center, &param.display(value), theme::body(), theme::TEXT);
         }
         response.clicked().then(|| param.digits(value))
-    }) else {
-        return None;
-    };
+    })?;
     ui.painter().rect(area, 4, theme::WELL, Stroke::new(1.0, theme::accent(ui)), egui::StrokeKind::Outside);
     let edit = TextEdit::singleline(&mut typed)
         .id(id.with("field"))
