@@ -31,7 +31,8 @@ def test_only_a_loop_is_marked_as_one_and_it_recalls_itself(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "channels", "mask"), [("quad", 4, 0x33), ("5.1", 6, 0x3F), ("7.1", 8, 0x63F), ("park ambiX", 4, 0)]
+    ("name", "channels", "mask"),
+    [("quad", 4, 0x33), ("5.1", 6, 0x3F), ("7.1", 8, 0x63F), ("park ambiX", 4, 0), ("FuMa", 4, 0)],
 )
 def test_surround_keeps_its_channels_in_order_and_in_step(name, channels, mask, tmp_path):
     source, out, gains = tmp_path / f"{name}.wav", tmp_path / "out.wav", np.linspace(1, 0.3, channels)

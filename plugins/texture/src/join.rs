@@ -65,6 +65,14 @@ pub fn align(places: [Place; 2], seconds: f64, leeway: [f64; 2]) -> (f64, f32) {
     })
 }
 
+/// The least move of the second place, back by at most `back_s`, that stops it cancelling the first.
+pub fn out_of_antiphase(places: [Place; 2], seconds: f64, back_s: f64) -> f64 {
+    let rate = f64::from(places[1].0.front.rate());
+    let lags = (0..(REACH_S * rate) as isize).flat_map(|lag| [lag, -lag.min((back_s * rate) as isize)]);
+    let mut found = correlations(places, seconds, 0, lags);
+    found.find(|(_, correlation)| *correlation >= 0.0).map_or(0.0, |(lag, _)| lag as f64 / rate)
+}
+
 /// The gains of the old and the new side, `share` of the way through. Uncorrelated sides get the
 /// paper's sine and cosine.
 #[inline]

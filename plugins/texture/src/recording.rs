@@ -26,6 +26,8 @@ pub struct Recording {
     /// Levels in these are relative to the peak.
     pub cells: Vec<Cell>,
     pub peak: f32,
+    /// How many times higher the peak of all its channels is, if it is higher.
+    pub overshoot: f32,
     pub stretches: Vec<[f64; 2]>,
     samples: u64,
 }
@@ -53,6 +55,7 @@ impl Recording {
         let channels: Vec<&[f32]> = front.channels.iter().map(Vec::as_slice).collect();
         let cells = describe::cells(&channels, rate, peak.recip(), &job.part(0.0, 0.6))?;
         let stretches = trim::stretches(&cells, &channels, rate, peak.recip());
+        let overshoot = surround.map_or(1.0, |_| (audio.peak() / peak).max(1.0));
         let mut all = audio.channels;
         let front = Clip::from_channels(
             folded.map_or_else(|| std::mem::take(&mut all), |folded| folded.channels),
@@ -63,12 +66,21 @@ impl Recording {
             Ok(Clip::from_channels(channels.iter_mut().map(std::mem::take).collect(), rate))
         };
         let pairs = all.chunks_mut(2).map(pair).collect::<Result<_>>()?;
-        Ok(Self { front, pairs, surround, cells, peak, stretches, samples })
+        Ok(Self { front, pairs, surround, cells, peak, overshoot, stretches, samples })
     }
 }
 
 /// An offset would swell in every crossfade. Digital silence stays as it is.
 fn remove_offset(samples: &mut [f32]) {
+    // A constant at either end is silence too.
+    let (first, last, length) = (samples[0], samples[samples.len() - 1], samples.len());
+    let (lead, tail) = (
+        samples.iter().take_while(|&&x| x == first).count(),
+        samples.iter().rev().take_while(|&&x| x == last).count(),
+    );
+    for run in [0..lead, length - tail..length].into_iter().filter(|run| run.len() > 256) {
+        samples[run].fill(0.0);
+    }
     let sum: f64 = samples.chunks(1024).map(|chunk| f64::from(rustle_dsp::dot(chunk, &[1.0; 1024]))).sum();
     let sounding = samples.iter().filter(|&&x| x != 0.0).count().max(1) as f64;
     if sum * sum > 1e-2 * sounding * rustle_dsp::energy(samples) {

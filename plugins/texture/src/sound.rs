@@ -87,7 +87,14 @@ impl Sound {
         let grains = grains::cut(&stretches, &cells, floor_db);
         let mut rooms = without(&stretches, &model.kept_out);
         let longest_s = rooms.iter().map(|[start, end]| end - start).fold(0.0, f64::max);
-        rooms.retain(|[start, end]| end - start >= SCRAP_S.min(longest_s));
+        let is_whole = |room: &[f64; 2]| {
+            stretches
+                .binary_search_by(|other| other[0].total_cmp(&room[0]))
+                .is_ok_and(|at| stretches[at] == *room)
+        };
+        rooms.retain(|room| {
+            room[1] - room[0] >= if is_whole(room) { MIN_SECONDS } else { SCRAP_S }.min(longest_s)
+        });
         ensure!(
             recordings.is_empty() || longest_s >= 0.5 * MIN_SECONDS,
             if model.kept_out.is_empty() {
@@ -116,20 +123,20 @@ impl Sound {
 
         let surround = recordings.first().and_then(|first| first.1.surround);
         let is_alike = recordings.iter().all(|(_, recording)| recording.surround == surround);
-        let hint = if !is_alike {
-            Some("The recordings have different channels, so they play in stereo.".to_owned())
+        let hint = if open_s < ENOUGH_S && !open.is_empty() {
+            let decimals = if open_s < 0.1 { 2 } else { 1 };
+            Some(format!(
+                "With only {open_s:.decimals$} s to draw on, it will repeat. Use 20 s or more, or raise Pitch Variation."
+            ))
         } else {
-            (open_s < ENOUGH_S && !open.is_empty()).then(|| {
-                format!("With only {open_s:.1} s to draw on, it will repeat. Use 20 s or more, or raise Pitch Variation and Layers.")
-            })
+            (!is_alike).then(|| "The recordings have different channels, so they play in stereo.".to_owned())
         };
         let mut sound = Self {
             starts: Vec::new(),
             step: 0.0,
             variance: 0.0,
             grain_s: 0.0,
-            gain: gain(&stretches, &cells)
-                / recordings.iter().map(|(_, recording)| recording.peak).fold(1e-9, f32::max),
+            gain: gain(&recordings, &open, &cells),
             surround: surround.filter(|_| is_alike),
             recordings,
             spots,
@@ -181,8 +188,9 @@ impl Sound {
         let levels: Vec<f32> = self.open.iter().map(|&cell| cells[cell].level_db()).collect();
         let mean_db =
             decibels(levels.iter().map(|db| db_to_gain(2.0 * db)).sum::<f32>() / levels.len().max(1) as f32);
-        let usual_db = mean_db.min(quantile(levels.clone(), 0.8));
-        let reach = quantile(levels.iter().map(|db| (db - usual_db).abs()).collect(), 0.25).max(1.0);
+        let audible = levels.iter().copied().filter(|&db| db > mean_db - DEPTH_DB);
+        let usual_db = mean_db.min(quantile(audible.clone().collect(), 0.8));
+        let reach = quantile(audible.map(|db| (db - usual_db).abs()).collect(), 0.25).max(1.0);
         self.open
             .iter()
             .zip(levels)
@@ -251,10 +259,13 @@ fn spots(recordings: &Placed, cells: &[Cell], grains: &[Grain], floor_db: f32) -
     each.map(|(recording, cell, end)| spot(recording, cell, end)).collect()
 }
 
-/// From the highest peak to the suite's level. What is kept out still counts, so an edit changes no level.
-fn gain(stretches: &[[f64; 2]], cells: &[Cell]) -> f32 {
-    let heard = || stretches.iter().flat_map(|&[start, end]| &cells[cell_at(start)..=cell_at(end - 1e-5)]);
-    let power =
-        heard().map(|cell| dot(&cell.power, &[1.0; BANDS])).sum::<f32>() / heard().count().max(1) as f32;
-    db_to_gain((LEVEL_DB - decibels(power)).min(PEAK_DB))
+/// What brings the cells that play to the suite's level.
+fn gain(recordings: &Placed, open: &[usize], cells: &[Cell]) -> f32 {
+    let most =
+        |value: fn(&Recording) -> f32| recordings.iter().map(|placed| value(&placed.1)).fold(1e-9, f32::max);
+    let power = open.iter().map(|&cell| dot(&cells[cell].power, &[1.0; BANDS])).sum::<f32>()
+        / open.len().max(1) as f32;
+    let peak = open.iter().map(|&cell| cells[cell].peak).fold(1e-5, f32::max)
+        * most(|recording| recording.overshoot);
+    db_to_gain(LEVEL_DB - decibels(power)).min(db_to_gain(PEAK_DB) / peak) / most(|recording| recording.peak)
 }

@@ -29,23 +29,23 @@ pub struct Kernel {
 impl Kernel {
     /// A kernel for reading at up to `stretch` input frames per output frame, from 1 to 2.
     pub fn new(stretch: f64) -> Self {
-        Self::design(TAPS as f64 * stretch / 2.0, CUTOFF / stretch)
+        Self::design(TAPS as f64 * stretch / 2.0, CUTOFF / stretch, KAISER_BETA)
     }
 
     /// A cheaper kernel whose transition straddles the Nyquist frequency. It is as clean up to
     /// 20 kHz at 44.1 kHz, and leaves images only of what lies above that.
     pub fn short() -> Self {
-        Self::design(SHORT_TAPS as f64 / 2.0, 1.0)
+        Self::design(SHORT_TAPS as f64 / 2.0, 1.0, KAISER_BETA + 1.0)
     }
 
-    fn design(half: f64, band: f64) -> Self {
+    fn design(half: f64, band: f64, beta: f64) -> Self {
         let taps = ((2.0 * half - 1e-6).ceil() as usize).next_multiple_of(16);
-        let scale = bessel(KAISER_BETA).recip();
+        let scale = bessel(beta).recip();
         let tap = |at: usize| {
             let x = (at % taps) as f64 - (taps / 2 - 1) as f64 - (at / taps) as f64 / PHASES as f64;
             let inside = 1.0 - (x / half).powi(2);
             let sinc = if x == 0.0 { band } else { (PI * band * x).sin() / (PI * x) };
-            if inside > 0.0 { (sinc * bessel(KAISER_BETA * inside.sqrt()) * scale) as f32 } else { 0.0 }
+            if inside > 0.0 { (sinc * bessel(beta * inside.sqrt()) * scale) as f32 } else { 0.0 }
         };
         let line = |line: usize| Line(std::array::from_fn(|k| tap(16 * line + k)));
         Self { taps, table: (0..(PHASES + 1) * taps / 16).map(line).collect() }

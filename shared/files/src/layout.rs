@@ -9,8 +9,6 @@ use std::path::Path;
 const SIDES: &[u8] = b"lrcelrlrclrclcrlcr";
 /// The usual masks of three to eight channels.
 const USUAL: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
-/// Part of the sub-format that marks an `.amb` file.
-const B_FORMAT: [u8; 4] = [0x21, 0x07, 0xd3, 0x11];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -21,6 +19,12 @@ pub enum Layout {
     Ambix,
     /// Ambisonics that begin W, X, Y, Z, with W 3 dB down.
     Fuma,
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self::Speakers(0)
+    }
 }
 
 impl Layout {
@@ -42,7 +46,7 @@ impl Layout {
         let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();
         let says = |hints: &[&str]| hints.iter().any(|hint| name.replace(['-', '_', ' '], "").contains(hint));
         let is_square = channels >= 4 && channels.isqrt().pow(2) == channels;
-        if channels >= 3 && is_extensible && format[28..32] == B_FORMAT
+        if channels >= 3 && is_extensible && format[26..] == *Self::Fuma.sub_format()
             || is_square && words.contains(&"fuma")
         {
             Self::Fuma
@@ -58,6 +62,14 @@ impl Layout {
     /// What a WAV file's header says of it.
     pub fn mask(self) -> u32 {
         if let Self::Speakers(mask) = self { mask } else { 0 }
+    }
+
+    /// What follows the format tag in an extensible header. FuMa's is that of `.amb` files.
+    pub(crate) fn sub_format(self) -> &'static [u8] {
+        match self {
+            Self::Fuma => &[0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0],
+            _ => &[0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71],
+        }
     }
 
     /// The side of a channel, and whether it is in front.
@@ -112,12 +124,16 @@ mod tests {
             ("park.wav", 4, 0, Layout::Ambix),
             ("park B-Format.wav", 4, 0x33, Layout::Ambix),
             ("park_FuMa.wav", 4, 0, Layout::Fuma),
+            ("b.amb", 4, 0, Layout::Fuma),
             ("hall.wav", 6, 0, Layout::Speakers(0x3f)),
             ("hall.wav", 16, 0, Layout::Ambix),
         ] {
             let (path, audio) =
                 (folder.path().join(name), Audio { rate: 8000, channels: vec![vec![0.5]; channels] });
-            let metadata = Metadata { speakers: mask, ..Metadata::default() };
+            let metadata = Metadata {
+                layout: if name == "b.amb" { Layout::Fuma } else { Layout::Speakers(mask) },
+                ..Metadata::default()
+            };
             wav_writer::draft(&path, &audio, Depth::Int24, metadata).unwrap().commit().unwrap();
             assert_eq!(
                 (Layout::of_file(&path, channels), Audio::read(&path).unwrap()),

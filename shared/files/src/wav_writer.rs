@@ -2,6 +2,7 @@
 
 use crate::Audio;
 use crate::disk::{Draft, Finished};
+use crate::layout::Layout;
 use anyhow::{Result, bail};
 use rustle_dsp::random::Random;
 use serde::{Deserialize, Serialize};
@@ -10,8 +11,6 @@ use std::path::Path;
 
 const FLUSH_BYTES: usize = 1 << 18;
 const BLOCK_FRAMES: usize = 4096;
-/// What follows the format tag in an extensible header.
-const GUID_TAIL: &[u8] = &[0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Depth {
@@ -54,8 +53,8 @@ pub fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
 pub struct Metadata {
     pub before_audio: Vec<u8>,
     pub after_audio: Vec<u8>,
-    /// The channel mask, if there are more than two channels.
-    pub speakers: u32,
+    /// It is written if there are more than two channels.
+    pub layout: Layout,
 }
 
 /// Nothing appears on the disk until the finished draft is committed.
@@ -149,11 +148,12 @@ impl Format {
         let (float, frame_bytes, data) =
             (self.depth == Depth::Float32, self.data_bytes(1), self.data_bytes(frames));
         let (tag, bits) = ([if float { 3 } else { 1 }, 0], (8 * self.depth.bytes() as u16).to_le_bytes());
+        let layout = self.metadata.layout;
         let (tag, extension) = match self.channels {
             1 | 2 => (tag, if float { vec![0, 0] } else { Vec::new() }),
             _ => (
                 [0xfe, 0xff],
-                [&[22, 0][..], &bits, &self.metadata.speakers.to_le_bytes(), &tag, GUID_TAIL].concat(),
+                [&[22, 0][..], &bits, &layout.mask().to_le_bytes(), &tag, layout.sub_format()].concat(),
             ),
         };
         let format = [

@@ -90,7 +90,7 @@ pub struct Engine<I: Instrument> {
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
     pub(crate) listening_take: u64,
-    /// As in [`Note`]. With a `pair`, limiting is left to whoever has all the channels.
+    /// As in [`Note`]. With either, limiting is left to the caller, who has the other channels or the loop's end.
     pub(crate) pair: Option<usize>,
     pub(crate) loop_s: Option<f64>,
     /// The moment at which the transport started, while it runs.
@@ -385,8 +385,11 @@ impl<I: Instrument> Engine<I> {
             self.gain += self.gain_smoothing * (target - self.gain);
             let frame = [*left + self.cut[0], *right + self.cut[1]].map(|x| x * self.gain);
             let frame = frame.map(|x| if x.is_finite() { x } else { 0.0 });
-            let limit =
-                if self.pair.is_some() { 1.0 } else { self.limiter.gain(frame[0].abs().max(frame[1].abs())) };
+            let limit = if self.pair.is_some() || self.loop_s.is_some() {
+                1.0
+            } else {
+                self.limiter.gain(frame[0].abs().max(frame[1].abs()))
+            };
             (*left, *right) = (frame[0] * limit, frame[1] * limit);
             self.cut = self.cut.map(|x| if x.abs() > 1e-7 { x * glide } else { 0.0 });
         }

@@ -126,8 +126,8 @@ pub fn render<I: Instrument>(
 ) -> Result<Rendered> {
     let surround = I::surround(&performer.loaded.sound).filter(|_| format.channels == Channels::All);
     let (channels, layout) =
-        surround.unwrap_or((if format.channels == Channels::Mono { 1 } else { 2 }, Layout::Speakers(0)));
-    let mut metadata = Metadata { speakers: layout.mask(), ..metadata };
+        surround.unwrap_or((if format.channels == Channels::Mono { 1 } else { 2 }, Layout::default()));
+    let mut metadata = Metadata { layout, ..metadata };
     metadata.before_audio.extend(loop_chunk(score, performer.rate)?);
     let mut writer = WavWriter::create(path, performer.rate, channels, format.depth, metadata)?;
     let play = |gain: f32, job: Job, sink: &mut dyn FnMut(&mut [Vec<f32>]) -> Result<()>| {

@@ -124,12 +124,27 @@ impl<I: Instrument> Performer<I> {
         score: &Score,
         channels: usize,
         job: &Job,
+        sink: impl FnMut(&[&[f32]]) -> Result<()>,
+    ) -> Result<()> {
+        let (limiter, primed) = (&mut Limiter::new(self.rate as f32), if score.looped { 0.5 } else { 0.0 });
+        if score.looped {
+            // The limiter must enter a loop as it leaves it.
+            self.pass(score, channels, limiter, &job.part(0.0, primed), |_| Ok(()))?;
+        }
+        self.pass(score, channels, limiter, &job.part(primed, 1.0), sink)
+    }
+
+    fn pass(
+        &self,
+        score: &Score,
+        channels: usize,
+        limiter: &mut Limiter,
+        job: &Job,
         mut sink: impl FnMut(&[&[f32]]) -> Result<()>,
     ) -> Result<()> {
         let (rate, is_surround) = (self.rate, channels > 2);
         let mut engines: Vec<_> =
             (0..channels.div_ceil(2)).map(|pair| self.engine(score, is_surround.then_some(pair))).collect();
-        let mut limiter = Limiter::new(rate as f32);
         let (end, last_note) =
             (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
         let last_event_s = score.events.last().map_or(0.0, |last| last.0);
@@ -163,7 +178,7 @@ impl<I: Instrument> Performer<I> {
             };
             let sounded = engines.iter_mut().zip(&mut buffers).map(render).max().unwrap_or(0);
             let block = &mut buffers.as_flattened_mut()[..channels.max(2)];
-            for n in (0..frames).filter(|_| is_surround) {
+            for n in (0..frames).filter(|_| is_surround || score.looped) {
                 let gain = limiter.gain(block.iter().fold(0.0, |top, channel| channel[n].abs().max(top)));
                 block.iter_mut().for_each(|channel| channel[n] *= gain);
             }

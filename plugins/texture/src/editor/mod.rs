@@ -145,6 +145,8 @@ fn hear(desk: &mut Desk<Texture>, sound: &Sound, [from_s, to_s]: [f64; 2]) {
     recording.front.read((from_s - start_s).max(0.0), f64::from(rate).recip(), [&mut left, &mut right]);
     let mut channels = if recording.front.channels(0).len() == 1 { vec![left; 2] } else { vec![left, right] };
     let gain = sound.gain * rustle_dsp::db_to_gain(desk.values.0[desk.param("gain").0].min(0.0));
+    // What is kept out may be far louder than what the gain was made for.
+    let gain = gain.min(0.7 / channels.iter().map(|channel| rustle_dsp::peak(channel)).fold(1e-9, f32::max));
     for channel in &mut channels {
         channel.iter_mut().for_each(|x| *x *= gain);
         for _ in 0..2 {

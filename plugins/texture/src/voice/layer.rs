@@ -61,6 +61,7 @@ pub struct Layer {
     fading: Playing,
     fade_s: f64,
     correlation: f32,
+    has_bridged: bool,
 }
 
 impl Layer {
@@ -152,6 +153,14 @@ impl Layer {
                 join::align(places, (self.fade_s * next.speed).min(last.step.tail_s), leeway);
             next.step.start_s += if closing_s.is_some() { 0.0 } else { shift_s };
             self.correlation = correlation;
+            // A loop's last grain cannot move. If it would cancel a tone, a grain halfway in phase goes first.
+            if let Some(left_s) = closing_s.filter(|_| correlation < -0.3 && !self.has_bridged) {
+                (self.fade_s, self.correlation, self.has_bridged) =
+                    (self.fade_s.min(0.5 * left_s), 0.0, true);
+                next.step.start_s +=
+                    join::out_of_antiphase(places, self.fade_s * next.speed, start_s - room[0]);
+                next.step.length_s = 0.5 * left_s * next.speed;
+            }
         }
         memory.note(sound, &next.step);
         (self.fading, self.current) = (last, next);

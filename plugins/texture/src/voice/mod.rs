@@ -10,6 +10,8 @@ use rustle_shell::{MAX_BLOCK, Note, Take, Values, Voice};
 
 /// How long a layer takes to come or go.
 const LAYER_FADE_S: f64 = 0.25;
+/// Slow enough that a loud grain that was just kept out has ended before the level is up.
+const GAIN_GLIDE_S: f64 = 4.0;
 
 /// A straight line to a value, by frame, so that it does not depend on the blocks.
 #[derive(Clone, Copy, Default)]
@@ -46,6 +48,8 @@ pub struct TextureVoice {
     frame: u64,
     released: bool,
     envelope: Ramp,
+    /// The sound's own, which an edit can change under the note.
+    gain: Ramp,
     /// Each with its level.
     layers: [Option<(Layer, Ramp)>; MAX_LAYERS],
     memory: Memory,
@@ -59,6 +63,7 @@ impl Voice<Sound> for TextureVoice {
             frame: 0,
             released: false,
             envelope: Ramp::default(),
+            gain: Ramp::default(),
             layers: Default::default(),
             memory: Memory::default(),
         }
@@ -68,6 +73,7 @@ impl Voice<Sound> for TextureVoice {
         (self.frame, self.released, self.layers) = (0, false, Default::default());
         self.envelope = Ramp::steady(f32::from(note.loop_s.is_some()));
         self.envelope.aim(1.0, 0, f64::from(Params::from(values).attack) / 1e3 * self.rate);
+        self.gain = Ramp::steady(sound.gain);
         self.memory.clear();
         self.note = Some(note).filter(|_| !sound.open.is_empty());
     }
@@ -78,6 +84,7 @@ impl Voice<Sound> for TextureVoice {
 
     fn render(&mut self, sound: &Sound, values: &Values, _: &[f32], [left, right]: [&mut [f32]; 2]) -> usize {
         let (Some(note), params) = (self.note.clone(), Params::from(values)) else { return 0 };
+        self.gain.aim(sound.gain, self.frame, GAIN_GLIDE_S * self.rate);
         if self.released {
             self.envelope.aim(0.0, self.frame, f64::from(params.release) / 1e3 * self.rate);
         }
@@ -126,7 +133,7 @@ impl TextureVoice {
     }
 
     fn mix(&self, sound: &Sound, note: &Note, [left, right]: [&mut [f32]; 2]) {
-        let (frames, gain) = (left.len(), sound.gain * (note.velocity / Take::default().velocity).powf(1.3));
+        let (frames, gain) = (left.len(), (note.velocity / Take::default().velocity).powf(1.3));
         let ([a, b], gains) = (&mut [[0.0; MAX_BLOCK]; 2], &mut [0.0; MAX_BLOCK][..frames]);
         left.fill(0.0);
         right.fill(0.0);
@@ -134,9 +141,9 @@ impl TextureVoice {
             layer.render(sound, note.pair, self.frame, self.rate, [&mut a[..frames], &mut b[..frames]]);
             let gain_at = |frame: u64| {
                 let envelope = self.envelope.at(frame + 1);
-                gain * ramp.at(frame) * envelope * envelope.sqrt()
+                gain * self.gain.at(frame) * ramp.at(frame) * envelope * envelope.sqrt()
             };
-            if self.frame >= ramp.arrives().max(self.envelope.arrives()) {
+            if self.frame >= ramp.arrives().max(self.envelope.arrives()).max(self.gain.arrives()) {
                 gains.fill(gain_at(self.frame));
             } else {
                 (self.frame..).zip(&mut *gains).for_each(|(frame, gain)| *gain = gain_at(frame));

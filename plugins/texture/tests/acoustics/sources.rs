@@ -123,3 +123,29 @@ fn factory_presets_hold_no_audio_and_are_level_matched() {
     let all: Vec<f32> = Texture::FACTORY.iter().map(loudness).collect();
     assert!(range(&all) < 4.0, "{all:?}");
 }
+
+#[test]
+fn drips_keep_their_pace_through_digital_silence() {
+    let drips = noise(28.2, 1, |time_s| if time_s % 2.0 < 0.15 { -20.0 } else { -999.0 });
+    let levels = levels(&extend(&drips, &[], 60.0), 0.05);
+    let count = levels.windows(2).filter(|pair| pair[0] < -60.0 && pair[1] >= -60.0).count();
+    assert!((20..60).contains(&count), "{count} drips");
+}
+
+#[test]
+fn a_long_fade_and_silence_with_an_offset_are_left_out() {
+    let fading = noise(20.0, 1, |time_s| -20.0 - 7.5 * (time_s - 12.0).max(0.0));
+    let offset = [vec![0.0; 12 * SECOND], noise(10.0, 2, |_| -20.0), vec![0.0; 5 * SECOND]].concat();
+    for source in [fading, offset.iter().map(|x| x + 0.002).collect()] {
+        assert!(range(&levels(&extend(&source, &[], 60.0), 0.1)) < 4.0);
+    }
+}
+
+#[test]
+fn keeping_out_a_bang_brings_the_rest_up_to_level() {
+    let mut room = noise(20.0, 1, |_| -55.0);
+    room[10 * SECOND] = 1.0;
+    let mut marked = patch(&[room]);
+    marked.data.keep_out([9.0, 11.0]);
+    assert!((db(&play(&performer(marked, &[]), &score(5.0, 0, false))) + 22.0).abs() < 1.0);
+}

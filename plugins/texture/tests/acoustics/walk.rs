@@ -161,3 +161,15 @@ fn it_follows_the_transport_only_when_asked() {
         assert_eq!([before, stopped].concat(), [0.0; 2 * SECOND]);
     }
 }
+
+#[test]
+fn a_loop_of_a_hum_has_no_hole_and_no_click_under_the_limiter() {
+    let [plain, limited] = ["0", "12"]
+        .map(|gain| performer(patch(&[tone(9.0, 50.0)]), &[("gain", gain), ("level_variation", gain)]));
+    for take in 0..12 {
+        let score = score(4.0 + 0.002 * take as f64, take, true);
+        assert!(range(&levels(&play(&plain, &score), 0.04)) < 1.5, "take {take}");
+        let loud = play(&limited, &score);
+        assert!((loud[0] - loud[loud.len() - 1]).abs() < 0.025, "take {take}");
+    }
+}
