@@ -22,11 +22,13 @@ fn brightness(samples: &[f32]) -> f64 {
 
 pub fn marks_keep_a_stretch_out_of_the_note_that_is_playing(rig: &mut Rig<Texture>) {
     load_two_tones(rig);
+    // Random grains visit both halves evenly, whichever take this is.
+    rig.automate("selection", "random");
     rig.click("Play");
-    assert!((0.1..0.5).contains(&brightness(&rig.process(&vec![0.0; 40 * SECOND]))));
+    assert!((0.1..0.5).contains(&brightness(&rig.process(&vec![0.0; 80 * SECOND]))));
     let listen = |rig: &mut Rig<Texture>| {
         rig.until_playing("tones");
-        brightness(&rig.process(&vec![0.0; 20 * SECOND])[2 * SECOND..])
+        brightness(&rig.process(&vec![0.0; 80 * SECOND])[2 * SECOND..])
     };
     let waveform = rig.area("Waveform");
     rig.drag(&[waveform.lerp_inside(vec2(0.48, 0.5)), waveform.right_center()]);
