@@ -36,8 +36,10 @@ def home(tmp_path, monkeypatch):
 
 
 def play_a_take(window):
-    window.click(editor.PLAY)
-    window.do("sleep 2")
+    """The second click ends a sustained note, or plays another."""
+    for _ in range(2):
+        window.click(editor.PLAY)
+        window.do("sleep 1.5")
 
 
 @pytest.mark.parametrize("name", plugin_names())
