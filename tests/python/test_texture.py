@@ -49,3 +49,15 @@ def test_a_short_source_gets_a_hint(tmp_path):
     soundfile.write(tmp_path / "short.wav", np.random.default_rng(0).uniform(-0.5, 0.5, 20000), 44100)
     result = run("render", "texture", tmp_path / "short.wav", "-o", tmp_path / "out.wav")
     assert result.returncode == 0 and "only 0.5 s" in result.stderr
+
+
+@pytest.mark.parametrize("fx_name", ["odd", "even"])
+def test_libsndfile_can_read_the_chunks_in_rf64_form(fx_name, tmp_path):
+    out = tmp_path / "out.wav"
+    rustle("render", "texture", "-o", out, "--seconds", 1, "--name", fx_name, "--description", "Wind")
+    data, size = bytearray(out.read_bytes()), len(chunk(out, b"data"))
+    at = data.index(b"data" + struct.pack("<I", size))
+    data[:8], data[12:16], data[at + 4 : at + 8] = b"RF64\xff\xff\xff\xff", b"ds64", b"\xff" * 4
+    struct.pack_into("<QQQ", data, 20, len(data) - 8, size, 48000)
+    out.write_bytes(data)
+    assert soundfile.info(out).frames == 48000

@@ -13,8 +13,11 @@ const SOFTWARE: &str = concat!("Rustle ", env!("CARGO_PKG_VERSION"));
 
 /// `note` is the settings in words, and `document` the preset that recalls them.
 pub fn metadata(label: &Label, note: &str, document: &str) -> Metadata {
+    // In RF64 files, libsndfile loses its place after a chunk of odd length.
+    let mut xml = ixml(label, note).into_bytes();
+    xml.resize(xml.len().next_multiple_of(2), b'\n');
     Metadata {
-        before_audio: [chunk(b"bext", &bext(label)), chunk(b"iXML", ixml(label, note).as_bytes())].concat(),
+        before_audio: [chunk(b"bext", &bext(label)), chunk(b"iXML", &xml)].concat(),
         after_audio: chunk(SETTINGS, &miniz_oxide::deflate::compress_to_vec_zlib(document.as_bytes(), 1)),
         ..Metadata::default()
     }
