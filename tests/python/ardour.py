@@ -70,6 +70,16 @@ class Ardour:
             collectgarbage()
             close_session()
         """)
+        # Ardour connects a new track to the master bus in the background, and on a busy machine too late.
+        file = session / f"{session.name}.ardour"
+        project = ElementTree.parse(file)
+        for channel in (1, 2):
+            ends = [f"Rustle/audio_out {channel}", f"Master/audio_in {channel}"]
+            for name, other in (ends, ends[::-1]):
+                port = project.find(f".//Port[@name='{name}']")
+                if not len(port):
+                    ElementTree.SubElement(port, "Connection", {"other": other})
+        project.write(file)
 
     def show(self, screen, session):
         """Opens a session in the GUI with the plugin's editor showing. Returns the main window and the editor's."""
