@@ -1,5 +1,7 @@
-"""Makes the manual's pictures from the standalone, on a virtual desktop."""
+"""Makes the manual's pictures from the standalone, on a virtual desktop: all of them, or the named instruments'."""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -8,6 +10,7 @@ from desktop import Window, desktop
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
+PATH_FIELD, ADD_CURVE = (150, 170), (975, 109)
 
 
 def choose_preset(window: Window, name: str) -> None:
@@ -54,9 +57,32 @@ def texture(window: Window) -> None:
     save(window, "texture")
 
 
+def transfer(window: Window) -> None:
+    fill_the_strip(window)
+    choose_preset(window, "metal drag")
+    window.click(editor.PLAY)
+    window.do("sleep 5")
+    save(window, "transfer")
+
+    with tempfile.TemporaryDirectory() as scratch:
+        recording = Path(scratch, "drill.wav")
+        subprocess.run([editor.TARGET / "release" / "rustle", "render", "transfer", "-o", recording], check=True)
+        window.click(editor.LOAD)
+        window.click(PATH_FIELD)
+        window.do("type", str(recording))
+        window.do("key Return sleep 8")
+    window.click(ADD_CURVE)
+    window.do("sleep 2")
+    window.drag([(30, 380), (70, 200), (100, 130), (170, 200), (350, 300), (550, 390), (722, 425)])
+    window.do("sleep 25")
+    save(window, "transfer-learn")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture]:
+    for instrument in [impact, texture, transfer]:
+        if sys.argv[1:] and instrument.__name__ not in sys.argv:
+            continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:
             instrument(editor.open_standalone(screen, Path(home), instrument.__name__))
 

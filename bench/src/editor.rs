@@ -58,7 +58,7 @@ pub fn run<I: Editable>(patch: &Arc<Patch<I>>) -> Result<()> {
         if plays {
             live.engine.event(Event::NoteOn { keys: Keys::default(), velocity: 0.8, moment: None });
         }
-        live.render([&[0.0; 800]; 2], [&mut [0.0; 800], &mut [0.0; 800]]);
+        live.render([&[0.0; 800]; 2], [&[]; 2], [&mut [0.0; 800], &mut [0.0; 800]]);
         std::thread::sleep(Duration::from_millis(4));
         frame(&context, |ui| editor.show(ui))
     };

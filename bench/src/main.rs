@@ -5,6 +5,7 @@ mod heap;
 mod impact;
 mod mode_bank;
 mod texture;
+mod transfer;
 
 use std::time::Instant;
 
@@ -25,7 +26,14 @@ fn row(what: &str, figure: &str, against: &str) {
 }
 
 fn main() -> anyhow::Result<()> {
-    let biquad_s = mode_bank::run();
-    impact::run(biquad_s)?;
-    texture::run()
+    type Run = fn() -> anyhow::Result<()>;
+    let all: [(&str, Run); 3] = [
+        ("impact", || impact::run(mode_bank::run())),
+        ("texture", texture::run),
+        ("transfer", transfer::run),
+    ];
+    let only = std::env::args().nth(1);
+    let chosen: Vec<_> = all.iter().filter(|(id, _)| only.as_ref().is_none_or(|only| only == id)).collect();
+    anyhow::ensure!(!chosen.is_empty(), "choose from {}", all.map(|(id, _)| id).join(", "));
+    chosen.iter().try_for_each(|(_, run)| run())
 }

@@ -6,12 +6,20 @@ use anyhow::{Result, anyhow};
 use clap::ValueEnum;
 use rustle_files::audio::Decoder;
 use rustle_files::disk;
-use rustle_shell::{Instrument, Preset, preset};
+use rustle_shell::{Instrument, Preset, model, preset};
 use serde_json::{Value, json};
 use std::path::Path;
 
 pub fn run(path: &Path, as_json: bool) -> Result<String> {
-    let facts = disk::about(path, || if preset::is_document(path) { document(path) } else { audio(path) })?;
+    let facts = disk::about(path, || {
+        if model::is_model(path) {
+            card(path)
+        } else if preset::is_document(path) {
+            document(path)
+        } else {
+            audio(path)
+        }
+    })?;
     if as_json {
         return Ok(format!("{facts}\n"));
     }
@@ -33,6 +41,19 @@ fn audio(path: &Path) -> Result<Value> {
         peak = peak.max(rustle_dsp::peak(&block));
     }
     Ok(json!({ "rate": decoder.rate, "channels": decoder.channels, "frames": frames, "peak": number(peak) }))
+}
+
+fn card(path: &Path) -> Result<Value> {
+    let card = model::card(path)?;
+    let controls: Value = serde_json::to_string(&card.controls)?.parse()?;
+    Ok(json!({
+        "instrument": card.kind,
+        "name": card.name,
+        "credits": card.credits,
+        "rate": card.rate,
+        "controls": controls,
+        "params": card.params,
+    }))
 }
 
 fn document(path: &Path) -> Result<Value> {

@@ -1,8 +1,9 @@
 //! `rustle learn`.
 
 use crate::{apply_settings, progress};
-use anyhow::{Result, bail};
-use rustle_shell::{Instrument, Patch, Preset, Values};
+use anyhow::{Context, Result, bail};
+use rustle_files::{curve::Curve, disk::Draft, text};
+use rustle_shell::{Instrument, Lesson, Patch, Preset, Values, model};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -14,9 +15,12 @@ pub struct Options {
     /// The model file to write
     #[arg(short, long, value_name = "MODEL")]
     output: PathBuf,
-    /// Give up after this long
-    #[arg(long, value_name = "BUDGET", value_parser = crate::render::seconds)]
+    /// Train for at most this long [default: 60]. An instrument that does not train gives up then
+    #[arg(long, value_name = "BUDGET", value_parser = crate::render::seconds, allow_negative_numbers = true)]
     seconds: Option<f64>,
+    /// Learn with loudness, centroid, or a named curve of seconds and value; up to four [default: loudness and centroid]
+    #[arg(long, value_name = "NAME[=CURVE.csv]")]
+    control: Vec<String>,
     /// The model's name [default: the first recording's]
     #[arg(long)]
     name: Option<String>,
@@ -30,9 +34,16 @@ pub struct Options {
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let values = apply_settings::<I>(Values::defaults::<I>(), &options.set)?;
+    let controls: Vec<_> =
+        options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
+    if I::TRAINS {
+        // Better to find out now than after the training.
+        model::refuse_other_file(&options.output)?;
+        Draft::new(&options.output)?;
+    }
     progress::watch("Learning", |job| {
         let started = std::time::Instant::now();
-        let budget = options.seconds.map(Duration::from_secs_f64);
+        let budget = options.seconds.filter(|_| !I::TRAINS).map(Duration::from_secs_f64);
         if let Some(budget) = budget {
             let job = job.clone();
             std::thread::spawn(move || {
@@ -42,6 +53,10 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         }
         let learn = || {
             let mut patch = Patch::<I>::default().with_recordings(&options.sources, job)?;
+            if !controls.is_empty() {
+                I::set_controls(&mut patch, controls).context("--control")?;
+            }
+            patch.lesson = options.seconds.filter(|_| I::TRAINS).map(Lesson::new);
             I::learn(&mut patch, job).map(|()| patch)
         };
         let mut patch = match (learn(), budget) {
@@ -52,6 +67,16 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         };
         patch.name = options.name.clone().unwrap_or(patch.name);
         patch.credits += &options.credits;
-        Preset::new(values, patch).write(&options.output)
+        let preset = Preset::new(values, patch);
+        if I::TRAINS { preset.write_model(&options.output) } else { preset.write(&options.output) }
     })
+}
+
+fn control(flag: &str) -> Result<(String, Option<Curve>)> {
+    let Some((name, path)) = flag.split_once('=') else { return Ok((flag.to_owned(), None)) };
+    let value = |cell: &str| {
+        let number = text::number(cell).map(|(value, _)| value as f32).filter(|value| value.abs() < 1e30);
+        number.with_context(|| format!("\"{}\" is not a number", text::excerpt(cell)))
+    };
+    Ok((name.to_owned(), Some(Curve::read(path.as_ref(), value)?)))
 }

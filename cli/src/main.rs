@@ -64,6 +64,7 @@ enum Command {
 enum Id {
     Impact,
     Texture,
+    Transfer,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -73,6 +74,7 @@ macro_rules! with_instrument {
         match $id {
             $crate::Id::Impact => $($function)::+::<rustle_impact::Impact>($($argument),*),
             $crate::Id::Texture => $($function)::+::<rustle_texture::Texture>($($argument),*),
+            $crate::Id::Transfer => $($function)::+::<rustle_transfer::Transfer>($($argument),*),
         }
     };
 }
@@ -90,6 +92,20 @@ fn run(command: Command) -> Result<String> {
         Command::Presets { instrument } => Ok(with_instrument!(instrument, listing::presets())),
         Command::Inspect { file, json } => inspect::run(&file, json),
     }
+}
+
+/// Applies what follows from setting or automating the parameters that these flags name.
+fn apply_implied<'a, I: Instrument>(
+    mut values: rustle_shell::Values,
+    flags: impl IntoIterator<Item = &'a String>,
+) -> Result<rustle_shell::Values> {
+    for (_, param) in
+        flags.into_iter().filter_map(|flag| rustle_shell::param::find::<I>(flag.split('=').next()?).ok())
+    {
+        let implied = I::IMPLIED.iter().filter(|(id, _)| *id == param.id);
+        values = values.with::<I>(&implied.map(|(_, setting)| *setting).collect::<Vec<_>>())?;
+    }
+    Ok(values)
 }
 
 /// Applies `--set` flags.

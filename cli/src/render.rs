@@ -1,6 +1,6 @@
 //! `rustle render`.
 
-use crate::{apply_settings, progress};
+use crate::{apply_implied, apply_settings, progress};
 use anyhow::{Context, Result, ensure};
 use rustle_files::curve::Curve;
 use rustle_files::ucs::Label;
@@ -8,7 +8,7 @@ use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
 use rustle_shell::offline::{MAX_SECONDS, Performer, Score};
-use rustle_shell::{Instrument, Job, Preset, Take, Values, param};
+use rustle_shell::{Instrument, Job, Lesson, Preset, Take, Values, param};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,9 +32,18 @@ pub struct Options {
     /// Play this file instead of note 60 at velocity 100
     #[arg(long, value_name = "FILE.mid")]
     midi: Option<PathBuf>,
-    /// Send this recording to the sidechain
+    /// Send this recording to an effect's input, or to an instrument's sidechain
     #[arg(long, value_name = "AUDIO")]
     input: Option<PathBuf>,
+    /// Send this recording to an effect's sidechain
+    #[arg(long, value_name = "AUDIO")]
+    sidechain: Option<PathBuf>,
+    /// Fit the input's settings to the whole of --input, as the editor's Calibrate does
+    #[arg(long, requires = "input")]
+    calibrate: bool,
+    /// Train on the recordings for at most this long, where the instrument needs to [default: 60]
+    #[arg(long, value_name = "BUDGET", value_parser = seconds, allow_negative_numbers = true)]
+    learn_seconds: Option<f64>,
     /// Hold the note for this long, and end the file there
     #[arg(long, value_name = "S", value_parser = seconds, allow_negative_numbers = true)]
     seconds: Option<f64>,
@@ -108,6 +117,16 @@ fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
+fn calibrated<I: Instrument>(mut values: Values, sound: &I::Sound, input: &Audio) -> Result<Values> {
+    let mean =
+        |n: usize| input.channels.iter().map(|channel| channel[n]).sum::<f32>() / input.channels.len() as f32;
+    for (id, value) in I::calibrate(sound, &(0..input.frames()).map(mean).collect::<Vec<_>>(), input.rate)? {
+        let (index, param) = param::find::<I>(id)?;
+        values.0[index] = param.snap(value.into());
+    }
+    Ok(values)
+}
+
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let options = options.clone().with_loose_pairs();
     let (held_back, hint) = progress::watch("Rendering", |job| {
@@ -119,17 +138,30 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             options.output.display()
         );
         ensure!(I::LOOPS || !options.looped, "--loop: {} does not make loops", I::ID);
+        ensure!(
+            I::EFFECT || options.sidechain.is_none(),
+            "--sidechain: {} has one input, which --input feeds",
+            I::ID
+        );
         let Preset { values, patch, take, .. } = options.settings::<I>(job)?;
         let first = take.unwrap_or_default();
         let score = options.scores::<I>(&values, &first)?;
-        let performer =
-            Performer::<I> { loaded: patch.build(&job.part(0.0, 0.5))?, values, rate: options.rate };
-        ensure!(performer.loaded.shortfall.is_none(), performer.loaded.shortfall.clone().unwrap_or_default());
+        let loaded = patch.build(&job.part(0.0, 0.5))?;
+        ensure!(loaded.shortfall.is_none(), loaded.shortfall.clone().unwrap_or_default());
+        let values = match score(0).0.input.filter(|_| options.calibrate) {
+            Some(input) => apply_settings::<I>(
+                calibrated::<I>(values, &loaded.sound, &input).context("--calibrate")?,
+                &options.set,
+            )?,
+            None => values,
+        };
+        let performer = Performer::<I> { loaded, values, rate: options.rate };
         let format = options.format();
         let describer = Describer::new(&format.label, &performer.loaded.patch, &values);
 
         let count = options.takes.unwrap_or(1) as usize;
-        let inputs: Vec<PathBuf> = options.sources.iter().chain(&options.input).cloned().collect();
+        let inputs: Vec<PathBuf> =
+            options.sources.iter().chain(&options.input).chain(&options.sidechain).cloned().collect();
         let mut renders = Vec::new();
         for index in 0..count {
             let path = match options.takes {
@@ -205,12 +237,16 @@ impl Options {
         let named = self.preset.as_deref().map(Preset::<I>::find).transpose().context("--preset")?;
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
-        let preset = match (named, loaded) {
+        let mut preset = match (named, loaded) {
             (Some(named), Some(loaded)) => Preset { patch: loaded.patch, ..named },
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,
         };
+        if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && !preset.patch.sources.is_empty()) {
+            Arc::make_mut(&mut preset.patch).lesson = Some(Lesson::new(budget_s));
+        }
         let mut values = preset.values.with::<I>(if self.input.is_some() { I::WITH_INPUT } else { &[] })?;
+        values = apply_implied::<I>(values, self.set.iter().chain(&self.automate))?;
         values = apply_settings::<I>(values, &self.set)?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
@@ -227,15 +263,14 @@ impl Options {
         };
         let automation: Vec<_> =
             self.automate.iter().map(curve).collect::<Result<_>>().context("--automate")?;
-        let input = self
-            .input
-            .as_deref()
-            .map(|path| Audio::read(path)?.resampled(self.rate))
-            .transpose()
-            .context("--input")?
-            .map(Arc::new);
+        let read = |path: &Option<PathBuf>| {
+            path.as_deref().map(|path| Audio::read(path)?.resampled(self.rate).map(Arc::new)).transpose()
+        };
+        let (input, sidechain) =
+            (read(&self.input).context("--input")?, read(&self.sidechain).context("--sidechain")?);
+        let heard = input.as_ref().or(sidechain.as_ref());
         let notes = self.midi.as_deref().map(midi::read).transpose().context("--midi")?;
-        let seconds = self.seconds.or(input.as_ref().map(|input| input.seconds()));
+        let seconds = self.seconds.or(heard.map(|input| input.seconds()));
         if let Some(last) = notes.iter().flatten().last().filter(|_| seconds.is_none()) {
             ensure!(
                 last.time_s < MAX_SECONDS,
@@ -244,7 +279,7 @@ impl Options {
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
         let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { I::HOLD_S };
-        let (follows_input, rate) = (input.is_some() && I::listens(values), self.rate);
+        let (follows_input, rate) = (heard.is_some() && I::listens(values), self.rate);
         let first = Take {
             hold_s: seconds.or(first.hold_s).or(Some(hold_s)),
             looped: notes.is_none() && (self.looped || first.looped),
@@ -261,6 +296,7 @@ impl Options {
                 Score {
                     automation: automation.clone(),
                     input: input.clone(),
+                    sidechain: sidechain.clone(),
                     seconds: seconds.or(played.seconds),
                     ..played
                 },

@@ -142,10 +142,7 @@ pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subje
             .find(|path| path.extension().is_some())
     };
     frame.until(running, "the file", |_, _| newest().is_some());
-    let dragged = rustle_files::Audio::read(&newest().unwrap())
-        .unwrap()
-        .stereo()
-        .map(|channel| channel[..played[0].len()].to_vec());
+    let dragged = subject.heard(&newest().unwrap());
     assert_same(&played, &dragged, "the plugin");
     assert_same(&subject.render(&[]).0, &dragged, "the command line");
     frame.close(running);

@@ -1,6 +1,6 @@
 //! Rows 13 and 14: files that are wrong, and places that cannot be written.
 
-use crate::fixture::{RATE, Subject, document_of, state_of, with_pending};
+use crate::fixture::{BUDGET_S, RATE, Subject, document_of, state_of, with_pending};
 use crate::signal::assert_same;
 use rustle_files::Audio;
 use rustle_files::wav_writer::{self, Depth};
@@ -78,9 +78,11 @@ pub fn any_path_works(subject: &Subject) {
         ("my sounds/café 金属 🔔.wav", "récit 出力 🎬/take one.wav", "préréglage 設定 🎛.rustle");
     subject.record(source, 1);
     let arguments = [source, "-o", out, "--save-preset", preset, "--bits", "32f", "--seconds", "0.5"];
-    assert!(subject.run("render", &arguments).status.success());
+    assert!(
+        subject.run("render", &[&arguments[..], &["--learn-seconds", BUDGET_S]].concat()).status.success()
+    );
     let (audio, document) = subject.render(&["--preset", preset]);
-    assert_same(&Audio::read(&subject.path(out)).unwrap().stereo(), &audio, "through a preset");
+    assert_same(&subject.heard(&subject.path(out)), &audio, "through a preset");
     let mut running = subject.start(Some(&document), RATE);
     assert_same(&audio, &running.note(), "in the plugin");
     assert_eq!(

@@ -14,6 +14,8 @@ use std::sync::{LazyLock, Mutex};
 pub const RATE: u32 = 48_000;
 pub const SECOND: usize = RATE as usize;
 pub const NOTE: &Script = &[(0, Action::On(60, 100))];
+/// For plugins that train: only the first steps, which do not depend on the clock.
+pub const BUDGET_S: &str = "0.01";
 
 fn target() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
@@ -45,7 +47,8 @@ pub fn with_pending(document: &Value, file: &Path) -> Value {
     let source =
         Source::from_bytes(&file.file_name().unwrap().to_string_lossy(), std::fs::read(file).unwrap());
     let mut document = document.clone();
-    document["pending"] = json!({ "sources": [source] });
+    document["pending"] =
+        json!({ "sources": [source], "lesson": { "budget_s": BUDGET_S.parse::<f64>().unwrap() } });
     document
 }
 
@@ -130,13 +133,21 @@ impl Subject {
             .unwrap()
     }
 
+    /// A file as the plugin would play it: late by its latency.
+    pub fn heard(&self, file: &Path) -> Stereo {
+        let latency = self.start(None, RATE).plugin.latency();
+        let late =
+            |channel: Vec<f32>| std::iter::repeat_n(0.0, latency).chain(channel).take(SECOND / 2).collect();
+        Audio::read(file).unwrap().stereo().map(late)
+    }
+
     /// Half a second from the command line, and the preset that it saved.
     pub fn render(&self, arguments: &[&str]) -> (Stereo, Value) {
         let fixed = ["-o", "out.wav", "--bits", "32f", "--seconds", "0.5", "--save-preset", "out.rustle"];
-        let output = self.run("render", &[arguments, &fixed].concat());
+        let output = self.run("render", &[arguments, &fixed, &["--learn-seconds", BUDGET_S]].concat());
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         let document = serde_json::from_slice(&std::fs::read(self.path("out.rustle")).unwrap()).unwrap();
-        (Audio::read(&self.path("out.wav")).unwrap().stereo(), document)
+        (self.heard(&self.path("out.wav")), document)
     }
 
     /// Every factory preset, and one made from a recording: name, command-line audio and document.

@@ -9,6 +9,7 @@ mod rig;
 mod sources;
 mod takes;
 mod texture;
+mod transfer;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -54,6 +55,9 @@ fn main() -> std::process::ExitCode {
         texture::marks_keep_a_stretch_out_of_the_note_that_is_playing,
         texture::a_grain_is_heard_and_the_target_is_dragged,
         texture::a_loop_of_any_length_is_dragged_out,
+        transfer::the_input_is_drawn_and_calibrated_to,
+        transfer::a_curve_is_drawn_played_and_dragged_out,
+        transfer::a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control,
         takes::a_dragged_take_is_exactly_what_was_played,
         takes::a_clicked_take_is_heard_and_recalls_itself,
         takes::export_writes_numbered_takes_and_replaces_none,

@@ -167,7 +167,7 @@ impl<I: Editable> Rig<I> {
     pub fn process(&mut self, input: &[f32]) -> Vec<f32> {
         let (mut left, mut right) = (vec![0.0; input.len()], vec![0.0; input.len()]);
         self.live.catch_up(&self.host.values(), true);
-        self.live.render([input, input], [&mut left, &mut right]);
+        self.live.render([input, input], [&[], &[]], [&mut left, &mut right]);
         left
     }
 

@@ -41,7 +41,8 @@ def instrument_id(name):
 def render(folder, instrument, *arguments, seconds=0.5):
     """Channels by frames from the command line, and the preset document that it saved."""
     out, preset = folder / "out.wav", folder / "out.rustle"
-    rustle("render", instrument, *arguments, "-o", out, "--bits", "32f", "--seconds", seconds, "--save-preset", preset)
+    flags = ["-o", out, "--bits", "32f", "--seconds", seconds, "--save-preset", preset, "--learn-seconds", 0.01]
+    rustle("render", instrument, *arguments, *flags)
     return soundfile.read(out)[0].T, json.loads(preset.read_text(encoding="utf-8"))
 
 
@@ -51,6 +52,12 @@ def record(path):
     ring = sum(0.2 * np.exp(-6 * time) * np.sin(2 * np.pi * hz * time) for hz in (217, 583, 1471))
     soundfile.write(path, ring + 0.05 * np.exp(-30 * time) * np.random.default_rng(0).standard_normal(44100), 44100)
     return path
+
+
+def bursts(seconds):
+    """Noise that swells five times a second, as an effect's input."""
+    time = np.arange(int(seconds * RATE)) / RATE
+    return (0.1 * np.sin(5 * np.pi * time) ** 2 * np.random.default_rng(1).standard_normal(len(time))).astype("f")
 
 
 def difference_db(a, b):

@@ -5,6 +5,7 @@ mod player;
 pub use player::{Action, Player, Script, Stereo};
 
 use anyhow::{Context, Result};
+use clack_extensions::audio_ports::PluginAudioPorts;
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
@@ -97,7 +98,9 @@ impl Plugin {
             min_frames_count: 1,
             max_frames_count: MAX_FRAMES as u32,
         };
-        Player::new(self.0.activate(|_, _| (), configuration)?, rate)
+        let handle = self.0.plugin_handle();
+        let inputs = handle.get_extension::<PluginAudioPorts>().map_or(0, |ports| ports.count(&handle, true));
+        Player::new(self.0.activate(|_, _| (), configuration)?, rate, inputs as usize)
     }
 
     pub fn deactivate(&mut self, player: Player) {

@@ -27,24 +27,31 @@ pub struct Player {
     rate: u32,
     /// The frame that the transport has reached. `None` while it is stopped.
     pub position: Option<usize>,
-    /// What the sidechain gets, over and over, from the start of each script.
+    /// What every input gets, over and over, from the start of each script.
     pub input: Vec<f32>,
     /// Wraps each call into the plugin's audio callback.
     pub around_callback: fn(&mut dyn FnMut()),
     ports: [AudioPorts; 2],
-    buffers: [Stereo; 2],
+    inputs: Vec<Stereo>,
+    output: Stereo,
 }
 
 impl Player {
-    pub(crate) fn new(processor: StoppedPluginAudioProcessor<Host>, rate: u32) -> Result<Self> {
+    pub(crate) fn new(
+        processor: StoppedPluginAudioProcessor<Host>,
+        rate: u32,
+        inputs: usize,
+    ) -> Result<Self> {
+        let silence = [(); 2].map(|()| vec![0.0; MAX_FRAMES]);
         Ok(Self {
             processor: processor.start_processing().map_err(|error| anyhow!("{error}"))?,
             rate,
             position: Some(0),
             input: vec![0.0],
             around_callback: |callback| callback(),
-            ports: [(); 2].map(|()| AudioPorts::with_capacity(2, 1)),
-            buffers: [(); 2].map(|()| [(); 2].map(|()| vec![0.0; MAX_FRAMES])),
+            ports: [(); 2].map(|()| AudioPorts::with_capacity(4, 2)),
+            inputs: vec![silence.clone(); inputs],
+            output: silence,
         })
     }
 
@@ -75,14 +82,14 @@ impl Player {
             script = later;
             events.clear();
             due.iter().for_each(|&(at, action)| push(&mut events, (at - start) as u32, action));
-            for channel in &mut self.buffers[0] {
+            for channel in self.inputs.as_flattened_mut() {
                 channel
                     .iter_mut()
                     .zip(start..start + size)
                     .for_each(|(x, n)| *x = self.input[n % self.input.len()]);
             }
             self.process(&events, size)?;
-            out.iter_mut().zip(&self.buffers[1]).for_each(|(out, buffer)| out.extend(&buffer[..size]));
+            out.iter_mut().zip(&self.output).for_each(|(out, buffer)| out.extend(&buffer[..size]));
             self.position = self.position.map(|position| position + size);
         }
         Ok(out)
@@ -90,13 +97,13 @@ impl Player {
 
     fn process(&mut self, events: &EventBuffer, frames: usize) -> Result<()> {
         let transport = self.position.map(|position| playing_at(position as f64 / f64::from(self.rate)));
-        let ([input_ports, output_ports], [inputs, outputs]) = (&mut self.ports, &mut self.buffers);
+        let ([input_ports, output_ports], outputs) = (&mut self.ports, &mut self.output);
         // A plugin must write every sample, whatever was there.
         outputs.iter_mut().for_each(|channel| channel[..frames].fill(f32::NAN));
-        let channels = AudioPortBufferType::f32_input_only(
-            inputs.iter_mut().map(|channel| InputChannel::variable(&mut channel[..frames])),
-        );
-        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let input = input_ports.with_input_buffers(self.inputs.iter_mut().map(|port| {
+            let channels = port.iter_mut().map(|channel| InputChannel::variable(&mut channel[..frames]));
+            AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(channels) }
+        }));
         let channels =
             AudioPortBufferType::f32_output_only(outputs.iter_mut().map(|channel| &mut channel[..frames]));
         let mut output = output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);

@@ -14,7 +14,7 @@ const USAGE: &str = "usage: cargo xtask <task>
   bundle        build Rustle.clap and Rustle.vst3 into target/bundled
   test          set up what the tests need, and run them all
   lint          rustfmt, clippy, ruff and mypy
-  bench         measure speed and memory beside their baselines
+  bench [ID]    measure speed and memory beside their baselines
   screenshots   make the manual's pictures
   python ARGS   run the project's Python environment";
 
@@ -32,7 +32,7 @@ fn task() -> Result<()> {
         ["bundle"] => bundle(),
         ["test"] => test(),
         ["lint"] => lint(),
-        ["bench"] => build().and_then(|()| run(&mut Command::new(built("bench")))),
+        ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),
         ["python", ref rest @ ..] => run(python::command()?.args(rest)),
         _ => bail!(USAGE),
@@ -91,6 +91,11 @@ fn test() -> Result<()> {
     bundle()?;
     cargo("test --release --locked --workspace --exclude xtask")?;
     run(python::command()?.args(["-m", "pytest", "tests/python"]))
+}
+
+fn bench(only: &[&str]) -> Result<()> {
+    build()?;
+    run(Command::new(built("bench")).args(only).env("RUSTLE_PYTHON", python::command()?.get_program()))
 }
 
 fn screenshots() -> Result<()> {

@@ -52,7 +52,7 @@ models! {
 pub const STRIKERS: [&str; MATERIALS] = [TIN_CAN, WINE_BOTTLE, CERAMIC_POT, WOOD_BOARD, BRICK, PLASTIC_CASE];
 
 const fn object(group: &'static str, name: &'static str, file: &'static str) -> Factory {
-    Factory { name, group, file, settings: &[] }
+    Factory { name, group, file: file.as_bytes(), settings: &[] }
 }
 
 const fn action(
@@ -60,7 +60,7 @@ const fn action(
     file: &'static str,
     settings: &'static [(&'static str, &'static str)],
 ) -> Factory {
-    Factory { name, group: "Actions", file, settings }
+    Factory { name, group: "Actions", file: file.as_bytes(), settings }
 }
 
 pub const PRESETS: &[Factory] = &[

@@ -11,6 +11,7 @@ pub use plugin::Rustle;
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
 use rustle_texture::Texture;
+use rustle_transfer::Transfer;
 
 pub trait Visitor {
     fn visit<I: rustle_ui::Editable>() -> Self;
@@ -27,4 +28,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact, Texture);
+export!(Impact, Texture, Transfer);

@@ -10,7 +10,7 @@ use rustle_ui::Editable;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// With `STANDALONE`, the sidechain is the main input, which is all that a sound card feeds.
+/// With `STANDALONE`, there is only the main input, which is all that a sound card feeds.
 pub struct Rustle<I: Editable, const STANDALONE: bool = false> {
     params: Arc<HostParams<I>>,
     active: Option<Active<I>>,
@@ -20,6 +20,8 @@ pub struct Rustle<I: Editable, const STANDALONE: bool = false> {
 struct Active<I: Editable> {
     live: Live<I>,
     offline: bool,
+    /// The channels of the main input.
+    inputs: usize,
     places: [f32; MAX_PARAMS],
     values: Values,
     /// The position that the host last gave, and where playback had got to after that block.
@@ -38,8 +40,9 @@ const SOUND_CARD: AudioIOLayout = AudioIOLayout {
     ..AudioIOLayout::const_default()
 };
 
-const fn layout(outputs: u32, name: &'static str) -> AudioIOLayout {
+const fn layout(inputs: u32, outputs: u32, name: &'static str) -> AudioIOLayout {
     AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
         main_output_channels: NonZeroU32::new(outputs),
         aux_input_ports: const { &[new_nonzero_u32(2)] },
         names: PortNames { layout: Some(name), aux_inputs: &["Sidechain"], ..PortNames::const_default() },
@@ -53,8 +56,11 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
-        if STANDALONE { &[SOUND_CARD] } else { &[layout(2, "Stereo"), layout(1, "Mono")] };
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = match (STANDALONE, I::EFFECT) {
+        (true, _) => &[SOUND_CARD],
+        (false, true) => &[layout(2, 2, "Stereo"), layout(1, 1, "Mono"), layout(1, 2, "Mono to stereo")],
+        (false, false) => &[layout(0, 2, "Stereo"), layout(0, 1, "Mono")],
+    };
     const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 8192;
@@ -77,13 +83,15 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
 
     fn activate(
         &mut self,
-        _: &AudioIOLayout,
+        layout: &AudioIOLayout,
         config: &BufferConfig,
-        _: &mut impl ActivateContext<Self>,
+        context: &mut impl ActivateContext<Self>,
     ) -> bool {
+        context.set_latency_samples(I::latency(config.sample_rate) as u32);
         self.active = Some(Active {
             live: Live::new(&self.params.session, config.sample_rate),
             offline: config.process_mode == ProcessMode::Offline,
+            inputs: layout.main_input_channels.map_or(0, |count| count.get() as usize),
             places: [f32::NAN; MAX_PARAMS],
             values: Values::defaults::<I>(),
             timeline: None,
@@ -158,20 +166,28 @@ impl<I: Editable> Active<I> {
         start
     }
 
-    /// Without a `sidechain`, the input is what the host left in `output`.
+    /// The main input is what the host left in `output`. Without one, the sidechain takes its place.
     fn render(&mut self, sidechain: Option<&[&mut [f32]]>, output: &mut [&mut [f32]], span: Range<usize>) {
         for start in span.clone().step_by(MAX_BLOCK) {
             let span = start..span.end.min(start + MAX_BLOCK);
-            let mut input = [[0.0; MAX_BLOCK]; 2];
-            for (copy, channel) in input.iter_mut().zip(sidechain.unwrap_or(output)) {
-                channel.get(span.clone()).inspect(|samples| copy[..span.len()].copy_from_slice(samples));
-            }
-            let input = input.each_ref().map(|channel| &channel[..span.len()]);
+            let copies =
+                [&output[..self.inputs.min(output.len())], sidechain.unwrap_or_default()].map(|bus| {
+                    let mut copy = [[0.0; MAX_BLOCK]; 2];
+                    for (copy, channel) in copy.iter_mut().zip(bus.iter().cycle()) {
+                        channel
+                            .get(span.clone())
+                            .inspect(|samples| copy[..span.len()].copy_from_slice(samples));
+                    }
+                    copy
+                });
+            let [main, side] =
+                copies.each_ref().map(|bus| bus.each_ref().map(|channel| &channel[..span.len()]));
+            let input = if self.inputs > 0 { main } else { side };
             match output {
-                [left, right] => self.live.render(input, [&mut left[span.clone()], &mut right[span]]),
+                [left, right] => self.live.render(input, side, [&mut left[span.clone()], &mut right[span]]),
                 [mono] => {
                     let right = &mut [0.0; MAX_BLOCK][..span.len()];
-                    self.live.render(input, [&mut mono[span.clone()], right]);
+                    self.live.render(input, side, [&mut mono[span.clone()], right]);
                     mono[span].iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + *right));
                 }
                 _ => {}
@@ -220,12 +236,18 @@ impl<I: Editable> ClapPlugin for Rustle<I> {
     const CLAP_DESCRIPTION: Option<&'static str> = Some(I::DESCRIPTION);
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] =
-        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono];
+    const CLAP_FEATURES: &'static [ClapFeature] = if I::EFFECT {
+        &[ClapFeature::AudioEffect, ClapFeature::Stereo, ClapFeature::Mono]
+    } else {
+        &[ClapFeature::Instrument, ClapFeature::Synthesizer, ClapFeature::Stereo, ClapFeature::Mono]
+    };
 }
 
 impl<I: Editable> Vst3Plugin for Rustle<I> {
     const VST3_CLASS_ID: [u8; 16] = join("Rustle:", I::ID);
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
-        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth];
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = if I::EFFECT {
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Generator]
+    } else {
+        &[Vst3SubCategory::Instrument, Vst3SubCategory::Synth]
+    };
 }

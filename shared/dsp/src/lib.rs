@@ -1,16 +1,21 @@
 //! Signal processing for the Rustle suite. Nothing here touches a file, a thread or a window.
 
+pub mod aligned;
 pub mod clip;
 pub mod damped;
+pub mod fast;
 pub mod filter;
 pub mod kd_tree;
 pub mod limiter;
 pub mod linear;
 pub mod loudness;
+pub mod matrix;
 pub mod modes;
+pub mod noise_bands;
 pub mod onsets;
 pub mod random;
 pub mod resample;
+pub mod spectral_loss;
 pub mod spectrum;
 
 pub use pulp::Arch;
@@ -22,7 +27,7 @@ pub const LN_1000: f32 = 6.907_755;
 /// Runs an `#[inline(always)]` closure compiled for `arch`. The `FnOnce` bound matters: any other
 /// kind of closure is called through a shim that is compiled without the instruction set.
 #[inline(always)]
-fn vectorised<T>(arch: Arch, kernel: impl FnOnce() -> T) -> T {
+pub fn vectorised<T>(arch: Arch, kernel: impl FnOnce() -> T) -> T {
     arch.dispatch(kernel)
 }
 
@@ -40,6 +45,19 @@ pub fn peak(samples: &[f32]) -> f32 {
     let peaks =
         rows.iter().fold([0.0; 16], |peaks, row| std::array::from_fn(|lane| higher(peaks[lane], row[lane])));
     peaks.iter().chain(rest).copied().fold(0.0, higher)
+}
+
+/// Inlined, so that it vectorises with its caller.
+#[inline(always)]
+pub fn sum(values: &[f32]) -> f32 {
+    let ((rows, rest), mut sums) = (values.as_chunks::<16>(), [0.0f32; 16]);
+    for row in rows {
+        sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x);
+    }
+    for width in [8, 4, 2, 1] {
+        (0..width).for_each(|lane| sums[lane] += sums[lane + width]);
+    }
+    sums[0] + rest.iter().sum::<f32>()
 }
 
 /// The sum of squares.
@@ -79,6 +97,12 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
         },
     );
     sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
+}
+
+/// The values that these shares of `values` lie below. There must be at least one.
+pub fn quantiles<const N: usize>(mut values: Vec<f32>, shares: [f32; N]) -> [f32; N] {
+    let last = (values.len() - 1) as f64;
+    shares.map(|share| *values.select_nth_unstable_by((f64::from(share) * last) as usize, f32::total_cmp).1)
 }
 
 /// Fades the last `frames` of `samples` to silence along half a cosine.

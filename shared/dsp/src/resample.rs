@@ -1,6 +1,6 @@
 //! Band-limited interpolation: flat to 20 kHz at 44.1 kHz, with aliases and images under -90 dB.
 
-use bytemuck::{Pod, Zeroable};
+use crate::aligned::Floats;
 use pulp::{Arch, Simd, WithSimd};
 use std::f64::consts::PI;
 
@@ -15,15 +15,10 @@ const CUTOFF: f64 = 0.952;
 /// The frames that a kernel stretched by up to 2 reads on each side of a position.
 pub const MARGIN: usize = TAPS;
 
-/// A cache line of taps. Reading the table across lines would double the cost.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-struct Line([f32; 16]);
-
 /// A Kaiser-windowed sinc, tabulated at fractional offsets.
 pub struct Kernel {
     taps: usize,
-    table: Vec<Line>,
+    table: Floats,
 }
 
 impl Kernel {
@@ -47,8 +42,7 @@ impl Kernel {
             let sinc = if x == 0.0 { band } else { (PI * band * x).sin() / (PI * x) };
             if inside > 0.0 { (sinc * bessel(beta * inside.sqrt()) * scale) as f32 } else { 0.0 }
         };
-        let line = |line: usize| Line(std::array::from_fn(|k| tap(16 * line + k)));
-        Self { taps, table: (0..(PHASES + 1) * taps / 16).map(line).collect() }
+        Self { taps, table: Floats::from_fn((PHASES + 1) * taps, tap) }
     }
 
     /// Adds to `out` each channel, read from `position` in steps of `step`. The channels come from
@@ -79,7 +73,7 @@ impl<const CHANNELS: usize> WithSimd for Read<'_, CHANNELS> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { kernel, padded, position, step, mut out } = self;
         let (table, registers): (&[S::f32s], _) =
-            (bytemuck::cast_slice(&kernel.table), kernel.taps / S::F32_LANES);
+            (bytemuck::cast_slice(&kernel.table[..]), kernel.taps / S::F32_LANES);
         for n in 0..out[0].len() {
             let place = (position + n as i64 as f64 * step) * PHASES as f64;
             let floor = (place as i64).max(0);
@@ -172,7 +166,7 @@ impl WithSimd for Halve<'_> {
 pub(crate) fn halve(padded: &[f32], kernel: &Kernel) -> Vec<f32> {
     let mut half = vec![0.0; (padded.len() - 2 * MARGIN).div_ceil(2)];
     // Every output falls on a frame, so one row of taps serves, on the even and the odd frames apart.
-    let taps: &[f32] = &bytemuck::cast_slice(&kernel.table)[..kernel.taps];
+    let taps = &kernel.table[..kernel.taps];
     for (index, out) in half.chunks_mut(HALVING_BLOCK).enumerate() {
         let mut phases = [[0.0; HALVING_BLOCK + TAPS]; 2];
         let input = &padded[2 * index * HALVING_BLOCK + 1..];

@@ -47,6 +47,11 @@ impl Fft {
     }
 }
 
+/// A Hann window that starts on its zero.
+pub fn hann(size: usize) -> Vec<f32> {
+    (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).cos()).collect()
+}
+
 /// Hann-windowed frames. Frame `k` is centred on sample `k * hop`, with silence outside the signal.
 pub struct Stft {
     fft: Fft,
@@ -56,8 +61,7 @@ pub struct Stft {
 
 impl Stft {
     pub fn new(size: usize, hop: usize) -> Self {
-        let window = (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).cos()).collect();
-        Self { fft: Fft::new(size), window, hop }
+        Self { fft: Fft::new(size), window: hann(size), hop }
     }
 
     /// The power-of-two size nearest to `seconds`.

@@ -27,6 +27,13 @@ pub fn open(path: &Path) -> Result<(File, u64)> {
     Ok((File::open(path).map_err(plain)?, metadata.len()))
 }
 
+/// The first bytes of a file, or none if it cannot be read.
+pub fn head(path: &Path) -> Vec<u8> {
+    let mut head = Vec::new();
+    let _ = open(path).map(|(file, _)| file.take(64).read_to_end(&mut head));
+    head
+}
+
 /// Reads a whole file, unless it is larger than `limit_mb`. `kind` names such files in the error.
 pub fn read(path: &Path, limit_mb: u64, kind: &str) -> Result<Vec<u8>> {
     let (file, length) = open(path)?;

@@ -1,4 +1,4 @@
-//! A recording as a project or preset keeps it.
+//! A recording, or a model, as a project or preset keeps it.
 
 use crate::audio::{Audio, Decoder, packed};
 use crate::layout::Layout;
@@ -58,7 +58,7 @@ impl Source {
         Self::from_bytes(name, packed::pack(audio))
     }
 
-    /// Wraps the contents of an audio file. They are checked only when decoded.
+    /// Wraps the contents of a file. They are checked only when decoded.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
         Self { name: name.to_owned(), sha256: sha256(&bytes), packed: Some(bytes.into()), layout: None }
     }
@@ -109,7 +109,8 @@ impl Source {
         self.bytes().is_err()
     }
 
-    fn bytes(&self) -> Result<Bytes> {
+    /// The file that it holds.
+    pub fn bytes(&self) -> Result<Bytes> {
         if let Some(packed) = &self.packed {
             return Ok(packed.clone());
         }
@@ -117,7 +118,7 @@ impl Source {
         let bytes =
             disk::read(&path, FILE_LIMIT_MB, "a recording").ok().filter(|bytes| sha256(bytes) == self.sha256);
         let advice =
-            "load the original recording again, or copy this file from the computer that saved the project";
+            "load the original file again, or copy this file from the computer that saved the project";
         Ok(bytes.with_context(|| format!("missing from the library; {advice}: {}", path.display()))?.into())
     }
 }

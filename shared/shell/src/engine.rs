@@ -1,5 +1,6 @@
 //! The voices of one instance, and the output stage. After `new`, nothing here allocates.
 
+use crate::input::{self, Dry, Input};
 use crate::link::{Signals, Trace};
 use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
 use rtrb::Producer;
@@ -16,8 +17,6 @@ const SPARE_SLOTS: usize = 8;
 /// How long a stolen or choked voice takes to go.
 const FADE_S: f32 = 0.008;
 const GAIN_SMOOTHING_HZ: f32 = 25.0;
-/// Input is clipped at +12 dBFS, so that a wild sample cannot ring for long.
-const MAX_INPUT: f32 = 4.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Hold {
@@ -95,12 +94,13 @@ pub struct Engine<I: Instrument> {
     pub(crate) loop_s: Option<f64>,
     /// The moment at which the transport started, while it runs.
     rolling: Option<u64>,
-    mark: Option<u32>,
+    pub(crate) mark: Option<u32>,
     /// Where voices that had to be cut stopped. It glides to zero in their place.
     cut: [f32; 2],
     gain: f32,
     gain_smoothing: f32,
     limiter: Limiter,
+    dry: Dry,
     tracer: Tracer<I>,
 }
 
@@ -132,6 +132,7 @@ impl<I: Instrument> Engine<I> {
             gain: 1.0,
             gain_smoothing: approach(GAIN_SMOOTHING_HZ, rate),
             limiter: Limiter::new(rate),
+            dry: Dry::new(I::latency(rate), rate),
             tracer: Tracer { frame: 0, wire: None },
         }
     }
@@ -149,6 +150,7 @@ impl<I: Instrument> Engine<I> {
         }
         (self.pedals, self.counter, self.cut, self.rolling) = (0, 0, [0.0; 2], None);
         self.limiter.reset();
+        self.dry.reset();
     }
 
     /// New notes play `sound`. Those that are sounding finish on their own, unless it succeeds theirs.
@@ -298,7 +300,17 @@ impl<I: Instrument> Engine<I> {
 
     /// Overwrites both channels of `out`. `input` has any number of channels, and counts as silent
     /// where it is shorter. Returns the frames up to the end of the last note that sounded in them.
-    pub fn render(&mut self, input: &[&[f32]], [left, right]: [&mut [f32]; 2]) -> usize {
+    pub fn render(&mut self, input: &[&[f32]], out: [&mut [f32]; 2]) -> usize {
+        self.render_with(input, &[], out)
+    }
+
+    /// The same with a sidechain of its own.
+    pub fn render_with(
+        &mut self,
+        input: &[&[f32]],
+        sidechain: &[&[f32]],
+        [left, right]: [&mut [f32]; 2],
+    ) -> usize {
         let mut sounded = 0;
         for (index, (left, right)) in left.chunks_mut(MAX_BLOCK).zip(right.chunks_mut(MAX_BLOCK)).enumerate()
         {
@@ -312,20 +324,16 @@ impl<I: Instrument> Engine<I> {
             if self.is_idle() && self.limiter.at_rest() {
                 continue;
             }
-            let mut mono = [0.0; MAX_BLOCK];
-            for channel in input {
-                for (sum, x) in
-                    mono[..left.len()].iter_mut().zip(channel.get(index * MAX_BLOCK..).unwrap_or_default())
-                {
-                    *sum +=
-                        if x.is_finite() { x.clamp(-MAX_INPUT, MAX_INPUT) / input.len() as f32 } else { 0.0 };
-                }
-            }
-            let frames = self.mix(&mono[..left.len()], [left, right]);
+            let [main, sidechain] =
+                [input, sidechain].map(|bus| input::fold(bus, index * MAX_BLOCK, left.len()));
+            let frames = self.mix([&main, &sidechain], [left, right]);
             if frames > 0 {
                 sounded = index * MAX_BLOCK + frames;
             }
             self.finish(left, right);
+        }
+        if I::EFFECT {
+            self.dry.mix(input, I::dry(&self.values), [left, right]);
         }
         self.tracer.frame += left.len() as u64;
         let newest = self.slots.iter().filter(|slot| slot.is_playing()).max_by_key(|slot| slot.order);
@@ -336,14 +344,15 @@ impl<I: Instrument> Engine<I> {
         sounded
     }
 
-    fn mix(&mut self, input: &[f32], mut out: [&mut [f32]; 2]) -> usize {
-        let mut sounded = 0;
+    fn mix(&mut self, [main, sidechain]: [&[f32]; 2], mut out: [&mut [f32]; 2]) -> usize {
+        let (mut sounded, length) = (0, out[0].len());
         let mut scratch = [[0.0; MAX_BLOCK]; 2];
         for slot in &mut self.slots {
             let Some(sound) = &slot.sound else { continue };
-            let wanted = slot.fade.map_or(input.len(), |left| input.len().min(left as usize));
+            let wanted = slot.fade.map_or(length, |left| length.min(left as usize));
             let buffers = scratch.each_mut().map(|channel| &mut channel[..wanted]);
-            let frames = slot.voice.render(&sound.sound, &self.values, &input[..wanted], buffers);
+            let input = Input { main: &main[..wanted], sidechain: &sidechain[..wanted] };
+            let frames = slot.voice.render(&sound.sound, &self.values, input, buffers);
             for ((played, out), last) in scratch.iter_mut().zip(&mut out).zip(&mut slot.last) {
                 if let Some(left) = slot.fade {
                     for (x, left) in played[..frames].iter_mut().zip((0..=left).rev()) {
@@ -355,7 +364,7 @@ impl<I: Instrument> Engine<I> {
                 *last = played[..frames].last().copied().filter(|x| x.is_finite()).unwrap_or(0.0);
             }
             slot.fade = slot.fade.map(|left| left - frames as u32);
-            if frames < input.len() || slot.fade == Some(0) {
+            if frames < length || slot.fade == Some(0) {
                 slot.sound = None;
                 if slot.hold != Hold::Input {
                     slot.let_go(&mut self.tracer);

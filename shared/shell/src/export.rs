@@ -4,11 +4,11 @@ use crate::offline::{self, Performer, Score};
 use crate::{Instrument, Job, Patch, Preset, Take, Values, param};
 use anyhow::{Context, Result};
 use rustle_dsp::{db_to_gain, loudness::Meter, peak};
-use rustle_files::broadcast;
 use rustle_files::disk::Finished;
 use rustle_files::layout::Layout;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
+use rustle_files::{Source, broadcast};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -76,6 +76,10 @@ impl<I: Instrument> Describer<I> {
         let mut preset = Preset::new(*values, patch.clone());
         // Without a library, the recordings travel in the file after all.
         let _ = Patch::slim_to(&mut preset.patch, EMBED_BUDGET_BYTES);
+        // A model would be several times the size of a short take.
+        if preset.patch.model.is_some() {
+            let _ = Arc::make_mut(&mut preset.patch).model.as_mut().map(Source::move_to_library);
+        }
         Self { label: label(typed, patch, values), preset }
     }
 

@@ -1,8 +1,9 @@
 //! What an instrument must say about itself.
 
-use crate::{Job, Param, Patch, Values};
-use anyhow::Result;
+use crate::{Input, Job, Param, Patch, Values};
+use anyhow::{Result, bail};
 use rustle_dsp::random::Random;
+use rustle_files::curve::Curve;
 use rustle_files::layout::Layout;
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -20,6 +21,12 @@ pub trait Instrument: Sized + 'static {
     const MAX_SOURCE_SECONDS: f64;
     /// The settings that the command line's `--input` implies.
     const WITH_INPUT: &'static [(&'static str, &'static str)] = &[];
+    /// What else the command line sets when it is told to set or automate the first of each.
+    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[];
+    /// It has a main input as well as the sidechain, and hosts list it as an effect.
+    const EFFECT: bool = false;
+    /// It learns an ONNX model in [`Self::train`], which is the better the longer it is given.
+    const TRAINS: bool = false;
     /// How long a sustained note is held when nothing else says.
     const HOLD_S: f64 = crate::offline::DEFAULT_HOLD_S;
     /// Whether its voices honour [`Note::loop_s`].
@@ -34,6 +41,22 @@ pub trait Instrument: Sized + 'static {
     /// Refuses, quickly, data that `build` cannot have made. A document that fails changes nothing.
     fn check(patch: &Patch<Self>) -> Result<()>;
 
+    /// Comes before `build`, and trains `patch.model` if that is due. Now and then it shows `watcher`
+    /// the patch as it stands, with the [`crate::Lesson`] that would finish it.
+    fn train(_patch: &mut Patch<Self>, _job: &Job, _watcher: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
+        Ok(())
+    }
+
+    /// Names the controls to train with: features by their names, or curves over the recordings.
+    fn set_controls(_patch: &mut Patch<Self>, _controls: Vec<(String, Option<Curve>)>) -> Result<()> {
+        bail!("{} does not learn from controls", Self::ID)
+    }
+
+    /// Values for parameters, by id, that suit a stretch of mono input.
+    fn calibrate(_sound: &Self::Sound, _input: &[f32], _rate: u32) -> Result<Vec<(&'static str, f32)>> {
+        bail!("{} has nothing to calibrate", Self::ID)
+    }
+
     /// Makes the sound, off the audio thread. Whatever was slow to find goes into `patch.data`, so
     /// that a saved project reopens quickly and sounds the same on any machine.
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Self::Sound>;
@@ -46,6 +69,16 @@ pub trait Instrument: Sized + 'static {
 
     /// Whether a note goes on until it is released.
     fn sustains(values: &Values) -> bool;
+
+    /// The frames by which its voices lag behind notes and input. Renders to a file take it off.
+    fn latency(_rate: f32) -> usize {
+        0
+    }
+
+    /// An effect's share of unchanged input in its output.
+    fn dry(_values: &Values) -> f32 {
+        0.0
+    }
 
     /// Whether a voice should run without a note, to follow the input.
     fn listens(_values: &Values) -> bool {
@@ -77,8 +110,8 @@ pub trait Instrument: Sized + 'static {
 pub struct Factory {
     pub name: &'static str,
     pub group: &'static str,
-    /// The text of a preset file.
-    pub file: &'static str,
+    /// A preset file or a model.
+    pub file: &'static [u8],
     /// Parameters that differ from the file's, as `--set` takes them.
     pub settings: &'static [(&'static str, &'static str)],
 }
@@ -112,8 +145,8 @@ pub trait Voice<Sound>: Send {
     fn release(&mut self);
 
     /// Overwrites `out`, of at most [`crate::MAX_BLOCK`] frames, and returns the number of frames
-    /// written. Fewer than asked for means that the voice has ended. `input` is finite and as long.
-    fn render(&mut self, sound: &Sound, values: &Values, input: &[f32], out: [&mut [f32]; 2]) -> usize;
+    /// written. Fewer than asked for means that the voice has ended. `input` is as long.
+    fn render(&mut self, sound: &Sound, values: &Values, input: Input, out: [&mut [f32]; 2]) -> usize;
 
     /// Where it is in the sound, for the picture. An open editor is told of each change.
     fn mark(&self) -> Option<u32> {

@@ -26,6 +26,7 @@ pub struct Job {
     shortfall: Arc<Mutex<Option<String>>>,
     /// The stretch of the whole that this handle reports on.
     span: [f32; 2],
+    is_beside_audio: bool,
 }
 
 impl Default for Job {
@@ -35,6 +36,7 @@ impl Default for Job {
             progress: Arc::default(),
             shortfall: Arc::default(),
             span: [0.0, 1.0],
+            is_beside_audio: false,
         }
     }
 }
@@ -50,6 +52,26 @@ impl Job {
     #[must_use]
     pub fn step(&self, index: usize, count: usize) -> Self {
         self.part(index as f32 / count as f32, (index + 1) as f32 / count as f32)
+    }
+
+    /// A handle for work that shares the computer with a host.
+    #[must_use]
+    pub(crate) fn beside_audio(&self) -> Self {
+        Self { is_beside_audio: true, ..self.clone() }
+    }
+
+    /// Runs `work` on each of `items` in a thread of its own. In a host, these have the lowest priority.
+    pub fn in_parallel<T: Send>(&self, items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
+        std::thread::scope(|scope| {
+            for item in items {
+                scope.spawn(|| {
+                    if self.is_beside_audio {
+                        let _ = thread_priority::ThreadPriority::Min.set_for_current();
+                    }
+                    work(item);
+                });
+            }
+        });
     }
 
     fn overall(&self, done: f32) -> f32 {

@@ -10,10 +10,12 @@
 mod engine;
 mod event;
 pub mod export;
+mod input;
 mod instrument;
 mod job;
 pub mod link;
 mod live;
+pub mod model;
 pub mod offline;
 pub mod param;
 mod patch;
@@ -23,11 +25,12 @@ mod take;
 
 pub use engine::{Engine, MAX_BLOCK};
 pub use event::{Event, Keys};
+pub use input::Input;
 pub use instrument::{Factory, Instrument, Note, Voice};
 pub use job::{Cancelled, Job};
 pub use live::Live;
 pub use param::{Param, Values};
-pub use patch::{Loaded, Patch};
+pub use patch::{Lesson, Loaded, Patch};
 pub use preset::Preset;
 pub use session::{Inbox, Session, Status};
 pub use take::Take;

@@ -11,6 +11,8 @@ use std::sync::{Arc, OnceLock};
 const REQUESTS: usize = 64;
 /// Room for a few frames of dense automation. What does not fit is not shown.
 const TRACES: usize = 2048;
+/// How long an effect's editor may leave its audio unread.
+const HEARD_S: f32 = 0.4;
 
 /// From the editor.
 pub(crate) enum Request {
@@ -42,7 +44,24 @@ pub enum Trace<I: Instrument> {
     Marked(u32),
 }
 
-/// A recording of the sidechain, which starts with its first sound.
+/// One frame of what an effect heard and played, in mono.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Heard {
+    pub main: f32,
+    pub sidechain: f32,
+    pub out: f32,
+    /// The newest voice's [`crate::Voice::mark`].
+    pub mark: Option<u32>,
+}
+
+/// The audio thread's ends.
+pub(crate) struct Ends<I: Instrument> {
+    pub requests: Consumer<Request>,
+    pub traces: Producer<Trace<I>>,
+    pub heard: Producer<Heard>,
+}
+
+/// A recording of the input, which starts with its first sound.
 pub struct Capture {
     rate: u32,
     frames: Box<[[AtomicU32; 2]]>,
@@ -103,6 +122,7 @@ impl Signals {
 struct Wires<I: Instrument> {
     requests: Producer<Request>,
     traces: Consumer<Trace<I>>,
+    heard: Consumer<Heard>,
     /// What the audio thread may still hold, kept so that it is never the one to free it.
     lent: Vec<Arc<dyn Any + Send + Sync>>,
 }
@@ -122,12 +142,13 @@ impl<I: Instrument> Default for Link<I> {
 
 impl<I: Instrument> Link<I> {
     /// Lays new wires, and returns the audio thread's ends.
-    pub(crate) fn connect(&self, rate: f32) -> (Consumer<Request>, Producer<Trace<I>>) {
+    pub(crate) fn connect(&self, rate: f32) -> Ends<I> {
+        let (their_heard, heard) = RingBuffer::new(if I::EFFECT { (HEARD_S * rate) as usize } else { 0 });
         let ((requests, their_requests), (their_traces, traces)) =
             (RingBuffer::new(REQUESTS), RingBuffer::new(TRACES));
         self.rate.store(rate.round() as u32, Relaxed);
-        *self.wires.lock() = Some(Wires { requests, traces, lent: Vec::new() });
-        (their_requests, their_traces)
+        *self.wires.lock() = Some(Wires { requests, traces, heard, lent: Vec::new() });
+        Ends { requests: their_requests, traces: their_traces, heard: their_heard }
     }
 
     /// Sets, once, what the audio thread calls when there is something new to draw. It must not
@@ -140,6 +161,7 @@ impl<I: Instrument> Link<I> {
     pub fn watch(&self, watched: bool) {
         self.signals.watched.store(watched, Relaxed);
         self.traces();
+        self.heard();
     }
 
     /// The host's sample rate.
@@ -158,6 +180,13 @@ impl<I: Instrument> Link<I> {
         let Some(wires) = wires.as_mut() else { return Vec::new() };
         wires.lent.retain(|lent| Arc::strong_count(lent) > 1);
         std::iter::from_fn(|| wires.traces.pop().ok()).collect()
+    }
+
+    /// An effect's audio since the last call. Long silences are left out.
+    pub fn heard(&self) -> Vec<Heard> {
+        let mut wires = self.wires.lock();
+        let chunk = wires.as_mut().and_then(|wires| wires.heard.read_chunk(wires.heard.slots()).ok());
+        chunk.into_iter().flatten().collect()
     }
 
     /// False if the host is not running the plugin.

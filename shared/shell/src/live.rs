@@ -1,15 +1,20 @@
 //! The audio thread's whole job in a host: the engine, new sounds, and what an editor asks for.
 
-use crate::link::{Capture, Request, Signals};
+use crate::link::{Capture, Ends, Heard, Request, Signals};
 use crate::session::Inbox;
-use crate::{Engine, Instrument, Session, Values};
-use rtrb::Consumer;
+use crate::{Engine, Instrument, MAX_BLOCK, Session, Values, input};
+use rtrb::{Consumer, Producer};
+use rustle_dsp::peak;
 use rustle_files::Audio;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// How long an interrupted preview takes to fade.
 const FADE_FRAMES: usize = 256;
+/// Under -60 dBFS an editor shows nothing, so it may sleep.
+const QUIET: f32 = 1e-3;
+/// How much of a silence an effect's editor is shown.
+const SILENCE_SHOWN_S: f32 = 0.5;
 
 struct Preview {
     audio: Arc<Audio>,
@@ -43,14 +48,27 @@ pub struct Live<I: Instrument> {
     /// The one that plays, and the one that it interrupted.
     previews: [Option<Preview>; 2],
     capture: Option<Arc<Capture>>,
+    heard: Producer<Heard>,
+    rate: f32,
+    silence_s: f32,
 }
 
 impl<I: Instrument> Live<I> {
     pub fn new(session: &Session<I>, rate: f32) -> Self {
-        let (requests, traces) = session.link.connect(rate);
+        let Ends { requests, traces, heard } = session.link.connect(rate);
         let signals = session.link.signals.clone();
         let engine = Engine::new(rate).traced(traces, signals.clone());
-        Self { engine, inbox: session.connect(), requests, signals, previews: [None, None], capture: None }
+        Self {
+            engine,
+            inbox: session.connect(),
+            requests,
+            signals,
+            previews: [None, None],
+            capture: None,
+            heard,
+            rate,
+            silence_s: SILENCE_SHOWN_S,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -82,23 +100,47 @@ impl<I: Instrument> Live<I> {
         }
     }
 
-    /// As [`Engine::render`].
-    pub fn render(&mut self, input: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
+    /// As [`Engine::render_with`].
+    pub fn render(&mut self, input: [&[f32]; 2], sidechain: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
         self.capture.iter().for_each(|capture| capture.record(input));
-        self.engine.render(&input, [left, right]);
+        self.engine.render_with(&input, &sidechain, [left, right]);
         let mut out = [left, right];
         for preview in &mut self.previews {
             preview.take_if(|preview| !preview.add_to(&mut out));
         }
         if self.signals.watched.load(Relaxed) {
             for (out, shared) in out.iter().zip(&self.signals.peaks) {
-                let peak = rustle_dsp::peak(out);
-                // Under -60 dBFS the meter shows nothing, so the editor may sleep.
-                if peak > 1e-3 {
+                let peak = peak(out);
+                if peak > QUIET {
                     shared.fetch_max(peak.to_bits(), Relaxed);
                     self.signals.wake();
                 }
             }
+            if I::EFFECT {
+                self.show([input, sidechain, [out[0], out[1]]]);
+            }
         }
+    }
+
+    fn show(&mut self, buses: [[&[f32]; 2]; 3]) {
+        let (frames, is_quiet) =
+            (buses[2][0].len(), buses.as_flattened().iter().all(|channel| peak(channel) <= QUIET));
+        self.silence_s = if is_quiet { self.silence_s + frames as f32 / self.rate } else { 0.0 };
+        if self.silence_s >= SILENCE_SHOWN_S {
+            return;
+        }
+        for start in (0..frames).step_by(MAX_BLOCK) {
+            let length = MAX_BLOCK.min(frames - start);
+            let [main, sidechain, out] = buses.map(|bus| input::fold(&bus, start, length));
+            for n in 0..length {
+                let _ = self.heard.push(Heard {
+                    main: main[n],
+                    sidechain: sidechain[n],
+                    out: out[n],
+                    mark: self.engine.mark,
+                });
+            }
+        }
+        self.signals.wake();
     }
 }

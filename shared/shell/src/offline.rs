@@ -25,9 +25,11 @@ pub struct Score {
     pub automation: Vec<(usize, Curve)>,
     /// Jumps of parameters, in order of time: when, which and to what.
     pub moves: Vec<(f64, usize, f32)>,
-    /// The sidechain, at the rate of the render.
+    /// At the rate of the render: an effect's main input, or any other plugin's sidechain.
     pub input: Option<Arc<Audio>>,
-    /// Which take the voice that follows the sidechain plays.
+    /// An effect's sidechain.
+    pub sidechain: Option<Arc<Audio>>,
+    /// Which take the voice that follows the input plays.
     pub listening_take: u64,
     /// The length of the render. `None` ends it when the sound ends.
     pub seconds: Option<f64>,
@@ -145,8 +147,9 @@ impl<I: Instrument> Performer<I> {
         let (rate, is_surround) = (self.rate, channels > 2);
         let mut engines: Vec<_> =
             (0..channels.div_ceil(2)).map(|pair| self.engine(score, is_surround.then_some(pair))).collect();
+        let latency = I::latency(rate as f32);
         let (end, last_note) =
-            (frame(score.seconds.unwrap_or(MAX_SECONDS), rate), frame(score.last_note_s(), rate));
+            (frame(score.seconds.unwrap_or(MAX_SECONDS), rate) + latency, frame(score.last_note_s(), rate));
         let last_event_s = score.events.last().map_or(0.0, |last| last.0);
         let expected = frame(score.seconds.unwrap_or(last_event_s.max(DEFAULT_HOLD_S)), rate);
         let stride = if score.automation.is_empty() {
@@ -171,10 +174,12 @@ impl<I: Instrument> Performer<I> {
             }
             let next = events.peek().map_or(end, |next| next.0).min(moves.peek().map_or(end, |next| next.0));
             let frames = next.min(end).min((now / stride + 1) * stride) - now;
-            let inputs = score.input.iter().flat_map(|input| &input.channels);
-            let input: Vec<&[f32]> = inputs.map(|channel| channel.get(now..).unwrap_or_default()).collect();
+            let [input, sidechain] = [&score.input, &score.sidechain].map(|audio| {
+                let channels = audio.iter().flat_map(|audio| &audio.channels);
+                channels.map(|channel| channel.get(now..).unwrap_or_default()).collect::<Vec<_>>()
+            });
             let render = |(engine, pair): (&mut Engine<I>, &mut [[f32; BLOCK]; 2])| {
-                engine.render(&input, pair.each_mut().map(|buffer| &mut buffer[..frames]))
+                engine.render_with(&input, &sidechain, pair.each_mut().map(|buffer| &mut buffer[..frames]))
             };
             let sounded = engines.iter_mut().zip(&mut buffers).map(render).max().unwrap_or(0);
             let block = &mut buffers.as_flattened_mut()[..channels.max(2)];
@@ -183,12 +188,9 @@ impl<I: Instrument> Performer<I> {
                 block.iter_mut().for_each(|channel| channel[n] *= gain);
             }
             let has_ended = score.seconds.is_none() && now >= last_note && sounded < frames;
-            sink(
-                &block
-                    .iter()
-                    .map(|channel| &channel[..if has_ended { sounded } else { frames }])
-                    .collect::<Vec<_>>(),
-            )?;
+            let length = if has_ended { sounded } else { frames };
+            let kept = latency.saturating_sub(now).min(length)..length;
+            sink(&block.iter().map(|channel| &channel[kept.clone()]).collect::<Vec<_>>())?;
             if has_ended {
                 break;
             }

@@ -236,6 +236,13 @@ impl Values {
         Ok(self)
     }
 
+    /// Reads what [`Self::to_json`] writes. What is left out has its default.
+    pub fn from_json<I: Instrument>(params: &BTreeMap<String, Value>) -> Result<Self> {
+        params.iter().try_fold(Self::defaults::<I>(), |values, (id, value)| {
+            values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])
+        })
+    }
+
     /// Each parameter by its id: a number, or the name of a choice.
     pub fn to_json<I: Instrument>(&self) -> BTreeMap<String, Value> {
         let entry = |(param, value): (&Param, f32)| {

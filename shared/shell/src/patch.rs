@@ -1,5 +1,6 @@
 //! Everything that makes a sound, apart from the parameters.
 
+use crate::offline::MAX_SECONDS;
 use crate::{Instrument, Job};
 use anyhow::{Result, ensure};
 use rustle_files::Source;
@@ -26,8 +27,35 @@ pub struct Patch<I: Instrument> {
     pub tags: String,
     #[serde(default)]
     pub sources: Vec<Source>,
+    /// An ONNX file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub model: Option<Source>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lesson: Option<Lesson>,
     #[serde(default)]
     pub data: I::Data,
+}
+
+/// Training that is still to be done.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lesson {
+    /// The most that the whole of it may take.
+    pub budget_s: f64,
+    /// From 0 to 1.
+    #[serde(default)]
+    pub done: f32,
+}
+
+impl Lesson {
+    pub const USUAL: Self = Self::new(60.0);
+
+    pub const fn new(budget_s: f64) -> Self {
+        Self { budget_s, done: 0.0 }
+    }
+
+    fn is_possible(&self) -> bool {
+        self.budget_s > 0.0 && self.budget_s <= MAX_SECONDS && (0.0..=1.0).contains(&self.done)
+    }
 }
 
 impl<I: Instrument> Default for Patch<I> {
@@ -37,6 +65,8 @@ impl<I: Instrument> Default for Patch<I> {
             credits: String::new(),
             tags: String::new(),
             sources: Vec::new(),
+            model: None,
+            lesson: None,
             data: Default::default(),
         }
     }
@@ -49,6 +79,8 @@ impl<I: Instrument> Clone for Patch<I> {
             credits: self.credits.clone(),
             tags: self.tags.clone(),
             sources: self.sources.clone(),
+            model: self.model.clone(),
+            lesson: self.lesson,
             data: self.data.clone(),
         }
     }
@@ -56,8 +88,16 @@ impl<I: Instrument> Clone for Patch<I> {
 
 impl<I: Instrument> PartialEq for Patch<I> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, &self.credits, &self.tags, &self.sources, &self.data)
-            == (&other.name, &other.credits, &other.tags, &other.sources, &other.data)
+        (&self.name, &self.credits, &self.tags, &self.sources, &self.model, self.lesson, &self.data)
+            == (
+                &other.name,
+                &other.credits,
+                &other.tags,
+                &other.sources,
+                &other.model,
+                other.lesson,
+                &other.data,
+            )
     }
 }
 
@@ -96,15 +136,26 @@ impl<I: Instrument> Patch<I> {
 
     pub(crate) fn check(&self) -> Result<()> {
         ensure!(self.sources.len() <= MAX_SOURCES, "it has more than {MAX_SOURCES} recordings");
+        ensure!(self.lesson.as_ref().is_none_or(Lesson::is_possible), "its time to learn is out of range");
         I::check(self)
     }
 
-    /// Runs [`Instrument::build`], and survives its panic. The result has the patch as its
+    /// Runs [`Instrument::train`] and [`Instrument::build`], and survives their panics. The result has the patch as its
     /// instrument completed it: this same `Arc` if nothing was added.
     pub fn build(self: &Arc<Self>, job: &Job) -> Result<Arc<Loaded<I>>> {
+        self.build_watched(job, None)
+    }
+
+    pub(crate) fn build_watched(
+        self: &Arc<Self>,
+        job: &Job,
+        watcher: Option<&dyn Fn(Self)>,
+    ) -> Result<Arc<Loaded<I>>> {
         self.check()?;
         let mut completed = (**self).clone();
-        let sound = Job::guard(|| I::build(&mut completed, job))?;
+        let sound = Job::guard(|| {
+            I::train(&mut completed, job, watcher).and_then(|()| I::build(&mut completed, job))
+        })?;
         Ok(Arc::new(Loaded {
             patch: if completed == **self { self.clone() } else { Arc::new(completed) },
             sound,

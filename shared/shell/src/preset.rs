@@ -2,13 +2,13 @@
 
 use crate::offline::MAX_SECONDS;
 use crate::param::same_name;
-use crate::{Factory, Instrument, Job, Patch, Take, Values};
+use crate::{Factory, Instrument, Job, Patch, Take, Values, model};
 use anyhow::{Context, Result, bail, ensure};
 use rustle_files::{broadcast, disk, folders, text};
+use rustle_neural::ModelFile;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -57,20 +57,19 @@ struct Document<I: Instrument> {
     take: Option<Take>,
 }
 
-fn head(path: &Path) -> Vec<u8> {
-    let mut head = Vec::new();
-    let _ = disk::open(path).map(|(file, _)| file.take(64).read_to_end(&mut head));
-    head
-}
-
 /// Whether the file opens like a document, and not like audio.
 pub fn is_document(path: &Path) -> bool {
-    text::decode(&head(path)).trim_start().starts_with('{')
+    text::decode(&disk::head(path)).trim_start().starts_with('{')
+}
+
+/// Whether the file is a whole sound, and not a recording to make one from.
+pub fn is_preset_or_model(path: &Path) -> bool {
+    is_document(path) || model::is_model(path)
 }
 
 /// The document that a file is, or that a rendered WAV file carries.
 pub fn read_text(path: &Path) -> Result<String> {
-    if head(path).get(8..12) == Some(b"WAVE") {
+    if disk::head(path).get(8..12) == Some(b"WAVE") {
         return broadcast::read_document(path);
     }
     Ok(text::decode(&disk::read(path, LIMIT_MB, "a preset or model")?))
@@ -96,7 +95,10 @@ impl<I: Instrument> Preset<I> {
     }
 
     pub fn factory(factory: &Factory) -> Result<Self> {
-        let mut preset = Self::from_json(factory.file)?;
+        let mut preset = match factory.file {
+            model if ModelFile::is_one(model) => Self::from_model(factory.name, model.to_vec())?,
+            document => Self::from_json(str::from_utf8(document)?)?,
+        };
         Arc::make_mut(&mut preset.patch).name = factory.name.to_owned();
         Ok(Self { values: preset.values.with::<I>(factory.settings)?, ..preset })
     }
@@ -135,7 +137,7 @@ impl<I: Instrument> Preset<I> {
     /// Reads recordings, and at most one model or preset for them to join.
     pub fn from_files(paths: &[PathBuf], job: &Job) -> Result<Self> {
         let (models, recordings): (Vec<_>, Vec<_>) =
-            paths.iter().cloned().partition(|path| is_document(path));
+            paths.iter().cloned().partition(|path| is_preset_or_model(path));
         ensure!(models.len() <= 1, "{}: only one model can be loaded at a time", models[1].display());
         let base = models.first().map(|path| Self::read(path)).transpose()?;
         let Self { values, patch, .. } =
@@ -144,13 +146,15 @@ impl<I: Instrument> Preset<I> {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
-        disk::about(path, || Self::from_json(&read_text(path)?))
+        disk::about(path, || {
+            if model::is_model(path) { Self::read_model(path) } else { Self::from_json(&read_text(path)?) }
+        })
     }
 
     /// Replaces another document at `path`, but no other kind of file.
     pub fn write(&self, path: &Path) -> Result<()> {
         ensure!(
-            head(path).is_empty() || is_document(path),
+            disk::head(path).is_empty() || is_document(path),
             "{}: this is not a preset or model, and would be overwritten",
             path.display()
         );
@@ -173,11 +177,7 @@ impl<I: Instrument> Preset<I> {
             take.velocity > 0.0 && take.hold_s.is_none_or(|hold_s| (0.0..=MAX_SECONDS).contains(&hold_s))
         };
         ensure!(document.take.as_ref().is_none_or(is_playable), "its take is damaged");
-        let mut values = Values::defaults::<I>();
-        for (id, value) in &document.params {
-            values =
-                values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])?;
-        }
+        let values = Values::from_json::<I>(&document.params)?;
         Ok(Self { values, patch: document.patch, pending: document.pending, take: document.take })
     }
 

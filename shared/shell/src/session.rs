@@ -233,12 +233,23 @@ impl<I: Instrument> Shared<I> {
                 request.patch = Some(patch.clone());
                 self.changed.notify_all();
             }
-            patch.build(job)
+            patch.build_watched(&job.beside_audio(), Some(&|patch| self.show(patch, job)))
         });
         // Jobs are cancelled under the lock, so one that was not is still the latest request.
         if !job.is_cancelled() {
             self.adopt(state, built);
             self.replace_request(state, None);
+        }
+    }
+
+    /// Plays a model that is still learning. If the job is cancelled it stays, and a project that is
+    /// saved now goes on from it.
+    fn show(&self, patch: Patch<I>, job: &Job) {
+        let built = Arc::new(Patch { lesson: None, ..patch.clone() }).build(&Job::default());
+        let mut state = self.state.lock();
+        if let Some(request) = state.request.as_mut().filter(|_| !job.is_cancelled()) {
+            request.patch = Some(Arc::new(patch));
+            self.adopt(&mut state, built);
         }
     }
 

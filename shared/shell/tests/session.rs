@@ -25,9 +25,9 @@ impl Voice<f32> for Hold {
         self.0 = false;
     }
 
-    fn render(&mut self, level: &f32, _: &Values, input: &[f32], out: [&mut [f32]; 2]) -> usize {
+    fn render(&mut self, level: &f32, _: &Values, input: Input, out: [&mut [f32]; 2]) -> usize {
         out.into_iter().for_each(|channel| channel.fill(*level));
-        if self.0 { input.len() } else { 0 }
+        if self.0 { input.main.len() } else { 0 }
     }
 }
 

@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 /// A desktop without a dialog answers "nothing" at once, and no one can cancel one this fast.
 const NO_DIALOG: Duration = Duration::from_millis(600);
 const RECORDINGS: &[&str] =
-    &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "rustle"];
-const PRESETS: &[&str] = &["rustle", "wav"];
+    &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "rustle", "onnx"];
+const PRESETS: &[&str] = &["rustle", "onnx", "wav"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {

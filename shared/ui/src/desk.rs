@@ -112,6 +112,11 @@ impl<I: Instrument> Desk<I> {
         self.status.sound.clone().filter(|_| self.status.progress.is_none())
     }
 
+    /// Whether a model is being trained. What plays is then the best so far.
+    pub fn is_learning(&self) -> bool {
+        self.status.progress.is_some() && self.status.patch.lesson.is_some()
+    }
+
     /// Plays stereo audio at the host's rate. Returns whether it could.
     pub fn preview(&mut self, audio: Arc<Audio>) -> bool {
         self.ensure_heard(self.session.link.preview(Some(audio)))
@@ -235,6 +240,12 @@ impl<I: Instrument> Desk<I> {
     pub(crate) fn undo(&mut self) {
         if self.replacing.is_some() && self.edits_since_load == 0 {
             self.session.cancel();
+            // A model that was still learning has already taken the old sound's place.
+            self.status = self.session.status();
+            if self.replacing.as_ref().is_some_and(|before| !Arc::ptr_eq(before, &self.status.patch)) {
+                self.finish_load();
+                self.undo();
+            }
         } else if let Some(step) = self.history.past.pop() {
             self.edits_since_load = self.edits_since_load.saturating_sub(1);
             let redo = self.apply(step);

@@ -19,7 +19,7 @@ use controls::{Controls, Ramp};
 use friction::{Friction, REFERENCE_RATE, Surface};
 use resonator::{Blow, Resonator, Shape, Tuning};
 use rustle_dsp::random::Wander;
-use rustle_shell::{MAX_BLOCK, Note, Values, Voice};
+use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use take::{Drive, Take};
 use tone::Tone;
 
@@ -105,7 +105,7 @@ impl Voice<Sound> for ImpactVoice {
         &mut self,
         sound: &Sound,
         values: &Values,
-        input: &[f32],
+        Input { main: input, .. }: Input,
         [left, right]: [&mut [f32]; 2],
     ) -> usize {
         let mut done = 0;

@@ -14,7 +14,7 @@ macro_rules! preset {
             group: $group,
             file: concat!(
                 r#"{"rustle_format":1,"instrument":"texture","patch":{"tags":""#, $tags, r#"","data":{"recipe":""#, $recipe, r#""}}}"#
-            ),
+            ).as_bytes(),
             settings: &[$(($id, $value)),*],
         }
     };

@@ -6,7 +6,7 @@ use crate::params::{MAX_LAYERS, Params};
 use crate::sound::{Sound, cell_at};
 use crate::walk::Memory;
 use layer::Layer;
-use rustle_shell::{MAX_BLOCK, Note, Take, Values, Voice};
+use rustle_shell::{Input, MAX_BLOCK, Note, Take, Values, Voice};
 
 /// How long a layer takes to come or go.
 const LAYER_FADE_S: f64 = 0.25;
@@ -82,7 +82,7 @@ impl Voice<Sound> for TextureVoice {
         self.released = true;
     }
 
-    fn render(&mut self, sound: &Sound, values: &Values, _: &[f32], [left, right]: [&mut [f32]; 2]) -> usize {
+    fn render(&mut self, sound: &Sound, values: &Values, _: Input, [left, right]: [&mut [f32]; 2]) -> usize {
         let (Some(note), params) = (self.note.clone(), Params::from(values)) else { return 0 };
         self.gain.aim(sound.gain, self.frame, GAIN_GLIDE_S * self.rate);
         if self.released {

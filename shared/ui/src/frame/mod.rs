@@ -91,7 +91,7 @@ impl<I: Editable> Editor<I> {
         match (purpose, &paths[..]) {
             (_, []) => {}
             (Purpose::ExportFolder, [folder, ..]) => self.export.set_folder(folder),
-            (_, [only]) if purpose == Purpose::Preset || preset::is_document(only) => {
+            (_, [only]) if purpose == Purpose::Preset || preset::is_preset_or_model(only) => {
                 self.presets.read(context, only.clone())
             }
             _ => sources::load(&mut self.desk, paths.clone(), purpose == Purpose::Add),

@@ -1,4 +1,4 @@
-//! Where recordings come from: files, a pasted path, the recent list, or the sidechain.
+//! Where recordings come from: files, a pasted path, the recent list, or the input.
 
 use super::Editor;
 use crate::chooser::Purpose;
@@ -17,6 +17,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 const MAX_CAPTURE_S: u32 = 60;
+
+/// What Capture records.
+fn bus<I: Instrument>() -> &'static str {
+    if I::EFFECT { "input" } else { "sidechain" }
+}
 
 #[derive(Default)]
 pub struct Sources {
@@ -54,8 +59,16 @@ impl Sources {
         desk.session.link.stop_capture();
         desk.load(move |_| {
             let audio = capture.audio();
-            ensure!(audio.frames() > 0, "nothing arrived at the sidechain; route a track to this plugin's sidechain input, and play it");
-            Ok(Patch { name: "Capture".to_owned(), sources: vec![Source::from_audio("Capture", &audio)], ..Patch::default() })
+            ensure!(
+                audio.frames() > 0,
+                "nothing arrived at the {0}; route a track to this plugin's {0}, and play it",
+                bus::<I>()
+            );
+            Ok(Patch {
+                name: "Capture".to_owned(),
+                sources: vec![Source::from_audio("Capture", &audio)],
+                ..Patch::default()
+            })
         });
     }
 }
@@ -69,7 +82,7 @@ impl<I: Editable> Editor<I> {
             if sources.is_capturing() { button.caption("Stop").with(Icon::Stop).alarming() } else { button };
         let clicked = button
             .show(ui, area.cut_left(92.0, 1.5 * GAP))
-            .on_hover_text("Records the sidechain input, from its first sound until you stop.")
+            .on_hover_text(format!("Records the {}, from its first sound until you stop.", bus::<I>()))
             .clicked();
         match &sources.capture {
             // A host that restarts the plugin lets go of the capture.
@@ -87,7 +100,7 @@ impl<I: Editable> Editor<I> {
 
         let names: Vec<&str> = desk.status.patch.sources.iter().map(Source::name).collect();
         let (said, colour) = match (sources.capture.as_ref().map(|capture| capture.seconds()), &names[..]) {
-            (Some(0.0), _) => ("Waiting for sound at the sidechain…".to_owned(), theme::ALARM),
+            (Some(0.0), _) => (format!("Waiting for sound at the {}…", bus::<I>()), theme::ALARM),
             (Some(seconds), _) => {
                 (format!("Capturing: {seconds:.1} of at most {MAX_CAPTURE_S} s"), theme::ALARM)
             }

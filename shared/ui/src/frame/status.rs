@@ -19,7 +19,11 @@ impl<I: Editable> Editor<I> {
         self.footer.meter.show(ui, area.cut_right(190.0, 2.0 * GAP), self.desk.session.link.peaks());
 
         let exporting = self.export.job().map(|job| ("Exporting", job.progress()));
-        let analysing = self.desk.status.progress.map(|done| ("Analysing", done));
+        let analysing = self
+            .desk
+            .status
+            .progress
+            .map(|done| (if self.desk.is_learning() { "Learning" } else { "Analysing" }, done));
         let work = exporting.or(analysing).or(self.takes.job().map(|job| ("Rendering", job.progress())));
         let since_s = ui.data_mut(|data| {
             let since_s = data.get_temp_mut_or(ui.scope_id().with("working since"), None);
@@ -33,7 +37,12 @@ impl<I: Editable> Editor<I> {
             let bar = area.cut_left(220.0, GAP).band(4.0);
             ui.painter().rect_filled(bar, 2, theme::RAISED);
             ui.painter().rect_filled(bar.with_max_x(bar.left() + done * bar.width()), 2, I::ACCENT);
-            if Button::text("Cancel").flat().show(ui, area.cut_left(60.0, 0.0).band(22.0)).clicked() {
+            if Button::text("Cancel")
+                .caption(if what == "Learning" { "Stop" } else { "Cancel" })
+                .flat()
+                .show(ui, area.cut_left(60.0, 0.0).band(22.0))
+                .clicked()
+            {
                 self.export
                     .job()
                     .or(self.takes.job().filter(|_| analysing.is_none()))

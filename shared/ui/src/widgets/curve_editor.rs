@@ -3,7 +3,7 @@
 use super::{Button, segments, sense};
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
-use egui::{CursorIcon, Mesh, Pos2, Rect, Response, Role, Sense, Stroke, Ui, vec2};
+use egui::{CursorIcon, Mesh, Pos2, Rect, Response, Role, Sense, Stroke, TextureId, Ui, vec2};
 use rustle_files::curve::Curve;
 
 /// A freehand stroke, or smoothing, keeps a point wherever leaving it out would err by more than this.
@@ -14,6 +14,8 @@ const REACH: f32 = 9.0;
 
 #[derive(Default)]
 pub struct CurveEditor {
+    /// A picture to draw over.
+    pub backdrop: Option<TextureId>,
     by_points: bool,
     /// The curve while it is being changed, and what the pointer is doing to it.
     draft: Option<(Curve, Grip)>,
@@ -152,6 +154,8 @@ impl CurveEditor {
     fn paint(&self, ui: &Ui, area: Rect, field: Rect, curve: &Curve, playhead: Option<f32>) {
         let (painter, accent) = (ui.painter(), theme::accent(ui));
         painter.rect_filled(area, theme::RADIUS, theme::WELL);
+        let whole = Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0));
+        self.backdrop.map(|texture| painter.image(texture, field, whole, egui::Color32::WHITE));
         let [first, last] = [0.0, 1.0].map(|x| (x, curve.at(x)));
         let mut line: Vec<Pos2> = [&[first], &curve.points[..], &[last]]
             .concat()

@@ -6,6 +6,7 @@ mod button;
 pub mod curve_editor;
 mod knob;
 pub mod meter;
+pub mod scroller;
 pub mod spectrogram;
 pub mod waveform;
 mod xy_pad;

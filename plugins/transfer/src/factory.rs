@@ -1,0 +1,32 @@
+//! The factory models. `training/transfer_factory.py` trains them.
+
+use rustle_shell::Factory;
+
+macro_rules! model {
+    ($name:literal, $group:literal, $file:literal) => {
+        Factory {
+            name: $name,
+            group: $group,
+            file: include_bytes!(concat!("../../../models/transfer/", $file, ".onnx")),
+            settings: &[],
+        }
+    };
+}
+
+// A constant's bytes would be copied into each crate that uses it.
+pub static PRESETS: [Factory; 14] = [
+    model!("Power Drill", "Machines", "power-drill"),
+    model!("Chainsaw", "Machines", "chainsaw"),
+    model!("Metal Screech", "Scrapes", "metal-screech"),
+    model!("Metal Drag", "Scrapes", "metal-drag"),
+    model!("Brick Scrape", "Scrapes", "brick-scrape"),
+    model!("Gravel", "Scrapes", "gravel"),
+    model!("Cloth Rustle", "Foley", "cloth-rustle"),
+    model!("Cloth Tear", "Foley", "cloth-tear"),
+    model!("Paper", "Foley", "paper"),
+    model!("Foil", "Foley", "foil"),
+    model!("Rope Whoosh", "Foley", "rope-whoosh"),
+    model!("Fire", "Elements", "fire"),
+    model!("Water Splash", "Elements", "water-splash"),
+    model!("Wind", "Elements", "wind"),
+];

@@ -1,0 +1,140 @@
+//! Rustle Transfer: a NoiseBandNet learns a recording, and plays it from any loudness or curve.
+
+mod calibrate;
+pub mod data;
+#[cfg(feature = "editor")]
+mod editor;
+mod factory;
+mod follower;
+mod learn;
+pub mod model;
+mod params;
+mod scale;
+mod voice;
+
+use anyhow::{Context, Result};
+use data::Data;
+use model::Model;
+use params::{KNOB_IDS, Params, SOURCE_IDS, Trigger};
+use rustle_files::curve::Curve;
+use rustle_neural::band_net::MAX_CONTROLS;
+use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+
+/// CatIDs, and the words that suggest them.
+const CATEGORIES: &[(&str, &[&str])] = &[
+    ("TOOLPowr", &["drill", "saw", "grinder", "dremel"]),
+    ("METLFric", &["metal", "steel", "pipe"]),
+    ("ROCKMvmt", &["stone", "rock", "brick", "gravel"]),
+    ("FIREBurn", &["fire", "flame"]),
+    ("CLOTHMvmt", &["cloth", "fabric"]),
+    ("PAPRHndl", &["paper"]),
+    ("RUBRFric", &["rubber", "balloon"]),
+    ("WATRFlow", &["water", "stream", "river"]),
+    ("WATRSurf", &["surf", "wave"]),
+    ("WIND", &["wind"]),
+    ("RAIN", &["rain"]),
+    ("MOTRComb", &["engine", "motor"]),
+];
+
+pub struct Transfer;
+
+pub struct Sound {
+    /// `None` while the model is missing from the library.
+    pub model: Option<Model>,
+    /// What notes play in place of the learned curves.
+    curves: [Curve; MAX_CONTROLS],
+    /// What it was learned from, or else the model's hash.
+    lineage: Vec<String>,
+}
+
+impl Instrument for Transfer {
+    const ID: &'static str = "transfer";
+    const NAME: &'static str = "Rustle Transfer";
+    const DESCRIPTION: &'static str = "Perform a sound with a voice, a track or a curve";
+    const PARAMS: &'static [Param] = params::PARAMS;
+    const FACTORY: &'static [Factory] = &factory::PRESETS;
+    const VOICES: usize = 8;
+    const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("trigger", "input")];
+    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[
+        (KNOB_IDS[0], (SOURCE_IDS[0], "knob")),
+        (KNOB_IDS[1], (SOURCE_IDS[1], "knob")),
+        (KNOB_IDS[2], (SOURCE_IDS[2], "knob")),
+        (KNOB_IDS[3], (SOURCE_IDS[3], "knob")),
+    ];
+    const HOLD_S: f64 = 4.0;
+    const EFFECT: bool = true;
+    const TRAINS: bool = true;
+
+    type Data = Data;
+    type Sound = Sound;
+    type Voice = voice::TransferVoice;
+
+    fn check(patch: &Patch<Self>) -> Result<()> {
+        patch.data.check(patch.sources.len())?;
+        let embedded = patch.model.as_ref().filter(|model| model.embedded_bytes() > 0);
+        embedded.map_or(Ok(()), |model| Model::check(&model.bytes()?))
+    }
+
+    fn train(patch: &mut Patch<Self>, job: &Job, watcher: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
+        learn::run(patch, job, watcher)
+    }
+
+    fn set_controls(patch: &mut Patch<Self>, controls: Vec<(String, Option<Curve>)>) -> Result<()> {
+        patch.data.teachers = controls.into_iter().map(data::Teacher::named).collect::<Result<_>>()?;
+        patch.data.teachers.sort_by_key(|teacher| *teacher != data::Teacher::Loudness);
+        patch.data.check(patch.sources.len())
+    }
+
+    fn calibrate(sound: &Sound, input: &[f32], rate: u32) -> Result<Vec<(&'static str, f32)>> {
+        calibrate::settings(&sound.model.as_ref().context("there is no model")?.scales, input, rate)
+    }
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        let source = patch.model.as_ref().context("there is no model, and no recording to learn one from")?;
+        // The model still plays without its recordings, but it cannot learn more.
+        for source in patch.sources.iter().chain([source]).filter(|source| source.embedded_bytes() == 0) {
+            let _ = source.bytes().map_err(|error| job.fall_short(&error.context(source.name().to_owned())));
+        }
+        let model = source.bytes().ok().map(|bytes| Model::load(&bytes)).transpose()?;
+        let mut lineage = patch.data.learned_from.clone();
+        if lineage.is_empty() {
+            lineage.push(source.hash().to_owned());
+        }
+        lineage.extend(model.iter().flat_map(|model| &model.scales.all).map(|scale| scale.name().to_owned()));
+        Ok(Sound { model, curves: patch.data.curves.clone(), lineage })
+    }
+
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
+        Self::train(patch, job, None)
+    }
+
+    fn category(patch: &Patch<Self>, _: &Values) -> String {
+        let words = format!("{} {}", patch.tags, patch.name);
+        rustle_files::ucs::first_named(&words, CATEGORIES).unwrap_or("DSGNSynth").to_owned()
+    }
+
+    fn sustains(values: &Values) -> bool {
+        Params::from(values).sustains()
+    }
+
+    fn latency(rate: f32) -> usize {
+        voice::latency(rate)
+    }
+
+    fn dry(values: &Values) -> f32 {
+        1.0 - Params::from(values).mix / 100.0
+    }
+
+    fn listens(values: &Values) -> bool {
+        Params::from(values).trigger() == Trigger::Input
+    }
+
+    fn follows_transport(values: &Values) -> bool {
+        Params::from(values).trigger() == Trigger::Transport
+    }
+
+    fn succeeds(new: &Sound, old: &Sound) -> bool {
+        new.lineage == old.lineage
+    }
+}

@@ -1,0 +1,145 @@
+//! A learned sound, and its file. docs/models.md describes the card.
+
+use crate::Transfer;
+use crate::scale::{Places, Scales};
+use anyhow::{Context, Result, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use rustle_dsp::noise_bands::RATE;
+use rustle_neural::band_net::{BandNet, MAX_CONTROLS};
+use rustle_neural::runtime::Backend;
+use rustle_neural::{Card, ModelFile};
+use rustle_shell::Instrument;
+
+/// A stored place is a 16-bit number of these steps.
+const STEPS_PER_PLACE: f32 = 8192.0;
+const TRIAL_FRAMES: usize = 16;
+/// Runtimes agree far more closely, except on a model that is all but silent.
+const TRIAL_TOLERANCE_DB: f64 = -20.0;
+/// Even places of the first control, at which the others' usual places are kept.
+const COMPANY_STEPS: usize = 41;
+
+#[derive(Clone)]
+pub struct Model {
+    pub net: BandNet,
+    pub(crate) scales: Scales,
+    /// Brings the bands to the recording's level.
+    pub(crate) gain: f32,
+    /// The recording's side over its mid, up to 1.
+    pub(crate) width: f32,
+    /// The recording's own controls at each frame, without the silence at its ends.
+    pub(crate) curves: Vec<Places>,
+    /// How the loss fell in training.
+    pub losses: Vec<f32>,
+    company: Vec<Places>,
+}
+
+impl Model {
+    pub(crate) fn new(net: BandNet, scales: Scales, width: f32, curves: Vec<Places>) -> Self {
+        let company = company(&curves);
+        Self { net, scales, gain: 1.0, width, curves, losses: Vec::new(), company }
+    }
+
+    /// All but the trial run.
+    pub(crate) fn check(bytes: &[u8]) -> Result<()> {
+        Self::from_file(&ModelFile::parse(bytes)?).map(drop)
+    }
+
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        let file = ModelFile::parse(bytes)?;
+        let model = Self::from_file(&file)?;
+        let difference_db = model.net.difference_db(&file.onnx, &Backend::chosen(), TRIAL_FRAMES)?;
+        ensure!(
+            difference_db < TRIAL_TOLERANCE_DB,
+            "the model failed its trial run: it is silent, or does not compute what its weights say"
+        );
+        Ok(model)
+    }
+
+    fn from_file(ModelFile { card, onnx }: &ModelFile) -> Result<Self> {
+        ensure!(
+            card.rate == RATE,
+            "the model's rate is {} Hz, and NoiseBandNet's bands are laid out for {RATE} Hz",
+            card.rate
+        );
+        let net = BandNet::from_onnx(onnx, card.controls.len())?;
+        let number = |key: &str, range: std::ops::RangeInclusive<f32>| {
+            Some(card.detail::<f32>(key)?)
+                .filter(|value| range.contains(value))
+                .with_context(|| format!("the {key} on the model's card is out of range"))
+        };
+        let scales = Scales::new(&card.controls, number("top_db", -200.0..=300.0)?)?;
+        let stored = card.details.get("curves").and_then(|text| BASE64_STANDARD.decode(text).ok());
+        let stored =
+            stored.filter(|bytes| !bytes.is_empty() && bytes.len().is_multiple_of(2 * net.controls()));
+        let row = |bytes: &[u8]| {
+            let pairs = bytes.as_chunks::<2>().0;
+            std::array::from_fn(|index| {
+                pairs.get(index).map_or(0.0, |&pair| f32::from(i16::from_le_bytes(pair)) / STEPS_PER_PLACE)
+            })
+        };
+        let curves = stored
+            .context("the curves on the model's card are damaged")?
+            .chunks(2 * net.controls())
+            .map(row)
+            .collect();
+        Ok(Self {
+            gain: number("gain", 0.0..=1e15)?,
+            losses: card.detail("losses").unwrap_or_default(),
+            ..Self::new(net, scales, number("width", 0.0..=1.0)?, curves)
+        })
+    }
+
+    pub(crate) fn to_bytes(&self, name: &str, credits: &str) -> Result<Vec<u8>> {
+        let mut card = Card {
+            kind: Transfer::ID.to_owned(),
+            rate: RATE,
+            controls: self.scales.all.iter().map(|scale| scale.control.clone()).collect(),
+            name: name.to_owned(),
+            credits: credits.to_owned(),
+            ..Card::default()
+        };
+        for (key, value) in [("top_db", self.scales.top_db), ("gain", self.gain), ("width", self.width)] {
+            card.set_detail(key, &value);
+        }
+        card.set_detail("losses", &self.losses);
+        let places = self.curves.iter().flat_map(|row| &row[..self.net.controls()]);
+        let stored: Vec<u8> =
+            places.flat_map(|place| ((place * STEPS_PER_PLACE).round() as i16).to_le_bytes()).collect();
+        card.details.insert("curves".to_owned(), BASE64_STANDARD.encode(stored));
+        ModelFile { card, onnx: self.net.to_onnx() }.into_bytes()
+    }
+
+    /// The learned curves at a frame that need not be whole.
+    pub(crate) fn curves_at(&self, frame: f64) -> Places {
+        between(&self.curves, frame)
+    }
+
+    /// Where the controls usually were in the recording when the first one was at `place`.
+    pub(crate) fn company(&self, place: f32) -> Places {
+        between(&self.company, f64::from(place) * (COMPANY_STEPS - 1) as f64)
+    }
+}
+
+fn between(rows: &[Places], at: f64) -> Places {
+    let at = at.clamp(0.0, (rows.len() - 1) as f64);
+    let (from, to, share) = (rows[at as usize], rows[at.ceil() as usize], at.fract() as f32);
+    std::array::from_fn(|index| from[index] + share * (to[index] - from[index]))
+}
+
+fn company(curves: &[Places]) -> Vec<Places> {
+    let mut sums = [([0.0f64; MAX_CONTROLS], 0.0); COMPANY_STEPS];
+    for row in curves {
+        let (sum, count) = &mut sums[(row[0].clamp(0.0, 1.0) * (COMPANY_STEPS - 1) as f32).round() as usize];
+        sum.iter_mut().zip(row).for_each(|(sum, &place)| *sum += f64::from(place));
+        *count += 1.0;
+    }
+    let at = |step: usize| {
+        // A step that the recording never reached takes after its nearest neighbours.
+        let weight = |other: usize| 0.2f64.powi(step.abs_diff(other) as i32);
+        let total: f64 = (0..COMPANY_STEPS).map(|other| weight(other) * sums[other].1).sum();
+        std::array::from_fn(|index| {
+            ((0..COMPANY_STEPS).map(|other| weight(other) * sums[other].0[index]).sum::<f64>() / total) as f32
+        })
+    };
+    (0..COMPANY_STEPS).map(at).collect()
+}

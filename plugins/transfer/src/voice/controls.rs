@@ -1,0 +1,179 @@
+//! Works out each frame's controls and level from the input, the knobs and a note's curves.
+
+use crate::follower::{Follower, LAG, Reading, Speeds};
+use crate::model::Model;
+use crate::params::{Params, Source, Trigger};
+use crate::scale::{self, Kind, Places, SPAN_DB};
+use rustle_dsp::noise_bands::{FRAME_HZ, REACH};
+use rustle_dsp::{db_to_gain, gain_to_db};
+use rustle_files::curve::Curve;
+use rustle_neural::band_net::MAX_CONTROLS;
+use rustle_shell::Note;
+
+/// Velocity 100 plays a curve as it is.
+const USUAL_VELOCITY: f32 = 100.0 / 127.0;
+/// A knob or a drawn curve fades to silence under this place.
+const BOTTOM: f32 = 0.05;
+/// A model without loudness fades under this place when the input's loudness leads it, so that a
+/// microphone's hiss does not keep it running.
+const INPUT_BOTTOM: f32 = 0.3;
+/// The frames over which a curve's end fades out.
+const END_FRAMES: f64 = 12.0;
+/// The frames that the input's voice takes to make way for another.
+const HANDOVER_FRAMES: f32 = 16.0;
+
+pub struct Frame {
+    pub places: Places,
+    pub gain: f32,
+}
+
+pub struct Controls {
+    pub followers: [Follower; 2],
+    is_listener: bool,
+    velocity: f32,
+    /// The frames since the note began.
+    age: usize,
+    /// How far through its curves it is, from 0 to 1.
+    progress: f64,
+    is_released: bool,
+    /// Falls from 1 to 0 after the release.
+    life: f32,
+    /// Whether it began with the input and not with the transport.
+    follows_input: bool,
+}
+
+impl Controls {
+    pub fn new(rate: f32) -> Self {
+        let followers = [0; 2].map(|_| Follower::new(rate));
+        Self {
+            followers,
+            is_listener: false,
+            velocity: 1.0,
+            age: 0,
+            progress: 0.0,
+            is_released: false,
+            life: 0.0,
+            follows_input: false,
+        }
+    }
+
+    pub fn start(&mut self, note: &Note) {
+        self.followers.iter_mut().for_each(Follower::reset);
+        (self.is_listener, self.velocity) = (note.listening, note.velocity / USUAL_VELOCITY);
+        (self.age, self.progress, self.is_released, self.life) = (0, 0.0, false, 1.0);
+    }
+
+    pub fn release(&mut self) {
+        self.is_released = true;
+    }
+
+    /// What moves a control, or `Auto` if it keeps the company that it had in the recording.
+    fn source(&self, model: &Model, curves: &[Curve], params: &Params, index: usize) -> Source {
+        let chosen = params.sources();
+        match (chosen[index], model.scales.all[index].kind) {
+            (Source::Auto, Kind::Centroid) if self.follows_input => {
+                Source::Centroid((chosen[0] == Source::Loudness(1)).into())
+            }
+            (Source::Auto, _) if self.follows_input && index == 0 => Source::Loudness(0),
+            (Source::Auto, _) if self.follows_input => Source::Auto,
+            (Source::Auto, _) => {
+                let is_led_as_learned =
+                    matches!(chosen[0], Source::Auto | Source::Curve) && curves[0].is_empty();
+                if index == 0 || is_led_as_learned || !curves[index].is_empty() {
+                    Source::Curve
+                } else {
+                    Source::Auto
+                }
+            }
+            (source, _) => source,
+        }
+    }
+
+    /// Moves through the curves. Returns the level that their end and the release leave, or `None` after them.
+    fn advance(&mut self, frames: f64, params: &Params) -> Option<f32> {
+        self.age += 1;
+        if self.is_released && (self.is_listener || params.sustains()) {
+            self.life -=
+                if self.follows_input { HANDOVER_FRAMES } else { params.fade * 1e-3 * FRAME_HZ as f32 }
+                    .recip();
+        }
+        // A note is as late as the input, and its first frame must not reach back before that.
+        if self.age <= LAG + REACH && !self.follows_input {
+            return Some(0.0);
+        }
+        self.progress += frames.recip();
+        let goes_round = self.is_listener || params.goes_round();
+        if goes_round {
+            self.progress = self.progress.fract();
+        }
+        let end =
+            if goes_round { 1.0 } else { ((1.0 - self.progress) * frames / END_FRAMES).min(1.0) as f32 };
+        (self.life > 0.0 && end > 0.0).then(|| end * self.life * self.life)
+    }
+
+    /// The next frame, unless the voice has ended.
+    pub fn next(
+        &mut self,
+        model: &Model,
+        curves: &[Curve],
+        params: &Params,
+        speeds: Speeds,
+    ) -> Option<Frame> {
+        if !self.is_released {
+            self.follows_input = self.is_listener && params.trigger() == Trigger::Input;
+        }
+        let (scales, learned_frames) = (&model.scales, model.curves.len() as f64);
+        let mut gain = self.advance(
+            if params.duration > 0.0 { f64::from(params.duration) * FRAME_HZ } else { learned_frames },
+            params,
+        )?;
+        let count = scales.all.len();
+        let sources: [Source; MAX_CONTROLS] = std::array::from_fn(|index| {
+            if index < count { self.source(model, curves, params, index) } else { Source::Auto }
+        });
+
+        let bus_of = |source: Source| {
+            if let Source::Loudness(bus) | Source::Centroid(bus) = source { Some(bus) } else { None }
+        };
+        // Silence here is silence out.
+        let gated_bus = bus_of(sources[0]).or(self.follows_input.then_some(0));
+        let readings = [0, 1].map(|bus| {
+            let is_used = gated_bus == Some(bus) || sources.iter().any(|&source| bus_of(source) == Some(bus));
+            if is_used { self.followers[bus].read(speeds) } else { Reading::SILENCE }
+        });
+        gain *= gated_bus.map_or(1.0, |bus| scale::opening(readings[bus], params.gate));
+
+        let learned = model.curves_at(self.progress * learned_frames);
+        let mut places: Places = std::array::from_fn(|index| match sources[index] {
+            Source::Loudness(bus) => {
+                scales.loudness_place(readings[bus].db + params.sensitivity, params.range)
+            }
+            Source::Centroid(bus) => {
+                0.5 + (scales.centroid_place(readings[bus].octave + params.brightness) - 0.5)
+                    * params.contrast
+                    / 100.0
+            }
+            Source::Knob => params.knobs()[index],
+            Source::Curve if !curves[index].is_empty() => curves[index].at(self.progress),
+            Source::Curve | Source::Auto => learned[index],
+        });
+        let has_loudness = scales.all[0].kind == Kind::Loudness;
+        let is_by_hand = sources[0] == Source::Knob || (sources[0] == Source::Curve && !curves[0].is_empty());
+        if has_loudness && is_by_hand {
+            gain *= (places[0] / BOTTOM).min(1.0);
+        } else if !has_loudness && matches!(sources[0], Source::Loudness(_)) {
+            gain *= db_to_gain(2.0 * SPAN_DB * (places[0] - INPUT_BOTTOM).clamp(-2.0, 0.0));
+        }
+        if has_loudness {
+            places[0] += 2.0 * gain_to_db(self.velocity) / SPAN_DB;
+        } else {
+            (places[0], gain) = (places[0] * self.velocity, gain * self.velocity);
+        }
+        places[0] += params.offset / 100.0;
+        let company = model.company(places[0]);
+        (0..count)
+            .filter(|&index| sources[index] == Source::Auto)
+            .for_each(|index| places[index] = company[index]);
+        Some(Frame { places, gain })
+    }
+}

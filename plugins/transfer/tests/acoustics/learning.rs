@@ -1,0 +1,116 @@
+use crate::support::*;
+use rustle_files::curve::Curve;
+use rustle_shell::offline::Score;
+use rustle_shell::{Instrument, Job, Lesson, Patch, Session, Status, Values};
+use rustle_transfer::Transfer;
+use std::sync::Arc;
+use std::time::Duration;
+
+fn power(points: &[(f64, f32)]) -> Vec<(String, Option<Curve>)> {
+    vec![("Power".to_owned(), Some(Curve { points: points.to_vec() }))]
+}
+
+#[test]
+fn a_drawn_control_is_learned_in_its_own_units() {
+    let mut patch = patch(vec![machine(1.0)], 0.01);
+    Transfer::set_controls(&mut patch, power(&[(0.5, 2400.0), (0.5, 600.0)])).unwrap();
+    let loaded = study(patch, 6);
+    for (knob, hz, db) in [("100", 3000.0, -20.0), ("0", 400.0, -40.0)] {
+        let out = play(
+            &loaded,
+            &[("source_1", "knob"), ("control_1", knob)],
+            &Score::note(60, 100.0 / 127.0, 0, 1.0),
+        );
+        assert_near(strongest_hz(between(&out.channels[0], 0.1, 0.9)), hz, 12.0);
+        assert_near(level_db(between(&out.channels[0], 0.1, 0.9)), db, 4.0);
+    }
+    assert_eq!(rustle_dsp::peak(&follow(&loaded, &[], &[0.0; SECOND])), 0.0);
+}
+
+#[test]
+fn controls_that_teach_nothing_are_refused() {
+    let named = |name: &str| (name.to_owned(), None);
+    for (controls, cause) in [
+        (power(&[(0.0, 1.0), (5.0, 1.0), (6.0, 2.0)]), "level all through"),
+        (vec![named("pitch")], "expected loudness, centroid"),
+        (vec![named("loudness"), named("Loudness")], "two controls"),
+        (vec![("centroid".to_owned(), Some(Curve::default()))], "another name"),
+        ([0; 5].map(|_| named("centroid")).into(), "1 to 4"),
+    ] {
+        let mut patch = patch(vec![machine(1.0)], 0.01);
+        let error = Transfer::set_controls(&mut patch, controls)
+            .and_then(|()| Transfer::learn(&mut patch, &Job::default()));
+        assert!(error.unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn a_recording_at_any_level_or_polarity_comes_back_at_that_level() {
+    let swelling = |db: f32| noise(0.5, move |time_s| db - 20.0 * time_s);
+    let opposed = vec![swelling(-20.0), swelling(-20.0).iter().map(|x| -x).collect()];
+    let click = (0..SECOND / 2).map(|n| if n == 9000 { 0.5 } else { 0.0 }).collect();
+    for (channels, tolerance) in
+        [(vec![swelling(-75.0)], 1.5), (vec![swelling(-14.0)], 1.5), (opposed, 1.5), (vec![click], 7.0)]
+    {
+        let (source, loaded) = (channels[0].clone(), build(patch(channels, 0.01)));
+        assert_near(level_db(&follow(&loaded, &[], &source)), level_db(&source), tolerance);
+    }
+}
+
+#[test]
+fn the_same_recording_gives_the_same_model() {
+    let [first, second] = [0; 2].map(|_| build(patch(vec![machine(1.0)], 0.01)));
+    assert!(first.patch == second.patch && first.patch.lesson.is_none());
+}
+
+fn until(session: &Session<Transfer>, is_done: impl Fn(&Status<Transfer>) -> bool) -> Status<Transfer> {
+    let look = |_| {
+        std::thread::sleep(Duration::from_millis(20));
+        Some(session.status()).filter(&is_done)
+    };
+    (0..6000).find_map(look).unwrap()
+}
+
+fn losses(status: &Status<Transfer>) -> Vec<f32> {
+    status
+        .sound
+        .iter()
+        .flat_map(|loaded| &loaded.sound.model)
+        .flat_map(|model| model.losses.clone())
+        .collect()
+}
+
+#[test]
+fn it_plays_while_it_learns_goes_on_after_reopening_and_stops_with_what_it_has() {
+    let session = Session::new(Arc::default(), |_| {});
+    session.set_patch(Arc::new(patch(vec![machine(2.0)], 120.0)));
+    let first = until(&session, |status| status.sound.is_some());
+    let later = until(&session, |status| losses(status).len() > losses(&first).len() + 1);
+    assert!(later.progress.is_some() && losses(&later).last() < losses(&later).first());
+    assert!(Transfer::succeeds(&later.sound.as_ref().unwrap().sound, &first.sound.unwrap().sound));
+
+    let (saved, reopened) =
+        (session.snapshot(Values::defaults::<Transfer>()), Session::new(Arc::default(), |_| {}));
+    drop(session);
+    reopened.restore(&saved);
+    let at_once = losses(&reopened.status());
+    assert!(losses(&until(&reopened, |status| losses(status).len() > at_once.len())).starts_with(&at_once));
+    assert!(at_once.starts_with(&losses(&later)));
+
+    reopened.cancel();
+    let stopped = reopened.snapshot(saved.values);
+    assert!(
+        stopped.pending.is_none()
+            && stopped.patch.lesson.is_none()
+            && stopped.patch.model != saved.patch.model
+    );
+    let out = follow(&reopened.status().sound.unwrap(), &[], &machine(1.0));
+    assert_near(strongest_hz(between(&out, 0.05, 0.45)), 3000.0, 12.0);
+}
+
+#[test]
+fn another_recording_is_learned_afresh() {
+    let mut both = Patch { lesson: Some(Lesson::new(0.01)), ..(*MACHINE.patch).clone() };
+    both.sources.extend(patch(vec![noise(1.0, |_| -30.0)], 0.01).sources);
+    assert_near(play(&build(both), &[], &Score::note(60, 0.8, 0, 1.0)).seconds() as f32, 3.0, 0.03);
+}

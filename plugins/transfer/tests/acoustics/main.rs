@@ -1,0 +1,8 @@
+//! What Transfer must sound like, measured on known sources.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod files;
+mod learning;
+mod playing;
+mod support;

@@ -1,0 +1,13 @@
+//! Neural networks: their ONNX files, the runtimes that run them, and what is needed to stream and
+//! to train small ones natively.
+
+pub mod band_net;
+pub mod card;
+mod file;
+pub mod layers;
+pub mod onnx;
+pub mod optimiser;
+pub mod runtime;
+
+pub use card::Card;
+pub use file::{LIMIT_MB, ModelFile};
