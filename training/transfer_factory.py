@@ -29,8 +29,8 @@ START_DB = 14
 FADE_S = 0.3
 # Lossy recordings stop near 16 kHz. The band of this width below that is copied above it.
 LOST_FROM_HZ, COPIED_HZ = 15_500, 4_500
-# The middle of speech's and Foley's centroids, and the octaves that they span.
-INPUT_HZ, INPUT_OCTAVES = 2_400, 3.5
+# The centroids of speech and Foley, which are made to span each model's own.
+INPUT_HZ = [700, 8_000]
 
 Samples = NDArray[np.float64]
 
@@ -90,20 +90,15 @@ def prepare(corpus: Path, clip: Clip, out: Path) -> None:
 
 
 def suit_usual_input(model: Path, scratch: Path) -> None:
-    """Stores the settings that bring a usual input's centroid into the model's range, and a note's peak to size."""
+    """Puts on the card what a usual input's centroids are, and the gain that brings a note's peak to size."""
     file = onnx.load(model)
-    card = {entry.key: entry for entry in file.metadata_props}
-    low, high = np.log2(json.loads(card["rustle.controls"].value)[1]["range"])
+    card = {entry.key: entry.value for entry in file.metadata_props}
     subprocess.run(
         [RUSTLE, "render", "transfer", model, "-o", scratch, "--takes", "6", "--set", "gain=-12"], check=True
     )
     peak_db = 12 + 20 * np.log10(max(np.abs(soundfile.read(take)[0]).max() for take in scratch.iterdir()))
-    params = {
-        "brightness": round((low + high) / 2 - np.log2(INPUT_HZ), 1),
-        "contrast": round(100 * (high - low) / INPUT_OCTAVES),
-        "gain": min(0, np.floor(-4 - peak_db)),
-    }
-    card["rustle.params"].value = json.dumps(params)
+    params = {"gain": min(0, int(np.floor(-4 - peak_db)))}
+    onnx.helper.set_model_props(file, card | {"rustle.params": json.dumps(params), "rustle.input_hz": str(INPUT_HZ)})
     onnx.save(file, model)
 
 

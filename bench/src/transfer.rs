@@ -19,12 +19,14 @@ fn input(frames: usize) -> Vec<f32> {
     (0..frames).map(|_| 0.03 * level.advance(1e-4).exp() * random.bell()).collect()
 }
 
-/// How many times faster than real time the published synthesis runs in NumPy.
-fn baseline() -> Result<f64> {
+/// How many times faster than real time the published synthesis runs in NumPy: written plainly, and tuned.
+fn baseline() -> Result<[f64; 2]> {
     let python = std::env::var_os("RUSTLE_PYTHON").context("run this through `cargo xtask bench`")?;
     let output = Command::new(python).arg("bench/published_synthesis.py").output()?;
     ensure!(output.status.success(), "the baseline failed: {}", String::from_utf8_lossy(&output.stderr));
-    Ok(str::from_utf8(&output.stdout)?.trim().parse()?)
+    let speeds: Vec<f64> =
+        str::from_utf8(&output.stdout)?.lines().map(str::parse).collect::<Result<_, _>>()?;
+    Ok(speeds[..].try_into()?)
 }
 
 /// The seconds that each block of `input` takes.
@@ -55,8 +57,13 @@ fn playing(preset: &Preset<Transfer>) -> Result<()> {
                 / runs.collect::<Result<Vec<f64>>>()?.into_iter().fold(f64::MAX, f64::min),
         )
     };
-    let (numpy, mono) = (baseline()?, preset.values.with::<Transfer>(&[("width", "-100")])?);
-    row("the published synthesis alone, in NumPy", &format!("{numpy:.1} x real time"), "baseline");
+    let ([numpy, tuned], mono) = (baseline()?, preset.values.with::<Transfer>(&[("width", "-100")])?);
+    row("the published synthesis alone, in plain NumPy", &format!("{numpy:.1} x real time"), "baseline");
+    row(
+        "the same, tuned",
+        &format!("{tuned:.1} x real time"),
+        &format!("{:.1} times as fast", tuned / numpy),
+    );
     for (what, values, rate) in [
         ("one render at 44.1 kHz, as published", &mono, RATE),
         ("stereo at 44.1 kHz", &preset.values, RATE),

@@ -8,7 +8,7 @@ use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
 use rustle_shell::offline::{MAX_SECONDS, Performer, Score};
-use rustle_shell::{Instrument, Job, Lesson, Preset, Take, Values, param};
+use rustle_shell::{Instrument, Job, Lesson, Preset, Take, Values, param, preset};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -242,7 +242,8 @@ impl Options {
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,
         };
-        if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && !preset.patch.sources.is_empty()) {
+        let has_recording = self.sources.iter().any(|path| !preset::is_preset_or_model(path));
+        if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && has_recording) {
             Arc::make_mut(&mut preset.patch).lesson = Some(Lesson::new(budget_s));
         }
         let mut values = preset.values.with::<I>(if self.input.is_some() { I::WITH_INPUT } else { &[] })?;

@@ -37,6 +37,7 @@ const ROWS: &[(&str, Test)] = rows![
     "07" state::bad_state_changes_nothing,
     "07" state::saving_during_analysis_loses_nothing,
     "08" state::loading_while_notes_play_is_clean,
+    "08" state::a_voice_remembers_nothing_of_its_last_note,
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     "08" guard::loading_over_and_over_does_not_grow_memory,
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

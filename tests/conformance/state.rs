@@ -1,6 +1,6 @@
 //! Rows 6 to 8: saving and restoring.
 
-use crate::fixture::{NOTE, RATE, SECOND, Subject, document_of, state_of, with_pending};
+use crate::fixture::{NOTE, RATE, Running, SECOND, Subject, document_of, state_of, with_pending};
 use crate::signal::{assert_same, difference_db};
 use rustle_dsp::random::Random;
 use rustle_tests::Action;
@@ -105,4 +105,21 @@ pub fn loading_while_notes_play_is_clean(subject: &Subject) {
         512
     });
     assert_same(&expected, &played.unwrap(), "a note across many loads");
+}
+
+pub fn a_voice_remembers_nothing_of_its_last_note(subject: &Subject) {
+    let (presets, script) = (subject.presets(), [NOTE[0], (0, Action::Off(60))]);
+    let tap = |running: &mut Running| {
+        running.player.reset();
+        (running.player.position, running.player.input) = (Some(0), vec![0.0]);
+        running.player.play(&script, SECOND / 4).unwrap()
+    };
+    let (fresh, mut used) = (tap(&mut subject.start(None, RATE)), subject.start(None, RATE));
+    for script in [Vec::new(), used.busy_script(SECOND / 4, 3)] {
+        used.player.reset();
+        used.player.input = vec![0.1, -0.2, 0.3];
+        used.player.play(&script, SECOND / 4).unwrap();
+        used.plugin.load(&state_of(&presets[0].2)).unwrap();
+        assert!(fresh == tap(&mut used));
+    }
 }

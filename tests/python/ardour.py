@@ -61,7 +61,9 @@ class Ardour:
             local function ports(kind, count) return ARDOUR.ChanCount(ARDOUR.DataType(kind), count) end
             for info in ARDOUR.LuaAPI.list_plugins():iter() do
                 if info.name == "{plugin}" then
-                    Session:new_midi_track(ports("midi", 1), ports("audio", 2), true, info, nil, nil, 1, "Rustle",
+                    -- With strict I/O, an effect would have no more audio outputs than the track has inputs.
+                    local is_strict = info:is_instrument()
+                    Session:new_midi_track(ports("midi", 1), ports("audio", 2), is_strict, info, nil, nil, 1, "Rustle",
                         ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, false)
                 end
             end

@@ -84,6 +84,16 @@ def note(at=0.0, key=60, velocity=100):
     return mido.Message("note_on", note=key, velocity=velocity, time=at)
 
 
+def stand_in(messages, seconds, rate):
+    """pedalboard sends no MIDI to an effect, so each note becomes a burst of noise at its input."""
+    audio = np.zeros(int(seconds * rate), np.float32)
+    for message in (message for message in messages if message.type == "note_on"):
+        rest = audio[int(message.time * rate) :]
+        fall = np.exp(-12 * np.arange(len(rest)) / rate)
+        rest += message.velocity / 800 * fall * np.random.default_rng(message.note).standard_normal(len(rest))
+    return np.array([audio, audio])
+
+
 class Vst3:
     """One instance in JUCE's host."""
 
@@ -99,4 +109,14 @@ class Vst3:
         return component_state(self.plugin.preset_data)
 
     def play(self, messages=None, seconds=0.5, rate=RATE, **options):
-        return self.plugin([note()] if messages is None else messages, seconds, rate, **options)
+        messages = [note()] if messages is None else messages
+        if self.plugin.is_instrument:
+            return self.plugin(messages, seconds, rate, **options)
+        return self.plugin(stand_in(messages, seconds, rate), rate, **options)
+
+    def expected(self, folder, *arguments, rate=RATE):
+        """What the command line makes of the same stimulus as `play`'s default, and its preset document."""
+        if not self.plugin.is_instrument:
+            soundfile.write(folder / "input.wav", stand_in([note()], 0.5, rate).T, rate, subtype="FLOAT")
+            arguments = (*arguments, "--input", folder / "input.wav")
+        return render(folder, instrument_id(self.plugin.name), *arguments, "--rate", rate)

@@ -5,10 +5,11 @@ import sys
 from xml.etree import ElementTree
 
 import mido
+import numpy as np
 import pytest
 import soundfile
 from ardour import Ardour
-from suite import RATE, difference_db, instrument_id, plugin_names, record, render, state_of, vstpreset
+from suite import RATE, Vst3, difference_db, instrument_id, plugin_names, record, render, state_of, vstpreset
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives Debian's Ardour")
 
@@ -58,10 +59,16 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
         for kind, ticks in (("note_on", 240), ("note_off", 120))
     ]
     notes = mido.MidiFile(type=0, tracks=[mido.MidiTrack(track)], ticks_per_beat=480)
-    notes.save(tmp_path / "notes.mid")
+    # Ardour tells a plugin the position of its output, so a note's take is that of a note earlier by the latency.
+    host = Vst3(name)
+    host.play()
+    latency = host.plugin.reported_latency_samples
+    early = [message.copy(time=50 * message.time - (0 if index else latency)) for index, message in enumerate(track)]
+    mido.MidiFile(type=0, tracks=[mido.MidiTrack(early)], ticks_per_beat=RATE // 2).save(tmp_path / "notes.mid")
     source = record(tmp_path / "hit.wav")
     flags = [source, "--midi", tmp_path / "notes.mid"]
     expected = render(tmp_path, instrument_id(name), *flags, "--set", "gain=-6", seconds=SECONDS)[0]
+    expected = np.pad(expected, [(0, 0), (latency, 0)])[:, : SECONDS * RATE]
     add_notes(session, notes)
     set_state(session, render(tmp_path, instrument_id(name), *flags)[1])
     source.unlink()

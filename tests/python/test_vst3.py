@@ -9,7 +9,19 @@ import time
 import mido
 import numpy as np
 import pytest
-from suite import RATE, Vst3, difference_db, instrument_id, note, plugin_names, record, render, rustle, state_of
+from suite import (
+    RATE,
+    Vst3,
+    difference_db,
+    instrument_id,
+    note,
+    plugin_names,
+    record,
+    render,
+    rustle,
+    stand_in,
+    state_of,
+)
 
 
 @pytest.fixture(params=plugin_names())
@@ -17,17 +29,22 @@ def name(request):
     return request.param
 
 
+@pytest.fixture(params=[name for name in plugin_names() if Vst3(name).plugin.is_instrument])
+def instrument(request):
+    return request.param
+
+
 @pytest.fixture
 def recorded(name, tmp_path):
     """The command line's audio and preset for a recording, which is then deleted."""
     source = record(tmp_path / "café 金属 🔔.wav")
-    result = render(tmp_path, instrument_id(name), source, "--set", "gain=-3.3", "--seed", 77)
+    result = Vst3(name).expected(tmp_path, source, "--set", "gain=-3.3", "--seed", 77)
     source.unlink()
     return result
 
 
-def test_row_01_a_note_starts_on_its_sample(name):
-    host = Vst3(name)
+def test_row_01_a_note_starts_on_its_sample(instrument):
+    host = Vst3(instrument)
     for at in (0, 511, 512, 1777):
         first = np.flatnonzero(np.abs(host.play([note((at + 0.25) / RATE)], buffer_size=512)[0]) > 1e-9)[0]
         assert 0 <= first - at - host.plugin.reported_latency_samples <= 2
@@ -40,25 +57,33 @@ def test_row_02_block_size_does_not_matter(name):
         assert difference_db(expected, host.play(notes, buffer_size=size)) < -90
 
 
+def in_parts(host, count, between):
+    """Half a second in several calls, beside the same in one."""
+    whole, seconds, parts = host.play(), 0.5 / count, []
+    host.plugin.reset()
+    for index, part in enumerate(np.hsplit(stand_in([note()], 0.5, RATE), count)):
+        is_effect, messages, reset = not host.plugin.is_instrument, [] if index else [note()], index == 0
+        parts.append(host.plugin(part, RATE, reset=False) if is_effect else host.play(messages, seconds, reset=reset))
+        between()
+    # What an effect still holds is left out.
+    length = whole.shape[1] - host.plugin.reported_latency_samples
+    return whole[:, :length], np.hstack(parts)
+
+
 def test_row_03_a_paced_render_is_the_same_as_a_bounce(name):
-    host = Vst3(name)
-    bounce, parts = host.play(), [host.play(seconds=0.125)]
-    for _ in range(3):
-        time.sleep(0.125)
-        parts.append(host.play([], seconds=0.125, reset=False))
-    assert difference_db(bounce, np.hstack(parts)) < -90
+    assert difference_db(*in_parts(Vst3(name), 4, lambda: time.sleep(0.125))) < -90
 
 
 def test_row_04_after_a_rate_change_it_equals_the_command_line(name, tmp_path):
     host = Vst3(name)
     for rate in (44100, 192000, 96000, 22050):
-        assert difference_db(render(tmp_path, instrument_id(name), "--rate", rate)[0], host.play(rate=rate)) < -90
+        assert difference_db(host.expected(tmp_path, rate=rate)[0], host.play(rate=rate)) < -90
 
 
 def test_row_05_every_preset_equals_the_command_line(name, tmp_path):
     host = Vst3(name)
     for preset in rustle("presets", instrument_id(name)).splitlines():
-        expected, document = render(tmp_path, instrument_id(name), "--preset", preset)
+        expected, document = host.expected(tmp_path, "--preset", preset)
         host.load(state_of(document))
         assert difference_db(expected, host.play()) < -90, preset
 
@@ -66,7 +91,7 @@ def test_row_05_every_preset_equals_the_command_line(name, tmp_path):
 def test_row_05_a_parameter_set_by_the_host_equals_one_set_by_flag(name, tmp_path):
     host = Vst3(name)
     host.plugin.parameters["gain"].raw_value = (60 - 12.5) / 72
-    assert difference_db(render(tmp_path, instrument_id(name), "--set", "gain=-12.5")[0], host.play()) < -90
+    assert difference_db(host.expected(tmp_path, "--set", "gain=-12.5")[0], host.play()) < -90
 
 
 def test_rows_06_and_14_a_project_outlives_its_source(name, recorded):
@@ -86,13 +111,9 @@ def test_row_07_bad_state_changes_nothing(name, recorded):
     assert difference_db(recorded[0], host.play()) < -90
 
 
-def test_row_08_a_note_rings_through_loads(name, tmp_path):
-    host, other = Vst3(name), render(tmp_path, instrument_id(name), record(tmp_path / "other.wav"))[1]
-    expected, parts = host.play(), [host.play(seconds=1 / 32)]
-    for _ in range(15):
-        host.load(state_of(other))
-        parts.append(host.play([], seconds=1 / 32, reset=False))
-    assert difference_db(expected, np.hstack(parts)) < -90
+def test_row_08_a_note_rings_through_loads(instrument, tmp_path):
+    host, other = Vst3(instrument), render(tmp_path, instrument_id(instrument), record(tmp_path / "other.wav"))[1]
+    assert difference_db(*in_parts(host, 16, lambda: host.load(state_of(other)))) < -90
 
 
 def test_row_09_random_settings_stay_finite_and_bounded(name):
@@ -103,9 +124,9 @@ def test_row_09_random_settings_stay_finite_and_bounded(name):
         assert np.abs(host.play([note(velocity=127)], seconds=0.1, reset=False)).max() <= 1
 
 
-def test_rows_10_and_11_a_flood_is_bounded_and_all_notes_off_gives_silence(name):
+def test_rows_10_and_11_a_flood_is_bounded_and_all_notes_off_gives_silence(instrument):
     flood = [note(n / 2000, n % 128, 127) for n in range(400)]
-    audio = Vst3(name).play([*flood, mido.Message("control_change", control=123, time=0.25)], buffer_size=512)
+    audio = Vst3(instrument).play([*flood, mido.Message("control_change", control=123, time=0.25)], buffer_size=512)
     assert 0.1 < np.abs(audio).max() <= 1
     assert not audio[:, int(0.27 * RATE) :].any()
 

@@ -44,7 +44,12 @@ const fn layout(inputs: u32, outputs: u32, name: &'static str) -> AudioIOLayout 
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(inputs),
         main_output_channels: NonZeroU32::new(outputs),
-        aux_input_ports: const { &[new_nonzero_u32(2)] },
+        // The framework's VST3 wrapper accepts a main input only if the sidechain is as wide.
+        aux_input_ports: if inputs == 1 {
+            const { &[new_nonzero_u32(1)] }
+        } else {
+            const { &[new_nonzero_u32(2)] }
+        },
         names: PortNames { layout: Some(name), aux_inputs: &["Sidechain"], ..PortNames::const_default() },
         ..AudioIOLayout::const_default()
     }

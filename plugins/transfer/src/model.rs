@@ -67,7 +67,15 @@ impl Model {
                 .filter(|value| range.contains(value))
                 .with_context(|| format!("the {key} on the model's card is out of range"))
         };
-        let scales = Scales::new(&card.controls, number("top_db", -200.0..=300.0)?)?;
+        let mut scales = Scales::new(&card.controls, number("top_db", -200.0..=300.0)?)?;
+        if card.details.contains_key("input_hz") {
+            let [low, high]: [f32; 2] = card.detail("input_hz")?;
+            ensure!(
+                low >= 1.0 && high > 1.01 * low && high < 1e6,
+                "the input_hz on the model's card is out of range"
+            );
+            scales.octaves = [low.log2(), high.log2()];
+        }
         let stored = card.details.get("curves").and_then(|text| BASE64_STANDARD.decode(text).ok());
         let stored =
             stored.filter(|bytes| !bytes.is_empty() && bytes.len().is_multiple_of(2 * net.controls()));

@@ -60,7 +60,7 @@ pub struct Scales {
     pub all: Vec<Scale>,
     /// The recording's loudest, in dBFS.
     pub top_db: f32,
-    /// The centroid's range.
+    /// The input's centroids that span a control: the learned ones, unless the card says otherwise.
     pub octaves: [f32; 2],
 }
 

@@ -54,10 +54,11 @@ pub fn sum(values: &[f32]) -> f32 {
     for row in rows {
         sums.iter_mut().zip(row).for_each(|(sum, x)| *sum += x);
     }
-    for width in [8, 4, 2, 1] {
-        (0..width).for_each(|lane| sums[lane] += sums[lane + width]);
-    }
-    sums[0] + rest.iter().sum::<f32>()
+    // Otherwise the compiler sees one long chain of additions, and does them one at a time.
+    let sums = std::hint::black_box(sums);
+    let quarters: [f32; 4] =
+        std::array::from_fn(|lane| (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12]));
+    (quarters[0] + quarters[1]) + (quarters[2] + quarters[3]) + rest.iter().sum::<f32>()
 }
 
 /// The sum of squares.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// The most frames that a voice is asked for at once.
-pub const MAX_BLOCK: usize = 256;
+pub const MAX_BLOCK: usize = 512;
 /// Slots beyond the polyphony, in which stolen voices fade out.
 const SPARE_SLOTS: usize = 8;
 /// How long a stolen or choked voice takes to go.

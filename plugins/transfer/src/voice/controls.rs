@@ -4,7 +4,7 @@ use crate::follower::{Follower, LAG, Reading, Speeds};
 use crate::model::Model;
 use crate::params::{Params, Source, Trigger};
 use crate::scale::{self, Kind, Places, SPAN_DB};
-use rustle_dsp::noise_bands::{FRAME_HZ, REACH};
+use rustle_dsp::noise_bands::FRAME_HZ;
 use rustle_dsp::{db_to_gain, gain_to_db};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
@@ -60,7 +60,8 @@ impl Controls {
     pub fn start(&mut self, note: &Note) {
         self.followers.iter_mut().for_each(Follower::reset);
         (self.is_listener, self.velocity) = (note.listening, note.velocity / USUAL_VELOCITY);
-        (self.age, self.progress, self.is_released, self.life) = (0, 0.0, false, 1.0);
+        (self.age, self.progress, self.is_released, self.life, self.follows_input) =
+            (0, 0.0, false, 1.0, false);
     }
 
     pub fn release(&mut self) {
@@ -97,8 +98,8 @@ impl Controls {
                 if self.follows_input { HANDOVER_FRAMES } else { params.fade * 1e-3 * FRAME_HZ as f32 }
                     .recip();
         }
-        // A note is as late as the input, and its first frame must not reach back before that.
-        if self.age <= LAG + REACH && !self.follows_input {
+        // The input's readings lag, and a note must be as late.
+        if self.age <= LAG + 1 && !self.follows_input {
             return Some(0.0);
         }
         self.progress += frames.recip();

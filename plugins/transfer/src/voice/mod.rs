@@ -16,7 +16,7 @@ use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use variation::{Change, Variation};
 
 /// The most frames that go through the network together.
-const BATCH: usize = 12;
+const BATCH: usize = 18;
 /// A frame's window may begin this many samples before the one that it is made on, with no weight there.
 const LEAD: usize = 2;
 /// The share of the way that a knob's value moves in a frame.
@@ -245,6 +245,12 @@ impl Voice<Sound> for TransferVoice {
         self.play_waiting(model);
 
         let [mid, side] = &mut self.buffers;
+        // The first frame reaches back before the voice is due, so that part gives way to a short rise.
+        let rise = self.now..(self.latency as u64 + self.hop as u64).min(self.now + length as u64);
+        for (n, (mid, side)) in rise.zip(mid[LEAD..].iter_mut().zip(&mut side[LEAD..])) {
+            let share = (n.saturating_sub(self.latency as u64) as f64 / self.hop) as f32;
+            (*mid, *side) = (*mid * share, *side * share);
+        }
         for ((left, right), (mid, side)) in
             left.iter_mut().zip(right).zip(mid[LEAD..].iter().zip(&side[LEAD..]))
         {
