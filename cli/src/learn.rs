@@ -1,6 +1,6 @@
 //! `rustle learn`.
 
-use crate::{apply_settings, progress};
+use crate::{apply_implied, apply_settings, progress};
 use anyhow::{Context, Result, bail};
 use rustle_files::{curve::Curve, disk::Draft, text};
 use rustle_shell::{Instrument, Lesson, Patch, Preset, Values, model};
@@ -33,7 +33,8 @@ pub struct Options {
 }
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
-    let values = apply_settings::<I>(Values::defaults::<I>(), &options.set)?;
+    let values =
+        apply_settings::<I>(apply_implied::<I>(Values::defaults::<I>(), &options.set)?, &options.set)?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {

@@ -8,7 +8,7 @@ use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
 use rustle_shell::offline::{MAX_SECONDS, Performer, Score};
-use rustle_shell::{Instrument, Job, Lesson, Preset, Take, Values, param, preset};
+use rustle_shell::{Input, Instrument, Job, Lesson, Preset, Take, Values, param, preset};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -38,8 +38,8 @@ pub struct Options {
     /// Send this recording to an effect's sidechain
     #[arg(long, value_name = "AUDIO")]
     sidechain: Option<PathBuf>,
-    /// Fit the input's settings to the whole of --input, as the editor's Calibrate does
-    #[arg(long, requires = "input")]
+    /// Fit the input's settings to the whole file, as the editor's Calibrate does
+    #[arg(long)]
     calibrate: bool,
     /// Train on the recordings for at most this long, where the instrument needs to [default: 60]
     #[arg(long, value_name = "BUDGET", value_parser = seconds, allow_negative_numbers = true)]
@@ -117,10 +117,15 @@ fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-fn calibrated<I: Instrument>(mut values: Values, sound: &I::Sound, input: &Audio) -> Result<Values> {
-    let mean =
-        |n: usize| input.channels.iter().map(|channel| channel[n]).sum::<f32>() / input.channels.len() as f32;
-    for (id, value) in I::calibrate(sound, &(0..input.frames()).map(mean).collect::<Vec<_>>(), input.rate)? {
+fn calibrated<I: Instrument>(
+    mut values: Values,
+    sound: &I::Sound,
+    score: &Score,
+    rate: u32,
+) -> Result<Values> {
+    let [main, sidechain] =
+        &[&score.input, &score.sidechain].map(|audio| audio.as_deref().map(Audio::mono).unwrap_or_default());
+    for (id, value) in I::calibrate(sound, &values, Input { main, sidechain }, rate)? {
         let (index, param) = param::find::<I>(id)?;
         values.0[index] = param.snap(value.into());
     }
@@ -148,13 +153,12 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         let score = options.scores::<I>(&values, &first)?;
         let loaded = patch.build(&job.part(0.0, 0.5))?;
         ensure!(loaded.shortfall.is_none(), loaded.shortfall.clone().unwrap_or_default());
-        let values = match score(0).0.input.filter(|_| options.calibrate) {
-            Some(input) => apply_settings::<I>(
-                calibrated::<I>(values, &loaded.sound, &input).context("--calibrate")?,
-                &options.set,
-            )?,
-            None => values,
-        };
+        let mut values = values;
+        if options.calibrate {
+            values =
+                calibrated::<I>(values, &loaded.sound, &score(0).0, options.rate).context("--calibrate")?;
+            values = apply_settings::<I>(values, &options.set)?;
+        }
         let performer = Performer::<I> { loaded, values, rate: options.rate };
         let format = options.format();
         let describer = Describer::new(&format.label, &performer.loaded.patch, &values);
@@ -246,7 +250,11 @@ impl Options {
         if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && has_recording) {
             Arc::make_mut(&mut preset.patch).lesson = Some(Lesson::new(budget_s));
         }
-        let mut values = preset.values.with::<I>(if self.input.is_some() { I::WITH_INPUT } else { &[] })?;
+        let mut values = preset.values.with::<I>(match (&self.input, &self.sidechain) {
+            (Some(_), _) => I::WITH_INPUT,
+            (None, Some(_)) => I::WITH_SIDECHAIN,
+            (None, None) => &[],
+        })?;
         values = apply_implied::<I>(values, self.set.iter().chain(&self.automate))?;
         values = apply_settings::<I>(values, &self.set)?;
         if let Some(seed) = self.seed {

@@ -71,8 +71,17 @@ pub fn a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control(rig
     rig.load(&path);
     rig.until_seen("Stop learning");
     assert!(rig.sees("Loss ") && rig.sees("Learning"));
+    rig.click("Page Note");
+    let (curve, early) = (rig.area("Note curve"), rig.patch().model.clone());
+    rig.drag(&[curve.left_center(), curve.center()]);
+    rig.until("a better model", |rig| rig.patch().model != early);
+    rig.click("Page Learn");
     rig.click("Stop learning");
     rig.until_playing("chime");
+    let stopped = rig.patch().model.clone();
+    rig.click("Undo");
+    rig.until_playing("chime");
+    assert!(rig.patch().model == stopped && rig.patch().data.curves[0].is_empty());
     rig.until_seen("Centroid");
     ["Curve", "Centroid", "Loudness", "Name of curve 1"].into_iter().for_each(|label| rig.click(label));
     rig.enter("Force");

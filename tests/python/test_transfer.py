@@ -66,10 +66,12 @@ def test_a_learned_model_has_its_card_and_plays_from_a_curve(tmp_path):
     assert document["params"]["pitch"] == 3
 
 
-def test_a_render_recalls_its_model_without_carrying_it(tmp_path):
+def test_a_render_recalls_its_model_without_carrying_it(tmp_path, monkeypatch):
     first, again = tmp_path / "first.wav", tmp_path / "again.wav"
     rustle("render", "transfer", FACTORY[0], "-o", first, "--seconds", 0.2, "--seed", 5)
-    rustle("render", "transfer", "--preset", first, "-o", again, "--seconds", 0.2)
+    monkeypatch.setenv("RUSTLE_HOME", str(tmp_path / "another computer"))
+    rustle("render", "transfer", "--preset", first, "-o", again, "--seconds", 0.2, "--save-preset", tmp_path / "p")
+    assert "base64" in json.loads((tmp_path / "p").read_text(encoding="utf-8"))["patch"]["model"]
     assert first.stat().st_size < 100_000 and np.array_equal(soundfile.read(first)[0], soundfile.read(again)[0])
 
 
@@ -101,10 +103,12 @@ def test_wrong_models_and_destinations_are_refused(tmp_path, voice):
 
 def test_the_sidechain_and_calibration_have_flags(tmp_path, voice):
     direct = render(tmp_path, "transfer", "--input", voice, seconds=1)[0]
-    side = render(tmp_path, "transfer", "--sidechain", voice, "--set", "source_1=side loudness", seconds=1)[0]
+    side = render(tmp_path, "transfer", "--sidechain", voice, seconds=1)[0]
     assert difference_db(direct, side) < -90
     soundfile.write(voice, bursts(1) / 30, RATE, subtype="FLOAT")
-    calibrated, document = render(tmp_path, "transfer", "--input", voice, "--calibrate", "--set", "range=50", seconds=1)
+    calibrated, document = render(
+        tmp_path, "transfer", "--sidechain", voice, "--calibrate", "--set", "range=50", seconds=1
+    )
     assert document["params"]["range"] == 50 and abs(level_db(calibrated) - level_db(direct)) < 6
 
 

@@ -8,8 +8,9 @@ use rustle_shell::Job;
 
 /// A steady input would otherwise have its flutter blown up.
 const RANGES_DB: [f32; 2] = [30.0, SPAN_DB];
-/// Pauses that lie this far below the loudest are taken for noise, and gated.
+/// A floor that lies this far below the loudest, and is this steady, is taken for noise and gated.
 const PAUSE_DB: f32 = 30.0;
+const STEADY_DB: f32 = 2.5;
 
 /// Values for parameters, by id.
 pub fn settings(scales: &Scales, input: &[f32], rate: u32) -> Result<Vec<(&'static str, f32)>> {
@@ -19,14 +20,21 @@ pub fn settings(scales: &Scales, input: &[f32], rate: u32) -> Result<Vec<(&'stat
         "there was nothing to hear at the input"
     );
     let levels = || readings.iter().map(|reading| reading.db);
-    let ([floor_db], [top_db]) = (
-        quantiles(levels().collect(), [0.03]),
+    let ([floor_db, low_db], [top_db]) = (
+        quantiles(levels().collect(), [0.03, 0.12]),
         quantiles(levels().filter(|&db| db > GATE_DB).collect(), [0.998]),
     );
     let mut settings = vec![
         ("sensitivity", scales.top_db - top_db),
         ("range", (top_db - floor_db).clamp(RANGES_DB[0], RANGES_DB[1])),
-        ("gate", if top_db - floor_db > PAUSE_DB { floor_db + 6.0 } else { GATE_DB }),
+        (
+            "gate",
+            if top_db - floor_db > PAUSE_DB && low_db - floor_db < STEADY_DB {
+                floor_db + 6.0
+            } else {
+                GATE_DB
+            },
+        ),
     ];
     if scales.all.iter().any(|scale| scale.kind == Kind::Centroid) {
         let loud = readings

@@ -1,6 +1,7 @@
 //! Rustle Transfer: a NoiseBandNet learns a recording, and plays it from any loudness or curve.
 
 mod calibrate;
+mod company;
 pub mod data;
 #[cfg(feature = "editor")]
 mod editor;
@@ -18,7 +19,7 @@ use model::Model;
 use params::{KNOB_IDS, Params, SOURCE_IDS, Trigger};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_shell::{Factory, Input, Instrument, Job, Param, Patch, Values};
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
@@ -56,6 +57,8 @@ impl Instrument for Transfer {
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
     const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("trigger", "input")];
+    const WITH_SIDECHAIN: &'static [(&'static str, &'static str)] =
+        &[("trigger", "input"), (SOURCE_IDS[0], "side loudness")];
     const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[
         (KNOB_IDS[0], (SOURCE_IDS[0], "knob")),
         (KNOB_IDS[1], (SOURCE_IDS[1], "knob")),
@@ -86,7 +89,14 @@ impl Instrument for Transfer {
         patch.data.check(patch.sources.len())
     }
 
-    fn calibrate(sound: &Sound, input: &[f32], rate: u32) -> Result<Vec<(&'static str, f32)>> {
+    fn calibrate(
+        sound: &Sound,
+        values: &Values,
+        input: Input,
+        rate: u32,
+    ) -> Result<Vec<(&'static str, f32)>> {
+        let input =
+            if Params::from(values).sources()[0].bus() == Some(1) { input.sidechain } else { input.main };
         calibrate::settings(&sound.model.as_ref().context("there is no model")?.scales, input, rate)
     }
 

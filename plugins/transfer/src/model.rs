@@ -1,11 +1,12 @@
 //! A learned sound, and its file. docs/models.md describes the card.
 
 use crate::Transfer;
-use crate::scale::{Places, Scales};
+use crate::company::Company;
+use crate::scale::{Places, Scales, between};
 use anyhow::{Context, Result, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rustle_dsp::noise_bands::RATE;
-use rustle_neural::band_net::{BandNet, MAX_CONTROLS};
+use rustle_neural::band_net::BandNet;
 use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
 use rustle_shell::Instrument;
@@ -15,8 +16,6 @@ const STEPS_PER_PLACE: f32 = 8192.0;
 const TRIAL_FRAMES: usize = 16;
 /// Runtimes agree far more closely, except on a model that is all but silent.
 const TRIAL_TOLERANCE_DB: f64 = -20.0;
-/// Even places of the first control, at which the others' usual places are kept.
-const COMPANY_STEPS: usize = 41;
 
 #[derive(Clone)]
 pub struct Model {
@@ -30,12 +29,12 @@ pub struct Model {
     pub(crate) curves: Vec<Places>,
     /// How the loss fell in training.
     pub losses: Vec<f32>,
-    company: Vec<Places>,
+    pub(crate) company: Company,
 }
 
 impl Model {
     pub(crate) fn new(net: BandNet, scales: Scales, width: f32, curves: Vec<Places>) -> Self {
-        let company = company(&curves);
+        let company = Company::new(&curves);
         Self { net, scales, gain: 1.0, width, curves, losses: Vec::new(), company }
     }
 
@@ -121,33 +120,4 @@ impl Model {
     pub(crate) fn curves_at(&self, frame: f64) -> Places {
         between(&self.curves, frame)
     }
-
-    /// Where the controls usually were in the recording when the first one was at `place`.
-    pub(crate) fn company(&self, place: f32) -> Places {
-        between(&self.company, f64::from(place) * (COMPANY_STEPS - 1) as f64)
-    }
-}
-
-fn between(rows: &[Places], at: f64) -> Places {
-    let at = at.clamp(0.0, (rows.len() - 1) as f64);
-    let (from, to, share) = (rows[at as usize], rows[at.ceil() as usize], at.fract() as f32);
-    std::array::from_fn(|index| from[index] + share * (to[index] - from[index]))
-}
-
-fn company(curves: &[Places]) -> Vec<Places> {
-    let mut sums = [([0.0f64; MAX_CONTROLS], 0.0); COMPANY_STEPS];
-    for row in curves {
-        let (sum, count) = &mut sums[(row[0].clamp(0.0, 1.0) * (COMPANY_STEPS - 1) as f32).round() as usize];
-        sum.iter_mut().zip(row).for_each(|(sum, &place)| *sum += f64::from(place));
-        *count += 1.0;
-    }
-    let at = |step: usize| {
-        // A step that the recording never reached takes after its nearest neighbours.
-        let weight = |other: usize| 0.2f64.powi(step.abs_diff(other) as i32);
-        let total: f64 = (0..COMPANY_STEPS).map(|other| weight(other) * sums[other].1).sum();
-        std::array::from_fn(|index| {
-            ((0..COMPANY_STEPS).map(|other| weight(other) * sums[other].0[index]).sum::<f64>() / total) as f32
-        })
-    };
-    (0..COMPANY_STEPS).map(at).collect()
 }

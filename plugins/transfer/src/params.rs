@@ -97,6 +97,12 @@ pub enum Source {
     Curve,
 }
 
+impl Source {
+    pub fn bus(self) -> Option<usize> {
+        if let Self::Loudness(bus) | Self::Centroid(bus) = self { Some(bus) } else { None }
+    }
+}
+
 impl Params {
     pub fn trigger(&self) -> Trigger {
         [Trigger::Input, Trigger::Note, Trigger::Transport][self.trigger as usize]

@@ -129,3 +129,10 @@ impl Scales {
 pub fn opening(reading: Reading, gate_db: f32) -> f32 {
     ((reading.db - gate_db) / GATE_KNEE_DB + 1.0).clamp(0.0, 1.0).powi(2)
 }
+
+/// The places at a row that need not be whole.
+pub fn between(rows: &[Places], at: f64) -> Places {
+    let at = at.clamp(0.0, (rows.len() - 1) as f64);
+    let (from, to, share) = (rows[at as usize], rows[at.ceil() as usize], at.fract() as f32);
+    std::array::from_fn(|index| from[index] + share * (to[index] - from[index]))
+}

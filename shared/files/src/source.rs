@@ -99,6 +99,14 @@ impl Source {
         Ok(())
     }
 
+    /// Takes its bytes back from the library, or else from among `known` files, if it can.
+    pub fn embed<'a>(&mut self, mut known: impl Iterator<Item = &'a [u8]>) {
+        self.packed = self
+            .bytes()
+            .ok()
+            .or_else(|| known.find(|bytes| sha256(bytes) == self.sha256).map(Bytes::copy_from_slice));
+    }
+
     pub fn decode(&self, max_seconds: f64) -> Result<Audio> {
         let decode = || Decoder::from_bytes(self.bytes()?)?.read_all(max_seconds);
         decode().with_context(|| self.name.clone())

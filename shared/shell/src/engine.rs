@@ -172,6 +172,9 @@ impl<I: Instrument> Engine<I> {
     }
 
     pub fn set_values(&mut self, values: &Values) {
+        if values.0[param::seed::<I>()] != self.values.0[param::seed::<I>()] {
+            self.release_listeners();
+        }
         for (index, (old, &value)) in self.values.0.iter_mut().zip(&values.0).enumerate() {
             if std::mem::replace(old, value) != value {
                 self.tracer.report(|frame| Trace::Moved { frame, index, value });
@@ -188,9 +191,14 @@ impl<I: Instrument> Engine<I> {
 
     fn stop_unwanted_listener(&mut self) {
         if self.listener().is_none() {
-            let listeners = self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input);
-            listeners.for_each(|slot| slot.release(&mut self.tracer));
+            self.release_listeners();
         }
+    }
+
+    /// If one is still wanted, a new one starts with the next frame.
+    fn release_listeners(&mut self) {
+        let listeners = self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input);
+        listeners.for_each(|slot| slot.release(&mut self.tracer));
     }
 
     pub fn event(&mut self, event: Event) {
@@ -338,7 +346,9 @@ impl<I: Instrument> Engine<I> {
         self.tracer.frame += left.len() as u64;
         let newest = self.slots.iter().filter(|slot| slot.is_playing()).max_by_key(|slot| slot.order);
         let mark = newest.and_then(|slot| slot.voice.mark());
-        if let Some(mark) = mark.filter(|_| std::mem::replace(&mut self.mark, mark) != mark) {
+        if std::mem::replace(&mut self.mark, mark) != mark
+            && let Some(mark) = mark
+        {
             self.tracer.report(|_| Trace::Marked(mark));
         }
         sounded

@@ -62,10 +62,8 @@ impl Dry {
             let gap = self.share.map(|share| share - target).filter(|gap| gap.abs() > 1e-4);
             let share = *self.share.insert(gap.map_or(target, |gap| target + gap * (1.0 - self.smoothing)));
             let [dry_left, dry_right] = self.line[self.position];
-            // A hot input passes as it is when it is all that is heard, as through a bypass.
-            let most = if share == 1.0 { MAX_LEVEL } else { 1.0 };
-            *left = ((1.0 - share) * *left + share * dry_left).clamp(-most, most);
-            *right = ((1.0 - share) * *right + share * dry_right).clamp(-most, most);
+            (*left, *right) =
+                ((1.0 - share) * *left + share * dry_left, (1.0 - share) * *right + share * dry_right);
         }
     }
 }

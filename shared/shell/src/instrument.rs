@@ -21,6 +21,8 @@ pub trait Instrument: Sized + 'static {
     const MAX_SOURCE_SECONDS: f64;
     /// The settings that the command line's `--input` implies.
     const WITH_INPUT: &'static [(&'static str, &'static str)] = &[];
+    /// The same for `--sidechain` without `--input`.
+    const WITH_SIDECHAIN: &'static [(&'static str, &'static str)] = &[];
     /// What else the command line sets when it is told to set or automate the first of each.
     const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[];
     /// It has a main input as well as the sidechain, and hosts list it as an effect.
@@ -52,8 +54,13 @@ pub trait Instrument: Sized + 'static {
         bail!("{} does not learn from controls", Self::ID)
     }
 
-    /// Values for parameters, by id, that suit a stretch of mono input.
-    fn calibrate(_sound: &Self::Sound, _input: &[f32], _rate: u32) -> Result<Vec<(&'static str, f32)>> {
+    /// Values for parameters, by id, that suit a stretch of input. A bus that is not there is empty.
+    fn calibrate(
+        _sound: &Self::Sound,
+        _values: &Values,
+        _input: Input,
+        _rate: u32,
+    ) -> Result<Vec<(&'static str, f32)>> {
         bail!("{} has nothing to calibrate", Self::ID)
     }
 

@@ -153,11 +153,22 @@ impl<I: Instrument> Patch<I> {
     ) -> Result<Arc<Loaded<I>>> {
         self.check()?;
         let mut completed = (**self).clone();
+        // A rendered file has only its model's hash, and a project must have the model.
+        completed
+            .model
+            .iter_mut()
+            .for_each(|model| model.embed(I::FACTORY.iter().map(|factory| factory.file)));
         let sound = Job::guard(|| {
             I::train(&mut completed, job, watcher).and_then(|()| I::build(&mut completed, job))
         })?;
         Ok(Arc::new(Loaded {
-            patch: if completed == **self { self.clone() } else { Arc::new(completed) },
+            patch: if completed == **self
+                && self.model.as_ref().is_none_or(|model| model.embedded_bytes() > 0)
+            {
+                self.clone()
+            } else {
+                Arc::new(completed)
+            },
             sound,
             shortfall: job.take_shortfall(),
         }))

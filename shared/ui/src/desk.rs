@@ -103,7 +103,7 @@ impl<I: Instrument> Desk<I> {
     fn finish_load(&mut self) {
         if let Some(before) = self.replacing.take().filter(|before| !Arc::ptr_eq(before, &self.status.patch))
         {
-            self.history.record(Step { values: Vec::new(), patch: Some(before) });
+            self.history.record(Step { values: Vec::new(), patch: Some(before), keeps_model: false });
         }
     }
 
@@ -161,7 +161,7 @@ impl<I: Instrument> Desk<I> {
     pub fn end_gesture(&mut self) {
         let values = self.release();
         if !values.is_empty() {
-            self.record(Step { values, patch: None });
+            self.record(Step { values, patch: None, keeps_model: false });
         }
     }
 
@@ -197,25 +197,38 @@ impl<I: Instrument> Desk<I> {
                 self.drag(index, value);
             }
         }
-        let patch = step.patch.map(|patch| {
+        let patch = step.patch.map(|mut patch| {
             self.finish_load();
+            let latest = self.session.status().patch;
+            if step.keeps_model
+                && latest.sources == patch.sources
+                && (&latest.model, latest.lesson) != (&patch.model, patch.lesson)
+            {
+                patch = Arc::new(Patch {
+                    model: latest.model.clone(),
+                    lesson: latest.lesson,
+                    ..(*patch).clone()
+                });
+            }
             self.session.set_patch(patch);
             self.host.iter().for_each(|host| host.mark_modified());
             std::mem::replace(&mut self.status, self.session.status()).patch
         });
-        Step { values: self.release(), patch }
+        Step { values: self.release(), patch, keeps_model: step.keeps_model }
     }
 
     pub fn edit_patch(&mut self, change: impl FnOnce(&mut Patch<I>)) {
         let mut patch = (*self.status.patch).clone();
         change(&mut patch);
-        let undo = self.apply(Step { values: Vec::new(), patch: Some(Arc::new(patch)) });
+        let keeps_model =
+            (&patch.model, patch.lesson) == (&self.status.patch.model, self.status.patch.lesson);
+        let undo = self.apply(Step { values: Vec::new(), patch: Some(Arc::new(patch)), keeps_model });
         self.record(undo);
     }
 
     pub(crate) fn load_preset(&mut self, preset: &Preset<I>) {
         let values = preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect();
-        let undo = self.apply(Step { values, patch: Some(preset.patch.clone()) });
+        let undo = self.apply(Step { values, patch: Some(preset.patch.clone()), keeps_model: false });
         self.record(undo);
     }
 

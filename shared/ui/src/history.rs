@@ -12,6 +12,8 @@ const MAX_BYTES: usize = 512 << 20;
 pub struct Step<I: Instrument> {
     pub values: Vec<(usize, f32)>,
     pub patch: Option<Arc<Patch<I>>>,
+    /// The change leaves alone the model and its training, which may have moved on since.
+    pub keeps_model: bool,
 }
 
 pub struct History<I: Instrument> {

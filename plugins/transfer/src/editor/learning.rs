@@ -66,7 +66,8 @@ impl Learning {
         if teachers != patch.data.teachers {
             let data = Data { teachers, ..patch.data.clone() };
             if desk.report(data.check(patch.sources.len())).is_some() {
-                desk.edit_patch(|patch| patch.data = data);
+                // Training that went on would mix the old controls with the new.
+                desk.edit_patch(|patch| (patch.data, patch.lesson) = (data, None));
                 desk.notice = "Press Learn to train with these controls.".to_owned();
             }
         }
@@ -221,7 +222,7 @@ impl Learning {
 
         let save =
             Button::text("Save ONNX").flat().enabled(patch.model.is_some()).show(ui, row.cut_left(88.0, 0.0));
-        if save.on_hover_text("Writes the model as a file of its own in the Renders folder. The project and presets hold it anyway.").clicked() {
+        if save.on_hover_text("Writes the model as a file of its own in the Renders folder, without drawn note curves. The project and presets hold it anyway.").clicked() {
             let (stem, preset) = (text::file_name(&patch.name, 200), Preset::new(desk.values, patch));
             let saved = folders::renders().and_then(|folder| {
                 let names = (1..).map(|number| format!("{stem} {number}.{}", model::EXTENSION));

@@ -49,6 +49,15 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
         .and_then(|model| Model::load(&model.bytes().ok()?).ok())
         .filter(has_controls);
     let (from, mut random) = (if earlier.is_some() { done } else { 0.0 }, Random::new(done.to_bits().into()));
+    if patch.model.is_some() && patch.data.learned_from.is_empty() {
+        // The recordings take the place of a model that came without its own.
+        let name = std::path::Path::new(patch.sources[0].name()).file_stem().unwrap_or_default();
+        (patch.name, patch.credits) = (name.to_string_lossy().into_owned(), String::new());
+    }
+    if is_known && earlier.is_none() {
+        // They were drawn for other controls.
+        patch.data.curves = Default::default();
+    }
     let (net, losses) = match earlier {
         Some(model) => (model.net, if from > 0.0 { model.losses } else { Vec::new() }),
         None => {

@@ -14,8 +14,8 @@ use rustle_shell::Note;
 const USUAL_VELOCITY: f32 = 100.0 / 127.0;
 /// A knob or a drawn curve fades to silence under this place.
 const BOTTOM: f32 = 0.05;
-/// A model without loudness fades under this place when the input's loudness leads it, so that a
-/// microphone's hiss does not keep it running.
+/// Where the input does not set the level, the sound fades when the input's loudness is under this
+/// place, so that a microphone's hiss does not keep it running.
 const INPUT_BOTTOM: f32 = 0.3;
 /// The frames over which a curve's end fades out.
 const END_FRAMES: f64 = 12.0;
@@ -109,7 +109,7 @@ impl Controls {
         }
         let end =
             if goes_round { 1.0 } else { ((1.0 - self.progress) * frames / END_FRAMES).min(1.0) as f32 };
-        (self.life > 0.0 && end > 0.0).then(|| end * self.life * self.life)
+        (self.life > 0.0 && end > 0.0).then_some(end * self.life * self.life)
     }
 
     /// The next frame, unless the voice has ended.
@@ -133,13 +133,10 @@ impl Controls {
             if index < count { self.source(model, curves, params, index) } else { Source::Auto }
         });
 
-        let bus_of = |source: Source| {
-            if let Source::Loudness(bus) | Source::Centroid(bus) = source { Some(bus) } else { None }
-        };
         // Silence here is silence out.
-        let gated_bus = bus_of(sources[0]).or(self.follows_input.then_some(0));
+        let gated_bus = sources[0].bus().or(self.follows_input.then_some(0));
         let readings = [0, 1].map(|bus| {
-            let is_used = gated_bus == Some(bus) || sources.iter().any(|&source| bus_of(source) == Some(bus));
+            let is_used = gated_bus == Some(bus) || sources.iter().any(|&source| source.bus() == Some(bus));
             if is_used { self.followers[bus].read(speeds) } else { Reading::SILENCE }
         });
         gain *= gated_bus.map_or(1.0, |bus| scale::opening(readings[bus], params.gate));
@@ -162,8 +159,11 @@ impl Controls {
         let is_by_hand = sources[0] == Source::Knob || (sources[0] == Source::Curve && !curves[0].is_empty());
         if has_loudness && is_by_hand {
             gain *= (places[0] / BOTTOM).min(1.0);
-        } else if !has_loudness && matches!(sources[0], Source::Loudness(_)) {
-            gain *= db_to_gain(2.0 * SPAN_DB * (places[0] - INPUT_BOTTOM).clamp(-2.0, 0.0));
+        }
+        if let Some(bus) = gated_bus.filter(|_| !(has_loudness && matches!(sources[0], Source::Loudness(_))))
+        {
+            let heard = scales.loudness_place(readings[bus].db + params.sensitivity, params.range);
+            gain *= db_to_gain(2.0 * SPAN_DB * (heard - INPUT_BOTTOM).clamp(-2.0, 0.0));
         }
         if has_loudness {
             places[0] += 2.0 * gain_to_db(self.velocity) / SPAN_DB;
@@ -171,10 +171,15 @@ impl Controls {
             (places[0], gain) = (places[0] * self.velocity, gain * self.velocity);
         }
         places[0] += params.offset / 100.0;
-        let company = model.company(places[0]);
-        (0..count)
-            .filter(|&index| sources[index] == Source::Auto)
-            .for_each(|index| places[index] = company[index]);
+        let [low, usual, high] = model.company.at(places[0]);
+        for index in 1..count {
+            places[index] = match sources[index] {
+                Source::Auto => usual[index],
+                // The network has no sound for a loud, dark input if the recording never was both.
+                Source::Centroid(_) => places[index].min(high[index]).max(low[index]),
+                _ => places[index],
+            };
+        }
         Some(Frame { places, gain })
     }
 }

@@ -9,7 +9,7 @@ use rustle_dsp::noise_bands;
 const SLACK: f32 = 2.0;
 /// A running mean takes in this much of each frame, which makes it about 7 ms long.
 const SPEED: f32 = 0.1;
-const MAX_CORRECTION: f32 = 300.0;
+const MAX_CORRECTION: f32 = 1000.0;
 
 #[derive(Default)]
 pub struct Leash {

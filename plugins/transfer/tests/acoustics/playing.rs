@@ -2,7 +2,7 @@ use crate::support::*;
 use rustle_dsp::{dot, peak};
 use rustle_files::curve::Curve;
 use rustle_shell::offline::Score;
-use rustle_shell::{Instrument, Patch, param};
+use rustle_shell::{Input, Instrument, Patch, Values, param};
 use rustle_transfer::Transfer;
 
 fn note(velocity: u8, take: u64, hold_s: f64) -> Score {
@@ -77,7 +77,15 @@ fn sensitivity_range_offset_gate_and_the_times_shape_what_is_followed() {
 #[test]
 fn calibration_brings_a_quiet_input_to_the_top_of_the_model() {
     let input = noise(3.0, |time_s| if time_s.fract() < 0.5 { -45.0 } else { -85.0 });
-    let settings = Transfer::calibrate(&MACHINE.sound, &input, RATE).unwrap();
+    let calibrate = |main: &[f32]| {
+        Transfer::calibrate(
+            &MACHINE.sound,
+            &Values::defaults::<Transfer>(),
+            Input { main, sidechain: &[] },
+            RATE,
+        )
+    };
+    let settings = calibrate(&input).unwrap();
     let typed: Vec<_> = settings
         .iter()
         .map(|(id, value)| (*id, param::find::<Transfer>(id).unwrap().1.snap((*value).into()).to_string()))
@@ -86,7 +94,9 @@ fn calibration_brings_a_quiet_input_to_the_top_of_the_model() {
         follow(&MACHINE, &typed.iter().map(|(id, value)| (*id, value.as_str())).collect::<Vec<_>>(), &input);
     assert_near(level_db(between(&out, 1.05, 1.45)), -23.0, 4.0);
     assert!(level_db(between(&out, 1.6, 1.95)) < -80.0);
-    assert!(Transfer::calibrate(&MACHINE.sound, &[0.0; SECOND], RATE).is_err());
+    assert!(calibrate(&[0.0; SECOND]).is_err());
+    let crescendo = calibrate(&noise(3.0, |time_s| -60.0 + 14.0 * time_s)).unwrap();
+    assert!(crescendo.contains(&("gate", -100.0)) && !settings.contains(&("gate", -100.0)));
 }
 
 #[test]
@@ -113,6 +123,15 @@ fn a_control_follows_the_sidechain_a_knob_or_a_drawn_curve() {
         assert_near(strongest_hz(between(&out.channels[0], 0.2, 0.9)), 400.0, 12.0);
         assert_near(strongest_hz(between(&out.channels[0], 1.2, 1.9)), 3000.0, 12.0);
         assert_eq!(peak(between(&out.channels[0], 2.2, 2.9)), 0.0);
+    }
+}
+
+#[test]
+fn hiss_does_not_keep_a_sound_running_that_its_loudness_does_not_set() {
+    let input = noise(2.0, |time_s| if time_s < 1.0 { -30.0 } else { -85.0 });
+    for source in ["knob", "centroid", "curve"] {
+        let out = follow(&MACHINE, &[("source_1", source)], &input);
+        assert!(level_db(between(&out, 1.1, 1.4)) < level_db(between(&out, 0.1, 0.4)) - 35.0, "{source}");
     }
 }
 

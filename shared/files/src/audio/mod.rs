@@ -58,6 +58,14 @@ impl Audio {
         Ok(Self { rate, channels: self.channels.iter().map(convert).collect() })
     }
 
+    /// The mean of its channels.
+    pub fn mono(&self) -> Vec<f32> {
+        let count = self.channels.len() as f32;
+        (0..self.frames())
+            .map(|n| self.channels.iter().map(|channel| channel[n]).sum::<f32>() / count)
+            .collect()
+    }
+
     /// Left and right. Mono goes to both, as do the centre and LFE of the usual surround layouts.
     /// Other channels go to left and right in turn.
     pub fn stereo(&self) -> [Vec<f32>; 2] {

@@ -20,8 +20,10 @@ pub struct BandNet {
     pub layers: Vec<Layer>,
 }
 
-/// The same order, for anything that there is one of per layer.
-fn split<T>(all: &[T]) -> (&[[T; 2]], &[T; 2], &[[T; 2]], &T) {
+type Pair = [Layer; 2];
+
+/// The encoders, the GRU, the decoder's blocks and the bands.
+fn split(all: &[Layer]) -> (&[Pair], &Pair, &[Pair], &Layer) {
     let (pairs, rest) = all.as_chunks::<2>();
     let (encoders, later) = pairs.split_at(pairs.len() - DECODERS - 1);
     (encoders, &later[0], &later[1..], &rest[0])

@@ -246,7 +246,9 @@ fn focus_on_opening(field: &Response, just_opened: bool) {
 }
 
 fn save<I: Instrument>(mut preset: Preset<I>, name: String) -> Result<Done<I>> {
-    Arc::make_mut(&mut preset.patch).name.clone_from(&name);
+    let patch = Arc::make_mut(&mut preset.patch);
+    // A model that is still learning is saved as it stands.
+    (patch.name, patch.lesson) = (name.clone(), None);
     let path = folders::presets(I::ID)?.join(format!("{name}.{}", Preset::<I>::EXTENSION));
     if let Ok(replaced) = std::fs::read(&path) {
         rustle_files::disk::write(&path.with_added_extension("bak"), &replaced)?;
