@@ -78,9 +78,16 @@ def transfer(window: Window) -> None:
     save(window, "transfer-learn")
 
 
+def steps(window: Window) -> None:
+    fill_the_strip(window)
+    window.click(editor.PLAY)
+    window.do("sleep 4")
+    save(window, "steps")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer]:
+    for instrument in [impact, texture, transfer, steps]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import onnx
+from bands import BANDS, HOP, RATE, edges_hz, powers
 from checkpoint import Checkpoint, CheckpointError
 from numpy.typing import NDArray
 
 # Any model serves for the graph, which differs only in its weights and the number of controls.
 TEMPLATE = Path(__file__).resolve().parent.parent / "models" / "transfer" / "power-drill.onnx"
-RATE, HOP, WIDTH, BANDS, MAX_CONTROLS = 44_100, 32, 128, 2048, 4
+WIDTH, MAX_CONTROLS = 128, 4
 # A control is measured at this many steps, after this many frames at each.
 STEPS, SETTLING_FRAMES = 33, 128
 STEPS_PER_PLACE, NOTE_S = 8192, 2
@@ -56,9 +57,7 @@ def sweep(model: onnx.ModelProto, controls: int, moved: int) -> tuple[list[float
     import onnxruntime
 
     session = onnxruntime.InferenceSession(model.SerializeToString())
-    edges = np.concatenate(
-        [[0], np.linspace(20, RATE / 8, 1024)[:-1], np.geomspace(RATE / 8, 22_020, 1024), [RATE / 2]]
-    )
+    edges = edges_hz()
     widths, centres = np.diff(edges), (edges[1:] + edges[:-1]) / 2
     levels, octaves = [], []
     for value in np.linspace(0, 1, STEPS):
@@ -66,7 +65,7 @@ def sweep(model: onnx.ModelProto, controls: int, moved: int) -> tuple[list[float
         frames[:, moved] = value
         inputs = {"controls": frames, "state": np.zeros((1, 1, WIDTH), np.float32)}
         amplitudes = session.run(["amplitudes"], inputs)[0][-1].astype(float)
-        levels.append(10 * np.log10((0.092 * amplitudes) ** 2 @ (widths / widths[1]) + 1e-13))
+        levels.append(10 * np.log10(amplitudes**2 @ powers() + 1e-13))
         magnitudes = amplitudes * widths * (centres < 16_000)
         octaves.append(np.log2(magnitudes @ centres / magnitudes.sum()))
     return levels, octaves

@@ -1,9 +1,8 @@
 """Measures Rustle Impact against real single hits, and fails if a figure misses its goal.
 
-Usage: impact_figures.py CORPUS MEASURES [EVERY]
+Usage: impact_figures.py CORPUS [EVERY]
 
-CORPUS holds `impacts/<material>/`. MEASURES is the folder of a `measures.py` with `load`, `onsets` and
-`hit_distance`. With EVERY, only one file in that many is measured.
+CORPUS holds `impacts/<material>/`.With EVERY, only one file in that many is measured.
 """
 
 import os
@@ -17,6 +16,7 @@ from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from measures import hit_distance, load, onsets
 
 RUSTLE = Path(__file__).resolve().parent.parent / os.environ.get("CARGO_TARGET_DIR", "target") / "release" / "rustle"
 RINGING = {"bell", "ceramic", "glass", "metal"}
@@ -31,8 +31,6 @@ def is_held_out(path: Path) -> bool:
 
 def distances(path: Path) -> tuple[float, float, float]:
     """Modes alone from the source, default takes from the source, and takes from each other."""
-    from measures import hit_distance, load
-
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         render: list[str | Path] = [RUSTLE, "render", "impact", "--seconds", "2", "-o"]
@@ -50,8 +48,6 @@ def distances(path: Path) -> tuple[float, float, float]:
 
 
 def main(corpus: Path, every: int) -> bool:
-    from measures import load, onsets
-
     held_out = [path for path in sorted(corpus.glob("impacts/*/*")) if is_held_out(path)]
     hits = [path for path in held_out[::every] if len(onsets(load(path))) == 1]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -69,7 +65,6 @@ def main(corpus: Path, every: int) -> bool:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4):
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    sys.path.append(sys.argv[2])
-    sys.exit(0 if main(Path(sys.argv[1]), int(sys.argv[3]) if sys.argv[3:] else 1) else "A figure missed its goal.")
+    sys.exit(0 if main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 1) else "A figure missed its goal.")

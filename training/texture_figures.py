@@ -1,8 +1,8 @@
 """Measures Rustle Texture on real recordings, and fails if a figure misses its goal.
 
-Usage: texture_figures.py CORPUS MEASURES [SELECTION...]
+Usage: texture_figures.py CORPUS [SELECTION...]
 
-CORPUS holds `textures/<kind>/`. MEASURES is the folder of a `measures.py` with `load` and `texture`.
+CORPUS holds `textures/<kind>/`.
 """
 
 import os
@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from impact_figures import RUSTLE
+from measures import load, texture
 
 SELECTIONS = ["fresh", "paper", "mfcc", "random"]
 
@@ -27,8 +28,6 @@ def is_held_out(path: Path) -> bool:
 
 
 def measure(selection: str, path: Path) -> list[float]:
-    from measures import load, texture
-
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "out.wav")
         flags = ["--seconds", "60", "--set", f"selection={selection}"]
@@ -54,7 +53,6 @@ def main(corpus: Path, selections: list[str]) -> bool:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
-    sys.path.append(sys.argv[2])
-    sys.exit(0 if main(Path(sys.argv[1]), sys.argv[3:] or SELECTIONS) else "A figure missed its goal.")
+    sys.exit(0 if main(Path(sys.argv[1]), sys.argv[2:] or SELECTIONS) else "A figure missed its goal.")

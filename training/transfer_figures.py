@@ -1,8 +1,8 @@
 """Measures Rustle Transfer on real recordings, and fails if a figure misses its goal.
 
-Usage: transfer_figures.py CORPUS MEASURES [COUNT]
+Usage: transfer_figures.py CORPUS [COUNT]
 
-MEASURES is the folder of a `measures.py` with `load`, `rebuilt` and `follow`. Each of the first COUNT recordings is
+Each of the first COUNT recordings is
 learned in the default budget. The speech comes from `espeak-ng`.
 """
 
@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from impact_figures import RUSTLE
+from measures import RATE, follow, load, rebuilt
 
 # None of these was used in tuning, or for a factory model.
 RECORDINGS = [
@@ -34,8 +35,6 @@ SENTENCE = "Bring the ladder round to the back, quickly! She says the shutters a
 
 
 def make_drivers(corpus: Path, folder: Path) -> list[Path]:
-    from measures import RATE, load
-
     speech, drums = folder / "speech.wav", folder / "drums.wav"
     subprocess.run(["espeak-ng", "-w", speech, SENTENCE], check=True)
     hits, random = [load(path)[:RATE] for path in sorted(corpus.glob("impacts/drum/*"))], np.random.default_rng(1)
@@ -54,14 +53,10 @@ def play(sound: list[str | Path], driver: Path, *flags: str) -> Path:
 
 
 def follows(sound: list[str | Path], drivers: list[Path]) -> list[float]:
-    from measures import follow, load
-
     return [follow(load(driver), load(play(sound, driver))) for driver in drivers]
 
 
 def measure(path: Path, drivers: list[Path], folder: Path) -> list[float]:
-    from measures import load, rebuilt
-
     audio, rate = soundfile.read(path)
     split = int(min(LEARNED_SHARE * len(audio), MAX_LEARNED_S * rate))
     learned, later, model = folder / "learned.wav", folder / "later.wav", folder / "model.onnx"
@@ -95,8 +90,7 @@ def main(corpus: Path, count: int) -> bool:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (3, 4):
+    if len(sys.argv) not in (2, 3):
         sys.exit(__doc__)
-    sys.path.append(sys.argv[2])
-    count = int(sys.argv[3]) if len(sys.argv) == 4 else len(RECORDINGS)
+    count = int(sys.argv[2]) if len(sys.argv) == 3 else len(RECORDINGS)
     sys.exit(0 if main(Path(sys.argv[1]), count) else "A figure missed its goal.")

@@ -27,6 +27,9 @@ pub struct Options {
     /// Whose recordings these are
     #[arg(long, default_value = "", hide_default_value = true)]
     credits: String,
+    /// Also write what the network learns from, for a trainer outside Rustle
+    #[arg(long, value_name = "FILE")]
+    material: Option<PathBuf>,
     /// Store a parameter with the model
     #[arg(long, value_name = "PARAM=VALUE")]
     set: Vec<String>,
@@ -66,6 +69,11 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             }
             (result, _) => result?,
         };
+        options
+            .material
+            .iter()
+            .try_for_each(|path| model::write_material(&patch, path, job))
+            .context("--material")?;
         patch.name = options.name.clone().unwrap_or(patch.name);
         patch.credits += &options.credits;
         let preset = Preset::new(values, patch);
@@ -75,9 +83,5 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
 
 fn control(flag: &str) -> Result<(String, Option<Curve>)> {
     let Some((name, path)) = flag.split_once('=') else { return Ok((flag.to_owned(), None)) };
-    let value = |cell: &str| {
-        let number = text::number(cell).map(|(value, _)| value as f32).filter(|value| value.abs() < 1e30);
-        number.with_context(|| format!("\"{}\" is not a number", text::excerpt(cell)))
-    };
-    Ok((name.to_owned(), Some(Curve::read(path.as_ref(), value)?)))
+    Ok((name.to_owned(), Some(Curve::read(path.as_ref(), text::finite)?)))
 }

@@ -65,6 +65,7 @@ enum Id {
     Impact,
     Texture,
     Transfer,
+    Steps,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -74,6 +75,7 @@ macro_rules! with_instrument {
         match $id {
             $crate::Id::Impact => $($function)::+::<rustle_impact::Impact>($($argument),*),
             $crate::Id::Texture => $($function)::+::<rustle_texture::Texture>($($argument),*),
+            $crate::Id::Steps => $($function)::+::<rustle_steps::Steps>($($argument),*),
             $crate::Id::Transfer => $($function)::+::<rustle_transfer::Transfer>($($argument),*),
         }
     };

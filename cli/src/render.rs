@@ -29,6 +29,9 @@ pub struct Options {
     /// Move a parameter along rows of seconds and value
     #[arg(long, value_name = "PARAM=CURVE.csv")]
     automate: Vec<String>,
+    /// Take a step's force from rows of seconds and value, or from a force plate's export
+    #[arg(long, value_name = "FILE")]
+    curve: Option<PathBuf>,
     /// Play this file instead of note 60 at velocity 100
     #[arg(long, value_name = "FILE.mid")]
     midi: Option<PathBuf>,
@@ -246,6 +249,9 @@ impl Options {
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,
         };
+        if let Some(path) = &self.curve {
+            I::set_curve(Arc::make_mut(&mut preset.patch), path).context("--curve")?;
+        }
         let has_recording = self.sources.iter().any(|path| !preset::is_preset_or_model(path));
         if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && has_recording) {
             Arc::make_mut(&mut preset.patch).lesson = Some(Lesson::new(budget_s));

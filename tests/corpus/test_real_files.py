@@ -3,9 +3,11 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 import soundfile
-from suite import run
+from scipy import signal
+from suite import render, run
 from test_formats import assert_reads_like_libsndfile
 
 CORPUS = Path(os.environ["RUSTLE_CORPUS"])
@@ -34,3 +36,10 @@ def test_plays_or_says_why_not(path, tmp_path):
         assert path.name in result.stderr and ("silent" in result.stderr or "too short" in result.stderr)
     else:
         assert 0.01 < abs(soundfile.read(tmp_path / "out.wav")[0]).max() < 1
+
+
+@pytest.mark.parametrize("path", sorted(CORPUS.glob("grf/*/*")), ids=lambda path: path.name)
+def test_a_force_plates_export_gives_one_step_with_the_humps_of_its_gait(path, tmp_path):
+    curve = np.array(render(tmp_path, "steps", "--curve", path)[1]["patch"]["data"]["curve"]["points"])[:, 1]
+    humps = signal.find_peaks(curve, height=0.6, prominence=0.08)[0]
+    assert len(humps) == (2 if path.parent.name == "walk" else 1) and max(curve[0], curve[-1]) < 0.04

@@ -7,6 +7,7 @@ mod picture;
 mod presets;
 mod rig;
 mod sources;
+mod steps;
 mod takes;
 mod texture;
 mod transfer;
@@ -58,6 +59,9 @@ fn main() -> std::process::ExitCode {
         transfer::the_input_is_drawn_and_calibrated_to,
         transfer::a_curve_is_drawn_played_and_dragged_out,
         transfer::a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control,
+        steps::handles_shape_the_step_and_the_trail_changes_feet,
+        steps::a_drawn_or_imported_curve_is_heard_on_the_next_step,
+        steps::the_pad_presses_on_the_ground,
         takes::a_dragged_take_is_exactly_what_was_played,
         takes::a_clicked_take_is_heard_and_recalls_itself,
         takes::export_writes_numbered_takes_and_replaces_none,

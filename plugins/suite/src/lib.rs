@@ -10,6 +10,7 @@ pub use plugin::Rustle;
 
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
+use rustle_steps::Steps;
 use rustle_texture::Texture;
 use rustle_transfer::Transfer;
 
@@ -28,4 +29,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact, Texture, Transfer);
+export!(Impact, Texture, Transfer, Steps);

@@ -126,7 +126,7 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
             buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
             return ProcessStatus::Normal;
         };
-        active.catch_up(&self.params);
+        active.catch_up(&self.params, context.transport().tempo);
         let (position, rate) =
             (active.position(context.transport(), frames), context.transport().sample_rate);
         active.live.engine.set_transport(position.map(|start| Event::moment(start, rate)));
@@ -150,14 +150,16 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
 
 impl<I: Editable> Active<I> {
     /// Takes up a new sound and changed parameters.
-    fn catch_up(&mut self, params: &HostParams<I>) {
+    fn catch_up(&mut self, params: &HostParams<I>, tempo: Option<f64>) {
         for (index, (spec, param)) in param::all::<I>().zip(&params.all).enumerate() {
             let place = param.place(true);
             if std::mem::replace(&mut self.places[index], place) != place {
                 self.values.0[index] = spec.denormalise(place);
             }
         }
-        self.live.catch_up(&self.values, self.offline);
+        let tempo = tempo.filter(|tempo| tempo.is_normal());
+        self.live
+            .catch_up(&tempo.map_or(self.values, |tempo| I::in_tempo(&self.values, tempo)), self.offline);
     }
 
     /// Where this block starts, if the transport runs. When automation splits a block and the host

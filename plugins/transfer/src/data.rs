@@ -14,8 +14,6 @@ pub const MAX_NAME_CHARS: usize = 40;
 pub struct Data {
     /// The controls that the next training will have.
     pub teachers: Vec<Teacher>,
-    /// The hashes of the recordings that the model was trained on.
-    pub learned_from: Vec<String>,
     /// For each control, what a note plays in place of the learned curve, from 0 to 1 on both axes.
     pub curves: [Curve; MAX_CONTROLS],
 }
@@ -56,17 +54,12 @@ impl Teacher {
 
 impl Default for Data {
     fn default() -> Self {
-        Self {
-            teachers: vec![Teacher::Loudness, Teacher::Centroid],
-            learned_from: Vec::new(),
-            curves: Default::default(),
-        }
+        Self { teachers: vec![Teacher::Loudness, Teacher::Centroid], curves: Default::default() }
     }
 }
 
 impl Data {
-    pub fn check(&self, sources: usize) -> Result<()> {
-        ensure!(self.learned_from.len() <= sources, "it lacks recordings that it was learned from");
+    pub fn check(&self) -> Result<()> {
         ensure!(self.curves.iter().all(Curve::is_within_unit_square), "a note's curve is out of range");
         let count = self.teachers.len();
         ensure!(

@@ -74,19 +74,22 @@ impl Instrument for Transfer {
     type Voice = voice::TransferVoice;
 
     fn check(patch: &Patch<Self>) -> Result<()> {
-        patch.data.check(patch.sources.len())?;
-        let embedded = patch.model.as_ref().filter(|model| model.embedded_bytes() > 0);
-        embedded.map_or(Ok(()), |model| Model::check(&model.bytes()?))
+        patch.data.check()?;
+        patch.check_model(Model::check)
     }
 
     fn train(patch: &mut Patch<Self>, job: &Job, watcher: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
         learn::run(patch, job, watcher)
     }
 
+    fn material(patch: &Patch<Self>, job: &Job) -> Result<Vec<rustle_neural::onnx::Tensor>> {
+        learn::material(patch, job)
+    }
+
     fn set_controls(patch: &mut Patch<Self>, controls: Vec<(String, Option<Curve>)>) -> Result<()> {
         patch.data.teachers = controls.into_iter().map(data::Teacher::named).collect::<Result<_>>()?;
         patch.data.teachers.sort_by_key(|teacher| *teacher != data::Teacher::Loudness);
-        patch.data.check(patch.sources.len())
+        patch.data.check()
     }
 
     fn calibrate(
@@ -102,12 +105,9 @@ impl Instrument for Transfer {
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
         let source = patch.model.as_ref().context("there is no model, and no recording to learn one from")?;
-        // The model still plays without its recordings, but it cannot learn more.
-        for source in patch.sources.iter().chain([source]).filter(|source| source.embedded_bytes() == 0) {
-            let _ = source.bytes().map_err(|error| job.fall_short(&error.context(source.name().to_owned())));
-        }
+        patch.report_missing(job);
         let model = source.bytes().ok().map(|bytes| Model::load(&bytes)).transpose()?;
-        let mut lineage = patch.data.learned_from.clone();
+        let mut lineage = patch.learned_from.clone();
         if lineage.is_empty() {
             lineage.push(source.hash().to_owned());
         }

@@ -1,6 +1,7 @@
 //! Signal processing for the Rustle suite. Nothing here touches a file, a thread or a window.
 
 pub mod aligned;
+pub mod bubbles;
 pub mod clip;
 pub mod damped;
 pub mod fast;

@@ -118,7 +118,7 @@ fn without_comment(line: &str) -> &str {
     if word == word.to_uppercase() && word.contains(['!', '?', '/']) { line } else { before }
 }
 
-fn delimiter(line: &str) -> u8 {
+pub(crate) fn delimiter(line: &str) -> u8 {
     let spaced_decimal_commas = line.split_whitespace().count() == 2
         && line
             .split_whitespace()
@@ -128,7 +128,7 @@ fn delimiter(line: &str) -> u8 {
 }
 
 /// The line's cells, without empty ones at either end.
-fn split(line: &str, delimiter: u8) -> Vec<String> {
+pub(crate) fn split(line: &str, delimiter: u8) -> Vec<String> {
     let mut cells: Vec<String> = if delimiter == b' ' {
         line.split_whitespace().map(String::from).collect()
     } else if line.contains('"') {

@@ -8,6 +8,7 @@ pub mod broadcast;
 pub mod curve;
 pub mod disk;
 pub mod folders;
+pub mod force_plate;
 pub mod layout;
 pub mod midi;
 pub mod source;

@@ -26,6 +26,12 @@ pub fn number(text: &str) -> Option<(f64, &str)> {
     value.is_finite().then_some((value, unit.trim()))
 }
 
+/// A number in any unit, small enough to do sums with.
+pub fn finite(text: &str) -> anyhow::Result<f32> {
+    let value = number(text).map(|(value, _)| value as f32).filter(|value| value.abs() < 1e30);
+    value.ok_or_else(|| anyhow::anyhow!("\"{}\" is not a number", excerpt(text)))
+}
+
 /// `text` on one line and short enough to quote in a message.
 pub fn excerpt(text: &str) -> String {
     let mut short: String = text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();

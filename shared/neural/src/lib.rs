@@ -4,9 +4,12 @@
 pub mod band_net;
 pub mod card;
 mod file;
+mod known;
 pub mod layers;
+pub mod mlp;
 pub mod onnx;
 pub mod optimiser;
+pub mod prove;
 pub mod runtime;
 
 pub use card::Card;

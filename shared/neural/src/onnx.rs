@@ -140,6 +140,10 @@ impl Model {
             metadata_props: Vec::new(),
         }
     }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        self.encode_to_vec()
+    }
 }
 
 impl Graph {

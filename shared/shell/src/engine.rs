@@ -89,6 +89,8 @@ pub struct Engine<I: Instrument> {
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
     pub(crate) listening_take: u64,
+    /// As in [`Note`], for the next.
+    pub(crate) turn: u32,
     /// As in [`Note`]. With either, limiting is left to the caller, who has the other channels or the loop's end.
     pub(crate) pair: Option<usize>,
     pub(crate) loop_s: Option<f64>,
@@ -124,6 +126,7 @@ impl<I: Instrument> Engine<I> {
             notes_started: 0,
             counter: 0,
             listening_take: 0,
+            turn: 0,
             pair: None,
             loop_s: None,
             rolling: None,
@@ -148,7 +151,7 @@ impl<I: Instrument> Engine<I> {
             slot.let_go(&mut self.tracer);
             slot.sound = None;
         }
-        (self.pedals, self.counter, self.cut, self.rolling) = (0, 0, [0.0; 2], None);
+        (self.pedals, self.counter, self.turn, self.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
         self.limiter.reset();
         self.dry.reset();
     }
@@ -273,7 +276,8 @@ impl<I: Instrument> Engine<I> {
             self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side]);
         }
         slot.let_go(&mut self.tracer);
-        let take = Take { key: keys.key.unwrap_or(60), velocity, moment, ..Take::default() };
+        let take = Take { key: keys.key.unwrap_or(60), velocity, moment, turn: self.turn, ..Take::default() };
+        self.turn = self.turn.wrapping_add((hold != Hold::Input).into());
         slot.voice.start(
             &sound.sound,
             &self.values,

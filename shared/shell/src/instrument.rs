@@ -5,6 +5,7 @@ use anyhow::{Result, bail};
 use rustle_dsp::random::Random;
 use rustle_files::curve::Curve;
 use rustle_files::layout::Layout;
+use rustle_neural::onnx::Tensor;
 use serde::{Serialize, de::DeserializeOwned};
 
 pub trait Instrument: Sized + 'static {
@@ -49,9 +50,19 @@ pub trait Instrument: Sized + 'static {
         Ok(())
     }
 
+    /// What `train` learns from, for a trainer outside Rustle.
+    fn material(_patch: &Patch<Self>, _job: &Job) -> Result<Vec<Tensor>> {
+        bail!("{} trains no network", Self::ID)
+    }
+
     /// Names the controls to train with: features by their names, or curves over the recordings.
     fn set_controls(_patch: &mut Patch<Self>, _controls: Vec<(String, Option<Curve>)>) -> Result<()> {
         bail!("{} does not learn from controls", Self::ID)
+    }
+
+    /// Takes the curve that its picture draws from a file.
+    fn set_curve(_patch: &mut Patch<Self>, _path: &std::path::Path) -> Result<()> {
+        bail!("{} has no curve to import", Self::ID)
     }
 
     /// Values for parameters, by id, that suit a stretch of input. A bus that is not there is empty.
@@ -85,6 +96,11 @@ pub trait Instrument: Sized + 'static {
     /// An effect's share of unchanged input in its output.
     fn dry(_values: &Values) -> f32 {
         0.0
+    }
+
+    /// The values as the host's tempo changes them.
+    fn in_tempo(values: &Values, _beats_per_minute: f64) -> Values {
+        *values
     }
 
     /// Whether a voice should run without a note, to follow the input.
@@ -132,6 +148,8 @@ pub struct Note {
     pub pitch: f32,
     /// All of this take's randomness.
     pub random: Random,
+    /// The notes played before it, for what must alternate.
+    pub turn: u32,
     /// This is the voice that follows the input or the transport, not a played note.
     pub listening: bool,
     /// The voice plays channels `2 * pair` and the next, in place of stereo. Nothing else may differ.

@@ -1,9 +1,9 @@
 //! A preset as an ONNX model, whose card has its name, credits and settings.
 
-use crate::{Instrument, Patch, Preset, Values};
+use crate::{Instrument, Job, Patch, Preset, Values};
 use anyhow::{Context, Result, ensure};
 use rustle_files::{Source, disk, text};
-use rustle_neural::{Card, LIMIT_MB, ModelFile};
+use rustle_neural::{Card, LIMIT_MB, ModelFile, onnx};
 use std::path::Path;
 
 pub const EXTENSION: &str = "onnx";
@@ -60,4 +60,14 @@ pub fn refuse_other_file(path: &Path) -> Result<()> {
         path.display()
     );
     Ok(())
+}
+
+/// Writes [`Instrument::material`] as the tensors of an ONNX file that has no nodes.
+pub fn write_material<I: Instrument>(patch: &Patch<I>, path: &Path, job: &Job) -> Result<()> {
+    refuse_other_file(path)?;
+    disk::write(
+        path,
+        &onnx::Model::new(onnx::Graph { initializer: I::material(patch, job)?, ..Default::default() })
+            .to_bytes(),
+    )
 }

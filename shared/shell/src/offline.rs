@@ -31,6 +31,8 @@ pub struct Score {
     pub sidechain: Option<Arc<Audio>>,
     /// Which take the voice that follows the input plays.
     pub listening_take: u64,
+    /// [`crate::Note::turn`] for its first note.
+    pub turn: u32,
     /// The length of the render. `None` ends it when the sound ends.
     pub seconds: Option<f64>,
     /// Its one note is a seamless loop of `seconds`.
@@ -58,6 +60,7 @@ impl Score {
         Self {
             moves,
             looped,
+            turn: take.turn,
             seconds: looped.then_some(hold_s),
             ..Self::note(take.key, take.velocity, take.moment, hold_s)
         }
@@ -115,7 +118,7 @@ impl<I: Instrument> Performer<I> {
         engine.set_sound(self.loaded.clone());
         let loop_frames = score.seconds.filter(|_| score.looped).map(|seconds| frame(seconds, self.rate));
         engine.loop_s = loop_frames.map(|frames| frames as f64 / f64::from(self.rate));
-        (engine.listening_take, engine.pair) = (score.listening_take, pair);
+        (engine.listening_take, engine.turn, engine.pair) = (score.listening_take, score.turn, pair);
         engine
     }
 

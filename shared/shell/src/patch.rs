@@ -1,7 +1,6 @@
 //! Everything that makes a sound, apart from the parameters.
 
-use crate::offline::MAX_SECONDS;
-use crate::{Instrument, Job};
+use crate::{Instrument, Job, Lesson};
 use anyhow::{Result, ensure};
 use rustle_files::Source;
 use rustle_files::source::EMBED_LIMIT_BYTES;
@@ -30,32 +29,13 @@ pub struct Patch<I: Instrument> {
     /// An ONNX file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub model: Option<Source>,
+    /// The hashes of the sources that the model was trained on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub learned_from: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lesson: Option<Lesson>,
     #[serde(default)]
     pub data: I::Data,
-}
-
-/// Training that is still to be done.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Lesson {
-    /// The most that the whole of it may take.
-    pub budget_s: f64,
-    /// From 0 to 1.
-    #[serde(default)]
-    pub done: f32,
-}
-
-impl Lesson {
-    pub const USUAL: Self = Self::new(60.0);
-
-    pub const fn new(budget_s: f64) -> Self {
-        Self { budget_s, done: 0.0 }
-    }
-
-    fn is_possible(&self) -> bool {
-        self.budget_s > 0.0 && self.budget_s <= MAX_SECONDS && (0.0..=1.0).contains(&self.done)
-    }
 }
 
 impl<I: Instrument> Default for Patch<I> {
@@ -66,6 +46,7 @@ impl<I: Instrument> Default for Patch<I> {
             tags: String::new(),
             sources: Vec::new(),
             model: None,
+            learned_from: Vec::new(),
             lesson: None,
             data: Default::default(),
         }
@@ -80,6 +61,7 @@ impl<I: Instrument> Clone for Patch<I> {
             tags: self.tags.clone(),
             sources: self.sources.clone(),
             model: self.model.clone(),
+            learned_from: self.learned_from.clone(),
             lesson: self.lesson,
             data: self.data.clone(),
         }
@@ -88,16 +70,25 @@ impl<I: Instrument> Clone for Patch<I> {
 
 impl<I: Instrument> PartialEq for Patch<I> {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, &self.credits, &self.tags, &self.sources, &self.model, self.lesson, &self.data)
-            == (
-                &other.name,
-                &other.credits,
-                &other.tags,
-                &other.sources,
-                &other.model,
-                other.lesson,
-                &other.data,
-            )
+        (
+            &self.name,
+            &self.credits,
+            &self.tags,
+            &self.sources,
+            &self.model,
+            &self.learned_from,
+            self.lesson,
+            &self.data,
+        ) == (
+            &other.name,
+            &other.credits,
+            &other.tags,
+            &other.sources,
+            &other.model,
+            &other.learned_from,
+            other.lesson,
+            &other.data,
+        )
     }
 }
 
@@ -134,9 +125,44 @@ impl<I: Instrument> Patch<I> {
         Ok(())
     }
 
+    /// Begins training, if there is a lesson or there are recordings that the model has not heard. With
+    /// the lesson comes whether the model is of these same recordings.
+    pub fn begin_lesson(&mut self) -> Option<(Lesson, bool)> {
+        let hashes: Vec<String> = self.sources.iter().map(|source| source.hash().to_owned()).collect();
+        let is_known = self.model.is_some() && self.learned_from == hashes;
+        let (lesson, first) =
+            (self.lesson.take().or((!is_known).then_some(Lesson::USUAL))?, self.sources.first()?);
+        if self.learned_from.is_empty() && (self.model.is_some() || !self.credits.is_empty()) {
+            // The recordings take the place of a sound that came without its own.
+            let name = std::path::Path::new(first.name()).file_stem().unwrap_or_default();
+            (self.name, self.credits) = (name.to_string_lossy().into_owned(), String::new());
+        }
+        self.learned_from = hashes;
+        Some((lesson, is_known))
+    }
+
+    /// Runs `check` on the model, unless that is in the library.
+    pub fn check_model(&self, check: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
+        self.model
+            .as_ref()
+            .filter(|model| model.embedded_bytes() > 0)
+            .map_or(Ok(()), |model| check(&model.bytes()?))
+    }
+
+    /// Names what should be in the library and is not. A model plays on without its recordings.
+    pub fn report_missing(&self, job: &Job) {
+        for source in self.sources.iter().chain(&self.model).filter(|source| source.embedded_bytes() == 0) {
+            let _ = source.bytes().map_err(|error| job.fall_short(&error.context(source.name().to_owned())));
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         ensure!(self.sources.len() <= MAX_SOURCES, "it has more than {MAX_SOURCES} recordings");
         ensure!(self.lesson.as_ref().is_none_or(Lesson::is_possible), "its time to learn is out of range");
+        ensure!(
+            self.learned_from.len() <= self.sources.len(),
+            "it lacks recordings that it was learned from"
+        );
         I::check(self)
     }
 

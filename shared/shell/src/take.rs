@@ -12,6 +12,8 @@ pub struct Take {
     pub velocity: f32,
     /// Its place on the timeline in milliseconds, or its number.
     pub moment: u64,
+    /// As in [`Note`].
+    pub turn: u32,
     /// `None` leaves it to whoever plays it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hold_s: Option<f64>,
@@ -26,7 +28,15 @@ pub struct Take {
 /// Note 60 at velocity 100, at the start of the timeline.
 impl Default for Take {
     fn default() -> Self {
-        Self { key: 60, velocity: 100.0 / 127.0, moment: 0, hold_s: None, looped: false, moves: Vec::new() }
+        Self {
+            key: 60,
+            velocity: 100.0 / 127.0,
+            moment: 0,
+            turn: 0,
+            hold_s: None,
+            looped: false,
+            moves: Vec::new(),
+        }
     }
 }
 
@@ -34,7 +44,11 @@ impl Take {
     /// The same note as another take, `count` further on.
     #[must_use]
     pub fn after(&self, count: u64) -> Self {
-        Self { moment: self.moment.wrapping_add(count), ..self.clone() }
+        Self {
+            moment: self.moment.wrapping_add(count),
+            turn: self.turn.wrapping_add(count as u32),
+            ..self.clone()
+        }
     }
 
     /// What a voice is given to play it.
@@ -46,6 +60,7 @@ impl Take {
             velocity: self.velocity.min(1.0),
             pitch: (semitones / 12.0).exp2(),
             random,
+            turn: self.turn,
             listening: false,
             pair: None,
             loop_s: None,

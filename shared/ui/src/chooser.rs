@@ -15,12 +15,14 @@ const NO_DIALOG: Duration = Duration::from_millis(600);
 const RECORDINGS: &[&str] =
     &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "rustle", "onnx"];
 const PRESETS: &[&str] = &["rustle", "onnx", "wav"];
+pub const CURVES: &[&str] = &["csv", "tsv", "txt", "mot", "sto", "forces"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Load,
     Add,
     Preset,
+    Curve,
     ExportFolder,
 }
 
@@ -30,6 +32,7 @@ impl Purpose {
             Self::Load => "Load recordings",
             Self::Add => "Add recordings",
             Self::Preset => "Open a preset or a rendered take",
+            Self::Curve => "Import a curve",
             Self::ExportFolder => "Choose a folder",
         }
     }
@@ -38,6 +41,7 @@ impl Purpose {
         match self {
             Self::Load | Self::Add => RECORDINGS,
             Self::Preset => PRESETS,
+            Self::Curve => CURVES,
             Self::ExportFolder => &[],
         }
     }
@@ -65,11 +69,18 @@ impl Chooser {
                 (rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder), Instant::now());
             let cased: Vec<String> =
                 purpose.extensions().iter().flat_map(|end| [(*end).to_owned(), end.to_uppercase()]).collect();
-            let filtered =
-                || dialog.clone().add_filter("Sounds and presets", &cased).add_filter("All files", &["*"]);
+            let filtered = || {
+                dialog
+                    .clone()
+                    .add_filter(
+                        if purpose == Purpose::Curve { "Curves" } else { "Sounds and presets" },
+                        &cased,
+                    )
+                    .add_filter("All files", &["*"])
+            };
             let chosen = match purpose {
                 Purpose::ExportFolder => dialog.clone().pick_folder().map(|folder| vec![folder]),
-                Purpose::Preset => filtered().pick_file().map(|file| vec![file]),
+                Purpose::Preset | Purpose::Curve => filtered().pick_file().map(|file| vec![file]),
                 Purpose::Load | Purpose::Add => filtered().pick_files(),
             };
             let _ = sender.send(chosen.or((asked.elapsed() > NO_DIALOG).then(Vec::new)));

@@ -45,6 +45,8 @@ pub struct Desk<I: Instrument> {
     pub now_s: f64,
     /// What went well, for the status line.
     pub notice: String,
+    /// A picture sets this to have the user choose a file for [`Instrument::set_curve`].
+    pub wants_curve: bool,
     host: Option<Box<dyn Host>>,
     /// Values on their way to the host, and when they were sent.
     sent: [Option<(f32, f64)>; MAX_PARAMS],
@@ -68,6 +70,7 @@ impl<I: Instrument> Desk<I> {
             marks: VecDeque::new(),
             now_s: 0.0,
             notice: String::new(),
+            wants_curve: false,
             host: None,
             sent: [None; MAX_PARAMS],
             gesture: Vec::new(),
@@ -206,6 +209,7 @@ impl<I: Instrument> Desk<I> {
             {
                 patch = Arc::new(Patch {
                     model: latest.model.clone(),
+                    learned_from: latest.learned_from.clone(),
                     lesson: latest.lesson,
                     ..(*patch).clone()
                 });

@@ -16,13 +16,6 @@ pub fn named_choice(ui: &Ui, mut area: Rect, desk: &mut Desk<Transfer>, id: &str
     widgets::choice(ui, control, desk, index, param);
 }
 
-/// Returns whether a value was entered.
-pub fn number(ui: &mut Ui, area: Rect, desk: &mut Desk<Transfer>, id: &str) -> bool {
-    let (index, param) = desk.param(id);
-    let typed = widgets::number_field(ui, area.band(20.0), param, desk.values.0[index]);
-    typed.and_then(|typed| desk.report(typed)).map(|value| desk.set(index, value)).is_some()
-}
-
 pub fn show(
     ui: &mut Ui,
     mut area: Rect,
@@ -52,7 +45,7 @@ pub fn show(
         widgets::choice(ui, top.cut_right(140.0, GAP), desk, source_index, source);
         widgets::text(ui, top, Align::Min, &name, theme::label(), COLOURS[index]);
 
-        let is_typed = number(ui, inside.cut_right(60.0, GAP), desk, KNOB_IDS[index]);
+        let is_typed = widgets::number(ui, inside.cut_right(60.0, GAP), desk, KNOB_IDS[index]);
         let (knob_index, knob) = desk.param(KNOB_IDS[index]);
         let slider = widgets::sense(ui, inside, Role::Slider, knob.name, Sense::CLICK | Sense::DRAG);
         let knob_source =

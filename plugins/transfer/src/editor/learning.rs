@@ -65,7 +65,7 @@ impl Learning {
         loss_curve(ui, side, losses.unwrap_or_default());
         if teachers != patch.data.teachers {
             let data = Data { teachers, ..patch.data.clone() };
-            if desk.report(data.check(patch.sources.len())).is_some() {
+            if desk.report(data.check()).is_some() {
                 // Training that went on would mix the old controls with the new.
                 desk.edit_patch(|patch| (patch.data, patch.lesson) = (data, None));
                 desk.notice = "Press Learn to train with these controls.".to_owned();

@@ -89,7 +89,7 @@ impl Picture<Transfer> for TransferPicture {
             controls::named_choice(ui, row, desk, "trigger");
         } else {
             self.curves.show(ui, area, desk, model, self.selected);
-            controls::number(ui, row.cut_right(56.0, 0.0), desk, "duration");
+            widgets::number(ui, row.cut_right(56.0, 0.0), desk, "duration");
             widgets::text(ui, row.cut_right(56.0, GAP), Align::Min, "Duration", theme::label(), theme::DIM);
             controls::named_choice(ui, row, desk, "hold");
         }

@@ -1,7 +1,8 @@
 //! The steps of training: NoiseBandNet's own loss, through the synthesiser that will play the model.
 
 use super::material::Material;
-use super::shard::{Report, Shard};
+use super::shard::Shard;
+use rustle_dsp::noise_bands::rehearsal::Report;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectral_loss::Weighting;
 use rustle_neural::band_net::BandNet;
@@ -51,9 +52,9 @@ impl<'a> Trainer<'a> {
         }
     }
 
-    /// Spectral convergence plus the mean error of log magnitudes, over the latest steps.
+    /// Over the latest steps.
     pub fn loss(&self) -> f32 {
-        self.recent.log_error + self.recent.square_error.sqrt()
+        self.recent.loss()
     }
 
     /// What brings the network's output to the recording's level.

@@ -3,6 +3,7 @@
 //! A band is one carrier of constant strength whose frequency jumps about inside the band, so it
 //! never repeats. Its amplitude moves from frame to frame on straight lines, with the corners rounded.
 
+pub mod rehearsal;
 mod synth;
 
 pub use synth::{Synth, Tuning};
@@ -23,7 +24,8 @@ pub const FRAME_HZ: f64 = RATE as f64 / HOP as f64;
 
 /// Neighbouring bands that share a bin of the synthesis.
 const MEMBERS: usize = 8;
-const GROUPS: usize = BANDS / MEMBERS;
+/// A frame by slot is one member of each group, then the next.
+pub const GROUPS: usize = BANDS / MEMBERS;
 const LOWEST_HZ: f64 = 20.0;
 /// Bands are equally wide below this, and geometric above.
 const KNEE_HZ: f64 = RATE as f64 / 8.0;
@@ -57,6 +59,22 @@ pub fn edge_hz(band: usize) -> f64 {
         HALF..BANDS => KNEE_HZ * (HIGHEST_HZ / KNEE_HZ).powf((band - HALF) as f64 / (HALF - 1) as f64),
         _ => f64::from(RATE) / 2.0,
     }
+}
+
+pub fn group_edge_hz(group: usize) -> f64 {
+    static EDGES: LazyLock<[f64; GROUPS + 1]> =
+        LazyLock::new(|| std::array::from_fn(|group| edge_hz(group * MEMBERS)));
+    EDGES[group]
+}
+
+/// The mean square of each group's sound, with all its bands at an amplitude of 1.
+pub fn group_powers() -> &'static [f32; GROUPS] {
+    static POWERS: LazyLock<[f32; GROUPS]> = LazyLock::new(|| {
+        std::array::from_fn(|group| {
+            peaks().iter().skip(group).step_by(GROUPS).map(|peak| 0.5 * peak * peak).sum()
+        })
+    });
+    &POWERS
 }
 
 /// Facts about each band, by slot. Frequencies are in turns per frame.

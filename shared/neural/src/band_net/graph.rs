@@ -1,36 +1,31 @@
 //! A [`BandNet`] as an ONNX graph. docs/models.md describes it.
 
 use super::{BandNet, DECODERS, MAX_CONTROLS, Pass, split};
+use crate::known::{self, Known};
 use crate::layers::{Layer, WIDTH};
-use crate::onnx::{self, FLOAT, Graph, Port, Tensor};
+use crate::onnx::{self, Graph, Port, Tensor};
 use crate::runtime::{Backend, Runtime};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use rustle_dsp::matrix::transpose;
 use rustle_dsp::noise_bands::{BANDS, band_in, slot_of};
-use rustle_dsp::{energy, peak};
-
-const BLOCK_PARTS: [&str; 4] = ["weight", "bias", "gain", "shift"];
-/// No trained weight comes near this, and with it no sum can overflow.
-const MAX_WEIGHT: f32 = 1e4;
 
 /// The name and shape of each tensor of weights.
 fn weights(controls: usize) -> Vec<(String, Vec<usize>)> {
-    let mut all: Vec<_> = BLOCK_PARTS.map(|part| (format!("encoder.{part}"), vec![controls, WIDTH])).into();
+    let mut all: Vec<_> =
+        known::block_weights("encoder", 1, WIDTH).map(|(name, _)| (name, vec![controls, WIDTH])).into();
     all.push(("gru.weight".into(), vec![1, 3 * WIDTH, controls * WIDTH]));
     all.push(("gru.recurrence".into(), vec![1, 3 * WIDTH, WIDTH]));
     all.push(("gru.bias".into(), vec![1, 6 * WIDTH]));
     for block in 0..DECODERS {
         let inputs = if block == 0 { WIDTH + controls } else { WIDTH };
-        let shape = |part| if part == "weight" { vec![inputs, WIDTH] } else { vec![WIDTH] };
-        all.extend(BLOCK_PARTS.map(|part| (format!("decoder.{block}.{part}"), shape(part))));
+        all.extend(known::block_weights(&format!("decoder.{block}"), inputs, WIDTH));
     }
     all.extend([("bands.weight".into(), vec![WIDTH, BANDS]), ("bands.bias".into(), vec![BANDS])]);
     all
 }
 
-/// Everything but the weights.
-fn skeleton(controls: usize) -> Graph {
-    let mut graph = Graph {
+fn known(controls: usize) -> Known {
+    let graph = Graph {
         name: "NoiseBandNet".to_owned(),
         node: Vec::new(),
         input: vec![Port::new("controls", &[0, controls]), Port::new("state", &[1, 1, WIDTH])],
@@ -45,41 +40,26 @@ fn skeleton(controls: usize) -> Graph {
             Tensor::floats("floor", &[], &[1e-18]),
         ],
     };
-    for (name, _) in weights(controls) {
-        graph.push("Cast", &name, &format!("{name}'"), &[("to", FLOAT.into())]);
-    }
-    // Each node works on the output of the one before, which is named after its place.
-    let mut latest = "controls".to_owned();
-    let mut then = |operator: &str, others: &str, outputs: &str, attributes: &[(&str, i64)]| {
-        let inputs = format!("{latest} {others}");
-        latest = format!("step.{}", graph.node.len());
-        graph.push(operator, inputs.trim_end(), &outputs.replace('@', &latest), attributes);
-    };
-    then("Reshape", "as_columns", "@", &[]);
-    then("Mul", "encoder.weight'", "@", &[]);
-    then("Add", "encoder.bias'", "@", &[]);
-    then("LayerNormalization", "ones", "@", &[]);
-    then("Mul", "encoder.gain'", "@", &[]);
-    then("Add", "encoder.shift'", "@", &[]);
-    then("LeakyRelu", "", "@", &[]);
-    then("Reshape", "as_sequence", "@", &[]);
+    let mut known = Known::new(graph, weights(controls));
+    known.then("Reshape", "as_columns", "@", &[]);
+    known.then("Mul", "encoder.weight'", "@", &[]);
+    known.then("Add", "encoder.bias'", "@", &[]);
+    known.then("LayerNormalization", "ones", "@", &[]);
+    known.then("Mul", "encoder.gain'", "@", &[]);
+    known.then("Add", "encoder.shift'", "@", &[]);
+    known.then("LeakyRelu", "", "@", &[]);
+    known.then("Reshape", "as_sequence", "@", &[]);
     let gru = [("hidden_size", WIDTH as i64), ("linear_before_reset", 1)];
-    then("GRU", "gru.weight' gru.recurrence' gru.bias' _ state", "@ next_state", &gru);
-    then("Reshape", "as_rows", "@", &[]);
-    then("Concat", "controls", "@", &[("axis", 1)]);
-    for block in 0..DECODERS {
-        then("MatMul", &format!("decoder.{block}.weight'"), "@", &[]);
-        then("Add", &format!("decoder.{block}.bias'"), "@", &[]);
-        then("LayerNormalization", &format!("decoder.{block}.gain' decoder.{block}.shift'"), "@", &[]);
-        then("LeakyRelu", "", "@", &[]);
-    }
-    then("MatMul", "bands.weight'", "@", &[]);
-    then("Add", "bands.bias'", "@", &[]);
-    then("Sigmoid", "", "@", &[]);
-    then("Pow", "ln_10", "@", &[]);
-    then("Mul", "two", "@", &[]);
-    then("Add", "floor", "amplitudes", &[]);
-    graph
+    known.then("GRU", "gru.weight' gru.recurrence' gru.bias' _ state", "@ next_state", &gru);
+    known.then("Reshape", "as_rows", "@", &[]);
+    known.then("Concat", "controls", "@", &[("axis", 1)]);
+    (0..DECODERS).for_each(|block| known.block(&format!("decoder.{block}")));
+    known.linear("bands");
+    known.then("Sigmoid", "", "@", &[]);
+    known.then("Pow", "ln_10", "@", &[]);
+    known.then("Mul", "two", "@", &[]);
+    known.then("Add", "floor", "amplitudes", &[]);
+    known
 }
 
 fn transposed(matrix: &[f32], columns: usize) -> Vec<f32> {
@@ -107,12 +87,7 @@ impl BandNet {
         values.push([gru[0].parts().1, gru[1].parts().1].concat());
         values.extend(decoders.iter().flat_map(parts));
         values.extend([bands.parts().0, bands.parts().1].map(|rows| reordered(rows, slot_of)));
-        let mut graph = skeleton(self.controls());
-        let tensors = weights(self.controls()).into_iter().zip(values);
-        graph
-            .initializer
-            .extend(tensors.map(|((name, shape), values)| Tensor::halves(&name, &shape, &values)));
-        onnx::Model::new(graph)
+        known(self.controls()).write(values)
     }
 
     /// Refuses any graph but the one that [`Self::to_onnx`] writes, since no other could be streamed.
@@ -121,22 +96,7 @@ impl BandNet {
             (1..=MAX_CONTROLS).contains(&controls),
             "the model has {controls} controls, and may have 1 to {MAX_CONTROLS}"
         );
-        let (graph, expected, weights) = (&model.graph, skeleton(controls), weights(controls));
-        let read = |(name, shape): &(String, Vec<usize>)| {
-            let tensor = graph.initializer.iter().find(|tensor| tensor.name == *name);
-            let values = tensor
-                .with_context(|| format!("the model has no {name}, so it is not a NoiseBandNet"))?
-                .values(shape)?;
-            ensure!(peak(&values) <= MAX_WEIGHT, "the model's {name} holds a value beyond {MAX_WEIGHT}");
-            Ok(values)
-        };
-        let values = weights.iter().map(read).collect::<Result<Vec<_>>>()?;
-        ensure!(
-            (&graph.node, &graph.input, &graph.output) == (&expected.node, &expected.input, &expected.output)
-                && graph.initializer.len() == expected.initializer.len() + weights.len()
-                && expected.initializer.iter().all(|constant| graph.initializer.contains(constant)),
-            "the model's graph is not NoiseBandNet as Rustle writes it; use the file as it was before it was optimised or edited"
-        );
+        let values = known(controls).read(model)?;
         let layer = |weights: &[f32], biases: &[f32]| Layer::new(biases.len(), &[weights, biases].concat());
         let mut layers = Vec::new();
         for control in 0..controls {
@@ -168,10 +128,7 @@ impl BandNet {
         let inputs =
             [("controls", &[frames, count][..], &flat[..]), ("state", &[1, 1, WIDTH], &[0.0; WIDTH])];
         let theirs = Runtime::load(model, backend)?.run(&inputs, "amplitudes")?;
-        ensure!(theirs.len() == frames * BANDS, "the model does not give {BANDS} bands");
-        let errors: Vec<f32> =
-            reordered(&theirs, band_in).iter().zip(pass.amplitudes.iter()).map(|(a, b)| a - b).collect();
-        Ok(10.0 * (energy(&errors) / energy(&pass.amplitudes)).log10())
+        known::difference_db(&reordered(&pass.amplitudes, slot_of), &theirs)
     }
 }
 

@@ -10,7 +10,7 @@ mod presets;
 mod sources;
 mod status;
 
-use crate::chooser::{Chooser, Purpose};
+use crate::chooser::{self, Chooser, Purpose};
 use crate::layout::Cut;
 use crate::settings::Settings;
 use crate::takes::Takes;
@@ -91,6 +91,15 @@ impl<I: Editable> Editor<I> {
         match (purpose, &paths[..]) {
             (_, []) => {}
             (Purpose::ExportFolder, [folder, ..]) => self.export.set_folder(folder),
+            (_, [only])
+                if purpose == Purpose::Curve
+                    || chooser::CURVES
+                        .iter()
+                        .any(|end| only.extension().is_some_and(|own| own.eq_ignore_ascii_case(end))) =>
+            {
+                let (mut patch, path) = ((*self.desk.status.patch).clone(), only.clone());
+                self.desk.load(move |_| I::set_curve(&mut patch, &path).map(|()| patch));
+            }
             (_, [only]) if purpose == Purpose::Preset || preset::is_preset_or_model(only) => {
                 self.presets.read(context, only.clone())
             }
@@ -131,6 +140,9 @@ impl<I: Editable> Editor<I> {
         let mut area = area.shrink(GAP);
         let mut toolbar = area.cut_top(CONTROL_HEIGHT, GAP);
         self.picture.show(ui, area, &mut toolbar, &mut self.desk);
+        if std::mem::take(&mut self.desk.wants_curve) {
+            self.choose(ui, Purpose::Curve);
+        }
         self.sources(ui, toolbar);
         status::error(ui, area, &self.desk);
         self.status(ui, status);

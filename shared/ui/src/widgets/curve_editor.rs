@@ -163,18 +163,7 @@ impl CurveEditor {
             .map(|point| to_screen(field, point))
             .collect();
         line.dedup();
-        let mut fill = Mesh::default();
-        for (index, point) in (0..).zip(&line) {
-            fill.colored_vertex(*point, accent.gamma_multiply(0.2));
-            fill.colored_vertex(egui::pos2(point.x, field.bottom()), accent.gamma_multiply(0.03));
-            if index > 0 {
-                (0..2).for_each(|corner| {
-                    fill.add_triangle(2 * index + corner - 2, 2 * index + corner - 1, 2 * index + corner)
-                });
-            }
-        }
-        painter.add(fill);
-        painter.line(line, Stroke::new(1.5, accent));
+        paint_filled(ui, line, field.bottom());
         for &point in curve.points.iter().filter(|_| self.by_points) {
             painter.circle(to_screen(field, point), 3.5, theme::WELL, Stroke::new(1.5, accent));
         }
@@ -185,6 +174,23 @@ impl CurveEditor {
             ui.ctx().request_repaint();
         }
     }
+}
+
+/// A line in the accent, shaded down to `floor`.
+pub fn paint_filled(ui: &Ui, line: Vec<Pos2>, floor: f32) {
+    let (painter, accent) = (ui.painter(), theme::accent(ui));
+    let mut fill = Mesh::default();
+    for (index, point) in (0..).zip(&line) {
+        fill.colored_vertex(*point, accent.gamma_multiply(0.2));
+        fill.colored_vertex(egui::pos2(point.x, floor), accent.gamma_multiply(0.03));
+        if index > 0 {
+            (0..2).for_each(|corner| {
+                fill.add_triangle(2 * index + corner - 2, 2 * index + corner - 1, 2 * index + corner)
+            });
+        }
+    }
+    painter.add(fill);
+    painter.line(line, Stroke::new(1.5, accent));
 }
 
 fn to_screen(field: Rect, (x, y): (f64, f32)) -> Pos2 {

@@ -159,6 +159,13 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
     None
 }
 
+/// A parameter's value alone, by its id. Returns whether a value was entered.
+pub fn number<I: Instrument>(ui: &mut Ui, area: Rect, desk: &mut Desk<I>, id: &str) -> bool {
+    let (index, param) = desk.param(id);
+    let typed = number_field(ui, area.band(20.0), param, desk.values.0[index]);
+    typed.and_then(|typed| desk.report(typed)).map(|value| desk.set(index, value)).is_some()
+}
+
 /// A switch or a menu, without its name.
 pub fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
     let value = desk.values.0[index];

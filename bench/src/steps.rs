@@ -1,0 +1,48 @@
+//! Steps as a whole: a walk, and how soon a redrawn curve is ready.
+
+use crate::{RATE, heap, row, time};
+use anyhow::Result;
+use rustle_files::curve::Curve;
+use rustle_shell::offline::{Performer, Score};
+use rustle_shell::{Engine, Job, Live, Patch, Preset, Session, Take};
+use rustle_steps::{Data, Steps};
+use std::sync::Arc;
+
+pub fn run() -> Result<()> {
+    let (Preset { patch, values, .. }, job) = (Preset::<Steps>::initial()?, Job::default());
+    println!("\nSteps: a minute's walk at {RATE} Hz, against real time");
+    let shared_mb = heap::megabytes(|| patch.build(&job)).0;
+    let (loaded, score) = (patch.build(&job)?, Score::take::<Steps>(&Take::default(), 60.0));
+    for (what, settings) in [
+        ("the classical engine on gravel", &[("engine", "classical")][..]),
+        ("gravel", &[]),
+        ("water", &[("surface", "water")]),
+        ("a blend of the two, running", &[("second_surface", "water"), ("blend", "50"), ("pace", "180")]),
+    ] {
+        let performer =
+            Performer { loaded: loaded.clone(), values: values.with::<Steps>(settings)?, rate: RATE };
+        let seconds = time(3, || performer.play(&score, &job));
+        row(what, &format!("{seconds:.2} s"), &format!("{:.0} times as fast", 60.0 / seconds));
+    }
+    let own_mb = heap::megabytes(|| Engine::<Steps>::new(RATE as f32)).0;
+    row(
+        "memory for an instance",
+        &format!("{own_mb:.1} MB"),
+        &format!("beside {shared_mb:.1} MB of surfaces that all share"),
+    );
+
+    let session = Session::new(patch.clone(), |_| {});
+    let mut live = Live::new(&session, RATE as f32);
+    let redrawing_s = time(1, || {
+        let data =
+            Data { curve: Curve { points: vec![(0.0, 0.0), (0.3, 1.0), (1.0, 0.0)] }, ..patch.data.clone() };
+        session.set_patch(Arc::new(Patch { data, ..(*patch).clone() }));
+        live.catch_up(&values, true);
+    });
+    row(
+        "from a redrawn curve to the audio thread",
+        &format!("{:.1} ms", 1e3 * redrawing_s),
+        &format!("{:.1}% of a step's time", 100.0 * redrawing_s / 0.55),
+    );
+    crate::editor::run(&patch)
+}

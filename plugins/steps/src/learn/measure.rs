@@ -1,0 +1,158 @@
+//! What is fitted to the steps without a network: their envelopes, their grain and the floor's tones.
+
+use super::steps::{FINE_WINDOW, MAX_STEP_S, SMOOTH_WINDOW, Step, envelope};
+use crate::excitation::{self, PARTS, Parts};
+use crate::surface::{Example, Facts, MAX_MODES, NOISE};
+use anyhow::Result;
+use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, RATE, group_edge_hz};
+use rustle_dsp::quantiles;
+use rustle_dsp::random::Random;
+use rustle_dsp::spectrum::{Fft, hann};
+use rustle_shell::Job;
+
+/// Errors under this power, 48 dB below a step's loudest, hardly count.
+const FLOOR: f32 = 1.5e-5;
+const FIT_ROUNDS: usize = 60;
+const ENDS: i32 = 16;
+const SOONEST_END_S: f32 = 0.06;
+/// Mean times of a step's power, from a hard floor's to a loose ground's.
+const LOOSE_S: [f32; 2] = [0.03, 0.07];
+/// A tone stands this far over its neighbours in power, through the steps' tails.
+const PROMINENCE: f32 = 3.0;
+const TAIL_WINDOW: usize = 4096;
+/// The second look at the tail comes this many samples after the first.
+const TAIL_GAP: usize = 2048;
+
+/// The usual step's parts, each peaking at 1.
+pub fn responses() -> Vec<Parts> {
+    let (peaks, frames) = (excitation::usual_peaks(), (f64::from(MAX_STEP_S) * FRAME_HZ) as usize + 32);
+    excitation::usual_response(frames)
+        .iter()
+        .map(|parts| std::array::from_fn(|part| parts[part] / peaks[part]))
+        .collect()
+}
+
+/// Tries each end, with multiplicative updates of the weights. The divergence lies between Itakura and Saito's
+/// and Kullback and Leibler's, which heeds a tail without neglecting the attack.
+fn fit(step: &Step, responses: &[Parts], noise: [f32; NOISE]) -> Example {
+    let (envelope, floor) = (envelope(&step.samples, SMOOTH_WINDOW), FLOOR + step.background);
+    let wanted =
+        |frame: usize| envelope.get(frame).map_or(0.0, |power| power - step.background).max(0.0) + floor;
+    let attempt = |end_s: f32| {
+        let (unit, mut weights) = (Example { weights: [1.0; PARTS], end_s, noise }, [0.1; PARTS]);
+        let frames = responses.iter().enumerate().step_by(2);
+        let rows: Vec<_> =
+            frames.map(|(frame, parts)| (unit.weigh(parts, age_s(frame)), wanted(frame))).collect();
+        let played = |parts: &Parts, weights: &Parts| {
+            parts.iter().zip(weights).map(|(part, weight)| part * weight).sum::<f32>() + floor
+        };
+        for _ in 0..FIT_ROUNDS {
+            let [mut up, mut down] = [[1e-20; PARTS]; 2];
+            for (parts, wanted) in &rows {
+                let played = played(parts, &weights);
+                let heed = played.sqrt().sqrt() / played;
+                for part in 0..PARTS {
+                    up[part] += parts[part] * heed * wanted / played;
+                    down[part] += parts[part] * heed;
+                }
+            }
+            weights = std::array::from_fn(|part| (weights[part] * up[part] / down[part]).clamp(1e-9, 30.0));
+        }
+        let divergence = |(parts, wanted): &(Parts, f32)| {
+            3.0 * played(parts, &weights).powf(0.25) + wanted * played(parts, &weights).powf(-0.75)
+        };
+        (rows.iter().map(divergence).sum::<f32>(), Example { weights, ..unit })
+    };
+    let attempts = (0..ENDS).map(|index| attempt(SOONEST_END_S * 1.22f32.powi(index)));
+    attempts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, example)| example).unwrap_or_default()
+}
+
+pub fn age_s(frame: usize) -> f32 {
+    (frame + 1) as f32 / FRAME_HZ as f32
+}
+
+/// The mean power in each bin of a window of each step from sample `start` on.
+fn mean_spectrum(steps: &[Step], start: usize, window: &[f32]) -> Vec<f32> {
+    let (mut fft, mut powers) = (Fft::new(window.len()), vec![0.0; window.len() / 2 + 1]);
+    for step in steps {
+        let bins = fft.transform(step.samples.iter().skip(start).zip(window).map(|(x, weight)| x * weight));
+        powers.iter_mut().zip(bins).for_each(|(power, bin)| *power += bin.norm_sqr() / steps.len() as f32);
+    }
+    powers
+}
+
+fn modes(steps: &[Step]) -> Vec<[f32; 3]> {
+    let [early, late] = [0, TAIL_GAP].map(|start| mean_spectrum(steps, start, &hann(TAIL_WINDOW)));
+    let mode = |bin: usize| {
+        let around = quantiles(early[bin.saturating_sub(12)..bin + 13].to_vec(), [0.5])[0];
+        let (before, here, after) = (early[bin - 1].ln(), early[bin].ln(), early[bin + 1].ln());
+        if here <= before.max(after) || early[bin] < PROMINENCE * around {
+            return None;
+        }
+        let hz = (bin as f32 + 0.5 * (before - after) / (before - 2.0 * here + after)) * RATE as f32
+            / TAIL_WINDOW as f32;
+        let decay = (0.5 * (early[bin] / late[bin]).ln() * RATE as f32 / TAIL_GAP as f32).clamp(12.0, 60.0);
+        let under_window: f32 = hann(TAIL_WINDOW)
+            .iter()
+            .zip(0..)
+            .map(|(weight, n)| weight * (-decay * n as f32 / RATE as f32).exp())
+            .sum();
+        Some([hz, decay, (2.0 * (early[bin] - around).sqrt() / under_window).min(1.0)])
+    };
+    let mut modes: Vec<_> =
+        (5..TAIL_WINDOW / 4).filter_map(mode).filter(|mode| mode.iter().all(|x| x.is_finite())).collect();
+    modes.sort_by(|a, b| b[2].total_cmp(&a[2]));
+    modes.truncate(MAX_MODES);
+    modes
+}
+
+fn spectrum(steps: &[Step]) -> Vec<f32> {
+    let powers = mean_spectrum(steps, 0, &vec![1.0; 1 << 15]);
+    let bin = |group: usize| (group_edge_hz(group) / f64::from(RATE) * f64::from(1 << 15)) as usize;
+    let groups: Vec<f32> = (0..GROUPS).map(|group| powers[bin(group)..bin(group + 1)].iter().sum()).collect();
+    let total: f32 = groups.iter().sum();
+    groups.iter().map(|power| power / total).collect()
+}
+
+pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job) -> Result<Facts> {
+    let example = |step| {
+        job.report(0.0).map(|()| fit(step, responses, std::array::from_fn(|_| random.between(-1.0, 1.0))))
+    };
+    let examples: Vec<Example> = steps.iter().map(example).collect::<Result<_, _>>()?;
+    let (mut flutter, mut grain, mut counted, mut timed, mut total) = (0.0, 0.0, 1e-9, 0.0, 0.0);
+    for (step, example) in steps.iter().zip(&examples) {
+        // Differences keep a low thud's own waveform from passing for grain.
+        let edges: Vec<f32> = step.samples.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let (smooth, [sharp, blunt]) = (
+            envelope(&step.samples, 2 * SMOOTH_WINDOW),
+            [FINE_WINDOW / 2, 2 * SMOOTH_WINDOW].map(|size| envelope(&edges, size)),
+        );
+        for (frame, (((smooth, sharp), blunt), parts)) in
+            smooth.iter().zip(sharp).zip(blunt).zip(responses).enumerate()
+        {
+            (timed, total) = (timed + frame as f32 * smooth, total + smooth);
+            let fitted: f32 = example.weigh(parts, age_s(frame)).iter().sum();
+            if frame > 20 && fitted.min(*smooth) > 1e-3 + 4.0 * step.background {
+                (flutter, grain, counted) = (
+                    flutter + (10.0 * (smooth / fitted).log10()).powi(2),
+                    grain + (sharp / (blunt + 1e-20) - 1.0).powi(2),
+                    counted + 1.0,
+                );
+            }
+        }
+    }
+    // Steady noise alone has a variance of about 0.1 here.
+    let grit = (0.7 * (grain / counted - 0.1).max(0.0).sqrt()).min(0.7);
+    Ok(Facts {
+        examples,
+        looseness: ((timed / total / FRAME_HZ as f32 - LOOSE_S[0]) / (LOOSE_S[1] - LOOSE_S[0]))
+            .clamp(0.0, 1.0),
+        grit,
+        crunch: (2.0 * grit).min(1.0),
+        flutter_db: (flutter / counted).sqrt().min(6.0),
+        wetness: 0.0,
+        wander: Default::default(),
+        modes: modes(steps),
+        spectrum: spectrum(steps),
+    })
+}

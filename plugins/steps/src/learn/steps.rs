@@ -1,0 +1,82 @@
+//! Cuts recordings into single steps at the bands' rate.
+
+use crate::Steps;
+use crate::surface::MAX_EXAMPLES;
+use anyhow::{Context, Result, ensure};
+use rustle_dsp::noise_bands::{HOP, RATE};
+use rustle_dsp::resample::resample;
+use rustle_dsp::spectrum::hann;
+use rustle_dsp::{dot, fade_out, filter, onsets, peak, quantiles};
+use rustle_files::Source;
+use rustle_shell::{Instrument, Job};
+
+const MIN_SECONDS: f64 = 0.05;
+/// A file no longer than this is one step, and a step is no longer than this.
+pub const MAX_STEP_S: f32 = 1.1;
+/// Offsets and handling noise lie below this.
+const LOWEST_HZ: f32 = 30.0;
+/// A step starts where it first comes within this ratio of its greatest power.
+const START: f32 = 0.003;
+/// In samples. The smooth envelope is what the force explains, and the rest is flutter and particles.
+pub const FINE_WINDOW: usize = 128;
+pub const SMOOTH_WINDOW: usize = 384;
+
+pub struct Step {
+    /// In whole frames. Its smooth envelope peaks at 1.
+    pub samples: Vec<f32>,
+    /// The power of the recording's background, on that scale.
+    pub background: f32,
+}
+
+/// The mean square around each frame, under a Hann window.
+pub fn envelope(samples: &[f32], size: usize) -> Vec<f32> {
+    let (window, margin) = (hann(size), vec![0.0; size / 2]);
+    let squares = [&margin[..], &samples.iter().map(|x| x * x).collect::<Vec<_>>(), &margin].concat();
+    (0..samples.len() / HOP).map(|frame| 2.0 * dot(&squares[frame * HOP..], &window) / size as f32).collect()
+}
+
+fn cut(mono: &[f32]) -> Vec<Step> {
+    let longest = (MAX_STEP_S * RATE as f32) as usize;
+    let (starts, background) = if mono.len() <= longest {
+        (vec![0], 0.0)
+    } else {
+        (onsets::find(mono, RATE), quantiles(envelope(mono, 4 * SMOOTH_WINDOW), [0.15])[0])
+    };
+    let step = |(index, &start): (usize, &usize)| {
+        let end = starts.get(index + 1).copied().unwrap_or(mono.len()).min(start + longest);
+        let fine = envelope(&mono[start..end], FINE_WINDOW);
+        let least = START * peak(&fine);
+        let mut samples = mono[start + HOP * fine.iter().position(|&power| power > least)?..end].to_vec();
+        fade_out(&mut samples, 4 * HOP);
+        samples.resize((samples.len() / HOP + 16) * HOP, 0.0);
+        let top = peak(&envelope(&samples, SMOOTH_WINDOW));
+        samples.iter_mut().for_each(|x| *x /= top.sqrt());
+        top.is_normal().then_some(Step { samples, background: background / top })
+    };
+    starts.iter().enumerate().filter_map(step).collect()
+}
+
+pub fn from_sources(sources: &[Source], job: &Job) -> Result<Vec<Step>> {
+    let mut steps = Vec::new();
+    for source in sources {
+        job.report(0.0)?;
+        let audio = source.decode(Steps::MAX_SOURCE_SECONDS)?;
+        let read = || {
+            ensure!(
+                audio.seconds() >= MIN_SECONDS,
+                "the recording is too short: it needs at least {MIN_SECONDS} s"
+            );
+            let (mut mono, speed) =
+                (resample(&audio.mono(), audio.rate, RATE), filter::approach(LOWEST_HZ, RATE as f32));
+            for mut low in [filter::OnePole::default(); 2] {
+                mono.iter_mut().for_each(|x| *x -= low.next(*x, speed));
+            }
+            ensure!(peak(&mono) > 3e-5, "the recording is silent");
+            Ok(cut(&mono))
+        };
+        steps.extend(read().with_context(|| source.name().to_owned())?);
+    }
+    ensure!(!steps.is_empty(), "no steps were found in the recordings");
+    let stride = steps.len().div_ceil(MAX_EXAMPLES);
+    Ok(steps.into_iter().step_by(stride).collect())
+}

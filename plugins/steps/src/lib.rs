@@ -1,0 +1,141 @@
+//! Rustle Steps: footsteps from a ground reaction force curve.
+
+#[cfg(feature = "editor")]
+mod editor;
+mod excitation;
+mod factory;
+pub mod gait;
+mod learn;
+mod params;
+pub mod surface;
+mod voice;
+
+use anyhow::{Context, Result, ensure};
+use params::{Mode, Params, SURFACES};
+use rustle_files::curve::Curve;
+use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use serde::{Deserialize, Serialize};
+use surface::Surface;
+
+pub struct Steps;
+
+/// What a project keeps beside the recordings and the model.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    /// The factory surface that is its own while it has no model. Empty is gravel.
+    pub surface: String,
+    /// One step's force in place of the gait's, from 0 to 1 on both axes.
+    pub curve: Curve,
+}
+
+impl Data {
+    /// Its place among the factory surfaces.
+    fn home(&self) -> Option<usize> {
+        SURFACES[1..]
+            .iter()
+            .position(|name| *name == if self.surface.is_empty() { "gravel" } else { &self.surface })
+    }
+}
+
+pub struct Sound {
+    /// The user's own, with its file's hash.
+    learned: Option<(Surface, String)>,
+    factory: &'static [Surface],
+    home: usize,
+    curve: Curve,
+}
+
+impl Sound {
+    /// By its place among [`SURFACES`].
+    fn surface(&self, choice: usize) -> &Surface {
+        match (choice, &self.learned) {
+            (0, Some((learned, _))) => learned,
+            _ => &self.factory[choice.checked_sub(1).unwrap_or(self.home)],
+        }
+    }
+
+    #[cfg(feature = "editor")]
+    fn name(&self, choice: usize) -> &'static str {
+        match (choice, &self.learned) {
+            (0, Some(_)) => "your surface",
+            _ => SURFACES[if choice == 0 { self.home + 1 } else { choice }],
+        }
+    }
+}
+
+impl Instrument for Steps {
+    const ID: &'static str = "steps";
+    const NAME: &'static str = "Rustle Steps";
+    const DESCRIPTION: &'static str = "Footsteps from a force curve";
+    const PARAMS: &'static [Param] = params::PARAMS;
+    const FACTORY: &'static [Factory] = factory::PRESETS;
+    const VOICES: usize = 8;
+    const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[("force", ("mode", "force"))];
+    const HOLD_S: f64 = 4.0;
+    const TRAINS: bool = true;
+
+    type Data = Data;
+    type Sound = Sound;
+    type Voice = voice::StepsVoice;
+
+    fn check(patch: &Patch<Self>) -> Result<()> {
+        ensure!(patch.data.home().is_some(), "it names a surface that there is not");
+        ensure!(patch.data.curve.is_within_unit_square(), "its force curve is out of range");
+        patch.check_model(Surface::check)
+    }
+
+    fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
+        learn::run(patch, job)
+    }
+
+    fn material(patch: &Patch<Self>, job: &Job) -> Result<Vec<rustle_neural::onnx::Tensor>> {
+        learn::material(patch, job)
+    }
+
+    fn set_curve(patch: &mut Patch<Self>, path: &std::path::Path) -> Result<()> {
+        patch.data.curve = rustle_files::force_plate::read_step(path)?;
+        Ok(())
+    }
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        patch.report_missing(job);
+        let model =
+            patch.model.as_ref().and_then(|model| Some((model.bytes().ok()?, model.hash().to_owned())));
+        Ok(Sound {
+            learned: model
+                .map(|(bytes, hash)| Surface::load(&bytes).map(|surface| (surface, hash)))
+                .transpose()?,
+            factory: factory::surfaces().context("the factory surfaces cannot be loaded")?,
+            home: patch.data.home().unwrap_or_default(),
+            curve: patch.data.curve.clone(),
+        })
+    }
+
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
+        learn::run(patch, job)
+    }
+
+    fn category(_: &Patch<Self>, _: &Values) -> String {
+        "FEETHmn".to_owned()
+    }
+
+    fn sustains(values: &Values) -> bool {
+        Params::from(values).mode() != Mode::Step
+    }
+
+    fn in_tempo(values: &Values, beats_per_minute: f64) -> Values {
+        params::in_tempo(values, beats_per_minute)
+    }
+
+    fn follows_transport(values: &Values) -> bool {
+        Params::from(values).trigger > 0.0 && Self::sustains(values)
+    }
+
+    /// A walk goes on over a redrawn curve.
+    fn succeeds(new: &Sound, old: &Sound) -> bool {
+        let [new_hash, old_hash] = [new, old].map(|sound| sound.learned.as_ref().map(|learned| &learned.1));
+        (new_hash, new.home) == (old_hash, old.home)
+    }
+}

@@ -1,0 +1,93 @@
+//! Steps' parameters.
+
+use crate::gait::{GAITS, Gait, SHOES, Shoe};
+use rustle_shell::{Param, Values};
+
+pub const SURFACES: &[&str] =
+    &["own", "concrete", "wood", "metal", "gravel", "grass", "dirt", "snow", "carpet", "water"];
+
+const fn share(name: &'static str, help: &'static str) -> Param {
+    Param::number(name, [0.0, 200.0], 100.0, "%").decimals(0).help(help)
+}
+
+rustle_shell::params! {
+    mode: Param::choice("Mode", &["walk", "step", "force"]).in_picture()
+        .help("A note walks while it is held, takes one step, or lets Force press on the ground."),
+    surface: Param::choice("Surface", SURFACES).main()
+        .help("What is walked on. Own is the preset's, or the one that was learned."),
+    gait: Param::choice("Gait", &["walk", "sneak", "run", "stomp", "scuff", "stop", "jump", "land", "stairs"]).main()
+        .help("How the foot meets the ground. A walk becomes a run at about 150 steps a minute."),
+    pace: Param::number("Pace", [30.0, 400.0], 109.0, "/min").decimals(2).main()
+        .help("Steps a minute. The faster, the shorter each foot stays down."),
+    weight: Param::number("Weight", [20.0, 250.0], 75.0, "kg").decimals(0).logarithmic().main()
+        .help("Heavier is louder and deeper."),
+    shoe: Param::choice("Shoe", &["trainer", "barefoot", "boot", "heel"]).main()
+        .help("How hard and how bright the contact is. Trainer is the surface as it was learned."),
+    limp: Param::percent("Limp", 0.0).main()
+        .help("The right foot is spared: it lands more lightly, and sooner gives way to the left."),
+    unevenness: Param::percent("Unevenness", 15.0).main()
+        .help("How much steps differ in timing and in force."),
+    variation: Param::percent("Variation", 50.0).main()
+        .help("How much steps differ in timbre and in shape."),
+    heel: share("Heel", "The force of the heel's landing.").in_picture(),
+    roll: share("Roll", "The force as the foot rolls flat.").in_picture(),
+    ball: share("Ball", "The force of the push from the ball of the foot.").in_picture(),
+    force: Param::percent("Force", 0.0).decimals(2).in_picture()
+        .help("In the force mode, what presses on the ground. A walk reaches about 75%."),
+    second_surface: Param::choice("Second Surface", SURFACES).help("What Blend leads to."),
+    blend: Param::percent("Blend", 0.0).help("From Surface to Second Surface."),
+    particles: share("Particles", "Separate grains and cracks, whose number follows the force."),
+    ring: share("Ring", "The floor's own tones."),
+    cloth: Param::percent("Cloth", 0.0).help("Trousers brushing between steps."),
+    spread: Param::percent("Spread", 0.0).help("How far apart the left and the right foot are in stereo."),
+    sync: Param::choice("Sync", &["off", "1/2", "1/4", "1/8", "1/8 triplet"])
+        .help("Steps on these notes of the host's tempo, in place of Pace."),
+    trigger: Param::choice("Trigger", &["note", "transport"])
+        .help("With transport, a walk or the force also plays whenever the DAW does, without a note."),
+    engine: Param::choice("Engine", &["prove", "classical"])
+        .help("The trained model, or particles and resonators alone."),
+}
+
+/// With Pace set from the tempo, if Sync is on.
+pub fn in_tempo(values: &Values, beats_per_minute: f64) -> Values {
+    let (mut values, per_beat) = (*values, [0.0, 0.5, 1.0, 2.0, 3.0][Params::from(values).sync as usize]);
+    for (value, param) in
+        values.0.iter_mut().zip(PARAMS).filter(|(_, param)| per_beat > 0.0 && param.id == "pace")
+    {
+        *value = ((per_beat * beats_per_minute) as f32).clamp(param.min, param.max);
+    }
+    values
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Walk,
+    Step,
+    Force,
+}
+
+impl Params {
+    pub fn mode(&self) -> Mode {
+        [Mode::Walk, Mode::Step, Mode::Force][self.mode as usize]
+    }
+
+    pub fn gait(&self) -> &'static Gait {
+        &GAITS[self.gait as usize]
+    }
+
+    pub fn shoe(&self) -> &'static Shoe {
+        &SHOES[self.shoe as usize]
+    }
+
+    /// Each surface's choice and its share of the power.
+    pub fn surfaces(&self) -> [(usize, f32); 2] {
+        [
+            (self.surface as usize, 1.0 - self.blend / 100.0),
+            (self.second_surface as usize, self.blend / 100.0),
+        ]
+    }
+
+    pub fn is_classical(&self) -> bool {
+        self.engine > 0.0
+    }
+}

@@ -1,0 +1,247 @@
+//! One foot's time on the ground, and the sound that it leaves, a frame at a time.
+
+use super::{FULL_FORCE, Frame};
+use crate::Sound;
+use crate::excitation::{CONTACT, Excitation, LIFT, PUSH, Parts, WEIGHT};
+use crate::gait::Footprint;
+use crate::params::{Mode, Params};
+use crate::surface::{self, Example, Surface};
+use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, group_edge_hz, group_powers};
+use rustle_dsp::random::{Random, Wander};
+use rustle_dsp::{db_to_gain, dot};
+use rustle_neural::prove::{LATENT, ProvePass};
+
+/// A footfall ends once its power has fallen to this after the foot has left.
+const INAUDIBLE: f32 = 1e-8;
+/// How often the level and the latent take a new random value.
+const FLUTTER_HZ: f32 = 45.0;
+const WANDER_HZ: f32 = 90.0;
+/// The shares of their measured sizes that are played. Measuring counts some of the noise's own.
+const FLUTTER: f32 = 0.8;
+const WANDER: f32 = 0.7;
+/// At full Variation, the standard deviation of a weight's logarithm.
+const WEIGHT_JITTER: f32 = 0.8;
+/// The share of the way that an automated force moves in a frame.
+const LANE_SPEED: f32 = 0.25;
+/// What Ball adds at its fullest to the weight of the push, which few recordings have much of.
+const PUSH_WEIGHT: f32 = 0.02;
+/// A slide's weight, under the whole stance.
+const SLIDE: f32 = 0.04;
+/// Under a drawn or automated force: the weight of that force on loose ground, and of its rise on hard.
+const FREE_WEIGHT: f32 = 0.5;
+const FREE_RISE: f32 = 0.3;
+/// What a shoe's tilt turns about.
+const PIVOT_HZ: f32 = 700.0;
+/// Twice the weight tilts the spectrum by this many dB an octave.
+const WEIGHT_TILT: f32 = -1.2;
+
+/// A footfall's dealings with one surface.
+#[derive(Clone, Default)]
+struct Ground {
+    choice: usize,
+    share: f32,
+    example: Example,
+}
+
+#[derive(Clone)]
+pub struct Footfall {
+    pub is_live: bool,
+    /// From -1 on the left to 1 on the right.
+    side: f32,
+    print: Footprint,
+    strength: f32,
+    /// The force is drawn or automated, so the ground does not settle under it.
+    is_free: bool,
+    age: u32,
+    lane: f32,
+    excitation: Excitation,
+    grounds: [Ground; 2],
+    /// On the power of each group of bands.
+    tilt: [f32; GROUPS],
+    flutter: Wander,
+    wander: [Wander; LATENT],
+}
+
+impl Default for Footfall {
+    fn default() -> Self {
+        Self {
+            is_live: false,
+            side: 0.0,
+            print: Footprint::default(),
+            strength: 0.0,
+            is_free: false,
+            age: 0,
+            lane: 0.0,
+            excitation: Excitation::default(),
+            grounds: Default::default(),
+            tilt: [1.0; GROUPS],
+            flutter: Wander::default(),
+            wander: Default::default(),
+        }
+    }
+}
+
+impl Footfall {
+    pub fn new(sound: &Sound, params: &Params, side: f32, strength: f32, random: &mut Random) -> Self {
+        let (is_free, variation) =
+            (params.mode() == Mode::Force || !sound.curve.is_empty(), params.variation / 100.0);
+        let ground = |(choice, share): (usize, f32)| {
+            let facts = &sound.surface(choice).facts;
+            let drawn = facts.examples[random.index(facts.examples.len())];
+            // With no variation, every step is after the first example.
+            let example = if variation > 0.0 { drawn } else { facts.examples[0] };
+            let mut weights =
+                example.weights.map(|weight| weight * (WEIGHT_JITTER * variation * random.bell()).exp());
+            weights[PUSH] = weights[PUSH]
+                + PUSH_WEIGHT * (params.ball / 100.0 - 1.0).max(0.0)
+                + SLIDE * params.gait().slide;
+            weights[LIFT] += SLIDE * params.gait().slide;
+            if is_free {
+                weights[WEIGHT].fill(0.0);
+                weights[WEIGHT.start + 1] = FREE_WEIGHT * facts.looseness.powi(2);
+                weights[PUSH] = FREE_RISE * (1.0 - facts.looseness);
+                (weights[WEIGHT.start - 1], weights[LIFT]) = (0.0, 0.0);
+                weights[CONTACT].iter_mut().for_each(|weight| *weight *= 1.0 - 0.9 * facts.looseness);
+            }
+            let end_s = example.end_s * (0.2 * variation * random.bell()).exp();
+            Ground {
+                choice,
+                share,
+                example: Example {
+                    weights,
+                    end_s,
+                    noise: example.noise.map(|x| x + 0.3 * variation * random.bell()),
+                },
+            }
+        };
+        let (grounds, load) = (params.surfaces().map(ground), params.weight / 75.0);
+        let slope = (params.shoe().tilt + WEIGHT_TILT * load.log2()) / 3.01;
+        Self {
+            is_live: true,
+            side,
+            print: Footprint::of(params),
+            strength: strength * load.sqrt(),
+            is_free,
+            grounds,
+            tilt: std::array::from_fn(|group| {
+                ((group_edge_hz(group + 1) as f32).max(100.0) / PIVOT_HZ).powf(slope)
+            }),
+            flutter: Wander::new(Random::new(random.bits())),
+            wander: std::array::from_fn(|_| Wander::new(Random::new(random.bits()))),
+            ..Self::default()
+        }
+    }
+
+    /// Goes on from the automated force on `old`, which ends.
+    pub fn take_over(&mut self, old: &mut Self) {
+        (self.lane, self.excitation, old.is_live) = (old.lane, old.excitation, false);
+    }
+
+    /// Adds its next frame. `lane` is the automated force, if that is what presses.
+    pub fn advance(
+        &mut self,
+        sound: &Sound,
+        params: &Params,
+        lane: Option<f32>,
+        usual: &Parts,
+        pass: &mut ProvePass,
+        frame: &mut Frame,
+    ) {
+        self.age += 1;
+        let age_s = self.age as f32 / FRAME_HZ as f32;
+        self.lane += LANE_SPEED * (lane.unwrap_or(0.0) - self.lane);
+        let force = match (lane, sound.curve.is_empty()) {
+            (Some(_), _) => self.lane,
+            (None, _) if params.mode() == Mode::Force || age_s >= self.print.stance_s => self.lane,
+            (None, true) => self.print.force(age_s),
+            (None, false) => FULL_FORCE * sound.curve.at((age_s / self.print.stance_s).into()),
+        };
+        // A quicker step is over sooner.
+        let haste = (Footprint::usual().stance_s / self.print.stance_s).sqrt();
+        let settling_s = (!self.is_free).then_some(age_s * haste);
+        self.excitation.advance(force, settling_s);
+        let flutter = self.flutter.advance(FLUTTER_HZ / FRAME_HZ as f32);
+        let wander = self.wander.each_mut().map(|wander| wander.advance(WANDER_HZ / FRAME_HZ as f32));
+        if lane.is_some() {
+            self.grounds
+                .iter_mut()
+                .zip(params.surfaces())
+                .for_each(|(ground, (_, share))| ground.share = share);
+        }
+        let mut total = 0.0;
+        for ground in self.grounds.iter().filter(|ground| ground.share > 0.0) {
+            let surface = sound.surface(ground.choice);
+            let parts = ground.example.weigh(
+                &std::array::from_fn(|part| self.excitation.parts[part] / usual[part]),
+                settling_s.unwrap_or(0.0),
+            );
+            let power = parts.iter().sum::<f32>();
+            let scale = ground.share * self.strength.powi(2);
+            total += power;
+            let ringing =
+                ground.example.fading(settling_s.unwrap_or(0.0)) * (1.0 - surface.facts.looseness).powi(4);
+            frame.knocks(ground.choice, self.excitation.knock * (scale * ringing).sqrt());
+            if power > INAUDIBLE {
+                // The first contact is left as the force makes it.
+                let depth_db = surface.facts.flutter_db
+                    * (age_s / 0.02).min(1.0)
+                    * if self.is_free { FLUTTER / 2.0 } else { FLUTTER };
+                let level =
+                    power * scale * db_to_gain(2.0 * depth_db * flutter - 0.115 * depth_db * depth_db * 2.0);
+                let controls = surface::controls(&parts, &ground.example.noise);
+                self.add(
+                    surface,
+                    params,
+                    level,
+                    || {
+                        pass.run(
+                            &surface.net,
+                            &controls,
+                            &std::array::from_fn(|at| WANDER * wander[at] * surface.facts.wander[at]),
+                        )
+                    },
+                    frame,
+                );
+            }
+        }
+        frame.force = frame.force.max(force * self.strength);
+        self.is_live = lane.is_some() || age_s < self.print.stance_s || total > INAUDIBLE;
+    }
+
+    fn add<'a>(
+        &self,
+        surface: &Surface,
+        params: &Params,
+        level: f32,
+        amplitudes: impl FnOnce() -> &'a [f32],
+        frame: &mut Frame,
+    ) {
+        let mut shape = [0.0; GROUPS];
+        if params.is_classical() {
+            shape.copy_from_slice(&surface.facts.spectrum);
+        } else {
+            shape
+                .iter_mut()
+                .zip(amplitudes().iter().zip(group_powers()))
+                .for_each(|(power, (x, unit))| *power = x * x * unit);
+        }
+        let grit = if params.is_classical() {
+            1.0
+        } else {
+            (surface.facts.grit * params.particles / 100.0).min(0.95)
+        };
+        let scale = level / (dot(&shape, &self.tilt) + 1e-30);
+        let wet = grit * surface.facts.wetness;
+        for (powers, share) in
+            [(&mut frame.noise, 1.0 - grit), (&mut frame.grains, grit - wet), (&mut frame.bubbles, wet)]
+        {
+            powers
+                .iter_mut()
+                .zip(shape.iter().zip(&self.tilt))
+                .for_each(|(sum, (power, tilt))| *sum += share * scale * power * tilt);
+        }
+        frame.power += level;
+        frame.crunchy_power += level * surface.facts.crunch;
+        frame.sided_power += level * self.side;
+    }
+}

@@ -1,0 +1,83 @@
+//! When each foot comes down, and how hard.
+
+use crate::params::{Mode, Params};
+use rustle_dsp::noise_bands::FRAME_HZ;
+use rustle_dsp::random::Random;
+
+/// At full Unevenness, the standard deviations of a step's time, as a share, and of its force's logarithm.
+const UNEVEN_TIME: f32 = 0.12;
+const UNEVEN_FORCE: f32 = 0.35;
+/// At full Limp, the share of a step's time that passes from the right foot to the left, and the right's force.
+const LIMP_TIME: f32 = 0.35;
+const LIMP_FORCE: f32 = 0.4;
+
+#[derive(Default)]
+pub struct Walker {
+    random: Random,
+    pub steps: usize,
+    frames: u64,
+    /// How far the latest step is towards the next, from 0 to 1.
+    pub phase: f32,
+    /// The latest step's time, against the pace's.
+    stretch: f32,
+    /// How far the latest step was from its place, so that errors do not add up.
+    error: f32,
+    pub is_released: bool,
+    /// The notes before this one, so that single steps change feet.
+    turn: usize,
+    /// In the force mode: whether there was any at the last frame, and on which surfaces.
+    pressed: Option<[usize; 2]>,
+}
+
+impl Walker {
+    pub fn new(random: Random, turn: u32) -> Self {
+        Self { random, turn: turn as usize, ..Self::default() }
+    }
+
+    /// Whether it will take another step.
+    pub fn has_more(&self, params: &Params) -> bool {
+        let phrase = params.gait().phrase;
+        match params.mode() {
+            Mode::Force => !self.is_released,
+            _ if self.steps == 0 => true,
+            _ if !phrase.is_empty() => self.steps < phrase.len(),
+            Mode::Step => false,
+            Mode::Walk => !self.is_released,
+        }
+    }
+
+    /// Moves on by a frame. If a foot comes down, gives its side from -1 to 1 and its strength.
+    pub fn advance(&mut self, params: &Params) -> Option<(f32, f32)> {
+        let (phrase, time_s) = (params.gait().phrase.get(self.steps), self.frames as f32 / FRAME_HZ as f32);
+        self.frames += 1;
+        self.phase += params.pace / 60.0 / FRAME_HZ as f32 / self.stretch.max(0.1);
+        let pressed = (params.force > 0.0).then(|| params.surfaces().map(|(choice, _)| choice));
+        let is_new_press = std::mem::replace(&mut self.pressed, pressed) != pressed && pressed.is_some();
+        let is_due = match params.mode() {
+            Mode::Force => is_new_press,
+            _ => self.steps == 0 || phrase.map_or(self.phase >= 1.0, |(at_s, _)| time_s >= *at_s),
+        };
+        if !is_due || !self.has_more(params) {
+            return None;
+        }
+        let (side, uneven, limp) = (
+            if (self.turn + self.steps).is_multiple_of(2) { -1.0 } else { 1.0 },
+            params.unevenness / 100.0,
+            params.limp / 100.0,
+        );
+        let error = UNEVEN_TIME * uneven * self.random.bell();
+        self.stretch = 1.0 - side * LIMP_TIME * limp + error - std::mem::replace(&mut self.error, error);
+        self.phase = if self.steps == 0 { 0.0 } else { self.phase.fract() };
+        self.steps += 1;
+        let spared = if side > 0.0 { 1.0 - (1.0 - LIMP_FORCE) * limp } else { 1.0 };
+        if params.mode() == Mode::Force {
+            return Some((side, 1.0));
+        }
+        Some((
+            side,
+            spared
+                * phrase.map_or(1.0, |(_, force)| *force)
+                * (UNEVEN_FORCE * uneven * self.random.spread()).exp(),
+        ))
+    }
+}

@@ -1,0 +1,7 @@
+//! What Steps must sound like.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod gaits;
+mod support;
+mod surfaces;

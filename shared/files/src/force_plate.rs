@@ -1,0 +1,125 @@
+//! One step's vertical force, from a curve or from a force plate's export.
+
+use crate::curve::{self, Curve};
+use crate::{disk, text};
+use anyhow::{Context, Result, ensure};
+use std::path::Path;
+
+const LIMIT_MB: u64 = 64;
+/// A foot is down while its force is over this share of the greatest.
+const CONTACT: f32 = 0.04;
+const POINTS: usize = 256;
+/// Where the step's greatest force lands in the unit square: about a walk's.
+const PEAK: f32 = 0.75;
+
+/// The first whole step in the file, from 0 to 1 on both axes.
+pub fn read_step(path: &Path) -> Result<Curve> {
+    disk::about(path, || parse_step(&text::decode(&disk::read(path, LIMIT_MB, "a force curve")?)))
+}
+
+fn parse_step(content: &str) -> Result<Curve> {
+    let Some(plates) = plates(content)? else {
+        let whole = Curve::parse(content, text::finite)?;
+        return fitted(&whole, whole.points[0].0, whole.end_s());
+    };
+    let top = plates.iter().flat_map(|plate| &plate.points).map(|point| point.1).fold(0.0, f32::max);
+    let stances = plates.iter().flat_map(|plate| {
+        let runs = plate.points.chunk_by(move |a, b| (a.1 > CONTACT * top) == (b.1 > CONTACT * top));
+        let runs: Vec<_> = runs.collect();
+        // One that the recording cuts off is no use, and nor is a foot that only caught the plate's edge.
+        let whole = runs.windows(3).filter(|near| near[1].iter().any(|point| point.1 > 0.7 * top));
+        whole.map(|near| (plate, near[0][near[0].len() - 1].0, near[2][0].0)).collect::<Vec<_>>()
+    });
+    let (plate, from_s, to_s) =
+        stances.min_by(|a, b| a.1.total_cmp(&b.1)).context("no foot both lands and leaves in it")?;
+    fitted(plate, from_s, to_s)
+}
+
+/// The vertical force on each plate, if this is a table of more than two columns with names.
+fn plates(content: &str) -> Result<Option<Vec<Curve>>> {
+    let is_vertical = |name: &str| {
+        let name = name.to_lowercase();
+        let letters = name
+            .trim_end_matches(|c: char| !c.is_alphabetic())
+            .split(['(', '['])
+            .next()
+            .unwrap_or_default()
+            .trim();
+        // OpenSim's y is up, and a plate's own z.
+        letters.ends_with("_vy") || letters.ends_with("fz") || letters.contains("vertical")
+    };
+    let mut lines = (1..).zip(content.lines()).filter(|(_, line)| !line.trim().is_empty());
+    let header = lines.by_ref().take(200).find_map(|(_, line)| {
+        let names = curve::split(line.trim(), curve::delimiter(line.trim()));
+        (names.len() > 2 && names.iter().any(|name| is_vertical(name)))
+            .then(|| (names, curve::delimiter(line.trim())))
+    });
+    let Some((names, delimiter)) = header else { return Ok(None) };
+    let columns: Vec<usize> = (0..names.len()).filter(|&column| is_vertical(&names[column])).collect();
+    let mut plates = vec![Curve::default(); columns.len()];
+    // Rows are evenly spaced, and only the step's shape is kept, so their numbers serve as time.
+    for (row, (number, line)) in lines.enumerate() {
+        let cells = curve::split(line.trim(), delimiter);
+        if row < 2 && cells.iter().all(|cell| text::number(cell).is_none()) {
+            continue;
+        }
+        for (plate, &column) in plates.iter_mut().zip(&columns) {
+            let force = cells.get(column).context("it is cut short").and_then(|cell| text::finite(cell));
+            // Some plates give the force on the ground, and some the force on the foot.
+            plate.points.push((row as f64, force.with_context(|| format!("line {number}"))?.abs()));
+        }
+    }
+    Ok(Some(plates))
+}
+
+fn fitted(curve: &Curve, from_s: f64, to_s: f64) -> Result<Curve> {
+    let within = curve.points.iter().filter(|point| (from_s..=to_s).contains(&point.0));
+    let top = within.map(|point| point.1).fold(0.0, f32::max);
+    ensure!(to_s > from_s && top.is_normal(), "the force is never above zero for any time");
+    let point = |at: usize| {
+        let share = at as f64 / POINTS as f64;
+        (share, (PEAK * curve.at(from_s + share * (to_s - from_s)) / top).clamp(0.0, 1.0))
+    };
+    Ok(Curve { points: (0..=POINTS).map(point).collect() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A foot that is leaving, a pause, then a step that peaks a quarter of the way through.
+    fn force(row: usize) -> f32 {
+        Curve { points: vec![(0.0, 700.0), (20.0, 0.0), (100.0, 0.0), (150.0, 800.0), (300.0, 0.0)] }
+            .at(row as f64)
+    }
+
+    #[test]
+    fn the_first_whole_step_is_found_in_each_kind_of_export() {
+        let table = |header: &str, row: &dyn Fn(usize) -> String| {
+            (0..400).fold(header.to_owned(), |text, at| text + "\n" + &row(at))
+        };
+        for content in [
+            table("name walk\nendheader\ntime\tground_force_vx\tground_force_vy\tl_ground_force_vy", &|at| {
+                format!("{at}\t900\t0\t{}", force(at))
+            }),
+            table("[Force Data]\nSampleRate=450\n#Sample\tFX1\tFY1\tFZ1\tZ1", &|at| {
+                format!("{at}\t0\t0\t{}\t2000", force(at))
+            }),
+            table("Time;Fx (N);Fy (N);Fz (N)\ns;N;N;N", &|at| {
+                format!("{at};1;2;{}", -force(at)).replace('.', ",")
+            }),
+            "seconds,force\n2,0\n2.15,1.2\n2.6,0".to_owned(),
+        ] {
+            let step = parse_step(&content).unwrap();
+            assert!(step.is_within_unit_square() && step.at(0.0) < 0.04 && step.at(1.0) < 0.04);
+            assert!((step.at(0.25) - PEAK).abs() < 0.02 && (step.at(0.625) - PEAK / 2.0).abs() < 0.03);
+        }
+        for (content, cause) in [
+            ("t,Fx,Fz\n0,0,700\n1,0,710", "lands and leaves"),
+            ("0,0\n1,0", "never above zero"),
+            ("t,Fx,Fz\n0,0,1\n1,0", "line 3"),
+        ] {
+            assert!(format!("{:#}", parse_step(content).unwrap_err()).contains(cause), "{cause}");
+        }
+    }
+}
