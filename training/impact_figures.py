@@ -2,7 +2,7 @@
 
 Usage: impact_figures.py CORPUS [EVERY]
 
-CORPUS holds `impacts/<material>/`.With EVERY, only one file in that many is measured.
+CORPUS holds `impacts/<material>/`. With EVERY, only one file in that many is measured.
 """
 
 import os

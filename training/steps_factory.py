@@ -44,15 +44,15 @@ class Recipe:
 
 
 RECIPES = {
-    "concrete": Recipe({"kenney_*": 0, "cdda_*": -12}, {"looseness": 0, "crunch": 0.2}, 0.4),
+    "concrete": Recipe({"kenney_*": 0, "cdda_*": -10}, {"looseness": 0, "crunch": 1, "grit": 0.7}, 0.6),
     "wood": Recipe({"kenney_*": 0}, {"looseness": 0}),
     "metal": Recipe({"*": 0}, {"looseness": 0}),
     "gravel": Recipe({"*": 0}, {"looseness": 1, "crunch": 1, "grit": 0.6}),
-    "grass": Recipe({"kenney_*": 0, "cdda_walk_grass*": 0, "cdda_walk_t*": -14}, {"looseness": 1, "crunch": 0.4}, 0.5),
+    "grass": Recipe({"kenney_*": -3, "cdda_walk_grass*": 0, "cdda_walk_t*": -6}, {"looseness": 1, "crunch": 0.4}, 0.7),
     "dirt": Recipe({"*": 0}, {"looseness": 0.8, "crunch": 1}),
     "snow": Recipe({"*": 0}, {"looseness": 1, "crunch": 0}),
     "carpet": Recipe({"cdda_*": 0}, {"looseness": 0.5}),
-    "water": Recipe({"cdda_walk_water*": 0}, {"looseness": 1, "wetness": 1, "grit": 0.75}),
+    "water": Recipe({"cdda_walk_water*": 0}, {"looseness": 1, "wetness": 0.6, "grit": 0.9}),
 }
 
 

@@ -2,8 +2,7 @@
 
 Usage: transfer_figures.py CORPUS [COUNT]
 
-Each of the first COUNT recordings is
-learned in the default budget. The speech comes from `espeak-ng`.
+Each of the first COUNT recordings is learned in the default budget. The speech comes from `espeak-ng`.
 """
 
 import subprocess

@@ -85,7 +85,10 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
             bins.max_by_key(|&bin| power[bin].to_bits()).unwrap()
         };
         // From 400 Hz up, a bin is about a cent.
-        let pitch = strongest(power, 1600..60_000);
+        let around = |bin: usize| bin - bin / 100..bin + bin / 100;
+        // On a falling spectrum, the strongest bin of all is at the bottom of the range, and is no peak.
+        let is_peak = |&bin: &usize| power[around(bin)].iter().all(|&other| other <= power[bin]);
+        let pitch = (1600..60_000).filter(is_peak).max_by_key(|&bin| power[bin].to_bits()).unwrap();
         let loudest = octaves.iter().copied().fold(f32::MIN, f32::max);
         for (other_octaves, other_power, other_seconds) in &facts[1..] {
             let agree = |(a, b): (&f32, &f32)| (a - b).abs() < 1.5 || *a < loudest - 60.0;
@@ -93,9 +96,7 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
                 octaves.iter().zip(other_octaves).all(agree),
                 "{name}: {octaves:?} against {other_octaves:?}"
             );
-            let cents = 1200.0
-                * (strongest(other_power, pitch - pitch / 100..pitch + pitch / 100) as f32 / pitch as f32)
-                    .log2();
+            let cents = 1200.0 * (strongest(other_power, around(pitch)) as f32 / pitch as f32).log2();
             assert!(cents.abs() < 3.0, "{name}: {cents} cents");
             assert!(
                 (other_seconds / seconds - 1.0).abs() < 0.02,

@@ -35,7 +35,8 @@ fn parse_step(content: &str) -> Result<Curve> {
     fitted(plate, from_s, to_s)
 }
 
-/// The vertical force on each plate, if this is a table of more than two columns with names.
+/// The forces that may be vertical, if this is a table of more than two columns with names. Up is y in some
+/// laboratories and z in others, and the force along the floor is too small to pass for a step.
 fn plates(content: &str) -> Result<Option<Vec<Curve>>> {
     let is_vertical = |name: &str| {
         let name = name.to_lowercase();
@@ -45,8 +46,7 @@ fn plates(content: &str) -> Result<Option<Vec<Curve>>> {
             .next()
             .unwrap_or_default()
             .trim();
-        // OpenSim's y is up, and a plate's own z.
-        letters.ends_with("_vy") || letters.ends_with("fz") || letters.contains("vertical")
+        ["_vy", "_vz", "fy", "fz"].iter().any(|end| letters.ends_with(end)) || letters.contains("vertical")
     };
     let mut lines = (1..).zip(content.lines()).filter(|(_, line)| !line.trim().is_empty());
     let header = lines.by_ref().take(200).find_map(|(_, line)| {
@@ -103,7 +103,7 @@ mod tests {
                 format!("{at}\t900\t0\t{}", force(at))
             }),
             table("[Force Data]\nSampleRate=450\n#Sample\tFX1\tFY1\tFZ1\tZ1", &|at| {
-                format!("{at}\t0\t0\t{}\t2000", force(at))
+                format!("{at}\t0\t{}\t{}\t2000", force(at), 0.2 * force(at + 40))
             }),
             table("Time;Fx (N);Fy (N);Fz (N)\ns;N;N;N", &|at| {
                 format!("{at};1;2;{}", -force(at)).replace('.', ",")

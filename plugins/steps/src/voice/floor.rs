@@ -17,15 +17,21 @@ pub struct Floor {
     pub choice: Option<usize>,
     /// How strongly the latest step, by where it fell, reaches each tone.
     reach: [f32; MAX_MODES],
+    /// The key's factor on every frequency.
+    ratio: f32,
 }
 
 impl Floor {
+    pub fn new(ratio: f32) -> Self {
+        Self { ratio, ..Self::default() }
+    }
+
     pub fn step(&mut self, choice: usize, surface: &Surface, variation: f32, rate: f32, random: &mut Random) {
         let modes = &surface.facts.modes;
         let [hz, decays] = [0, 1].map(|fact| {
             std::array::from_fn::<_, MAX_MODES, _>(|index| modes.get(index).map_or(1000.0, |mode| mode[fact]))
         });
-        self.bank.tune(&hz, &decays, rate);
+        self.bank.tune(&hz.map(|hz| hz * self.ratio), &decays, rate);
         self.choice = Some(choice);
         self.reach = std::array::from_fn(|_| {
             (0.8 * variation * random.bell()).exp() * if random.index(2) == 0 { 1.0 } else { -1.0 }
@@ -36,7 +42,7 @@ impl Floor {
     pub fn knock(&mut self, surface: &Surface, strength: f32, late_s: f32) {
         let strike = |(&[hz, _, amplitude], reach): (&[f32; 3], f32)| {
             let (size, (sin, cos)) =
-                (SHARE * amplitude * reach * strength / USUAL_KNOCK, fast::sin_cos(hz * late_s));
+                (SHARE * amplitude * reach * strength / USUAL_KNOCK, fast::sin_cos(hz * self.ratio * late_s));
             Complex32::new(size * sin, -size * cos)
         };
         self.bank.strike(surface.facts.modes.iter().zip(self.reach).map(strike));

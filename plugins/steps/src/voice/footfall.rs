@@ -30,6 +30,8 @@ const SLIDE: f32 = 0.04;
 /// Under a drawn or automated force: the weight of that force on loose ground, and of its rise on hard.
 const FREE_WEIGHT: f32 = 0.5;
 const FREE_RISE: f32 = 0.3;
+/// A recorded step's thud comes of its landing. Under a force that stays, what is below this would be a rumble.
+const THUD_HZ: f32 = 400.0;
 /// What a shoe's tilt turns about.
 const PIVOT_HZ: f32 = 700.0;
 /// Twice the weight tilts the spectrum by this many dB an octave.
@@ -79,6 +81,12 @@ impl Default for Footfall {
             wander: Default::default(),
         }
     }
+}
+
+/// Takes `share` of the thud out of a spectrum.
+fn without_thud(powers: &mut [f32; GROUPS], share: f32) {
+    let ratios = (1..).map(|group| group_edge_hz(group) as f32 / THUD_HZ).take_while(|&ratio| ratio < 2.0);
+    powers.iter_mut().zip(ratios).for_each(|(power, ratio)| *power *= 1.0 - share / (1.0 + ratio.powi(8)));
 }
 
 impl Footfall {
@@ -185,52 +193,35 @@ impl Footfall {
                 // The first contact is left as the force makes it.
                 let depth_db = surface.facts.flutter_db
                     * (age_s / 0.02).min(1.0)
-                    * if self.is_free { FLUTTER / 2.0 } else { FLUTTER };
+                    * if self.is_free { FLUTTER / 4.0 } else { FLUTTER };
                 let level =
                     power * scale * db_to_gain(2.0 * depth_db * flutter - 0.115 * depth_db * depth_db * 2.0);
                 let controls = surface::controls(&parts, &ground.example.noise);
-                self.add(
-                    surface,
-                    params,
-                    level,
-                    || {
-                        pass.run(
-                            &surface.net,
-                            &controls,
-                            &std::array::from_fn(|at| WANDER * wander[at] * surface.facts.wander[at]),
-                        )
-                    },
-                    frame,
-                );
+                let mut shape = [0.0; GROUPS];
+                if params.is_classical() {
+                    shape.copy_from_slice(&surface.facts.spectrum);
+                } else {
+                    let astray = std::array::from_fn(|at| WANDER * wander[at] * surface.facts.wander[at]);
+                    let bands = pass.run(&surface.net, &controls, &astray).iter().zip(group_powers());
+                    shape.iter_mut().zip(bands).for_each(|(power, (x, unit))| *power = x * x * unit);
+                }
+                if self.is_free {
+                    without_thud(&mut shape, parts[WEIGHT].iter().sum::<f32>() / power);
+                }
+                self.add(surface, params, level, &shape, frame);
             }
         }
         frame.force = frame.force.max(force * self.strength);
         self.is_live = lane.is_some() || age_s < self.print.stance_s || total > INAUDIBLE;
     }
 
-    fn add<'a>(
-        &self,
-        surface: &Surface,
-        params: &Params,
-        level: f32,
-        amplitudes: impl FnOnce() -> &'a [f32],
-        frame: &mut Frame,
-    ) {
-        let mut shape = [0.0; GROUPS];
-        if params.is_classical() {
-            shape.copy_from_slice(&surface.facts.spectrum);
-        } else {
-            shape
-                .iter_mut()
-                .zip(amplitudes().iter().zip(group_powers()))
-                .for_each(|(power, (x, unit))| *power = x * x * unit);
-        }
+    fn add(&self, surface: &Surface, params: &Params, level: f32, shape: &[f32; GROUPS], frame: &mut Frame) {
         let grit = if params.is_classical() {
             1.0
         } else {
             (surface.facts.grit * params.particles / 100.0).min(0.95)
         };
-        let scale = level / (dot(&shape, &self.tilt) + 1e-30);
+        let scale = level / (dot(shape, &self.tilt) + 1e-30);
         let wet = grit * surface.facts.wetness;
         for (powers, share) in
             [(&mut frame.noise, 1.0 - grit), (&mut frame.grains, grit - wet), (&mut frame.bubbles, wet)]

@@ -271,9 +271,9 @@ impl Voice<Sound> for StepsVoice {
     fn start(&mut self, _: &Sound, _: &Values, note: Note) {
         (self.walker, self.random) = (Walker::new(note.random.branch(0), note.turn), note.random.branch(1));
         self.carriers.start(note.random.branch(2));
-        self.particles.start(note.random.branch(3));
+        self.particles.start(note.random.branch(3), note.pitch);
         (self.feet, self.floors, self.cloth) =
-            (Default::default(), Default::default(), (0.0, Wander::new(note.random.branch(4))));
+            (Default::default(), [note.pitch; 2].map(Floor::new), (0.0, Wander::new(note.random.branch(4))));
         self.buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
         (self.strength, self.ratio) = ((note.velocity * 1.27).powf(1.5), note.pitch);
         (self.pan, self.mark, self.now, self.frame, self.end) = (0.0, None, 0, 0, None);

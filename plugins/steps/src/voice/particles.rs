@@ -39,6 +39,8 @@ pub struct Particles {
     wait: f32,
     random: Random,
     rate: f32,
+    /// The key's factor on every frequency.
+    ratio: f32,
 }
 
 impl Particles {
@@ -60,12 +62,13 @@ impl Particles {
             wait: 0.0,
             random: Random::default(),
             rate,
+            ratio: 1.0,
         }
     }
 
-    pub fn start(&mut self, random: Random) {
+    pub fn start(&mut self, random: Random, ratio: f32) {
         self.bank.reset();
-        self.bubbles = Bubbles::default();
+        (self.bubbles, self.ratio) = (Bubbles::default(), ratio);
         (self.owed, self.wait, self.crunch, self.random) = ([0.0; RESONATORS], 0.0, f32::NAN, random);
     }
 
@@ -91,7 +94,7 @@ impl Particles {
                     .count();
             let hz = self.random.between(group_edge_hz(group) as f32, group_edge_hz(group + 1) as f32);
             let energy = total / (chance * FRAME_HZ as f32) * self.random.wait().powi(2) / 2.0;
-            self.bubbles.start(hz, BUBBLE_RISE * self.random.unit(), energy, late_s);
+            self.bubbles.start(hz * self.ratio, BUBBLE_RISE * self.random.unit(), energy, late_s);
         }
     }
 
@@ -112,7 +115,7 @@ impl Particles {
         if std::mem::replace(&mut self.crunch, crunch) != crunch {
             self.decays =
                 self.hz.map(|hz| (hz * (DAMPING[0] + crunch * (DAMPING[1] - DAMPING[0]))).max(LEAST_DECAY));
-            self.bank.tune(&self.hz, &self.decays, self.rate);
+            self.bank.tune(&self.hz.map(|hz| hz * self.ratio), &self.decays, self.rate);
         }
         let colouring = COLOURING * crunch;
         let (owed, random) = (std::mem::replace(&mut self.owed, [0.0; RESONATORS]), &mut self.random);
@@ -122,7 +125,7 @@ impl Particles {
                 * random.bell()
                 * (colouring * (random.bell() - colouring)).exp()
                 * (-decay * late_s).exp();
-            let (sin, cos) = fast::sin_cos(hz * late_s);
+            let (sin, cos) = fast::sin_cos(hz * self.ratio * late_s);
             Complex32::new(size * sin, -size * cos)
         };
         self.bank.strike(owed.into_iter().zip(self.hz).zip(self.decays).map(strike));

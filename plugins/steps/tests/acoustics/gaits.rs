@@ -84,7 +84,7 @@ fn gaits_weight_shoes_and_handles_do_what_they_say() {
     assert!(
         [("ball", "200"), ("gait", "scuff")]
             .into_iter()
-            .all(|setting| late(&walk(&[setting])) > late(&plain) + 10.0)
+            .all(|setting| late(&walk(&[WOOD, setting])) > late(&walk(&[WOOD])) + 10.0)
     );
     let swing = |samples: &[f32]| energy_db(between(samples, 0.25, 0.35));
     assert!(swing(&play(&[WOOD, ("cloth", "100")], &held(1.0))) > swing(&play(&[WOOD], &held(1.0))) + 15.0);

@@ -5,7 +5,7 @@ use rustle_dsp::{Complex64, damped, dot, peak};
 use rustle_files::curve::Curve;
 use rustle_files::{Audio, Source};
 use rustle_shell::offline::Score;
-use rustle_shell::{Job, Lesson, Patch, param};
+use rustle_shell::{Job, Lesson, Patch, Take, param};
 use rustle_steps::{Data, Steps};
 
 fn pressing(points: &[(f64, f32)]) -> Score {
@@ -52,7 +52,7 @@ fn a_drawn_curve_shapes_each_step() {
 #[test]
 fn blend_fades_between_surfaces_and_particles_and_ring_add_their_layers() {
     let walk = |settings: &[(&str, &str)]| play(settings, &held(8.0));
-    let [wood, half, grass] = ["0", "10", "100"].map(|blend| {
+    let [wood, half, grass] = ["0", "2", "100"].map(|blend| {
         brightness_db(&walk(&[("surface", "wood"), ("second_surface", "grass"), ("blend", blend)]))
     });
     assert!(wood + 3.0 < half && half + 3.0 < grass, "{wood} {half} {grass}");
@@ -113,4 +113,20 @@ fn a_walk_is_learned_with_its_floors_tone_its_hiss_and_its_length() {
         energy_db(between(samples, at_s, at_s + 0.05)) - energy_db(between(samples, at_s + 0.15, at_s + 0.2))
     };
     assert_near((0..8).map(|step| fall(&out, step as f32)).sum::<f32>() / 8.0, fall(&walk, 0.0625), 5.0);
+}
+
+#[test]
+fn a_key_transposes_the_noise_the_particles_and_the_floor() {
+    for settings in [
+        [("surface", "gravel"), ("particles", "0")],
+        [("surface", "gravel"), ("engine", "classical")],
+        [("surface", "water"), ("particles", "200")],
+        [("surface", "metal"), ("ring", "200")],
+    ] {
+        let [low, high] = [48, 60].map(|key| {
+            let score = Score::take::<Steps>(&Take { key, ..Take::default() }, 6.0);
+            brightness_db(&play(&[&settings[..], &[("key_pitch", "on")]].concat(), &score))
+        });
+        assert_near(high - low, 7.0, 2.5);
+    }
 }
