@@ -85,9 +85,17 @@ def steps(window: Window) -> None:
     save(window, "steps")
 
 
+def knock(window: Window) -> None:
+    choose_preset(window, "good news")
+    fill_the_strip(window)
+    window.click(editor.PLAY)
+    window.do("sleep 2")
+    save(window, "knock")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer, steps]:
+    for instrument in [impact, texture, transfer, steps, knock]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:

@@ -6,7 +6,6 @@ CORPUS holds `footsteps/<surface>/` and a MANIFEST.tsv with each file's path, li
 The `rustle` command must have been built with `cargo build --release`.
 """
 
-import csv
 import json
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from pathlib import Path
 import numpy as np
 import onnx
 import soundfile
+from corpus import credits
 from impact_figures import RUSTLE
 from numpy.typing import NDArray
 from scipy import signal
@@ -89,8 +89,6 @@ def set_facts(model: Path, facts: dict[str, float]) -> None:
 
 
 def main(corpus: Path, seconds: str, names: list[str]) -> None:
-    with (corpus / "MANIFEST.tsv").open(newline="") as manifest:
-        rows = {corpus / row["path"]: row for row in csv.DictReader(manifest, delimiter="\t")}
     lines = [
         "# Credits for Steps' factory surfaces",
         "",
@@ -105,8 +103,7 @@ def main(corpus: Path, seconds: str, names: list[str]) -> None:
             ([path for path in sorted(folder.glob(pattern)) if not is_held_out(path)], db)
             for pattern, db in recipe.layers.items()
         ]
-        used = [rows[path] for files, _ in layers for path in files]
-        credit = "; ".join(sorted({f"{row['author/credit']} ({row['licence'].split(' (')[0]})" for row in used}))
+        credit = "; ".join(credits(corpus, (path for files, _ in layers for path in files)))
         lines.append(f"| {name} | {credit} |")
         if name in (names or RECIPES):
             model = MODELS / f"{name}.onnx"

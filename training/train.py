@@ -1,27 +1,32 @@
 """Trains a model on a folder of audio in PyTorch, on a GPU if there is one, and writes a checked ONNX file.
 
-`rustle learn` does the analysis and gives the starting point. A run that is stopped goes on from its checkpoint when
-the same command is given again.
+A run that is stopped goes on from its checkpoint when the same command is given again.
 """
 
 import argparse
 import hashlib
-import json
-import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
+import export
+import knock_actions
+import knock_single
+import morph_spectral
+import native
 import onnx
+import rave
+import soundfile
 import torch
 from impact_figures import RUSTLE
 from measures import files
-from networks import NETWORKS, Network, Tensors
+from runs import Run, Trainer, best_device
 
-LEARNING_RATE, CHECKPOINT_EVERY = 0.003, 200
-PREFIX, TEXTS = "rustle.", {"kind", "name", "credits", "curves"}
+Flags = argparse.Namespace
+# What to train, and what gives the model afterwards.
+Recipe = tuple[Trainer, Callable[[], onnx.ModelProto]]
 
 
 def rustle(*arguments: str | Path) -> None:
@@ -29,107 +34,116 @@ def rustle(*arguments: str | Path) -> None:
         sys.exit(1)
 
 
-def tensors(model: onnx.ModelProto, device: torch.device) -> Tensors:
-    arrays = {tensor.name: onnx.numpy_helper.to_array(tensor) for tensor in model.graph.initializer}
-    return {
-        name: torch.tensor(x.astype("f") if x.dtype.kind == "f" else x, device=device) for name, x in arrays.items()
-    }
+def begun_by_rustle(flags: Flags, scratch: Path) -> Recipe:
+    draft, material = scratch / "draft.onnx", scratch / "material.onnx"
+    controls = [part for control in vars(flags).get("control", []) for part in ("--control", control)]
+    rustle(
+        "learn", flags.model, *files(flags.folder), "-o", draft, "--seconds", "0.01", "--material", material, *controls
+    )
+    trainer = native.Trainer(flags.model, onnx.load(draft), onnx.load(material), best_device())
+    return trainer, trainer.model
 
 
-def fit(network: Network, weights: Tensors, checkpoint: Path, run: str, flags: argparse.Namespace) -> bool:
-    """Returns whether it reached the end. Each step has its own seed, so a resumed run equals a whole one."""
-    optimiser, first = torch.optim.Adam([x.requires_grad_() for x in weights.values()], betas=(0.9, 0.99)), 0
-    if checkpoint.exists():
-        saved = torch.load(checkpoint, weights_only=True, map_location="cpu")
-        if saved["run"] != run:
-            sys.exit(f"{checkpoint}: it is from other recordings or flags; delete it, or choose another output")
-        for name, x in weights.items():
-            x.data.copy_(saved["weights"][name])
-        optimiser.load_state_dict(saved["optimiser"])
-        first = saved["steps"]
-    last = min(flags.steps, first + (flags.stop_after or flags.steps))
-    for step in range(first, last):
-        optimiser.param_groups[0]["lr"] = (
-            LEARNING_RATE * min(1, (step + 1) / 10) * (1 - network.stage(step / flags.steps))
-        )
-        optimiser.zero_grad()
-        loss = network.loss(step / flags.steps, np.random.default_rng([flags.seed, step]))
-        loss.backward()
-        torch.nn.utils.clip_grad_norm_(weights.values(), 1)
-        optimiser.step()
-        if (step + 1) % CHECKPOINT_EVERY == 0 or step + 1 == last:
-            print(f"step {step + 1} of {flags.steps}: loss {loss.item():.3f}", flush=True)
-            state = {"run": run, "steps": step + 1, "weights": weights, "optimiser": optimiser.state_dict()}
-            torch.save(state, checkpoint.with_suffix(".draft"))
-            checkpoint.with_suffix(".draft").replace(checkpoint)
-    return bool(last == flags.steps)
+def generator(trainer: knock_actions.Trainer | knock_single.Trainer) -> Recipe:
+    def model() -> onnx.ModelProto:
+        file: onnx.ModelProto = export.to_onnx(trainer.generator, trainer.examples(2), ["audio"])
+        export.set_card(file, trainer.card())
+        return file
+
+    export.refuse_if_too_large(trainer.generator)
+    return trainer, model
 
 
-def store(model: onnx.ModelProto, network: Network, weights: Tensors) -> None:
-    for tensor in (tensor for tensor in model.graph.initializer if tensor.name in weights):
-        weights[tensor.name].copy_(weights[tensor.name].half())
-        tensor.CopyFrom(onnx.numpy_helper.from_array(weights[tensor.name].half().cpu().numpy(), tensor.name))
-    texts = {entry.key.removeprefix(PREFIX): entry.value for entry in model.metadata_props}
-    card = network.card({key: text if key in TEXTS else json.loads(text) for key, text in texts.items()})
-    entries = {PREFIX + key: str(value) if key in TEXTS else json.dumps(value) for key, value in card.items()}
-    onnx.helper.set_model_props(model, entries)
+def actions(flags: Flags, _: Path) -> Recipe:
+    return generator(
+        knock_actions.Trainer(flags.folder, flags.size, flags.length, flags.rate, flags.batch, best_device())
+    )
 
 
-def check(model: onnx.ModelProto, network: Network, controls: torch.Tensor) -> None:
-    """ONNX Runtime must make of the file what PyTorch makes of the weights."""
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
-    import onnxruntime
+def knocks(flags: Flags, _: Path) -> Recipe:
+    return generator(knock_single.Trainer(flags.folder, flags.size, best_device()))
 
-    onnx.checker.check_model(model, full_check=True)
-    session = onnxruntime.InferenceSession(model.SerializeToString())
-    shapes = {
-        port.name: [len(controls) if size == "frames" else size for size in port.shape] for port in session.get_inputs()
-    }
-    inputs = {name: np.zeros(shape, "f") for name, shape in shapes.items()} | {"controls": controls.cpu().numpy()}
-    ours, theirs = network.amplitudes(controls).cpu().numpy(), session.run(["amplitudes"], inputs)[0]
-    if not np.linalg.norm(ours - theirs) <= 0.01 * np.linalg.norm(ours):
-        sys.exit("the exported model does not compute what was trained")
+
+def autoencoder(flags: Flags, _: Path) -> Recipe:
+    trainer = (
+        rave.Trainer(flags.folder, flags.size, flags.latent, flags.batch, best_device())
+        if flags.model == "rave"
+        else morph_spectral.Trainer(flags.folder, flags.size, best_device())
+    )
+    export.refuse_if_too_large(trainer.net)
+    return trainer, trainer.model
+
+
+# For each model: what it is, its recipe, and its own flags with their defaults and ranges.
+MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[int, int, int]]]] = {
+    "transfer": ("NoiseBandNet, from one sound", begun_by_rustle, {}),
+    "steps": ("ProVE, from steps on one surface", begun_by_rustle, {}),
+    "knock": (
+        "a WaveGAN of whole actions, from a folder for each emotion",
+        actions,
+        {"size": (16, 1, 64), "length": (65536, 1024, 2**18), "rate": (22050, 8000, 96000), "batch": (128, 2, 1024)},
+    ),
+    "knocks": ("a multiband WaveGAN of single knocks, from a folder for each door", knocks, {"size": (40, 1, 256)}),
+    "morph": ("a variational autoencoder of spectral frames, from impacts", autoencoder, {"size": (256, 8, 1024)}),
+    "rave": ("RAVE for Morph, from impacts", autoencoder, {"size": (32, 1, 64), "latent": (128, 8, 256), "batch": (8, 2, 256)}),
+}
+
+
+def within(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"expected {low} to {high}")
+        return int(text)
+
+    return number
+
+
+def parse() -> Flags:
+    parser = argparse.ArgumentParser(description=__doc__)
+    models = parser.add_subparsers(dest="model", required=True)
+    for name, (about, _, own) in MODELS.items():
+        model = models.add_parser(name, help=about)
+        model.add_argument("folder", type=Path)
+        model.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.onnx")
+        model.add_argument("--name", help="default: the folder's")
+        model.add_argument("--credits", default="", help="whose recordings these are")
+        model.add_argument("--stop-after", type=within(1, 10**9), metavar="STEPS", help="leave a checkpoint then")
+        for flag, (default, low, high) in ({"steps": (10_000, 1, 10**9), "seed": (0, 0, 10**9)} | own).items():
+            model.add_argument(f"--{flag}", type=within(low, high), default=default, help=f"default: {default}")
+    models.choices["transfer"].add_argument("--control", action="append", default=[], help="as for `rustle learn`")
+    flags = parser.parse_args()
+    if flags.output.suffix.lower() != ".onnx":
+        parser.error("the output must end in .onnx")
+    return flags
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, epilog="Other flags, such as --credits, go to `rustle learn`."
-    )
-    parser.add_argument("model", choices=NETWORKS)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL.onnx")
-    parser.add_argument("--steps", type=int, default=10_000)
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--stop-after", type=int, metavar="STEPS", help="leave a checkpoint after this many more")
-    flags, others = parser.parse_known_args()
-    if flags.output.suffix.lower() != ".onnx" or flags.steps < 1 or flags.seed < 0:
-        parser.error("the output must end in .onnx, --steps be at least 1, and --seed at least 0")
-    recordings = files(flags.folder)
-    if not recordings:
-        sys.exit(f"{flags.folder}: there is no audio in it")
-    device = torch.device("cuda" if torch.cuda.is_available() else "mps" if torch.mps.is_available() else "cpu")
+    flags = parse()
+    if not flags.folder.is_dir() or not files(flags.folder):
+        sys.exit(f"{flags.folder}: this is not a folder with audio in it")
+    (_, recipe, own), identity = MODELS[flags.model], hashlib.sha256()
+    for path in files(flags.folder):
+        identity.update(bytes(path.relative_to(flags.folder)) + path.read_bytes())
+    identity.update(repr([vars(flags).get(flag) for flag in ["model", "control", *own]]).encode())
     torch.manual_seed(flags.seed)
+    torch.set_flush_denormal(True)
     flags.output.parent.mkdir(parents=True, exist_ok=True)
+    run = Run(flags.output.with_suffix(".checkpoint"), flags.steps, flags.seed, flags.stop_after)
     with tempfile.TemporaryDirectory(dir=flags.output.parent) as scratch:
-        draft, material_file = Path(scratch, "model.onnx"), Path(scratch, "material.onnx")
-        rustle(
-            "learn", flags.model, *recordings, "-o", draft, "--seconds", "0.01", "--material", material_file, *others
-        )
-        model, material = onnx.load(draft), tensors(onnx.load(material_file), device)
-        trained = {node.input[0] for node in model.graph.node if node.op_type == "Cast"}
-        weights = {name: x for name, x in tensors(model, device).items() if name in trained}
-        network, checkpoint = NETWORKS[flags.model](weights, material), flags.output.with_suffix(".checkpoint")
-        run = f"{hashlib.sha256(material_file.read_bytes()).hexdigest()} {flags.steps} {flags.seed}"
-        if not fit(network, weights, checkpoint, run, flags):
+        trainer, finished = recipe(flags, Path(scratch))
+        if not run.fit(trainer, identity.hexdigest()):
             return
-        with torch.no_grad():
-            store(model, network, weights)
-            check(model, network, material["controls"][:200])
+        model, draft = finished(), Path(scratch, "model.onnx")
+        card = export.read_card(model) | {"name": flags.name or flags.folder.resolve().name, "credits": flags.credits}
+        export.set_card(model, card)
         onnx.save(model, draft)
-        rustle("render", flags.model, draft, "--seconds", "0.5", "-o", Path(scratch, "trial.wav"))
+        rustle("render", str(card["kind"]), draft, "--seconds", "0.5", "-o", Path(scratch, "trial.wav"))
         draft.replace(flags.output)
-    checkpoint.unlink()
+    run.checkpoint.unlink()
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except (OSError, soundfile.LibsndfileError) as error:
+        sys.exit(str(error))

@@ -3,6 +3,7 @@
 mod editor;
 mod heap;
 mod impact;
+mod knock;
 mod mode_bank;
 mod steps;
 mod texture;
@@ -28,11 +29,12 @@ fn row(what: &str, figure: &str, against: &str) {
 
 fn main() -> anyhow::Result<()> {
     type Run = fn() -> anyhow::Result<()>;
-    let all: [(&str, Run); 4] = [
+    let all: [(&str, Run); 5] = [
         ("impact", || impact::run(mode_bank::run())),
         ("texture", texture::run),
         ("transfer", transfer::run),
         ("steps", steps::run),
+        ("knock", knock::run),
     ];
     let only = std::env::args().nth(1);
     let chosen: Vec<_> = all.iter().filter(|(id, _)| only.as_ref().is_none_or(|only| only == id)).collect();

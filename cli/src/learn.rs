@@ -9,7 +9,7 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// Recordings
+    /// Recordings, or folders of them
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     /// The model file to write
@@ -36,8 +36,11 @@ pub struct Options {
 }
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
-    let values =
-        apply_settings::<I>(apply_implied::<I>(Values::defaults::<I>(), &options.set)?, &options.set)?;
+    let values = apply_settings::<I>(
+        apply_implied::<I>(Values::defaults::<I>(), &options.set)?,
+        &Patch::default(),
+        &options.set,
+    )?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {
@@ -56,7 +59,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             });
         }
         let learn = || {
-            let mut patch = Patch::<I>::default().with_recordings(&options.sources, job)?;
+            let mut patch = I::study(Patch::default(), &options.sources, job)?;
             if !controls.is_empty() {
                 I::set_controls(&mut patch, controls).context("--control")?;
             }

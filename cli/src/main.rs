@@ -66,6 +66,7 @@ enum Id {
     Texture,
     Transfer,
     Steps,
+    Knock,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -76,6 +77,7 @@ macro_rules! with_instrument {
             $crate::Id::Impact => $($function)::+::<rustle_impact::Impact>($($argument),*),
             $crate::Id::Texture => $($function)::+::<rustle_texture::Texture>($($argument),*),
             $crate::Id::Steps => $($function)::+::<rustle_steps::Steps>($($argument),*),
+            $crate::Id::Knock => $($function)::+::<rustle_knock::Knock>($($argument),*),
             $crate::Id::Transfer => $($function)::+::<rustle_transfer::Transfer>($($argument),*),
         }
     };
@@ -113,13 +115,19 @@ fn apply_implied<'a, I: Instrument>(
 /// Applies `--set` flags.
 fn apply_settings<I: Instrument>(
     mut values: rustle_shell::Values,
+    patch: &rustle_shell::Patch<I>,
     settings: &[String],
 ) -> Result<rustle_shell::Values> {
     use anyhow::Context;
     for setting in settings {
-        let pair = setting.split_once('=').context("expected PARAM=VALUE");
-        values =
-            pair.and_then(|pair| values.with::<I>(&[pair])).with_context(|| format!("--set {setting}"))?;
+        let mut apply = || {
+            let (name, typed) = setting.split_once('=').context("expected PARAM=VALUE")?;
+            let (index, param) = rustle_shell::param::find::<I>(name)?;
+            values.0[index] =
+                I::named_value(patch, param.id, typed).map_or_else(|| param.parse(typed), Ok)?;
+            anyhow::Ok(())
+        };
+        apply().with_context(|| format!("--set {setting}"))?;
     }
     Ok(values)
 }

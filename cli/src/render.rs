@@ -32,9 +32,15 @@ pub struct Options {
     /// Take a step's force from rows of seconds and value, or from a force plate's export
     #[arg(long, value_name = "FILE")]
     curve: Option<PathBuf>,
+    /// Play in the room of this impulse response
+    #[arg(long, value_name = "AUDIO")]
+    room: Option<PathBuf>,
     /// Play this file instead of note 60 at velocity 100
     #[arg(long, value_name = "FILE.mid")]
     midi: Option<PathBuf>,
+    /// The tempo that Sync follows, until a MIDI file sets another
+    #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, allow_negative_numbers = true)]
+    tempo: f64,
     /// Send this recording to an effect's input, or to an instrument's sidechain
     #[arg(long, value_name = "AUDIO")]
     input: Option<PathBuf>,
@@ -108,6 +114,10 @@ fn channels(text: &str) -> Result<Channels> {
         .context("expected 1, 2 or all")
 }
 
+fn tempo(text: &str) -> Result<f64> {
+    text.parse().ok().filter(|tempo| (1.0..=1000.0).contains(tempo)).context("expected 1 to 1000")
+}
+
 fn level(text: &str) -> Result<f32> {
     text.parse().ok().filter(|db| (-70.0..=0.0).contains(db)).context("expected -70 to 0")
 }
@@ -160,15 +170,22 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         if options.calibrate {
             values =
                 calibrated::<I>(values, &loaded.sound, &score(0).0, options.rate).context("--calibrate")?;
-            values = apply_settings::<I>(values, &options.set)?;
+            values = apply_settings::<I>(values, &loaded.patch, &options.set)?;
         }
+        ensure!(loaded.lacks(&values).is_none(), loaded.lacks(&values).unwrap_or_default());
         let performer = Performer::<I> { loaded, values, rate: options.rate };
         let format = options.format();
         let describer = Describer::new(&format.label, &performer.loaded.patch, &values);
 
         let count = options.takes.unwrap_or(1) as usize;
-        let inputs: Vec<PathBuf> =
-            options.sources.iter().chain(&options.input).chain(&options.sidechain).cloned().collect();
+        let inputs: Vec<PathBuf> = options
+            .sources
+            .iter()
+            .chain(&options.input)
+            .chain(&options.sidechain)
+            .chain(&options.room)
+            .cloned()
+            .collect();
         let mut renders = Vec::new();
         for index in 0..count {
             let path = match options.takes {
@@ -245,12 +262,19 @@ impl Options {
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
         let mut preset = match (named, loaded) {
-            (Some(named), Some(loaded)) => Preset { patch: loaded.patch, ..named },
+            (Some(named), Some(Preset { mut patch, .. })) => {
+                Arc::make_mut(&mut patch).room = patch.room.clone().or(named.patch.room.clone());
+                Preset { patch, ..named }
+            }
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,
         };
         if let Some(path) = &self.curve {
             I::set_curve(Arc::make_mut(&mut preset.patch), path).context("--curve")?;
+        }
+        if let Some(path) = &self.room {
+            preset.patch = Arc::new(Arc::unwrap_or_clone(preset.patch).with_room(path).context("--room")?);
+            preset.values = preset.values.with::<I>(&[("room", "own")])?;
         }
         let has_recording = self.sources.iter().any(|path| !preset::is_preset_or_model(path));
         if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && has_recording) {
@@ -262,7 +286,7 @@ impl Options {
             (None, None) => &[],
         })?;
         values = apply_implied::<I>(values, self.set.iter().chain(&self.automate))?;
-        values = apply_settings::<I>(values, &self.set)?;
+        values = apply_settings::<I>(values, &preset.patch, &self.set)?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
         }
@@ -286,14 +310,21 @@ impl Options {
         let heard = input.as_ref().or(sidechain.as_ref());
         let notes = self.midi.as_deref().map(midi::read).transpose().context("--midi")?;
         let seconds = self.seconds.or(heard.map(|input| input.seconds()));
-        if let Some(last) = notes.iter().flatten().last().filter(|_| seconds.is_none()) {
+        if let Some(last) = notes
+            .iter()
+            .flatten()
+            .rfind(|timed| !matches!(timed.message, midi::Message::Tempo { .. }))
+            .filter(|_| seconds.is_none())
+        {
             ensure!(
                 last.time_s < MAX_SECONDS,
                 "--midi: the file lasts longer than the limit of {MAX_SECONDS} s"
             );
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
-        let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { I::HOLD_S };
+        let usual_s = if I::sustains(values) { I::HOLD_S } else { 0.0 };
+        let hold_s = if curves_end_s > 0.0 { curves_end_s.min(MAX_SECONDS) } else { usual_s };
+        let tempo = self.tempo;
         let (follows_input, rate) = (heard.is_some() && I::listens(values), self.rate);
         let first = Take {
             hold_s: seconds.or(first.hold_s).or(Some(hold_s)),
@@ -310,6 +341,7 @@ impl Options {
             (
                 Score {
                     automation: automation.clone(),
+                    tempos: [&[(0.0, tempo)], &played.tempos[..]].concat(),
                     input: input.clone(),
                     sidechain: sidechain.clone(),
                     seconds: seconds.or(played.seconds),

@@ -73,10 +73,12 @@ pub fn every_parameter_has_a_control_that_fits(rig: &mut Rig) {
     assert!(param::all::<Impact>().filter(|param| param.place == param::Place::Main).count() <= 8);
     rig.ui.set_size(MIN_SIZE.into());
     rig.automate("action", "scrape");
-    for (tab, is_main) in [("Main", true), ("More", false)] {
+    for (tab, place) in
+        [("Space", param::Place::Space), ("Main", param::Place::Main), ("More", param::Place::More)]
+    {
         rig.click(tab);
         let areas: Vec<Rect> = param::all::<Impact>()
-            .filter(|param| (param.place == param::Place::Main) == is_main)
+            .filter(|param| param.place == place)
             .map(|param| rig.area(param.name))
             .collect();
         assert!(

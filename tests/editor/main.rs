@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod controls;
+mod knock;
 mod picture;
 mod presets;
 mod rig;
@@ -62,6 +63,10 @@ fn main() -> std::process::ExitCode {
         steps::handles_shape_the_step_and_the_trail_changes_feet,
         steps::a_drawn_or_imported_curve_is_heard_on_the_next_step,
         steps::the_pad_presses_on_the_ground,
+        knock::knocks_are_dragged_added_and_removed_on_the_timeline,
+        knock::the_pad_chooses_and_blends_emotions,
+        #[cfg(target_os = "linux")]
+        knock::a_room_and_a_folder_are_chosen_and_the_room_outlasts_a_load,
         takes::a_dragged_take_is_exactly_what_was_played,
         takes::a_clicked_take_is_heard_and_recalls_itself,
         takes::export_writes_numbered_takes_and_replaces_none,

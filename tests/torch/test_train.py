@@ -45,3 +45,36 @@ def test_a_resumed_run_equals_a_whole_one_and_another_seed_does_not(folder, tmp_
     assert resumed.read_bytes() == whole.read_bytes() and not resumed.with_suffix(".checkpoint").exists()
     train("steps", folder, resumed, "--seed", "1")
     assert resumed.read_bytes() != whole.read_bytes()
+
+
+def taps(path, hz, times):
+    time = np.arange(4096) / 8000
+    path.parent.mkdir(parents=True, exist_ok=True)
+    rings = [np.sin(2 * np.pi * hz * (time - at)) * np.exp(-40 * np.abs(time - at)) * (time >= at) for at in times]
+    soundfile.write(path, 0.5 * np.sum(rings, 0), 8000)
+
+
+def test_a_whole_action_model_plays_by_the_labels_in_its_file(tmp_path):
+    taps(tmp_path / "set/angry/1.wav", 300, [0, 0.1, 0.2])
+    taps(tmp_path / "set/postman/1.wav", 900, [0])
+    flags = ["--size", "2", "--length", "4096", "--rate", "8000", "--batch", "4"]
+    assert train("knock", tmp_path / "set", tmp_path / "m.onnx", *flags).returncode == 0
+    angry, postman, unknown = (
+        render(tmp_path, "knock", tmp_path / "m.onnx", "--set", f"emotion={label}", "variation=0", seconds=0.7)[0][0]
+        for label in ("anger", "postman", "fear")
+    )
+    assert np.array_equal(angry, unknown) and np.abs(angry - postman).max() > 0.01
+    assert np.abs(angry[:24_000]).max() > 0.05 and not angry[26_000:].any()
+    assert "lower --size" in train("knock", tmp_path / "set", tmp_path / "m.onnx", "--size", "40").stderr
+
+
+def test_a_generator_of_knocks_learns_each_doors_pitch(tmp_path):
+    for door, hz in [("oak", 200), ("tin", 1700)]:
+        taps(tmp_path / "set" / door / "1.wav", hz, [0.01])
+    assert train("knocks", tmp_path / "set", tmp_path / "m.onnx", "--size", "8", "--steps", "120").returncode == 0
+    for door, share in [("oak", pytest.approx(1, abs=0.2)), ("tin", pytest.approx(0, abs=0.4))]:
+        power = (
+            np.abs(np.fft.rfft(render(tmp_path, "knock", tmp_path / "m.onnx", "--set", f"door={door}")[0][0], 48_000))
+            ** 2
+        )
+        assert power[:700].sum() / power.sum() == share

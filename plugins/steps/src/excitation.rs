@@ -24,6 +24,7 @@ const FIRST_CONTACT_S: f32 = 0.03;
 #[derive(Clone, Copy, Default)]
 pub struct Excitation {
     force: f32,
+    spike: f32,
     pub parts: Parts,
     /// How fast the force last rose, beyond [`SHARP`].
     pub knock: f32,
@@ -31,9 +32,12 @@ pub struct Excitation {
 
 impl Excitation {
     /// Moves on by a frame. Without an `age_s` the ground never settles, and every knock is a first contact.
-    pub fn advance(&mut self, force: f32, age_s: Option<f32>) {
+    pub fn advance(&mut self, body: f32, spike: f32, age_s: Option<f32>) {
+        let (force, spike_slope) =
+            (body + spike, (spike - std::mem::replace(&mut self.spike, spike)) * FRAME_HZ as f32);
         let slope = (force - std::mem::replace(&mut self.force, force)) * FRAME_HZ as f32;
-        self.knock = (slope - SHARP).max(0.0);
+        // However light a contact is, it is sudden.
+        self.knock = (slope - SHARP).max(0.7 * spike_slope).max(0.0);
         let (knock, rise, fall) =
             (self.knock.powi(2), slope.clamp(0.0, SHARP).powi(2), slope.clamp(-SHARP, 0.0).powi(2));
         let settled = |time_s: f32| age_s.map_or(1.0, |age_s| (-age_s / time_s).exp());
@@ -69,7 +73,7 @@ pub fn usual_response(frames: usize) -> Vec<Parts> {
     let (print, mut excitation) = (crate::gait::Footprint::usual(), Excitation::default());
     let frame = |frame: usize| {
         let age_s = (frame + 1) as f32 / FRAME_HZ as f32;
-        excitation.advance(print.force(age_s), Some(age_s));
+        excitation.advance(print.body(age_s / print.stance_s), print.contacts(age_s), Some(age_s));
         excitation.parts
     };
     (0..frames).map(frame).collect()

@@ -15,6 +15,8 @@ const RUNNING: [[f32; 3]; 3] = [[0.0, 0.3, 1.2], [0.0, 1.0, 2.3], [0.45, 0.55, 1
 const SPIKE_S: f32 = 0.006;
 /// For each segment, as a share of its height.
 const SPIKES: [f32; 3] = [0.32, 0.3, 0.05];
+/// In body weights a second: how fast a walking heel takes the weight.
+const USUAL_SLOPE: f32 = 13.0;
 const MAX_STANCE_S: f32 = 1.2;
 
 pub struct Gait {
@@ -79,6 +81,7 @@ pub struct Footprint {
     pub stance_s: f32,
     /// For heel, roll and ball: the start and length as shares of the stance, and the height.
     pub segments: [[f32; 3]; 3],
+    emphases: [f32; 3],
     contact: f32,
 }
 
@@ -116,7 +119,8 @@ impl Footprint {
             [start, length, height * gait.heights[index] * handles[index]]
         });
         let stance_s = (gait.stance * mix(DUTY[0], DUTY[1]) * 60.0 / pace).min(MAX_STANCE_S);
-        Self { stance_s, segments, contact: gait.contact * shoe.contact }
+        let emphases = std::array::from_fn(|index| gait.heights[index] * handles[index] * mix(1.0, 1.4));
+        Self { stance_s, segments, emphases, contact: gait.contact * shoe.contact }
     }
 
     /// The force without its spikes, at a share of the stance.
@@ -127,12 +131,24 @@ impl Footprint {
             .fold(0.0, f32::max)
     }
 
-    pub fn force(&self, time_s: f32) -> f32 {
+    /// The spikes alone.
+    pub fn contacts(&self, time_s: f32) -> f32 {
         let spike = |([start, _, height], share): (&[f32; 3], f32)| {
             share * height * segment((time_s - start * self.stance_s) / SPIKE_S)
         };
-        self.body(time_s / self.stance_s)
-            + self.contact * self.segments.iter().zip(SPIKES).map(spike).sum::<f32>()
+        self.contact * self.segments.iter().zip(SPIKES).map(spike).sum::<f32>()
+    }
+
+    /// The spike of a force that is drawn or automated, `age_s` after it set out at `slope` body weights a second.
+    pub fn touch(&self, slope: f32, age_s: f32) -> f32 {
+        self.contact * SPIKES[0] * (slope / USUAL_SLOPE).min(1.5) * segment(age_s / SPIKE_S)
+    }
+
+    /// What the gait and the handles make of a drawn force at a share of the stance, as a factor.
+    pub fn emphasis(&self, share: f32) -> f32 {
+        let [heel, roll, ball] = self.emphases;
+        let towards = ((share - 0.5).abs() / 0.3).min(1.0);
+        roll + towards * (if share < 0.5 { heel } else { ball } - roll)
     }
 }
 

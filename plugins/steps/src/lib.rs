@@ -121,8 +121,16 @@ impl Instrument for Steps {
         "FEETHmn".to_owned()
     }
 
+    fn title(patch: &Patch<Self>, values: &Values) -> String {
+        match Params::from(values).surface as usize {
+            0 => patch.name.clone(),
+            chosen => format!("Steps on {}", SURFACES[chosen]),
+        }
+    }
+
     fn sustains(values: &Values) -> bool {
-        Params::from(values).mode() != Mode::Step
+        let params = Params::from(values);
+        params.mode() == Mode::Force || (params.mode() == Mode::Walk && params.gait().phrase.is_empty())
     }
 
     fn in_tempo(values: &Values, beats_per_minute: f64) -> Values {
@@ -130,7 +138,7 @@ impl Instrument for Steps {
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger > 0.0 && Self::sustains(values)
+        Params::from(values).trigger > 0.0 && Params::from(values).mode() != Mode::Step
     }
 
     /// A walk goes on over a redrawn curve.

@@ -10,6 +10,7 @@ pub use plugin::Rustle;
 
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
+use rustle_knock::Knock;
 use rustle_steps::Steps;
 use rustle_texture::Texture;
 use rustle_transfer::Transfer;
@@ -29,4 +30,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact, Texture, Transfer, Steps);
+export!(Impact, Texture, Transfer, Steps, Knock);

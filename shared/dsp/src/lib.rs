@@ -3,6 +3,7 @@
 pub mod aligned;
 pub mod bubbles;
 pub mod clip;
+pub mod convolve;
 pub mod damped;
 pub mod fast;
 pub mod filter;
@@ -16,6 +17,7 @@ pub mod noise_bands;
 pub mod onsets;
 pub mod random;
 pub mod resample;
+pub mod rooms;
 pub mod spectral_loss;
 pub mod spectrum;
 

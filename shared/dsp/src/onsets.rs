@@ -1,5 +1,6 @@
 //! Finds the separate hits in a recording.
 
+use crate::filter::{OnePole, approach};
 use crate::{energy, peak};
 
 const HOP_S: f32 = 0.005;
@@ -21,19 +22,73 @@ const RISE_HOPS: usize = 3;
 /// Anything this far under the loudest hit is background.
 const RANGE_DB: f32 = 22.0;
 
+/// Knocks are at least this far apart, rise this much at once, and are within this of the loudest.
+const KNOCK_GAP_HOPS: usize = 11;
+const KNOCK_RISE_DB: f32 = 7.0;
+const KNOCK_RANGE_DB: f32 = 32.0;
+const KNOCK_TOP_HZ: f32 = 1500.0;
+/// What is this much weaker than a knock, within twice the least gap, is its rattle.
+const RATTLE_DB: f32 = 15.0;
+
+fn to_db(chunk: &[f32]) -> f32 {
+    10.0 * (energy(chunk) as f32 + 1e-20).log10()
+}
+
+fn largest(levels: &[f32]) -> f32 {
+    levels.iter().copied().fold(-200.0, f32::max)
+}
+
+/// The level of the difference, which shows a new contact through the ring of the last one.
+fn edges(signal: &[f32], hop: usize) -> Vec<f32> {
+    signal
+        .chunks(hop)
+        .map(|chunk| to_db(&chunk.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>()))
+        .collect()
+}
+
+/// The first sample of each contact of a performance, in which soft ones and quick ones count too.
+pub fn find_knocks(signal: &[f32], rate: u32) -> Vec<usize> {
+    let hop = ((HOP_S * rate as f32) as usize).max(1);
+    // Without the top of the spectrum, hiss hides less, and a soft knock is less far below a hard one.
+    let (mut filter, speed) = (OnePole::default(), approach(KNOCK_TOP_HZ, rate as f32));
+    let edge = edges(&signal.iter().map(|&x| filter.next(x, speed)).collect::<Vec<_>>(), hop);
+    let (mut knocks, threshold) = (Vec::<usize>::new(), largest(&edge) - KNOCK_RANGE_DB);
+    let top = |at: usize| largest(&edge[at..edge.len().min(at + RISE_HOPS)]);
+    for at in (0..edge.len()).filter(|&at| edge[at] > threshold) {
+        // The first hop is a knock only if the sound then dies away.
+        let around = if at == 0 {
+            &edge[edge.len().min(8)..edge.len().min(KNOCK_GAP_HOPS)]
+        } else {
+            &edge[at.saturating_sub(6)..(at - 1).max(1)]
+        };
+        let is_new = |&last: &usize| {
+            at - last >= KNOCK_GAP_HOPS
+                && (at - last >= 2 * KNOCK_GAP_HOPS || top(at) > top(last) - RATTLE_DB)
+        };
+        let level = if at == 0 { top(0) } else { edge[at] };
+        if level > largest(around) + KNOCK_RISE_DB && knocks.last().is_none_or(is_new) {
+            knocks.push(at);
+        }
+    }
+    let start = |at: usize| {
+        first_sample(
+            &signal[..signal.len().min((at + KNOCK_GAP_HOPS - RISE_HOPS) * hop)],
+            at * hop,
+            hop,
+            rate,
+        )
+    };
+    if knocks.is_empty() { find(signal, rate) } else { knocks.into_iter().map(start).collect() }
+}
+
 /// The first sample of each hit, in order. Silence has none, and any other signal at least one.
 pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     if peak(signal) == 0.0 {
         return Vec::new();
     }
     let hop = ((HOP_S * rate as f32) as usize).max(1);
-    let to_db = |chunk: &[f32]| 10.0 * (energy(chunk) as f32 + 1e-20).log10();
     let level: Vec<f32> = signal.chunks(hop).map(to_db).collect();
-    // The difference shows a new contact through the ring of the last one.
-    let difference =
-        |chunk: &[f32]| to_db(&chunk.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
-    let edge: Vec<f32> = signal.chunks(hop).map(difference).collect();
-    let largest = |values: &[f32]| values.iter().copied().fold(-200.0, f32::max);
+    let edge = edges(signal, hop);
     let threshold = largest(&level) - RANGE_DB;
 
     let rises = |at: usize, look_back: usize| {

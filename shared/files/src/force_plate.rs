@@ -35,7 +35,7 @@ fn parse_step(content: &str) -> Result<Curve> {
     fitted(plate, from_s, to_s)
 }
 
-/// The forces that may be vertical, if this is a table of more than two columns with names. Up is y in some
+/// The forces that may be vertical, if this is a table whose columns have names. Up is y in some
 /// laboratories and z in others, and the force along the floor is too small to pass for a step.
 fn plates(content: &str) -> Result<Option<Vec<Curve>>> {
     let is_vertical = |name: &str| {
@@ -48,26 +48,46 @@ fn plates(content: &str) -> Result<Option<Vec<Curve>>> {
             .trim();
         ["_vy", "_vz", "fy", "fz"].iter().any(|end| letters.ends_with(end)) || letters.contains("vertical")
     };
-    let mut lines = (1..).zip(content.lines()).filter(|(_, line)| !line.trim().is_empty());
-    let header = lines.by_ref().take(200).find_map(|(_, line)| {
-        let names = curve::split(line.trim(), curve::delimiter(line.trim()));
-        (names.len() > 2 && names.iter().any(|name| is_vertical(name)))
-            .then(|| (names, curve::delimiter(line.trim())))
+    let lines: Vec<_> =
+        (1..).zip(content.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()).collect();
+    let is_number = |cell: &String| text::number(cell).is_some();
+    // A title may say "vertical" too, but has no numbers under each of its words.
+    let header = (0..lines.len().min(200)).find_map(|at| {
+        let (line, delimiter) = (lines[at].1, curve::delimiter(lines[at].1));
+        let names = curve::split(line, delimiter);
+        let is_row = |(_, line): &(usize, &str)| {
+            let cells = curve::split(line, delimiter);
+            cells.len() == names.len() && cells.iter().any(is_number)
+        };
+        let first = lines[at + 1..]
+            .iter()
+            .take(3)
+            .position(is_row)
+            .filter(|_| names.len() > 1 && names.iter().any(|name| is_vertical(name)))?;
+        Some((names, delimiter, at + 1 + first))
     });
-    let Some((names, delimiter)) = header else { return Ok(None) };
+    let Some((names, delimiter, first)) = header else { return Ok(None) };
     let columns: Vec<usize> = (0..names.len()).filter(|&column| is_vertical(&names[column])).collect();
-    let mut plates = vec![Curve::default(); columns.len()];
-    // Rows are evenly spaced, and only the step's shape is kept, so their numbers serve as time.
-    for (row, (number, line)) in lines.enumerate() {
-        let cells = curve::split(line.trim(), delimiter);
-        if row < 2 && cells.iter().all(|cell| text::number(cell).is_none()) {
-            continue;
+    let (mut plates, mut times) = (vec![Curve::default(); columns.len()], Vec::new());
+    for (row, (number, line)) in lines[first..].iter().filter(|(_, line)| !line.starts_with('#')).enumerate()
+    {
+        let cells = curve::split(line, delimiter);
+        if !cells.iter().any(is_number) {
+            break;
         }
+        times.extend(text::number(&cells[0]).map(|(time, _)| time));
         for (plate, &column) in plates.iter_mut().zip(&columns) {
             let force = cells.get(column).context("it is cut short").and_then(|cell| text::finite(cell));
             // Some plates give the force on the ground, and some the force on the foot.
             plate.points.push((row as f64, force.with_context(|| format!("line {number}"))?.abs()));
         }
+    }
+    // Only the step's shape is kept, so without a first column that rises, the rows' numbers serve as time.
+    for plate in plates
+        .iter_mut()
+        .filter(|plate| plate.points.len() == times.len() && times.is_sorted_by(|a, b| a < b))
+    {
+        plate.points.iter_mut().zip(&times).for_each(|(point, time)| point.0 = *time);
     }
     Ok(Some(plates))
 }
@@ -108,6 +128,9 @@ mod tests {
             table("Time;Fx (N);Fy (N);Fz (N)\ns;N;N;N", &|at| {
                 format!("{at};1;2;{}", -force(at)).replace('.', ",")
             }),
+            table("Time,Fz", &|at| format!("{at},{}", -force(at))) + "\n# end\n[Moments]\n1,2,3",
+            "t,Fx,Fz\n0,0,0\n1,0,0\n1.15,0,800\n1.6,0,0\n5,0,0".to_owned(),
+            "# vertical force of one step\nVertical ground reaction force\n0,0\n0.15,1\n0.6,0".to_owned(),
             "seconds,force\n2,0\n2.15,1.2\n2.6,0".to_owned(),
         ] {
             let step = parse_step(&content).unwrap();

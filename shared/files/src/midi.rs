@@ -12,6 +12,7 @@ pub enum Message {
     NoteOn { key: u8, velocity: u8 },
     NoteOff { key: u8 },
     Controller { number: u8, value: u8 },
+    Tempo { beat_us: u32 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,7 +22,7 @@ pub struct Timed {
     pub message: Message,
 }
 
-/// The notes and controllers of all tracks, in order of time.
+/// The notes, controllers and tempos of all tracks, in order of time.
 pub fn read(path: &Path) -> Result<Vec<Timed>> {
     disk::about(path, || parse(&disk::read(path, LIMIT_MB, "a MIDI file")?))
 }
@@ -56,7 +57,12 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
         let time_s = since_s + (tick - since_tick) as f64 * step_s;
         match kind {
             TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => {
-                (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int()))
+                (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int()));
+                timed.push(Timed {
+                    time_s,
+                    channel: 0,
+                    message: Message::Tempo { beat_us: beat_us.as_int().max(1) },
+                });
             }
             TrackEventKind::Midi { channel, message } => {
                 timed.extend(convert(message).map(|message| Timed {
@@ -122,7 +128,7 @@ mod tests {
     #[test]
     fn follows_tempo_changes_on_another_track_and_smpte_time() {
         let one_second_beats = [100, 0xff, 0x51, 3, 0x0f, 0x42, 0x40];
-        assert_eq!(times(&file([0, 100], &[&one_second_beats, NOTES])), [0.0, 0.5, 1.5]);
+        assert_eq!(times(&file([0, 100], &[&one_second_beats, NOTES])), [0.0, 0.5, 0.5, 1.5]);
         assert_eq!(times(&[file([-25i8 as u8, 40], &[NOTES]), vec![0x1a; 11]].concat()), [0.0, 0.1, 0.2]);
         assert_eq!(parse(&file([0, 100], &[NOTES])).unwrap()[2].message, Message::NoteOff { key: 62 });
     }

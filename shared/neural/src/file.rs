@@ -55,12 +55,15 @@ fn count_fields(mut bytes: &[u8], path: &mut Vec<usize>) -> Option<usize> {
         let field = bytes.split_off(..length)?;
         path.push(key >> 3);
         count += match path[..] {
-            // The graph, its nodes, tensors and ports, and the ports' shapes.
-            [7] | [7, 1 | 5 | 11 | 12] | [7, 11 | 12, 2] | [7, 11 | 12, 2, 1] | [7, 11 | 12, 2, 1, 2] => {
-                1 + count_fields(field, path)?
-            }
-            // A tensor's sizes, which may be packed.
-            [7, 5, 1] => length,
+            // The graph, its nodes and their attributes, its tensors and ports, and the ports' shapes.
+            [7]
+            | [7, 1 | 5 | 11 | 12]
+            | [7, 1, 5]
+            | [7, 11 | 12, 2]
+            | [7, 11 | 12, 2, 1]
+            | [7, 11 | 12, 2, 1, 2] => 1 + count_fields(field, path)?,
+            // A tensor's sizes and an attribute's numbers, which may be packed.
+            [7, 5, 1] | [7, 1, 5, 8] => length,
             _ => 1,
         };
         path.pop();

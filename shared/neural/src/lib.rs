@@ -11,6 +11,7 @@ pub mod onnx;
 pub mod optimiser;
 pub mod prove;
 pub mod runtime;
+pub mod shapes;
 
 pub use card::Card;
 pub use file::{LIMIT_MB, ModelFile};

@@ -7,6 +7,10 @@ use prost::Message;
 pub const FLOAT: i32 = 1;
 const INT64: i32 = 7;
 const FLOAT16: i32 = 10;
+/// Kinds of attribute.
+const ONE_FLOAT: i32 = 1;
+const ONE_INTEGER: i32 = 2;
+const INTEGERS: i32 = 7;
 
 #[derive(Clone, PartialEq, Message)]
 pub struct Model {
@@ -72,6 +76,8 @@ pub struct Attribute {
     pub f: Option<f32>,
     #[prost(int64, optional, tag = "3")]
     pub i: Option<i64>,
+    #[prost(int64, repeated, packed = "false", tag = "8")]
+    pub ints: Vec<i64>,
     #[prost(int32, tag = "20")]
     pub kind: i32,
 }
@@ -153,9 +159,9 @@ impl Graph {
             |list: &str| list.split(' ').map(|name| if name == "_" { "" } else { name }.to_owned()).collect();
         let attribute = |&(name, value): &(&str, i64)| Attribute {
             name: name.to_owned(),
-            f: None,
             i: Some(value),
-            kind: 2,
+            kind: ONE_INTEGER,
+            ..Attribute::default()
         };
         let attribute = attributes.iter().map(attribute).collect();
         self.node.push(Node {
@@ -167,7 +173,35 @@ impl Graph {
     }
 }
 
+impl Node {
+    pub fn integer(&self, name: &str) -> Option<i64> {
+        self.attribute.iter().find(|attribute| attribute.name == name)?.i
+    }
+
+    pub fn integers(&self, name: &str) -> Option<&[i64]> {
+        Some(&self.attribute.iter().find(|attribute| attribute.name == name)?.ints)
+    }
+}
+
+impl Attribute {
+    pub fn list(name: &str, values: &[i64]) -> Self {
+        Self { name: name.to_owned(), ints: values.to_vec(), kind: INTEGERS, ..Self::default() }
+    }
+
+    /// Whether it has the one value that its kind says, so that reading dropped nothing.
+    pub fn is_whole(&self) -> bool {
+        [self.f.is_some(), self.i.is_some(), !self.ints.is_empty()]
+            == [ONE_FLOAT, ONE_INTEGER, INTEGERS].map(|kind| kind == self.kind)
+    }
+}
+
 impl Port {
+    /// With `free` for each size that is left open.
+    pub fn shape(&self, free: usize) -> Vec<usize> {
+        let sizes = self.kind.tensor.shape.dim.iter();
+        sizes.map(|size| size.value.map_or(free, |size| usize::try_from(size).unwrap_or(0))).collect()
+    }
+
     /// Of floats. A size of zero stands for any number of frames.
     pub fn new(name: &str, shape: &[usize]) -> Self {
         let dimension = |&size: &usize| Dimension {
@@ -196,6 +230,25 @@ impl Tensor {
 
     pub fn integers(name: &str, values: &[i64]) -> Self {
         Self::new(name, &[values.len()], INT64, values.iter().flat_map(|x| x.to_le_bytes()).collect())
+    }
+
+    /// Fails unless its data is all there.
+    pub fn shape(&self) -> Result<Vec<usize>> {
+        let shape: Vec<usize> = self.dims.iter().map(|&size| usize::try_from(size).unwrap_or(0)).collect();
+        let width =
+            [(FLOAT16, 2usize), (FLOAT, 4), (INT64, 8)].into_iter().find(|(kind, _)| *kind == self.data_type);
+        let bytes =
+            width.and_then(|(_, width)| shape.iter().try_fold(width, |bytes, &size| bytes.checked_mul(size)));
+        ensure!(
+            bytes == Some(self.raw_data.len()),
+            "the model has a tensor that is damaged, or is not of floats"
+        );
+        Ok(shape)
+    }
+
+    pub fn whole_numbers(&self) -> Option<Vec<i64>> {
+        (self.data_type == INT64)
+            .then(|| self.raw_data.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes)).collect())
     }
 
     /// Its values, if it has this shape and they are finite floats of 16 or 32 bits.

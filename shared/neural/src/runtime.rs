@@ -5,7 +5,7 @@ use anyhow::{Context, Result, anyhow};
 use ort::environment::Environment;
 use prost::Message;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 /// Names an ONNX Runtime library to use in place of rten.
 pub const LIBRARY_VARIABLE: &str = "RUSTLE_ONNXRUNTIME";
@@ -33,7 +33,8 @@ pub type Input<'a> = (&'a str, &'a [usize], &'a [f32]);
 pub struct Runtime(Loaded);
 
 enum Loaded {
-    Rten(Box<rten::Model>),
+    /// With a thread of its own, so that a run leaves the other cores to the host.
+    Rten(Box<rten::Model>, Arc<rten::ThreadPool>),
     Ort(ort::session::Session),
 }
 
@@ -42,9 +43,10 @@ impl Runtime {
     pub fn load(model: &onnx::Model, backend: &Backend) -> Result<Self> {
         let bytes = model.encode_to_vec();
         let loaded = match backend {
-            Backend::Rten => {
-                Loaded::Rten(rten::Model::load(bytes).context("rten cannot load the model")?.into())
-            }
+            Backend::Rten => Loaded::Rten(
+                rten::Model::load(bytes).context("rten cannot load the model")?.into(),
+                rten::ThreadPool::with_num_threads(1).into(),
+            ),
             Backend::Ort(library) => {
                 let environment = start_ort(library)
                     .with_context(|| format!("{LIBRARY_VARIABLE}: {}", library.display()))?;
@@ -64,19 +66,27 @@ impl Runtime {
     /// The values of one output.
     pub fn run(&mut self, inputs: &[Input], output: &str) -> Result<Vec<f32>> {
         let result = match &mut self.0 {
-            Loaded::Rten(model) => run_rten(model, inputs, output),
+            Loaded::Rten(model, thread) => run_rten(model, thread, inputs, output),
             Loaded::Ort(session) => run_ort(session, inputs, output),
         };
         result.context("the model does not run")
     }
 }
 
-fn run_rten(model: &rten::Model, inputs: &[Input], output: &str) -> Result<Vec<f32>> {
+fn run_rten(
+    model: &rten::Model,
+    thread: &Arc<rten::ThreadPool>,
+    inputs: &[Input],
+    output: &str,
+) -> Result<Vec<f32>> {
     let input = |&(name, shape, values): &Input| {
         Ok((model.node_id(name)?, rten::Value::from_shape(shape, values.to_vec())?.into()))
     };
-    let [value] =
-        model.run_n(inputs.iter().map(input).collect::<Result<_>>()?, [model.node_id(output)?], None)?;
+    let [value] = model.run_n(
+        inputs.iter().map(input).collect::<Result<_>>()?,
+        [model.node_id(output)?],
+        Some(rten::RunOptions::default().with_thread_pool(Some(thread.clone()))),
+    )?;
     Ok(value.into_shape_vec::<f32, 2>()?.1)
 }
 

@@ -2,6 +2,7 @@
 
 use crate::input::{self, Dry, Input};
 use crate::link::{Signals, Trace};
+use crate::space::Space;
 use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
 use rtrb::Producer;
 use rustle_dsp::db_to_gain;
@@ -99,6 +100,9 @@ pub struct Engine<I: Instrument> {
     pub(crate) mark: Option<u32>,
     /// Where voices that had to be cut stopped. It glides to zero in their place.
     cut: [f32; 2],
+    pub(crate) space: Space<I>,
+    /// The frames until the notes so far have died away in the space.
+    tail: usize,
     gain: f32,
     gain_smoothing: f32,
     limiter: Limiter,
@@ -132,6 +136,8 @@ impl<I: Instrument> Engine<I> {
             rolling: None,
             mark: None,
             cut: [0.0; 2],
+            space: Space::new(rate),
+            tail: 0,
             gain: 1.0,
             gain_smoothing: approach(GAIN_SMOOTHING_HZ, rate),
             limiter: Limiter::new(rate),
@@ -152,6 +158,7 @@ impl<I: Instrument> Engine<I> {
             slot.sound = None;
         }
         (self.pedals, self.counter, self.turn, self.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
+        self.space.reset();
         self.limiter.reset();
         self.dry.reset();
     }
@@ -165,6 +172,7 @@ impl<I: Instrument> Engine<I> {
                 slot.release(&mut self.tracer);
             }
         }
+        self.space.set(&self.values, Some(&sound));
         self.sound = Some(sound);
     }
 
@@ -177,6 +185,9 @@ impl<I: Instrument> Engine<I> {
     pub fn set_values(&mut self, values: &Values) {
         if values.0[param::seed::<I>()] != self.values.0[param::seed::<I>()] {
             self.release_listeners();
+        }
+        if param::space::<I>().iter().any(|&index| values.0[index] != self.values.0[index]) {
+            self.space.set(values, self.sound.as_ref());
         }
         for (index, (old, &value)) in self.values.0.iter_mut().zip(&values.0).enumerate() {
             if std::mem::replace(old, value) != value {
@@ -230,6 +241,9 @@ impl<I: Instrument> Engine<I> {
                 }
             }
             Event::Choke(keys) => {
+                if keys.key.is_none() && keys.id.is_none() {
+                    self.space.choke();
+                }
                 for slot in self.slots.iter_mut().filter(|slot| slot.keys.matches(&keys)) {
                     // Choking one key leaves the input alone.
                     if slot.hold != Hold::Input || (keys.key.is_none() && keys.id.is_none()) {
@@ -254,6 +268,9 @@ impl<I: Instrument> Engine<I> {
     fn start(&mut self, keys: Keys, velocity: f32, moment: u64, hold: Hold) {
         if self.is_idle() {
             self.gain = self.target_gain();
+            if !self.space.is_ringing() {
+                self.space.reset();
+            }
         }
         let Some(sound) = &self.sound else { return };
         if self.slots.iter().filter(|slot| slot.is_playing()).count() >= I::VOICES {
@@ -273,7 +290,7 @@ impl<I: Instrument> Engine<I> {
             return;
         };
         if slot.sound.is_some() {
-            self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side]);
+            self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side] * self.space.direct_gain());
         }
         slot.let_go(&mut self.tracer);
         let take = Take { key: keys.key.unwrap_or(60), velocity, moment, turn: self.turn, ..Take::default() };
@@ -333,15 +350,21 @@ impl<I: Instrument> Engine<I> {
             {
                 self.start(Keys::default(), Take::default().velocity, moment, Hold::Input);
             }
-            if self.is_idle() && self.limiter.at_rest() {
+            if self.is_idle() && self.limiter.at_rest() && !self.space.is_ringing() {
+                self.tail = 0;
                 continue;
             }
             let [main, sidechain] =
                 [input, sidechain].map(|bus| input::fold(bus, index * MAX_BLOCK, left.len()));
             let frames = self.mix([&main, &sidechain], [left, right]);
+            self.space.process([left, right]);
             if frames > 0 {
-                sounded = index * MAX_BLOCK + frames;
+                self.tail = frames + self.space.tail();
             }
+            if self.tail > 0 {
+                sounded = index * MAX_BLOCK + self.tail.min(left.len());
+            }
+            self.tail = self.tail.saturating_sub(left.len());
             self.finish(left, right);
         }
         if I::EFFECT {

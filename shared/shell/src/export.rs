@@ -51,7 +51,8 @@ pub struct Format {
 /// Fills the blanks of `typed` with what suits a sound.
 pub fn label<I: Instrument>(typed: &Label, patch: &Patch<I>, values: &Values) -> Label {
     let short_name = I::NAME.trim_start_matches("Rustle ");
-    let name = if patch.name.trim().is_empty() { short_name } else { &patch.name };
+    let title = I::title(patch, values);
+    let name = if title.trim().is_empty() { short_name } else { &title };
     typed.or(&Label {
         cat_id: I::category(patch, values),
         fx_name: name.to_owned(),

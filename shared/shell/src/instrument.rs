@@ -7,6 +7,7 @@ use rustle_files::curve::Curve;
 use rustle_files::layout::Layout;
 use rustle_neural::onnx::Tensor;
 use serde::{Serialize, de::DeserializeOwned};
+use std::path::{Path, PathBuf};
 
 pub trait Instrument: Sized + 'static {
     /// Names it on the command line, in presets and to hosts. It never changes.
@@ -61,7 +62,7 @@ pub trait Instrument: Sized + 'static {
     }
 
     /// Takes the curve that its picture draws from a file.
-    fn set_curve(_patch: &mut Patch<Self>, _path: &std::path::Path) -> Result<()> {
+    fn set_curve(_patch: &mut Patch<Self>, _path: &Path) -> Result<()> {
         bail!("{} has no curve to import", Self::ID)
     }
 
@@ -79,11 +80,22 @@ pub trait Instrument: Sized + 'static {
     /// that a saved project reopens quickly and sounds the same on any machine.
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Self::Sound>;
 
+    /// Takes in what `learn` is to learn from: recordings, or folders of them.
+    fn study(patch: Patch<Self>, paths: &[PathBuf], job: &Job) -> Result<Patch<Self>> {
+        let found = paths.iter().map(|path| rustle_files::audio::find(path)).collect::<Result<Vec<_>>>()?;
+        patch.with_recordings(&found.concat(), job)
+    }
+
     /// Turns a patch into a model: one that needs no recordings, if the instrument can do without them.
     fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()>;
 
     /// The Universal Category System CatID that suits the sound.
     fn category(patch: &Patch<Self>, values: &Values) -> String;
+
+    /// What files are named after.
+    fn title(patch: &Patch<Self>, _values: &Values) -> String {
+        patch.name.clone()
+    }
 
     /// Whether a note goes on until it is released.
     fn sustains(values: &Values) -> bool;
@@ -123,6 +135,16 @@ pub trait Instrument: Sized + 'static {
         None
     }
 
+    /// What these values ask for that the sound does not have.
+    fn lacks(_sound: &Self::Sound, _values: &Values) -> Option<&'static str> {
+        None
+    }
+
+    /// The value of a parameter that the patch has a name of its own for.
+    fn named_value(_patch: &Patch<Self>, _id: &str, _name: &str) -> Option<f32> {
+        None
+    }
+
     /// What the user could do for a better result.
     fn hint(_sound: &Self::Sound) -> Option<&str> {
         None
@@ -142,6 +164,7 @@ pub struct Factory {
 /// What starts a voice.
 #[derive(Clone, Debug)]
 pub struct Note {
+    pub key: u8,
     /// From 0 to 1.
     pub velocity: f32,
     /// The frequency ratio that the key asks for: 1 unless Key Pitch is on.

@@ -21,7 +21,9 @@ pub mod offline;
 pub mod param;
 mod patch;
 pub mod preset;
+pub mod room;
 mod session;
+mod space;
 mod take;
 
 pub use engine::{Engine, MAX_BLOCK};

@@ -57,10 +57,11 @@ impl<I: Instrument> Live<I> {
     pub fn new(session: &Session<I>, rate: f32) -> Self {
         let Ends { requests, traces, heard } = session.link.connect(rate);
         let signals = session.link.signals.clone();
-        let engine = Engine::new(rate).traced(traces, signals.clone());
+        let mut engine = Engine::new(rate).traced(traces, signals.clone());
+        engine.space.furnish();
         Self {
             engine,
-            inbox: session.connect(),
+            inbox: session.connect(rate.round() as u32),
             requests,
             signals,
             previews: [None, None],

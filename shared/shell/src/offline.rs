@@ -1,5 +1,6 @@
 //! Plays an instrument without a host, through the same engine as the plugin.
 
+use crate::space::Space;
 use crate::{Engine, Event, Instrument, Job, Keys, Loaded, Take, Values, param};
 use anyhow::Result;
 use rustle_dsp::limiter::Limiter;
@@ -25,6 +26,8 @@ pub struct Score {
     pub automation: Vec<(usize, Curve)>,
     /// Jumps of parameters, in order of time: when, which and to what.
     pub moves: Vec<(f64, usize, f32)>,
+    /// In order of time: when, and the beats a minute. Without any, the values are played as they are.
+    pub tempos: Vec<(f64, f64)>,
     /// At the rate of the render: an effect's main input, or any other plugin's sidechain.
     pub input: Option<Arc<Audio>>,
     /// An effect's sidechain.
@@ -77,6 +80,7 @@ impl Score {
                     Event::NoteOn { keys: keys(key), velocity: f32::from(velocity) / 127.0, moment }
                 }
                 Message::NoteOff { key } => Event::NoteOff(keys(key)),
+                Message::Tempo { .. } => return None,
                 Message::Controller { number, value } => {
                     Event::controller(channel, number, f32::from(value) / 127.0)?
                 }
@@ -89,7 +93,11 @@ impl Score {
             (end_s, Event::Pedal { channel: None, down: false }),
             (end_s, Event::NoteOff(Keys::default())),
         ]);
-        Self { events, ..Self::default() }
+        let tempo = |timed: &Timed| match timed.message {
+            Message::Tempo { beat_us } => Some((timed.time_s, 60e6 / f64::from(beat_us))),
+            _ => None,
+        };
+        Self { events, tempos: file.iter().filter_map(tempo).collect(), ..Self::default() }
     }
 
     /// When the last note starts.
@@ -115,6 +123,13 @@ pub struct Performer<I: Instrument> {
 impl<I: Instrument> Performer<I> {
     fn engine(&self, score: &Score, pair: Option<usize>) -> Engine<I> {
         let mut engine = Engine::new(self.rate as f32);
+        let room = param::space::<I>()[0];
+        let moved =
+            score.automation.iter().map(|curve| curve.0).chain(score.moves.iter().map(|moved| moved.1));
+        if self.values.0[room] > 0.0 || { moved }.any(|index| index == room) {
+            engine.space.furnish();
+            self.loaded.prepare(self.rate);
+        }
         engine.set_sound(self.loaded.clone());
         let loop_frames = score.seconds.filter(|_| score.looped).map(|seconds| frame(seconds, self.rate));
         engine.loop_s = loop_frames.map(|frames| frames as f64 / f64::from(self.rate));
@@ -132,24 +147,34 @@ impl<I: Instrument> Performer<I> {
         sink: impl FnMut(&[&[f32]]) -> Result<()>,
     ) -> Result<()> {
         let (limiter, primed) = (&mut Limiter::new(self.rate as f32), if score.looped { 0.5 } else { 0.0 });
-        if score.looped {
-            // The limiter must enter a loop as it leaves it.
-            self.pass(score, channels, limiter, &job.part(0.0, primed), |_| Ok(()))?;
+        let mut spaces = Vec::new();
+        // The limiter and the room must enter a loop as they leave it. A short loop takes rounds to fill a room.
+        for round in (1..).take_while(|_| score.looped) {
+            self.pass(score, channels, limiter, &mut spaces, &job.part(0.0, primed), |_| Ok(()))?;
+            if spaces
+                .iter()
+                .all(|space| space.tail() <= round * frame(score.seconds.unwrap_or(0.0), self.rate).max(1))
+            {
+                break;
+            }
         }
-        self.pass(score, channels, limiter, &job.part(primed, 1.0), sink)
+        self.pass(score, channels, limiter, &mut spaces, &job.part(primed, 1.0), sink)
     }
 
+    /// It goes on in the `spaces` that an earlier pass left.
     fn pass(
         &self,
         score: &Score,
         channels: usize,
         limiter: &mut Limiter,
+        spaces: &mut Vec<Space<I>>,
         job: &Job,
         mut sink: impl FnMut(&[&[f32]]) -> Result<()>,
     ) -> Result<()> {
         let (rate, is_surround) = (self.rate, channels > 2);
         let mut engines: Vec<_> =
             (0..channels.div_ceil(2)).map(|pair| self.engine(score, is_surround.then_some(pair))).collect();
+        engines.iter_mut().zip(spaces.drain(..)).for_each(|(engine, space)| engine.space = space);
         let latency = I::latency(rate as f32);
         let (end, last_note) =
             (frame(score.seconds.unwrap_or(MAX_SECONDS), rate) + latency, frame(score.last_note_s(), rate));
@@ -171,11 +196,15 @@ impl<I: Instrument> Performer<I> {
                 values.0[index] = value;
             }
             Self::follow_curves(&mut values, score, now as f64 / f64::from(rate));
-            engines.iter_mut().for_each(|engine| engine.set_values(&values));
+            let (passed, coming) =
+                score.tempos.split_at(score.tempos.partition_point(|tempo| frame(tempo.0, rate) <= now));
+            let in_tempo = passed.last().map_or(values, |tempo| I::in_tempo(&values, tempo.1));
+            engines.iter_mut().for_each(|engine| engine.set_values(&in_tempo));
             while let Some((_, event)) = events.next_if(|&(at, _)| at <= now) {
                 engines.iter_mut().for_each(|engine| engine.event(event));
             }
             let next = events.peek().map_or(end, |next| next.0).min(moves.peek().map_or(end, |next| next.0));
+            let next = next.min(coming.first().map_or(end, |tempo| frame(tempo.0, rate)));
             let frames = next.min(end).min((now / stride + 1) * stride) - now;
             let [input, sidechain] = [&score.input, &score.sidechain].map(|audio| {
                 let channels = audio.iter().flat_map(|audio| &audio.channels);
@@ -199,6 +228,7 @@ impl<I: Instrument> Performer<I> {
             }
             now += frames;
         }
+        spaces.extend(engines.into_iter().map(|engine| engine.space));
         Ok(())
     }
 

@@ -26,7 +26,7 @@ pub struct Param {
     pub logarithmic: bool,
     /// If not empty, the value is an index into these.
     pub choices: &'static [&'static str],
-    /// Zero is called `auto`, and leaves the value to the instrument.
+    /// The least value is called `auto`, and leaves the value to the instrument.
     pub auto: bool,
     pub place: Place,
 }
@@ -37,6 +37,7 @@ pub enum Place {
     /// Among the eight or fewer that show first.
     Main,
     More,
+    Space,
     Picture,
 }
 
@@ -91,6 +92,10 @@ impl Param {
         Self { place: Place::Picture, ..self }
     }
 
+    pub const fn in_space(self) -> Self {
+        Self { place: Place::Space, ..self }
+    }
+
     pub const fn auto(self) -> Self {
         Self { auto: true, ..self }
     }
@@ -119,12 +124,13 @@ impl Param {
 
     /// The value as the user sees it, without the unit.
     pub fn digits(&self, value: f32) -> String {
-        let names = if self.auto && value == 0.0 { &[AUTO] } else { self.choices };
-        names.get(value as usize).map_or_else(|| value.to_string(), |&choice| choice.to_owned())
+        let name =
+            if self.auto && value == self.min { Some(&AUTO) } else { self.choices.get(value as usize) };
+        name.map_or_else(|| value.to_string(), |&name| name.to_owned())
     }
 
     pub fn display(&self, value: f32) -> String {
-        let unit = if self.auto && value == 0.0 { "" } else { self.unit };
+        let unit = if self.auto && value == self.min { "" } else { self.unit };
         format!("{} {unit}", self.digits(value)).trim_end().to_owned()
     }
 
@@ -132,6 +138,7 @@ impl Param {
     pub fn range(&self) -> String {
         let numbered = self.choices.iter().position(|&choice| choice == "1");
         match (self.choices, numbered) {
+            ([], _) if self.auto && self.min < 0.0 => format!("{AUTO}, or up to ±{}", self.display(self.max)),
             ([], _) if self.auto => format!("{AUTO}, or up to {}", self.display(self.max)),
             ([], _) => format!("{} to {}", self.min, self.display(self.max)),
             ([.., last], Some(first)) => format!("{}, 1 to {last}", self.choices[..first].join(", ")),
@@ -152,7 +159,7 @@ impl Param {
             return index.map(|index| index as f32).with_context(refusal);
         }
         if self.auto && typed.trim().eq_ignore_ascii_case(AUTO) {
-            return Ok(0.0);
+            return Ok(self.min);
         }
         let (value, unit) = text::number(typed).with_context(refusal)?;
         let value = match (unit.to_lowercase().as_str(), self.unit) {
@@ -169,7 +176,7 @@ impl Param {
 pub const SWITCH: &[&str] = &["off", "on"];
 
 /// Every instrument has these, and the shell applies them.
-pub const COMMON: [Param; 3] = [
+pub const COMMON: [Param; 6] = [
     Param::number("Gain", [-60.0, 12.0], 0.0, "dB")
         .id("gain")
         .help("The output level. A limiter stops it from clipping."),
@@ -180,6 +187,20 @@ pub const COMMON: [Param; 3] = [
         .decimals(0)
         .id("seed")
         .help("Another seed gives other takes."),
+    Param::choice("Room", crate::room::CHOICES)
+        .id("room")
+        .in_space()
+        .help("Where it is heard. Own is the impulse response that you loaded."),
+    Param::percent("Room Mix", 25.0)
+        .id("room_mix")
+        .in_space()
+        .help("From the direct sound alone to the room alone."),
+    Param::number("Distance", [1.0, 100.0], 1.0, "m")
+        .decimals(2)
+        .logarithmic()
+        .id("distance")
+        .in_space()
+        .help("Further is quieter and duller, with more of the room. It is never later."),
 ];
 
 /// Where each of [`COMMON`] is in an instrument's [`Values`].
@@ -193,6 +214,11 @@ pub const fn key_pitch<I: Instrument>() -> usize {
 
 pub const fn seed<I: Instrument>() -> usize {
     I::PARAMS.len() + 2
+}
+
+/// The room, its mix and the distance.
+pub const fn space<I: Instrument>() -> [usize; 3] {
+    [I::PARAMS.len() + 3, I::PARAMS.len() + 4, I::PARAMS.len() + 5]
 }
 
 /// All of an instrument's parameters, in the order of its [`Values`].
@@ -296,7 +322,7 @@ mod tests {
 
     #[test]
     fn typed_entry_is_lenient_about_form_and_strict_about_range() {
-        let [gain, switch, _] = COMMON;
+        let [gain, switch, ..] = COMMON;
         assert_eq!(gain.parse(" \u{2212}6,5DB").unwrap(), -6.5);
         assert_eq!(switch.parse("True").unwrap(), 1.0);
         for wrong in ["13", "3 Hz", "loud", "nan", ""] {

@@ -1,11 +1,12 @@
 //! Everything that makes a sound, apart from the parameters.
 
-use crate::{Instrument, Job, Lesson};
+use crate::room::{self, Room};
+use crate::{Instrument, Job, Lesson, Values, param};
 use anyhow::{Result, ensure};
 use rustle_files::Source;
 use rustle_files::source::EMBED_LIMIT_BYTES;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub const MAX_SOURCES: usize = 64;
@@ -34,6 +35,9 @@ pub struct Patch<I: Instrument> {
     pub learned_from: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lesson: Option<Lesson>,
+    /// The user's impulse response.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub room: Option<Source>,
     #[serde(default)]
     pub data: I::Data,
 }
@@ -48,6 +52,7 @@ impl<I: Instrument> Default for Patch<I> {
             model: None,
             learned_from: Vec::new(),
             lesson: None,
+            room: None,
             data: Default::default(),
         }
     }
@@ -63,6 +68,7 @@ impl<I: Instrument> Clone for Patch<I> {
             model: self.model.clone(),
             learned_from: self.learned_from.clone(),
             lesson: self.lesson,
+            room: self.room.clone(),
             data: self.data.clone(),
         }
     }
@@ -70,25 +76,10 @@ impl<I: Instrument> Clone for Patch<I> {
 
 impl<I: Instrument> PartialEq for Patch<I> {
     fn eq(&self, other: &Self) -> bool {
-        (
-            &self.name,
-            &self.credits,
-            &self.tags,
-            &self.sources,
-            &self.model,
-            &self.learned_from,
-            self.lesson,
-            &self.data,
-        ) == (
-            &other.name,
-            &other.credits,
-            &other.tags,
-            &other.sources,
-            &other.model,
-            &other.learned_from,
-            other.lesson,
-            &other.data,
-        )
+        let Self { name, credits, tags, sources, model, learned_from, lesson, room, data } = other;
+        (&self.name, &self.credits, &self.tags, &self.sources) == (name, credits, tags, sources)
+            && (&self.model, &self.learned_from, &self.lesson) == (model, learned_from, lesson)
+            && (&self.room, &self.data) == (room, data)
     }
 }
 
@@ -109,13 +100,21 @@ impl<I: Instrument> Patch<I> {
         Ok(self)
     }
 
+    pub fn with_room(self, path: &Path) -> Result<Self> {
+        Ok(Self { room: Some(Source::read(path, room::MAX_SECONDS)?), ..self })
+    }
+
     /// Moves to the library each source that would make a project too large.
     pub(crate) fn slim(patch: &mut Arc<Self>) -> Result<()> {
         Self::slim_to(patch, EMBED_BUDGET_BYTES)
     }
 
     pub(crate) fn slim_to(patch: &mut Arc<Self>, budget_bytes: usize) -> Result<()> {
-        let mut total = 0;
+        if patch.room.as_ref().is_some_and(|room| room.embedded_bytes() > EMBED_LIMIT_BYTES.min(budget_bytes))
+        {
+            Arc::make_mut(patch).room.as_mut().map(Source::move_to_library).transpose()?;
+        }
+        let mut total = patch.room.as_ref().map_or(0, Source::embedded_bytes);
         for index in 0..patch.sources.len() {
             if patch.sources[index].embedded_bytes() > EMBED_LIMIT_BYTES.min(budget_bytes - total) {
                 Arc::make_mut(patch).sources[index].move_to_library()?;
@@ -134,7 +133,7 @@ impl<I: Instrument> Patch<I> {
             (self.lesson.take().or((!is_known).then_some(Lesson::USUAL))?, self.sources.first()?);
         if self.learned_from.is_empty() && (self.model.is_some() || !self.credits.is_empty()) {
             // The recordings take the place of a sound that came without its own.
-            let name = std::path::Path::new(first.name()).file_stem().unwrap_or_default();
+            let name = Path::new(first.name()).file_stem().unwrap_or_default();
             (self.name, self.credits) = (name.to_string_lossy().into_owned(), String::new());
         }
         self.learned_from = hashes;
@@ -184,6 +183,13 @@ impl<I: Instrument> Patch<I> {
             .model
             .iter_mut()
             .for_each(|model| model.embed(I::FACTORY.iter().map(|factory| factory.file)));
+        let room = match self.room.as_ref().map(|source| (Job::guard(|| Room::load(source)), source)) {
+            Some((Err(error), source)) if source.is_missing() => {
+                job.fall_short(&error);
+                None
+            }
+            other => other.map(|(room, _)| room).transpose()?,
+        };
         let sound = Job::guard(|| {
             I::train(&mut completed, job, watcher).and_then(|()| I::build(&mut completed, job))
         })?;
@@ -196,6 +202,7 @@ impl<I: Instrument> Patch<I> {
                 Arc::new(completed)
             },
             sound,
+            room,
             shortfall: job.take_shortfall(),
         }))
     }
@@ -205,6 +212,21 @@ impl<I: Instrument> Patch<I> {
 pub struct Loaded<I: Instrument> {
     pub patch: Arc<Patch<I>>,
     pub sound: I::Sound,
+    pub(crate) room: Option<Arc<Room>>,
     /// Why the sound is less than it should be, if it is.
     pub shortfall: Option<String>,
+}
+
+impl<I: Instrument> Loaded<I> {
+    /// What these values ask for that has not been loaded.
+    pub fn lacks(&self, values: &Values) -> Option<&'static str> {
+        let lacks_room = values.0[param::space::<I>()[0]] as usize == room::OWN && self.room.is_none();
+        I::lacks(&self.sound, values)
+            .or(lacks_room.then_some("room is own, and no impulse response is loaded"))
+    }
+
+    /// Comes before it is played at `rate`, off the audio thread.
+    pub(crate) fn prepare(&self, rate: u32) {
+        self.room.iter().for_each(|room| room.prepare(rate));
+    }
 }

@@ -39,6 +39,8 @@ struct State<I: Instrument> {
     sound: Option<Arc<Loaded<I>>>,
     request: Option<Request<I>>,
     error: Option<String>,
+    /// The host's, once it is known.
+    rate: Option<u32>,
     outbox: Option<triple_buffer::Input<Option<Arc<Loaded<I>>>>>,
     /// Old sounds, kept until no one else has them so that the audio thread never frees one.
     retired: Vec<Arc<Loaded<I>>>,
@@ -99,6 +101,7 @@ impl<I: Instrument> Session<I> {
             sound: None,
             request: None,
             error: None,
+            rate: None,
             outbox: None,
             retired: Vec::new(),
             closing: false,
@@ -124,12 +127,13 @@ impl<I: Instrument> Session<I> {
     }
 
     /// Starts a new hand-over, in which the current sound is waiting.
-    pub fn connect(&self) -> Inbox<I> {
+    pub fn connect(&self, rate: u32) -> Inbox<I> {
         self.ensure_sound();
         let mut state = self.shared.state.lock();
         let (mut outbox, sounds) = triple_buffer::triple_buffer(&None);
+        state.sound.iter().for_each(|sound| sound.prepare(rate));
         outbox.write(state.sound.clone());
-        state.outbox = Some(outbox);
+        (state.rate, state.outbox) = (Some(rate), Some(outbox));
         Inbox { sounds, busy: self.shared.busy.clone() }
     }
 
@@ -267,7 +271,8 @@ impl<I: Instrument> Shared<I> {
             Err(error) => return self.fail(state, format!("{error:#}")),
         };
         sound.shortfall.iter().for_each(|message| self.fail(state, message.clone()));
-        if let Some(outbox) = &mut state.outbox {
+        if let Some((outbox, rate)) = state.outbox.as_mut().zip(state.rate) {
+            sound.prepare(rate);
             outbox.write(Some(sound.clone()));
             *outbox.input_buffer_mut() = None;
         }

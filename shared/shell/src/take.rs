@@ -57,6 +57,7 @@ impl Take {
         let random =
             Random::new(values.0[param::seed::<I>()] as u64).branch(self.key.into()).branch(self.moment);
         Note {
+            key: self.key,
             velocity: self.velocity.min(1.0),
             pitch: (semitones / 12.0).exp2(),
             random,

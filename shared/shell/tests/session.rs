@@ -91,7 +91,7 @@ fn level(engine: &mut Engine<Puppet>) -> f32 {
 #[test]
 fn a_panic_becomes_a_message_and_the_worker_lives_on() {
     let session = session();
-    let mut inbox = session.connect();
+    let mut inbox = session.connect(48_000);
     session.load(|_| Ok(patch("panic")));
     inbox.wait();
     assert_eq!(session.status().error.unwrap(), "internal error: out of string");
@@ -104,7 +104,7 @@ fn a_panic_becomes_a_message_and_the_worker_lives_on() {
 #[test]
 fn the_latest_request_wins_and_cancelling_is_no_error() {
     let session = session();
-    let mut inbox = session.connect();
+    let mut inbox = session.connect(48_000);
     session.load(|_| Ok(patch("forever")));
     assert_eq!(session.snapshot(Values::defaults::<Puppet>()).pending.unwrap().data, "forever");
     session.cancel();
@@ -129,7 +129,7 @@ fn saving_waits_for_files_that_are_being_read() {
 #[test]
 fn a_note_keeps_its_sound_and_the_worker_frees_it() {
     let session = session();
-    let (mut inbox, mut engine) = (session.connect(), Engine::<Puppet>::new(48_000.0));
+    let (mut inbox, mut engine) = (session.connect(48_000), Engine::<Puppet>::new(48_000.0));
     let old = Arc::downgrade(&session.status().sound.unwrap());
     engine.set_sound(inbox.take().unwrap());
     engine.event(NOTE);

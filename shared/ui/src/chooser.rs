@@ -6,14 +6,13 @@ use crate::paths;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button, list_row};
 use egui::{Context, ScrollArea, Ui};
+use rustle_files::audio;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::{Duration, Instant};
 
 /// A desktop without a dialog answers "nothing" at once, and no one can cancel one this fast.
 const NO_DIALOG: Duration = Duration::from_millis(600);
-const RECORDINGS: &[&str] =
-    &["wav", "wave", "bwf", "rf64", "aif", "aiff", "aifc", "flac", "ogg", "oga", "mp3", "rustle", "onnx"];
 const PRESETS: &[&str] = &["rustle", "onnx", "wav"];
 pub const CURVES: &[&str] = &["csv", "tsv", "txt", "mot", "sto", "forces"];
 
@@ -23,6 +22,8 @@ pub enum Purpose {
     Add,
     Preset,
     Curve,
+    Room,
+    Study,
     ExportFolder,
 }
 
@@ -33,17 +34,24 @@ impl Purpose {
             Self::Add => "Add recordings",
             Self::Preset => "Open a preset or a rendered take",
             Self::Curve => "Import a curve",
+            Self::Room => "Load an impulse response",
+            Self::Study => "Learn from a folder",
             Self::ExportFolder => "Choose a folder",
         }
     }
 
-    fn extensions(self) -> &'static [&'static str] {
+    fn extensions(self) -> Vec<&'static str> {
         match self {
-            Self::Load | Self::Add => RECORDINGS,
-            Self::Preset => PRESETS,
-            Self::Curve => CURVES,
-            Self::ExportFolder => &[],
+            Self::Load | Self::Add => [audio::EXTENSIONS, &["rustle", "onnx"]].concat(),
+            Self::Preset => PRESETS.to_vec(),
+            Self::Curve => CURVES.to_vec(),
+            Self::Room => audio::EXTENSIONS.to_vec(),
+            Self::Study | Self::ExportFolder => Vec::new(),
         }
+    }
+
+    fn is_folder(self) -> bool {
+        matches!(self, Self::Study | Self::ExportFolder)
     }
 }
 
@@ -79,8 +87,12 @@ impl Chooser {
                     .add_filter("All files", &["*"])
             };
             let chosen = match purpose {
-                Purpose::ExportFolder => dialog.clone().pick_folder().map(|folder| vec![folder]),
-                Purpose::Preset | Purpose::Curve => filtered().pick_file().map(|file| vec![file]),
+                Purpose::Study | Purpose::ExportFolder => {
+                    dialog.clone().pick_folder().map(|folder| vec![folder])
+                }
+                Purpose::Preset | Purpose::Curve | Purpose::Room => {
+                    filtered().pick_file().map(|file| vec![file])
+                }
                 Purpose::Load | Purpose::Add => filtered().pick_files(),
             };
             let _ = sender.send(chosen.or((asked.elapsed() > NO_DIALOG).then(Vec::new)));
@@ -161,11 +173,7 @@ impl Browser {
             entered = entered
                 .take()
                 .or(self.list(&mut ui.new_child(egui::UiBuilder::new().max_rect(area.shrink(4.0))), purpose));
-            let chosen = if purpose == Purpose::ExportFolder {
-                vec![self.folder.clone()]
-            } else {
-                self.chosen.clone()
-            };
+            let chosen = if purpose.is_folder() { vec![self.folder.clone()] } else { self.chosen.clone() };
             if Button::text("Choose")
                 .primary()
                 .enabled(!chosen.is_empty())
@@ -189,7 +197,7 @@ impl Browser {
             }
         });
         match entered {
-            Some(file) if file.is_file() && purpose != Purpose::ExportFolder => answer = Some(vec![file]),
+            Some(file) if file.is_file() && !purpose.is_folder() => answer = Some(vec![file]),
             Some(folder) => *self = Self::new(folder, purpose),
             None => {}
         }
@@ -219,7 +227,8 @@ impl Browser {
                     if row.double_clicked() || (row.clicked() && *is_folder) {
                         entered = Some(path.clone());
                     } else if row.clicked() {
-                        let keep = ui.input(|input| input.modifiers.command) && purpose != Purpose::Preset;
+                        let keep = ui.input(|input| input.modifiers.command)
+                            && matches!(purpose, Purpose::Load | Purpose::Add);
                         let was_chosen = keep && self.chosen.contains(path);
                         self.chosen.retain(|other| keep && other != path);
                         self.chosen.extend((!was_chosen).then(|| path.clone()));

@@ -1,5 +1,6 @@
 //! What an editor can see of the plugin and do to it, apart from drawing.
 
+use crate::Purpose;
 use crate::history::{History, Step};
 use anyhow::Result;
 use rustle_files::Audio;
@@ -45,8 +46,8 @@ pub struct Desk<I: Instrument> {
     pub now_s: f64,
     /// What went well, for the status line.
     pub notice: String,
-    /// A picture sets this to have the user choose a file for [`Instrument::set_curve`].
-    pub wants_curve: bool,
+    /// A picture sets this to have the user choose files.
+    pub wants: Option<Purpose>,
     host: Option<Box<dyn Host>>,
     /// Values on their way to the host, and when they were sent.
     sent: [Option<(f32, f64)>; MAX_PARAMS],
@@ -70,7 +71,7 @@ impl<I: Instrument> Desk<I> {
             marks: VecDeque::new(),
             now_s: 0.0,
             notice: String::new(),
-            wants_curve: false,
+            wants: None,
             host: None,
             sent: [None; MAX_PARAMS],
             gesture: Vec::new(),
@@ -237,7 +238,7 @@ impl<I: Instrument> Desk<I> {
     }
 
     /// Has the worker make a new patch.
-    pub(crate) fn load(&mut self, prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static) {
+    pub fn load(&mut self, prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static) {
         self.replacing.get_or_insert(self.status.patch.clone());
         self.edits_since_load = 0;
         self.session.load(|job| prepare(job).map(Arc::new));

@@ -17,6 +17,7 @@ pub mod task;
 pub mod theme;
 pub mod widgets;
 
+pub use chooser::Purpose;
 pub use desk::{Desk, Hit, Host};
 pub use egui;
 pub use frame::{DEFAULT_SIZE, Editor, MIN_SIZE};

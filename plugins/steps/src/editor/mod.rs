@@ -5,13 +5,12 @@ mod result;
 mod trail;
 
 use crate::Steps;
-use crate::gait::Footprint;
 use crate::params::{Mode, Params};
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
 use rustle_ui::widgets::{self, Button};
-use rustle_ui::{Desk, Editable, Picture};
+use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Steps {
     const ACCENT: Color32 = Color32::from_rgb(0xc4, 0xdd, 0x5c);
@@ -27,23 +26,14 @@ pub struct StepsPicture {
 
 impl Picture<Steps> for StepsPicture {
     fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<Steps>) {
-        let (index, mode) = desk.param("mode");
-        let current = Some(desk.values.0[index] as usize);
-        if let Some(chosen) = widgets::segments(
-            ui,
-            toolbar.cut_right(200.0, GAP),
-            mode.name,
-            &["Walk", "Step", "Force"],
-            current,
-        ) {
-            desk.set(index, chosen as f32);
-        }
+        widgets::choice_segments(ui, toolbar.cut_right(200.0, GAP), desk, "mode");
         let (mut side, params) = (area.cut_right(200.0, GAP), Params::from(&desk.values));
         trail::show(ui, side.cut_bottom(side.height() - 3.0 * (CONTROL_HEIGHT + 4.0) - 44.0, GAP), desk);
         let import = Button::text("Import a curve…").show(ui, side.cut_top(CONTROL_HEIGHT, 4.0));
-        desk.wants_curve |= import
-            .on_hover_text("Takes one step's force from a CSV file or a force plate's export.")
-            .clicked();
+        if import.on_hover_text("Takes one step's force from a CSV file or a force plate's export.").clicked()
+        {
+            desk.wants = Some(Purpose::Curve);
+        }
         self.force.tools(ui, side.cut_top(CONTROL_HEIGHT, GAP), desk);
         let ids: &[&str] = if params.mode() == Mode::Force { &["force"] } else { &["heel", "roll", "ball"] };
         for (column, id) in ids.iter().enumerate() {
@@ -59,7 +49,10 @@ impl Picture<Steps> for StepsPicture {
             widgets::number(ui, cell, desk, id);
         }
 
-        let (print, below) = (Footprint::of(&params), area.cut_bottom(0.42 * area.height(), GAP));
+        let (print, below) = (
+            crate::voice::footprint(&params, !desk.status.patch.data.curve.is_empty()),
+            area.cut_bottom(0.42 * area.height(), GAP),
+        );
         if params.mode() == Mode::Force {
             force::lane(ui, area, desk);
         } else {

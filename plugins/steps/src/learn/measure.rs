@@ -12,6 +12,10 @@ use rustle_shell::Job;
 
 /// Errors under this power, 48 dB below a step's loudest, hardly count.
 const FLOOR: f32 = 1.5e-5;
+/// The background was measured at its quietest, and reaches about this many times that power.
+const BACKGROUND: f32 = 3.0;
+/// A tone that falls by less than this in power between two looks is a hum.
+const LEAST_FALL: f32 = 1.2;
 const FIT_ROUNDS: usize = 60;
 const ENDS: i32 = 16;
 const SOONEST_END_S: f32 = 0.06;
@@ -35,9 +39,10 @@ pub fn responses() -> Vec<Parts> {
 /// Tries each end, with multiplicative updates of the weights. The divergence lies between Itakura and Saito's
 /// and Kullback and Leibler's, which heeds a tail without neglecting the attack.
 fn fit(step: &Step, responses: &[Parts], noise: [f32; NOISE]) -> Example {
-    let (envelope, floor) = (envelope(&step.samples, SMOOTH_WINDOW), FLOOR + step.background);
-    let wanted =
-        |frame: usize| envelope.get(frame).map_or(0.0, |power| power - step.background).max(0.0) + floor;
+    let (envelope, floor) = (envelope(&step.samples, SMOOTH_WINDOW), FLOOR + BACKGROUND * step.background);
+    let wanted = |frame: usize| {
+        envelope.get(frame).map_or(0.0, |power| power - BACKGROUND * step.background).max(0.0) + floor
+    };
     let attempt = |end_s: f32| {
         let (unit, mut weights) = (Example { weights: [1.0; PARTS], end_s, noise }, [0.1; PARTS]);
         let frames = responses.iter().enumerate().step_by(2);
@@ -86,7 +91,7 @@ fn modes(steps: &[Step]) -> Vec<[f32; 3]> {
     let mode = |bin: usize| {
         let around = quantiles(early[bin.saturating_sub(12)..bin + 13].to_vec(), [0.5])[0];
         let (before, here, after) = (early[bin - 1].ln(), early[bin].ln(), early[bin + 1].ln());
-        if here <= before.max(after) || early[bin] < PROMINENCE * around {
+        if here <= before.max(after) || early[bin] < (PROMINENCE * around).max(LEAST_FALL * late[bin]) {
             return None;
         }
         let hz = (bin as f32 + 0.5 * (before - after) / (before - 2.0 * here + after)) * RATE as f32

@@ -17,6 +17,8 @@ pub const MAX_STEP_S: f32 = 1.1;
 const LOWEST_HZ: f32 = 30.0;
 /// A step starts where it first comes within this ratio of its greatest power.
 const START: f32 = 0.003;
+/// In power. What stands out less than this is a swell of the background.
+const LEAST_OVER_BACKGROUND: f32 = 5.0;
 /// In samples. The smooth envelope is what the force explains, and the rest is flutter and particles.
 pub const FINE_WINDOW: usize = 128;
 pub const SMOOTH_WINDOW: usize = 384;
@@ -51,7 +53,8 @@ fn cut(mono: &[f32]) -> Vec<Step> {
         samples.resize((samples.len() / HOP + 16) * HOP, 0.0);
         let top = peak(&envelope(&samples, SMOOTH_WINDOW));
         samples.iter_mut().for_each(|x| *x /= top.sqrt());
-        top.is_normal().then_some(Step { samples, background: background / top })
+        (top.is_normal() && top > LEAST_OVER_BACKGROUND * background)
+            .then_some(Step { samples, background: background / top })
     };
     starts.iter().enumerate().filter_map(step).collect()
 }
@@ -77,6 +80,8 @@ pub fn from_sources(sources: &[Source], job: &Job) -> Result<Vec<Step>> {
         steps.extend(read().with_context(|| source.name().to_owned())?);
     }
     ensure!(!steps.is_empty(), "no steps were found in the recordings");
-    let stride = steps.len().div_ceil(MAX_EXAMPLES);
-    Ok(steps.into_iter().step_by(stride).collect())
+    // Steps are kept in pairs, so that both feet are.
+    let (pairs, kept) = (steps.len().div_ceil(2), MAX_EXAMPLES / 2);
+    let is_kept = |index: usize| index / 2 * kept % pairs < kept;
+    Ok(steps.into_iter().enumerate().filter(|(index, _)| is_kept(*index)).map(|(_, step)| step).collect())
 }

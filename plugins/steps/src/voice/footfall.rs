@@ -29,7 +29,14 @@ const PUSH_WEIGHT: f32 = 0.02;
 const SLIDE: f32 = 0.04;
 /// Under a drawn or automated force: the weight of that force on loose ground, and of its rise on hard.
 const FREE_WEIGHT: f32 = 0.5;
-const FREE_RISE: f32 = 0.3;
+const FREE_RISE: f32 = 0.05;
+/// A drawn step takes at most this share of the time to the next, since two feet's weights together never change.
+const DRAWN_SHARE: f32 = 0.8;
+/// Under a drawn step, loose ground is this much quieter in power, and falls by this many nepers as it packs down.
+const DRAWN_WEIGHT: f32 = 0.6;
+const PACKING: f32 = 2.8;
+/// In body weights. A force that rises through this touches the ground.
+const TOUCH: f32 = 0.05;
 /// A recorded step's thud comes of its landing. Under a force that stays, what is below this would be a rumble.
 const THUD_HZ: f32 = 400.0;
 /// What a shoe's tilt turns about.
@@ -56,6 +63,9 @@ pub struct Footfall {
     is_free: bool,
     age: u32,
     lane: f32,
+    /// The frame at which a free force was last next to nothing, and the frame and slope of its touch since.
+    lifted: u32,
+    touch: Option<(u32, f32)>,
     excitation: Excitation,
     grounds: [Ground; 2],
     /// On the power of each group of bands.
@@ -74,6 +84,8 @@ impl Default for Footfall {
             is_free: false,
             age: 0,
             lane: 0.0,
+            lifted: 0,
+            touch: None,
             excitation: Excitation::default(),
             grounds: Default::default(),
             tilt: [1.0; GROUPS],
@@ -81,6 +93,14 @@ impl Default for Footfall {
             wander: Default::default(),
         }
     }
+}
+
+pub fn footprint(params: &Params, is_drawn: bool) -> Footprint {
+    let mut print = Footprint::of(params);
+    if is_drawn {
+        print.stance_s = print.stance_s.min(DRAWN_SHARE * 60.0 / params.pace);
+    }
+    print
 }
 
 /// Takes `share` of the thud out of a spectrum.
@@ -91,8 +111,8 @@ fn without_thud(powers: &mut [f32; GROUPS], share: f32) {
 
 impl Footfall {
     pub fn new(sound: &Sound, params: &Params, side: f32, strength: f32, random: &mut Random) -> Self {
-        let (is_free, variation) =
-            (params.mode() == Mode::Force || !sound.curve.is_empty(), params.variation / 100.0);
+        let (is_lane, variation) = (params.mode() == Mode::Force, params.variation / 100.0);
+        let is_free = is_lane || !sound.curve.is_empty();
         let ground = |(choice, share): (usize, f32)| {
             let facts = &sound.surface(choice).facts;
             let drawn = facts.examples[random.index(facts.examples.len())];
@@ -100,17 +120,18 @@ impl Footfall {
             let example = if variation > 0.0 { drawn } else { facts.examples[0] };
             let mut weights =
                 example.weights.map(|weight| weight * (WEIGHT_JITTER * variation * random.bell()).exp());
-            weights[PUSH] = weights[PUSH]
-                + PUSH_WEIGHT * (params.ball / 100.0 - 1.0).max(0.0)
-                + SLIDE * params.gait().slide;
-            weights[LIFT] += SLIDE * params.gait().slide;
             if is_free {
                 weights[WEIGHT].fill(0.0);
-                weights[WEIGHT.start + 1] = FREE_WEIGHT * facts.looseness.powi(2);
+                weights[WEIGHT.start + 1] =
+                    FREE_WEIGHT * facts.looseness.powi(2) * if is_lane { 1.0 } else { DRAWN_WEIGHT };
                 weights[PUSH] = FREE_RISE * (1.0 - facts.looseness);
                 (weights[WEIGHT.start - 1], weights[LIFT]) = (0.0, 0.0);
+            }
+            if is_lane {
                 weights[CONTACT].iter_mut().for_each(|weight| *weight *= 1.0 - 0.9 * facts.looseness);
             }
+            weights[PUSH] += PUSH_WEIGHT * (params.ball / 100.0 - 1.0).max(0.0) + SLIDE * params.gait().slide;
+            weights[LIFT] += SLIDE * params.gait().slide;
             let end_s = example.end_s * (0.2 * variation * random.bell()).exp();
             Ground {
                 choice,
@@ -127,7 +148,7 @@ impl Footfall {
         Self {
             is_live: true,
             side,
-            print: Footprint::of(params),
+            print: footprint(params, is_free),
             strength: strength * load.sqrt(),
             is_free,
             grounds,
@@ -143,6 +164,20 @@ impl Footfall {
     /// Goes on from the automated force on `old`, which ends.
     pub fn take_over(&mut self, old: &mut Self) {
         (self.lane, self.excitation, old.is_live) = (old.lane, old.excitation, false);
+        self.touch = old.touch.filter(|_| self.lane > TOUCH).map(|_| (0, 0.0));
+    }
+
+    /// The spike with which a free force begins.
+    fn contact(&mut self, force: f32) -> f32 {
+        if force < 0.1 * TOUCH {
+            (self.lifted, self.touch) = (self.age, None);
+        } else if force > TOUCH {
+            self.touch
+                .get_or_insert((self.age - 1, force * FRAME_HZ as f32 / (self.age - self.lifted) as f32));
+        }
+        self.touch.map_or(0.0, |(frame, slope)| {
+            self.print.touch(slope, (self.age - frame) as f32 / FRAME_HZ as f32)
+        })
     }
 
     /// Adds its next frame. `lane` is the automated force, if that is what presses.
@@ -158,16 +193,23 @@ impl Footfall {
         self.age += 1;
         let age_s = self.age as f32 / FRAME_HZ as f32;
         self.lane += LANE_SPEED * (lane.unwrap_or(0.0) - self.lane);
-        let force = match (lane, sound.curve.is_empty()) {
-            (Some(_), _) => self.lane,
-            (None, _) if params.mode() == Mode::Force || age_s >= self.print.stance_s => self.lane,
-            (None, true) => self.print.force(age_s),
-            (None, false) => FULL_FORCE * sound.curve.at((age_s / self.print.stance_s).into()),
+        let share = age_s / self.print.stance_s;
+        let is_drawn = self.is_free && params.mode() != Mode::Force && share < 1.0;
+        let force = match (is_drawn, self.is_free) {
+            (true, _) => FULL_FORCE * sound.curve.at(share.into()) * self.print.emphasis(share),
+            (false, true) => self.lane,
+            (false, false) => self.print.body(share),
+        };
+        let spike = if self.is_free { self.contact(force) } else { self.print.contacts(age_s) };
+        let packing = if self.is_free && params.mode() != Mode::Force {
+            force * force * (-PACKING * share).exp()
+        } else {
+            1.0
         };
         // A quicker step is over sooner.
         let haste = (Footprint::usual().stance_s / self.print.stance_s).sqrt();
         let settling_s = (!self.is_free).then_some(age_s * haste);
-        self.excitation.advance(force, settling_s);
+        self.excitation.advance(force, spike, settling_s);
         let flutter = self.flutter.advance(FLUTTER_HZ / FRAME_HZ as f32);
         let wander = self.wander.each_mut().map(|wander| wander.advance(WANDER_HZ / FRAME_HZ as f32));
         if lane.is_some() {
@@ -179,10 +221,11 @@ impl Footfall {
         let mut total = 0.0;
         for ground in self.grounds.iter().filter(|ground| ground.share > 0.0) {
             let surface = sound.surface(ground.choice);
-            let parts = ground.example.weigh(
+            let mut parts = ground.example.weigh(
                 &std::array::from_fn(|part| self.excitation.parts[part] / usual[part]),
                 settling_s.unwrap_or(0.0),
             );
+            parts[WEIGHT].iter_mut().for_each(|part| *part *= packing);
             let power = parts.iter().sum::<f32>();
             let scale = ground.share * self.strength.powi(2);
             total += power;
@@ -211,7 +254,7 @@ impl Footfall {
                 self.add(surface, params, level, &shape, frame);
             }
         }
-        frame.force = frame.force.max(force * self.strength);
+        frame.force = frame.force.max((force + spike) * self.strength);
         self.is_live = lane.is_some() || age_s < self.print.stance_s || total > INAUDIBLE;
     }
 

@@ -10,6 +10,8 @@ use crate::excitation::{self, Parts};
 use crate::params::{Mode, Params};
 use floor::Floor;
 use footfall::Footfall;
+#[cfg(feature = "editor")]
+pub use footfall::footprint;
 use particles::Particles;
 use rustle_dsp::aligned::Floats;
 use rustle_dsp::noise_bands::{

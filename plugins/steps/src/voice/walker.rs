@@ -15,7 +15,12 @@ const LIMP_FORCE: f32 = 0.4;
 pub struct Walker {
     random: Random,
     pub steps: usize,
+    /// The gait of the latest step, the steps in it so far, and the frames since the first of them.
+    gait: f32,
+    in_gait: usize,
     frames: u64,
+    /// It has been a walk, so it waits while it is held for whatever comes next.
+    has_walked: bool,
     /// How far the latest step is towards the next, from 0 to 1.
     pub phase: f32,
     /// The latest step's time, against the pace's.
@@ -34,32 +39,47 @@ impl Walker {
         Self { random, turn: turn as usize, ..Self::default() }
     }
 
-    /// Whether it will take another step.
+    /// Whether it may take another step.
     pub fn has_more(&self, params: &Params) -> bool {
+        let waits = self.has_walked || params.mode() != Mode::Step;
+        self.is_in_phrase(params)
+            || (waits && !self.is_released)
+            || (self.steps == 0 && params.mode() != Mode::Force)
+    }
+
+    fn is_in_phrase(&self, params: &Params) -> bool {
+        params.mode() != Mode::Force
+            && self.gait == params.gait
+            && (1..params.gait().phrase.len()).contains(&self.in_gait)
+    }
+
+    fn is_due(&self, params: &Params) -> bool {
         let phrase = params.gait().phrase;
-        match params.mode() {
-            Mode::Force => !self.is_released,
-            _ if self.steps == 0 => true,
-            _ if !phrase.is_empty() => self.steps < phrase.len(),
-            Mode::Step => false,
-            Mode::Walk => !self.is_released,
+        let walks_on = params.mode() == Mode::Walk
+            && !self.is_released
+            && (phrase.is_empty() || self.gait != params.gait);
+        match self.is_in_phrase(params) {
+            true => self.frames as f32 / FRAME_HZ as f32 >= phrase[self.in_gait].0,
+            false => self.steps == 0 || (walks_on && self.phase >= 1.0),
         }
     }
 
     /// Moves on by a frame. If a foot comes down, gives its side from -1 to 1 and its strength.
     pub fn advance(&mut self, params: &Params) -> Option<(f32, f32)> {
-        let (phrase, time_s) = (params.gait().phrase.get(self.steps), self.frames as f32 / FRAME_HZ as f32);
         self.frames += 1;
+        self.has_walked |= params.mode() != Mode::Step;
         self.phase += params.pace / 60.0 / FRAME_HZ as f32 / self.stretch.max(0.1);
         let pressed = (params.force > 0.0).then(|| params.surfaces().map(|(choice, _)| choice));
         let is_new_press = std::mem::replace(&mut self.pressed, pressed) != pressed && pressed.is_some();
-        let is_due = match params.mode() {
-            Mode::Force => is_new_press,
-            _ => self.steps == 0 || phrase.map_or(self.phase >= 1.0, |(at_s, _)| time_s >= *at_s),
-        };
-        if !is_due || !self.has_more(params) {
+        if !if params.mode() == Mode::Force { is_new_press && !self.is_released } else { self.is_due(params) }
+        {
             return None;
         }
+        if std::mem::replace(&mut self.gait, params.gait) != params.gait || self.steps == 0 {
+            (self.in_gait, self.frames) = (0, 0);
+        }
+        let phrase = params.gait().phrase.get(self.in_gait);
+        self.in_gait += 1;
         let (side, uneven, limp) = (
             if (self.turn + self.steps).is_multiple_of(2) { -1.0 } else { 1.0 },
             params.unevenness / 100.0,
@@ -67,7 +87,7 @@ impl Walker {
         );
         let error = UNEVEN_TIME * uneven * self.random.bell();
         self.stretch = 1.0 - side * LIMP_TIME * limp + error - std::mem::replace(&mut self.error, error);
-        self.phase = if self.steps == 0 { 0.0 } else { self.phase.fract() };
+        self.phase = if (1.0..1.05).contains(&self.phase) { self.phase - 1.0 } else { 0.0 };
         self.steps += 1;
         let spared = if side > 0.0 { 1.0 - (1.0 - LIMP_FORCE) * limp } else { 1.0 };
         if params.mode() == Mode::Force {

@@ -92,3 +92,27 @@ fn gaits_weight_shoes_and_handles_do_what_they_say() {
         assert_eq!(step_times(&play(&[WOOD, ("gait", gait)], &held(5.0))).len(), contacts, "{gait}");
     }
 }
+
+#[test]
+fn a_held_walk_stops_and_goes_on_as_its_gait_is_automated() {
+    let gait = rustle_shell::param::find::<rustle_steps::Steps>("gait").unwrap();
+    let moves =
+        [(1.5, "stop"), (4.0, "walk")].map(|(time_s, name)| (time_s, gait.0, gait.1.parse(name).unwrap()));
+    let score = rustle_shell::offline::Score { moves: moves.to_vec(), ..held(5.5) };
+    let times = step_times(&play(&[WOOD, ("pace", "60")], &score));
+    // The braking foot slides for a while.
+    let times: Vec<f32> = times.into_iter().filter(|time_s| !(2.4..2.95).contains(time_s)).collect();
+    assert_eq!(times.len(), 6, "{times:?}");
+    times
+        .into_iter()
+        .zip([0.0, 1.0, 2.0, 2.3, 4.0, 5.0])
+        .for_each(|(time_s, due_s)| assert_near(time_s, due_s, 0.01));
+}
+
+#[test]
+fn the_lightest_step_is_still_heard_and_a_tempo_sets_the_pace() {
+    let level = |settings: &[(&str, &str)]| energy_db(&play(&[&[WOOD], settings].concat(), &held(4.0)));
+    assert!(level(&[("gait", "sneak"), ("shoe", "barefoot")]) > level(&[]) - 28.0);
+    let score = rustle_shell::offline::Score { tempos: vec![(0.0, 80.0)], ..held(2.0) };
+    assert_near(step_times(&play(&[WOOD, ("sync", "1/4")], &score))[2], 1.5, 0.01);
+}

@@ -45,7 +45,7 @@ fn a_drawn_curve_shapes_each_step() {
     let out = walker.play(&held(2.0), &Job::default()).unwrap().mono();
     for start_s in [0.0, 0.6, 1.2] {
         let part = |from_s: f32, to_s: f32| energy_db(between(&out, start_s + from_s, start_s + to_s));
-        assert!(part(0.4, 0.55) > part(0.15, 0.3) + 30.0);
+        assert!(part(0.26, 0.36) > part(0.1, 0.2) + 30.0);
     }
 }
 
@@ -129,4 +129,34 @@ fn a_key_transposes_the_noise_the_particles_and_the_floor() {
         });
         assert_near(high - low, 7.0, 2.5);
     }
+}
+
+#[test]
+fn a_drawn_walk_has_separate_steps_that_land_and_follow_the_gait() {
+    let curve = Curve { points: vec![(0.0, 0.0), (0.2, 0.75), (0.5, 0.55), (0.8, 0.75), (1.0, 0.0)] };
+    let drawn = |settings: &[(&str, &str)]| {
+        let patch = Patch { data: Data { curve: curve.clone(), ..Data::default() }, ..Patch::default() };
+        performer(patch, settings).play(&held(4.0), &Job::default()).unwrap().mono()
+    };
+    for surface in ["gravel", "snow", "metal", "wood"].map(|name| ("surface", name)) {
+        let walk = drawn(&[surface]);
+        assert_near(energy_db(&walk), energy_db(&play(&[surface], &held(4.0))), 7.0);
+        assert!(
+            energy_db(between(&walk, 0.5, 0.54)) < energy_db(between(&walk, 0.56, 0.6)) - 15.0,
+            "{surface:?}"
+        );
+        assert!(energy_db(&drawn(&[surface, ("gait", "sneak")])) < energy_db(&walk) - 4.0, "{surface:?}");
+    }
+    let [dead, ringing] = ["0", "200"].map(|ring| energy_db(&drawn(&[("surface", "metal"), ("ring", ring)])));
+    assert!(ringing > dead + 1.0);
+}
+
+#[test]
+fn steady_noise_is_no_walk() {
+    let mut random = Random::new(1);
+    let hiss = Audio { rate: RATE, channels: vec![(0..3 * RATE).map(|_| 0.1 * random.bell()).collect()] };
+    let patch = Patch::<Steps> { sources: vec![Source::from_audio("hiss", &hiss)], ..Patch::default() };
+    assert!(
+        std::sync::Arc::new(patch).build(&Job::default()).err().unwrap().to_string().contains("no steps")
+    );
 }

@@ -7,6 +7,7 @@ mod adpcm;
 mod aiff;
 mod chunks;
 mod compressed;
+mod find;
 pub(crate) mod packed;
 mod pcm;
 mod vorbis;
@@ -23,6 +24,8 @@ pub const MAX_CHANNELS: usize = 1024;
 pub const RATES_HZ: std::ops::RangeInclusive<u32> = 100..=6_144_000;
 /// Float samples are clamped to this, so that their squares and sums stay finite.
 const MAX_LEVEL: f32 = 1e12;
+
+pub use find::{EXTENSIONS, find};
 
 /// Decoded audio. Every channel has the same length, and every sample is finite.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -17,6 +17,7 @@ use crate::takes::Takes;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::{Desk, Editable, Host, Picture};
 use egui::{Rect, Ui};
+use rustle_shell::param::{self, Place};
 use rustle_shell::{Session, preset};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,7 +40,7 @@ pub struct Editor<I: Editable> {
     length: length::Length,
     export: export::Export,
     chooser: Option<Chooser>,
-    shows_more: bool,
+    page: Place,
 }
 
 impl<I: Editable> Editor<I> {
@@ -54,7 +55,7 @@ impl<I: Editable> Editor<I> {
             length: length::Length::usual::<I>(),
             export: Default::default(),
             chooser: None,
-            shows_more: false,
+            page: Place::Main,
         }
     }
 
@@ -91,6 +92,15 @@ impl<I: Editable> Editor<I> {
         match (purpose, &paths[..]) {
             (_, []) => {}
             (Purpose::ExportFolder, [folder, ..]) => self.export.set_folder(folder),
+            (Purpose::Room, [path, ..]) => {
+                let (patch, path) = ((*self.desk.status.patch).clone(), path.clone());
+                self.desk.set(param::space::<I>()[0], rustle_shell::room::OWN as f32);
+                self.desk.load(move |_| patch.with_room(&path));
+            }
+            (Purpose::Study, _) => {
+                let patch = (*self.desk.status.patch).clone();
+                self.desk.load(move |job| I::study(patch, &paths, job));
+            }
             (_, [only])
                 if purpose == Purpose::Curve
                     || chooser::CURVES
@@ -134,14 +144,14 @@ impl<I: Editable> Editor<I> {
         self.footer(ui, area.cut_bottom(64.0, GAP));
         let controls = area.cut_bottom(112.0, GAP);
         panel(ui, controls);
-        controls::show(ui, controls.shrink(GAP), &mut self.desk, &mut self.shows_more);
+        controls::show(ui, controls.shrink(GAP), &mut self.desk, &mut self.page);
 
         panel(ui, area);
         let mut area = area.shrink(GAP);
         let mut toolbar = area.cut_top(CONTROL_HEIGHT, GAP);
         self.picture.show(ui, area, &mut toolbar, &mut self.desk);
-        if std::mem::take(&mut self.desk.wants_curve) {
-            self.choose(ui, Purpose::Curve);
+        if let Some(purpose) = self.desk.wants.take() {
+            self.choose(ui, purpose);
         }
         self.sources(ui, toolbar);
         status::error(ui, area, &self.desk);

@@ -30,7 +30,7 @@ pub struct Sources {
     capture: Option<Arc<Capture>>,
 }
 
-/// Loads recordings in place of the sound, or `adds` them to it. The parameters stay.
+/// Loads recordings in place of the sound, or `adds` them to it. The parameters and the room stay.
 pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) {
     let current = desk.status.patch.clone();
     let is_short = desk.status.sound.as_ref().is_some_and(|loaded| loaded.shortfall.is_some());
@@ -44,7 +44,7 @@ pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) 
         Ok(if is_short && new.sources == current.sources {
             Patch { sources: new.sources, ..(*current).clone() }
         } else {
-            new
+            Patch { room: new.room.or(current.room.clone()), ..new }
         })
     });
 }
@@ -57,6 +57,7 @@ impl Sources {
     pub fn finish_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
         let Some(capture) = self.capture.take() else { return };
         desk.session.link.stop_capture();
+        let room = desk.status.patch.room.clone();
         desk.load(move |_| {
             let audio = capture.audio();
             ensure!(
@@ -67,6 +68,7 @@ impl Sources {
             Ok(Patch {
                 name: "Capture".to_owned(),
                 sources: vec![Source::from_audio("Capture", &audio)],
+                room,
                 ..Patch::default()
             })
         });

@@ -48,6 +48,15 @@ impl<I: Editable> Editor<I> {
                     .or(self.takes.job().filter(|_| analysing.is_none()))
                     .map_or_else(|| self.desk.session.cancel(), |job| job.cancel());
             }
+        } else if let Some(lack) = self.desk.ready().and_then(|loaded| loaded.lacks(&self.desk.values)) {
+            widgets::message(
+                ui,
+                area,
+                Align::Min,
+                &widgets::capitalised(lack),
+                theme::caption(),
+                theme::ALARM,
+            );
         } else if !self.desk.notice.is_empty() {
             widgets::message(ui, area, Align::Min, &self.desk.notice, theme::caption(), theme::DIM);
         } else if !self.desk.status.patch.credits.is_empty() {

@@ -166,6 +166,16 @@ pub fn number<I: Instrument>(ui: &mut Ui, area: Rect, desk: &mut Desk<I>, id: &s
     typed.and_then(|typed| desk.report(typed)).map(|value| desk.set(index, value)).is_some()
 }
 
+/// A parameter's few choices side by side, by its id.
+pub fn choice_segments<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, id: &str) {
+    let (index, param) = desk.param(id);
+    let names: Vec<String> = param.choices.iter().map(|choice| capitalised(choice)).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    if let Some(chosen) = super::segments(ui, area, param.name, &names, Some(desk.values.0[index] as usize)) {
+        desk.set(index, chosen as f32);
+    }
+}
+
 /// A switch or a menu, without its name.
 pub fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
     let value = desk.values.0[index];

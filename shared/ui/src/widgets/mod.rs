@@ -12,7 +12,7 @@ pub mod waveform;
 mod xy_pad;
 
 pub use button::{Button, segments};
-pub use knob::{capitalised, choice, control, number, number_field};
+pub use knob::{capitalised, choice, choice_segments, control, number, number_field};
 pub use xy_pad::xy_pad;
 
 use crate::icons::Icon;

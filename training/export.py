@@ -1,0 +1,87 @@
+"""A PyTorch module as one of Rustle's model files."""
+
+import copy
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+import onnx
+import torch
+
+PREFIX, TEXTS = "rustle.", {"kind", "name", "credits", "curves"}
+LIMIT_MB = 32
+
+
+def read_card(model: onnx.ModelProto) -> dict[str, object]:
+    texts = {entry.key.removeprefix(PREFIX): entry.value for entry in model.metadata_props}
+    return {key: text if key in TEXTS else json.loads(text) for key, text in texts.items()}
+
+
+def set_card(model: onnx.ModelProto, card: Mapping[str, object]) -> None:
+    card = {"format_version": 1, "controls": [], **card}
+    entries = {PREFIX + key: str(value) if key in TEXTS else json.dumps(value) for key, value in card.items()}
+    onnx.helper.set_model_props(model, entries)
+
+
+def refuse_if_too_large(module: torch.nn.Module) -> None:
+    megabytes = 2 * sum(x.numel() for x in module.state_dict().values()) / 2**20
+    if megabytes > LIMIT_MB - 0.1:
+        sys.exit(f"the model would take {megabytes:.0f} MB, and Rustle loads at most {LIMIT_MB}; lower --size")
+
+
+def assert_computes(model: onnx.ModelProto, inputs: Mapping[str, torch.Tensor], outputs: Mapping[str, torch.Tensor]) -> None:
+    """ONNX Runtime must make of the file what PyTorch makes of the weights. Inputs that are left out are zero."""
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    import onnxruntime
+
+    onnx.checker.check_model(model, full_check=True)
+    session = onnxruntime.InferenceSession(model.SerializeToString())
+    free = len(next(iter(inputs.values())))
+    fed = {port.name: np.zeros([free if isinstance(size, str) else size for size in port.shape], "f") for port in session.get_inputs()}
+    results = session.run(list(outputs), fed | {name: x.cpu().numpy() for name, x in inputs.items()})
+    for ours, theirs in zip(outputs.values(), results, strict=True):
+        if not np.linalg.norm(ours.cpu().numpy() - theirs) <= 0.01 * np.linalg.norm(theirs):
+            sys.exit("the exported model does not compute what was trained")
+
+
+@torch.no_grad()
+def to_onnx(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], outputs: list[str], axis: int = 0) -> onnx.ModelProto:
+    """With any size along `axis`. Constants become tensors, and parameters take 16 bits."""
+    module, file = copy.deepcopy(module).cpu().eval(), io.BytesIO()
+    for x in module.parameters():
+        x.copy_(x.half())
+    examples = tuple(x.cpu() for x in inputs.values())
+    with warnings.catch_warnings(action="ignore"):
+        torch.onnx.export(
+            module,
+            examples,
+            file,
+            input_names=list(inputs),
+            output_names=outputs,
+            dynamic_axes={name: {axis: f"{name}_size"} for name in [*inputs, *outputs]},
+            dynamo=False,
+            opset_version=17,
+        )
+    model = onnx.load_from_string(file.getvalue())
+    graph, nodes = model.graph, []
+    for node in graph.node:
+        if node.op_type == "Constant":
+            graph.initializer.append(
+                onnx.numpy_helper.from_array(onnx.numpy_helper.to_array(node.attribute[0].t), node.output[0])
+            )
+        else:
+            nodes.append(copy.deepcopy(node))
+    for tensor in graph.initializer:
+        x, name = onnx.numpy_helper.to_array(tensor), tensor.name
+        if x.dtype == np.float32 and x.size > 64 and np.array_equal(x, x.astype(np.float16)):
+            tensor.CopyFrom(onnx.numpy_helper.from_array(x.astype(np.float16), f"{name}.half"))
+            nodes.insert(0, onnx.helper.make_node("Cast", [tensor.name], [name], to=onnx.TensorProto.FLOAT))
+    del graph.node[:]
+    graph.node.extend(nodes)
+    results = module(*examples)
+    assert_computes(model, inputs, dict(zip(outputs, results if isinstance(results, tuple) else [results], strict=True)))
+    return model
