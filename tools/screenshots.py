@@ -93,9 +93,15 @@ def knock(window: Window) -> None:
     save(window, "knock")
 
 
+def morph(window: Window) -> None:
+    choose_preset(window, "hangar door")
+    fill_the_strip(window)
+    save(window, "morph")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer, steps, knock]:
+    for instrument in [impact, texture, transfer, steps, knock, morph]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:

@@ -25,7 +25,7 @@ def centres_hz() -> Array:
 
 
 class Bands(nn.Module):
-    """As `plugins/morph/src/bands.rs` has them."""
+    """As `shared/dsp/src/fine_bands.rs` has them."""
 
     weights: Tensor
     hz: Tensor

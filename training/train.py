@@ -19,6 +19,7 @@ import native
 import onnx
 import rave
 import soundfile
+import spec_sin_gan
 import torch
 from impact_figures import RUSTLE
 from measures import files
@@ -74,6 +75,12 @@ def autoencoder(flags: Flags, _: Path) -> Recipe:
     return trainer, trainer.model
 
 
+def single_sound(flags: Flags, _: Path) -> Recipe:
+    trainer = spec_sin_gan.Trainer(flags.folder, flags.size, flags.stages, flags.smallest, best_device())
+    export.refuse_if_too_large(trainer.generator)
+    return trainer, trainer.model
+
+
 # For each model: what it is, its recipe, and its own flags with their defaults and ranges.
 MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[int, int, int]]]] = {
     "transfer": ("NoiseBandNet, from one sound", begun_by_rustle, {}),
@@ -84,6 +91,11 @@ MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[in
         {"size": (16, 1, 64), "length": (65536, 1024, 2**18), "rate": (22050, 8000, 96000), "batch": (128, 2, 1024)},
     ),
     "knocks": ("a multiband WaveGAN of single knocks, from a folder for each door", knocks, {"size": (40, 1, 256)}),
+    "takes": (
+        "SpecSinGAN, from the layers of one sound",
+        single_sound,
+        {"steps": (12_000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
+    ),
     "morph": ("a variational autoencoder of spectral frames, from impacts", autoencoder, {"size": (256, 8, 1024)}),
     "rave": ("RAVE for Morph, from impacts", autoencoder, {"size": (32, 1, 64), "latent": (128, 8, 256), "batch": (8, 2, 256)}),
 }

@@ -5,6 +5,7 @@ mod heap;
 mod impact;
 mod knock;
 mod mode_bank;
+mod morph;
 mod steps;
 mod texture;
 mod transfer;
@@ -23,18 +24,30 @@ fn time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     (0..runs).map(once).fold(f64::INFINITY, f64::min)
 }
 
+/// A second of stereo noise that dies away.
+fn noisy_hit() -> rustle_files::Source {
+    let mut random = rustle_dsp::random::Random::new(1);
+    let channel =
+        |_| (0..RATE).map(|n| 0.2 * random.bell() * (-7.0 * n as f32 / RATE as f32).exp()).collect();
+    rustle_files::Source::from_audio(
+        "hit",
+        &rustle_files::Audio { rate: RATE, channels: (0..2).map(channel).collect() },
+    )
+}
+
 fn row(what: &str, figure: &str, against: &str) {
     println!("  {what:<46}{figure:>18}   {against}");
 }
 
 fn main() -> anyhow::Result<()> {
     type Run = fn() -> anyhow::Result<()>;
-    let all: [(&str, Run); 5] = [
+    let all: [(&str, Run); 6] = [
         ("impact", || impact::run(mode_bank::run())),
         ("texture", texture::run),
         ("transfer", transfer::run),
         ("steps", steps::run),
         ("knock", knock::run),
+        ("morph", morph::run),
     ];
     let only = std::env::args().nth(1);
     let chosen: Vec<_> = all.iter().filter(|(id, _)| only.as_ref().is_none_or(|only| only == id)).collect();

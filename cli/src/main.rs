@@ -67,6 +67,8 @@ enum Id {
     Transfer,
     Steps,
     Knock,
+    Morph,
+    Takes,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -78,6 +80,8 @@ macro_rules! with_instrument {
             $crate::Id::Texture => $($function)::+::<rustle_texture::Texture>($($argument),*),
             $crate::Id::Steps => $($function)::+::<rustle_steps::Steps>($($argument),*),
             $crate::Id::Knock => $($function)::+::<rustle_knock::Knock>($($argument),*),
+            $crate::Id::Morph => $($function)::+::<rustle_morph::Morph>($($argument),*),
+            $crate::Id::Takes => $($function)::+::<rustle_takes::Takes>($($argument),*),
             $crate::Id::Transfer => $($function)::+::<rustle_transfer::Transfer>($($argument),*),
         }
     };

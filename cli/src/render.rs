@@ -262,9 +262,8 @@ impl Options {
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
         let mut preset = match (named, loaded) {
-            (Some(named), Some(Preset { mut patch, .. })) => {
-                Arc::make_mut(&mut patch).room = patch.room.clone().or(named.patch.room.clone());
-                Preset { patch, ..named }
+            (Some(named), Some(loaded)) => {
+                Preset { patch: Arc::new(Arc::unwrap_or_clone(loaded.patch).after(&named.patch)), ..named }
             }
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,

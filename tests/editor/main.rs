@@ -4,6 +4,7 @@
 
 mod controls;
 mod knock;
+mod morph;
 mod picture;
 mod presets;
 mod rig;
@@ -67,6 +68,7 @@ fn main() -> std::process::ExitCode {
         knock::the_pad_chooses_and_blends_emotions,
         #[cfg(target_os = "linux")]
         knock::a_room_and_a_folder_are_chosen_and_the_room_outlasts_a_load,
+        morph::the_result_follows_the_knobs_and_a_second_sound_comes_and_goes,
         takes::a_dragged_take_is_exactly_what_was_played,
         takes::a_clicked_take_is_heard_and_recalls_itself,
         takes::export_writes_numbered_takes_and_replaces_none,

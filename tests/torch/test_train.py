@@ -78,3 +78,16 @@ def test_a_generator_of_knocks_learns_each_doors_pitch(tmp_path):
             ** 2
         )
         assert power[:700].sum() / power.sum() == share
+
+
+@pytest.mark.parametrize(("model", "flags"), [("morph", ["--size", "32"]), ("rave", ["--size", "2", "--latent", "8", "--batch", "2"])])
+def test_morph_plays_either_autoencoder(model, flags, folder, tmp_path):
+    result = train(model, folder, tmp_path / "m.onnx", *flags)
+    assert result.returncode == 0, result.stderr
+    plain, decoded, edited = (
+        render(tmp_path, "morph", tmp_path / "m.onnx", folder / "0.wav", "--set", "variation=0", setting)[0][0]
+        for setting in ("tail=0", "resynthesis=100", "dimension_1=100")
+    )
+    factory = render(tmp_path, "morph", folder / "0.wav", "--set", "variation=0")[0][0]
+    assert np.allclose(plain, factory, atol=1e-5) and decoded.any()
+    assert not np.allclose(plain, decoded, atol=1e-3) and not np.array_equal(plain, edited)

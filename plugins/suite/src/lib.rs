@@ -11,7 +11,9 @@ pub use plugin::Rustle;
 use nice_plug::prelude::*;
 use rustle_impact::Impact;
 use rustle_knock::Knock;
+use rustle_morph::Morph;
 use rustle_steps::Steps;
+use rustle_takes::Takes;
 use rustle_texture::Texture;
 use rustle_transfer::Transfer;
 
@@ -30,4 +32,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact, Texture, Transfer, Steps, Knock);
+export!(Impact, Texture, Transfer, Steps, Knock, Morph, Takes);

@@ -9,6 +9,7 @@ pub mod curve;
 pub mod disk;
 pub mod folders;
 pub mod force_plate;
+pub mod hit;
 pub mod layout;
 pub mod midi;
 pub mod source;

@@ -53,6 +53,21 @@ pub fn first_named<T: Copy + Ord>(words: &str, table: &[(T, &[&str])]) -> Option
     table.iter().filter_map(mention).min().map(|(_, entry)| entry)
 }
 
+/// The first half of a CatID, and the words that suggest it.
+const HINTS: [(&str, &[&str]); 6] = [
+    ("METL", &["metl", "metal", "steel", "iron", "brass", "copper", "alumin", "bronze"]),
+    ("GLAS", &["glas"]),
+    ("CERM", &["cerm", "ceramic", "porcelain", "china", "clay"]),
+    ("WOOD", &["wood", "plank", "timber", "bamboo"]),
+    ("PLAS", &["plasimpt", "plastic", "pvc", "vinyl"]),
+    ("ROCK", &["rock", "stone", "brick", "concrete"]),
+];
+
+/// The first half of a CatID, for the material that `words` name first.
+pub fn material(words: &str) -> Option<&'static str> {
+    first_named(words, &HINTS)
+}
+
 /// What a sound is called, as the user typed it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

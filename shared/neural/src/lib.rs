@@ -1,6 +1,7 @@
 //! Neural networks: their ONNX files, the runtimes that run them, and what is needed to stream and
 //! to train small ones natively.
 
+pub mod autoencoder;
 pub mod band_net;
 pub mod card;
 mod file;
@@ -12,6 +13,7 @@ pub mod optimiser;
 pub mod prove;
 pub mod runtime;
 pub mod shapes;
+pub mod stock;
 
 pub use card::Card;
 pub use file::{LIMIT_MB, ModelFile};

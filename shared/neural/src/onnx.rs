@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, bail, ensure};
 use half::f16;
 use prost::Message;
+use std::collections::HashSet;
 
 pub const FLOAT: i32 = 1;
 const INT64: i32 = 7;
@@ -145,6 +146,37 @@ impl Model {
             opset_import,
             metadata_props: Vec::new(),
         }
+    }
+
+    /// Without the checks of [`crate::ModelFile`], so only for Rustle's own files.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        Ok(Self::decode(bytes)?)
+    }
+
+    /// Only what one of its outputs is made from.
+    pub fn part(&self, output: &str) -> Self {
+        let (graph, mut needed) = (&self.graph, HashSet::from([output]));
+        let mut node = Vec::new();
+        for step in graph.node.iter().rev() {
+            if step.output.iter().any(|name| needed.contains(name.as_str())) {
+                needed.extend(step.input.iter().map(String::as_str));
+                node.push(step.clone());
+            }
+        }
+        node.reverse();
+        let graph = Graph {
+            node,
+            name: graph.name.clone(),
+            initializer: graph
+                .initializer
+                .iter()
+                .filter(|tensor| needed.contains(&*tensor.name))
+                .cloned()
+                .collect(),
+            input: graph.input.iter().filter(|port| needed.contains(&*port.name)).cloned().collect(),
+            output: graph.output.iter().filter(|port| port.name == output).cloned().collect(),
+        };
+        Self { opset_import: self.opset_import.clone(), ..Self::new(graph) }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -87,7 +87,7 @@ fn run_rten(
         [model.node_id(output)?],
         Some(rten::RunOptions::default().with_thread_pool(Some(thread.clone()))),
     )?;
-    Ok(value.into_shape_vec::<f32, 2>()?.1)
+    Ok(value.into_tensor::<f32>().context("its output is not of floats")?.into_data())
 }
 
 fn run_ort(session: &mut ort::session::Session, inputs: &[Input], output: &str) -> Result<Vec<f32>> {

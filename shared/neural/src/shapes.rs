@@ -8,8 +8,17 @@ use std::collections::HashMap;
 const MAX_VALUES: usize = 1 << 27;
 const MAX_NODES: usize = 2000;
 const MAX_RANK: usize = 5;
-const ELEMENTWISE: &[&str] =
-    &["BatchNormalization", "Cast", "Exp", "Identity", "LeakyRelu", "Relu", "Sigmoid", "Tanh"];
+const ELEMENTWISE: &[&str] = &[
+    "BatchNormalization",
+    "Cast",
+    "Exp",
+    "Identity",
+    "InstanceNormalization",
+    "LeakyRelu",
+    "Relu",
+    "Sigmoid",
+    "Tanh",
+];
 /// Any other might change a shape in a way that is not followed here.
 const ATTRIBUTES: &str = "allowzero alpha axis beta dilations epsilon group kernel_shape momentum output_padding pads strides to training_mode transB";
 

@@ -31,6 +31,8 @@ pub trait Instrument: Sized + 'static {
     const EFFECT: bool = false;
     /// It learns an ONNX model in [`Self::train`], which is the better the longer it is given.
     const TRAINS: bool = false;
+    /// Its model plays whatever is loaded, so the model stays when recordings are replaced.
+    const KEEPS_MODEL: bool = false;
     /// How long a sustained note is held when nothing else says.
     const HOLD_S: f64 = crate::offline::DEFAULT_HOLD_S;
     /// Whether its voices honour [`Note::loop_s`].

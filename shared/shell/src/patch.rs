@@ -100,6 +100,13 @@ impl<I: Instrument> Patch<I> {
         Ok(self)
     }
 
+    /// This patch in place of `old`, with what outlasts a change of recordings.
+    #[must_use]
+    pub fn after(self, old: &Self) -> Self {
+        let model = self.model.or(old.model.clone().filter(|_| I::KEEPS_MODEL));
+        Self { room: self.room.or(old.room.clone()), model, ..self }
+    }
+
     pub fn with_room(self, path: &Path) -> Result<Self> {
         Ok(Self { room: Some(Source::read(path, room::MAX_SECONDS)?), ..self })
     }

@@ -2,11 +2,13 @@
 
 use crate::Purpose;
 use crate::history::{History, Step};
+use crate::settings::Settings;
 use anyhow::Result;
-use rustle_files::Audio;
+use rustle_files::{Audio, ucs::Label};
 use rustle_shell::param::{self, MAX_PARAMS};
 use rustle_shell::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Session, Status, Take, Values};
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// How long a value that was sent is shown, if the host does not take it up.
@@ -48,6 +50,10 @@ pub struct Desk<I: Instrument> {
     pub notice: String,
     /// A picture sets this to have the user choose files.
     pub wants: Option<Purpose>,
+    /// The file of a take that the user has just begun to drag.
+    pub(crate) dragged: Option<PathBuf>,
+    /// The name of the sound that the export dialog's label was typed for, and that label.
+    pub(crate) typed_label: (String, Label),
     host: Option<Box<dyn Host>>,
     /// Values on their way to the host, and when they were sent.
     sent: [Option<(f32, f64)>; MAX_PARAMS],
@@ -72,6 +78,8 @@ impl<I: Instrument> Desk<I> {
             now_s: 0.0,
             notice: String::new(),
             wants: None,
+            dragged: None,
+            typed_label: Default::default(),
             host: None,
             sent: [None; MAX_PARAMS],
             gesture: Vec::new(),
@@ -114,6 +122,15 @@ impl<I: Instrument> Desk<I> {
     /// The sound that the window names, unless that is still being made.
     pub fn ready(&self) -> Option<Arc<Loaded<I>>> {
         self.status.sound.clone().filter(|_| self.status.progress.is_none())
+    }
+
+    /// The names for a dragged take of the sound called `name`: those last typed for it, or else only the user's own.
+    pub(crate) fn label_for(&self, name: &str) -> Label {
+        if self.typed_label.0 == name {
+            self.typed_label.1.clone()
+        } else {
+            Settings::read().export.format.label
+        }
     }
 
     /// Whether a model is being trained. What plays is then the best so far.

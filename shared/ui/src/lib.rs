@@ -12,15 +12,18 @@ pub mod icons;
 pub mod layout;
 mod paths;
 pub mod settings;
+mod shelf;
 mod takes;
 pub mod task;
 pub mod theme;
+mod tile;
 pub mod widgets;
 
 pub use chooser::Purpose;
 pub use desk::{Desk, Hit, Host};
 pub use egui;
 pub use frame::{DEFAULT_SIZE, Editor, MIN_SIZE};
+pub use shelf::Shelf;
 
 use rustle_shell::Instrument;
 

@@ -138,22 +138,31 @@ impl<I: Instrument> Takes<I> {
         Take { moment: self.next_fresh - count, ..Take::default() }
     }
 
+    /// Puts a take first. One with that number gives way to it, and is shown until it is ready.
+    pub fn put(&mut self, number: u64, take: Take, values: Values, loaded: Arc<Loaded<I>>) {
+        let rendered =
+            self.slots.extract_if(.., |slot| slot.number == number).last().and_then(|slot| slot.rendered);
+        let (patch, loaded) = (loaded.patch.clone(), Some(loaded));
+        self.slots.insert(
+            0,
+            Slot {
+                number,
+                take,
+                values,
+                rendered,
+                pinned: false,
+                patch,
+                loaded,
+                played: None,
+                stale: true,
+                file: None,
+            },
+        );
+    }
+
     pub fn add(&mut self, take: Take, values: Values, loaded: Arc<Loaded<I>>) -> &mut Slot<I> {
         self.made += 1;
-        let patch = loaded.patch.clone();
-        let slot = Slot {
-            number: self.made,
-            take,
-            values,
-            rendered: None,
-            pinned: false,
-            patch,
-            loaded: Some(loaded),
-            played: None,
-            stale: true,
-            file: None,
-        };
-        self.slots.insert(0, slot);
+        self.put(self.made, take, values, loaded);
         let is_free = |slot: &Slot<I>| !slot.pinned && !self.frozen.contains(&slot.number);
         while self.slots.len() > KEPT + self.frozen.len()
             && let Some(oldest) = self.slots.iter().rposition(is_free).filter(|&at| at > 0)
@@ -193,10 +202,15 @@ impl<I: Instrument> Takes<I> {
         self.slots.iter_mut().for_each(|slot| (slot.loaded, slot.played) = (None, None));
     }
 
-    pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>, label: impl Fn(&str) -> Label) {
+    pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
         for trace in desk.session.link.traces() {
             self.follow(trace, desk);
         }
+        self.render(context, desk);
+    }
+
+    /// Takes in the take that is done, and starts on the next.
+    pub fn render(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
         if let Some((number, rendered)) =
             Task::poll(&mut self.rendering).and_then(|result| desk.report(result))
             && let Some(slot) = self.slots.iter_mut().find(|slot| slot.number == number)
@@ -213,7 +227,7 @@ impl<I: Instrument> Takes<I> {
         {
             slot.stale = false;
             let performer = Performer { loaded, values: slot.values, rate: desk.session.link.rate() };
-            let (number, take, label) = (slot.number, slot.take.clone(), label(&slot.patch.name));
+            let (number, take, label) = (slot.number, slot.take.clone(), desk.label_for(&slot.patch.name));
             self.rendering = Some(Task::spawn(context, move |job| {
                 Ok((number, Rendered::new(&performer, take, &label, job)?))
             }));

@@ -1,15 +1,14 @@
 //! Steps' picture: one step's force, over the spectrogram that it makes and a trail of the steps taken.
 
 mod force;
-mod result;
 mod trail;
 
 use crate::Steps;
 use crate::params::{Mode, Params};
-use rustle_ui::egui::{Align, Color32, Rect, Ui};
+use rustle_ui::egui::{Align, Color32, Pos2, Rect, Role, Sense, Ui, pos2};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
-use rustle_ui::widgets::{self, Button};
+use rustle_ui::widgets::{self, Button, preview::Preview, spectrogram};
 use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Steps {
@@ -21,7 +20,7 @@ impl Editable for Steps {
 #[derive(Default)]
 pub struct StepsPicture {
     force: force::Force,
-    result: result::StepSound,
+    result: Preview<Steps>,
 }
 
 impl Picture<Steps> for StepsPicture {
@@ -58,6 +57,37 @@ impl Picture<Steps> for StepsPicture {
         } else {
             self.force.show(ui, area, desk, &print);
         }
-        self.result.show(ui, below, desk, print.stance_s);
+        self.show_result(ui, below, desk, print.stance_s);
+    }
+}
+
+impl StepsPicture {
+    /// The spectrogram of one step as it is now set.
+    fn show_result(&mut self, ui: &Ui, area: Rect, desk: &Desk<Steps>, stance_s: f32) {
+        let values = desk
+            .values
+            .with::<Steps>(&[("mode", "step"), ("force", "0"), ("gain", "0")])
+            .unwrap_or(desk.values);
+        let mut field = area.shrink(GAP);
+        ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+        if let Some(shown) = self
+            .result
+            .get(ui, desk, values, stance_s, |samples, rate, _| spectrogram::even_picture(samples, rate))
+        {
+            ui.painter().image(
+                shown.texture.id(),
+                field,
+                Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
+                Color32::WHITE,
+            );
+            widgets::sense(ui, field, Role::Canvas, "The step's spectrogram", Sense::hover());
+        }
+        let surface = desk
+            .status
+            .sound
+            .as_ref()
+            .map_or("", |loaded| loaded.sound.name(Params::from(&values).surface as usize));
+        let words = widgets::capitalised(&format!("{surface}, {:.0} ms on the ground", 1e3 * stance_s));
+        widgets::message(ui, field.cut_top(16.0, 0.0), Align::Max, &words, theme::caption(), theme::DIM);
     }
 }

@@ -55,13 +55,9 @@ impl Export {
         (self.is_open, self.refusal, self.numbered) = (true, String::new(), None);
     }
 
-    /// The names for a dragged take of the sound called `name`: those last typed for it, or else only the user's own.
-    pub fn label_for(&self, name: &str) -> Label {
-        if self.named_for == name {
-            self.settings.format.label.clone()
-        } else {
-            Settings::read().export.format.label
-        }
+    /// The label that was last typed, and the name of the sound that it was for.
+    pub fn typed_label(&self) -> (String, Label) {
+        (self.named_for.clone(), self.settings.format.label.clone())
     }
 
     fn first_name(&mut self, label: Label) -> String {

@@ -1,19 +1,17 @@
 //! Play, the strip of takes, and the ways out to files.
 
 use super::Editor;
-use super::export::Export;
 use super::length::LENGTH;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::takes::{KEPT, MAX_HOLD_S, Slot};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
+use crate::tile::Tiles;
 use crate::widgets::{self, Button, list_row, meter::Meter};
-use crate::{Desk, Editable, Hit, desktop};
-use egui::{Align, CursorIcon, PointerButton, Popup, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
+use crate::{Desk, Editable, desktop};
+use egui::{Align, Popup, Rect, Response, Stroke, StrokeKind, Ui};
 use rustle_files::folders;
 use rustle_shell::{Event, Instrument, Keys, Take};
-use std::path::PathBuf;
-use std::sync::Arc;
 
 const FRESH_TAKES: u64 = 4;
 /// The Play button's note. Its own channel and id keep it apart from the host's notes.
@@ -21,13 +19,9 @@ const KEYS: Keys = Keys { channel: Some(15), key: Some(60), id: Some(i32::MAX) }
 
 #[derive(Default)]
 pub struct Footer {
-    pub dragged: Option<PathBuf>,
     pub meter: Meter,
     is_holding: bool,
-    /// The pointer has taken a take out of its tile.
-    is_carrying: bool,
-    /// The number of the take that was clicked, and when.
-    previewing: Option<(u64, f64)>,
+    tiles: Tiles,
 }
 
 impl Footer {
@@ -35,118 +29,26 @@ impl Footer {
         if std::mem::take(&mut self.is_holding) {
             desk.session.link.event(Event::NoteOff(KEYS));
         }
-        if self.previewing.take().is_some() {
-            desk.session.link.preview(None);
-        }
+        self.tiles.stop(desk);
     }
+}
 
-    fn preview<I: Instrument>(&mut self, desk: &mut Desk<I>, slot: &Slot<I>) {
-        let Some(rendered) = &slot.rendered else { return };
-        let rate = desk.session.link.rate();
-        let audio = if rendered.audio.rate == rate {
-            Some(rendered.audio.clone())
-        } else {
-            desk.report(rendered.audio.resampled(rate)).map(Arc::new)
-        };
-        if audio.is_some_and(|audio| desk.preview(audio)) {
-            let held_s = slot.take.hold_s.filter(|_| I::sustains(&slot.values)).unwrap_or(0.0);
-            desk.hit = Some(Hit {
-                take: slot.take.clone(),
-                values: slot.values,
-                started_s: desk.now_s,
-                ended_s: Some(desk.now_s + held_s),
-            });
-            self.previewing = Some((slot.number, desk.now_s));
-        }
-    }
-
-    fn take<I: Instrument>(
-        &mut self,
-        ui: &Ui,
-        area: Rect,
-        desk: &mut Desk<I>,
-        slot: &mut Slot<I>,
-        export: &Export,
-    ) {
-        let (name, accent) = (format!("Take {}", slot.number), theme::accent(ui));
-        ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-        let mut inside = area.shrink2(vec2(6.0, 4.0));
-        let caption = inside.cut_top(13.0, 0.0);
-        widgets::text(
-            ui,
-            caption,
-            Align::Min,
-            &slot.number.to_string(),
-            theme::caption(),
-            if slot.pinned { accent } else { theme::DIM },
-        );
-        let Some(rendered) = &slot.rendered else {
-            widgets::text(
-                ui,
-                inside,
-                Align::Center,
-                if slot.is_held() { "playing" } else { "…" },
-                theme::caption(),
-                theme::FAINT,
+fn pin_menu<I: Instrument>(tile: Option<Response>, desk: &mut Desk<I>, slot: &mut Slot<I>) {
+    let Some(response) = tile.map(|tile| tile.on_hover_text("Right-click to pin it or find its file."))
+    else {
+        return;
+    };
+    Popup::context_menu(&response).show(|ui| {
+        ui.set_width(150.0);
+        slot.pinned ^=
+            list_row(ui, Some(Icon::Record), if slot.pinned { "Unpin" } else { "Pin" }, false).clicked();
+        if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
+            desk.report(
+                slot.file(&desk.label_for(&slot.patch.name))
+                    .and_then(|file| desktop::show_folder(file.parent().unwrap_or(&file))),
             );
-            return;
-        };
-        let response = widgets::sense(ui, area, Role::Button, &name, Sense::CLICK | Sense::DRAG);
-        let playhead_s = self
-            .previewing
-            .filter(|(number, _)| *number == slot.number)
-            .map(|(_, since_s)| desk.now_s - since_s);
-        widgets::text(
-            ui,
-            caption,
-            Align::Max,
-            &format!(
-                "{}{:.*} s",
-                if slot.take.looped { "↻ " } else { "" },
-                usize::from(rendered.seconds < 100.0),
-                rendered.seconds
-            ),
-            theme::caption(),
-            theme::FAINT,
-        );
-        let is_hot = response.hovered() || response.dragged();
-        rendered.outline.paint(
-            ui,
-            inside,
-            accent.gamma_multiply(if is_hot || playhead_s.is_some() { 1.0 } else { 0.7 }),
-            playhead_s,
-        );
-        if is_hot || slot.pinned {
-            ui.painter().rect_stroke(area, theme::RADIUS, Stroke::new(1.0, accent), StrokeKind::Inside);
         }
-
-        let is_outside = response.interact_pointer_pos().is_some_and(|pointer| !area.contains(pointer));
-        self.is_carrying &= !response.drag_started();
-        if response.clicked() || (response.drag_stopped_by(PointerButton::Primary) && !self.is_carrying) {
-            self.preview(desk, slot);
-        } else if response.dragged_by(PointerButton::Primary) && is_outside && !self.is_carrying {
-            self.is_carrying = true;
-            self.dragged = desk.report(slot.file(&export.label_for(&slot.patch.name)));
-            if let Some(file) = &self.dragged {
-                desk.notice = format!("{} is in the Renders folder.", crate::paths::file_name(file));
-            }
-        }
-        Popup::context_menu(&response).show(|ui| {
-            ui.set_width(150.0);
-            slot.pinned ^=
-                list_row(ui, Some(Icon::Record), if slot.pinned { "Unpin" } else { "Pin" }, false).clicked();
-            if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
-                desk.report(
-                    slot.file(&export.label_for(&slot.patch.name))
-                        .and_then(|file| desktop::show_folder(file.parent().unwrap_or(&file))),
-                );
-            }
-        });
-        let cursor = if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab };
-        response.on_hover_and_drag_cursor(cursor).on_hover_text(
-            "Click to hear it. Drag it onto the timeline, or right-click to pin it or find its file.",
-        );
-    }
+    });
 }
 
 impl<I: Editable> Editor<I> {
@@ -202,7 +104,11 @@ impl<I: Editable> Editor<I> {
         }
         for column in 0..KEPT {
             match self.takes.slots.iter_mut().find(|slot| shown.get(column) == Some(&slot.number)) {
-                Some(slot) => footer.take(ui, area.column(column, KEPT, 4.0), desk, slot, &self.export),
+                Some(slot) => pin_menu(
+                    footer.tiles.show(ui, area.column(column, KEPT, 4.0), desk, slot, "Take"),
+                    desk,
+                    slot,
+                ),
                 None => {
                     _ = ui.painter().rect_stroke(
                         area.column(column, KEPT, 4.0),

@@ -80,7 +80,7 @@ impl<I: Editable> Editor<I> {
 
     /// The file of a take that the user has just begun to drag.
     pub fn take_drag(&mut self) -> Option<PathBuf> {
-        self.footer.dragged.take()
+        self.desk.dragged.take()
     }
 
     /// Shows an error from outside the editor.
@@ -132,7 +132,8 @@ impl<I: Editable> Editor<I> {
             return;
         }
         let is_waiting = self.desk.refresh(ui.input(|input| input.time));
-        self.takes.update(ui.ctx(), &mut self.desk, |name| self.export.label_for(name));
+        self.desk.typed_label = self.export.typed_label();
+        self.takes.update(ui.ctx(), &mut self.desk);
         self.presets.update(&mut self.desk, &mut self.takes);
         self.export.update(&mut self.desk);
 

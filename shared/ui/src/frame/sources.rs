@@ -44,7 +44,7 @@ pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) 
         Ok(if is_short && new.sources == current.sources {
             Patch { sources: new.sources, ..(*current).clone() }
         } else {
-            Patch { room: new.room.or(current.room.clone()), ..new }
+            new.after(&current)
         })
     });
 }
@@ -57,7 +57,7 @@ impl Sources {
     pub fn finish_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
         let Some(capture) = self.capture.take() else { return };
         desk.session.link.stop_capture();
-        let room = desk.status.patch.room.clone();
+        let old = desk.status.patch.clone();
         desk.load(move |_| {
             let audio = capture.audio();
             ensure!(
@@ -68,9 +68,9 @@ impl Sources {
             Ok(Patch {
                 name: "Capture".to_owned(),
                 sources: vec![Source::from_audio("Capture", &audio)],
-                room,
                 ..Patch::default()
-            })
+            }
+            .after(&old))
         });
     }
 }

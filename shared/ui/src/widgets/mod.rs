@@ -6,6 +6,7 @@ mod button;
 pub mod curve_editor;
 mod knob;
 pub mod meter;
+pub mod preview;
 pub mod scroller;
 pub mod spectrogram;
 pub mod waveform;

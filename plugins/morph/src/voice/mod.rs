@@ -1,0 +1,117 @@
+//! One note: its own strays, and a strand for each layer.
+
+mod frame;
+
+use crate::Sound;
+use crate::edits::{AXES, FORCE, MAX_RATIO};
+use crate::params::Params;
+use frame::{Edit, Strand, Workshop};
+use rustle_dsp::db_to_gain;
+use rustle_dsp::frames::{Outlet, Player};
+use rustle_dsp::random::Random;
+use rustle_shell::{Input, Note, Values, Voice};
+
+/// Full Tail multiplies the decay time by this.
+const TAIL_RATIO: f32 = 3.0;
+/// At full Variation, the standard deviation of each axis and of Tail.
+const STRAYS: [f32; AXES] = [0.15, 0.0, 0.3, 0.3, 0.0, 0.1, 0.25, 0.5, 0.6, 0.6, 0.6, 0.6];
+const TAIL_STRAY: f32 = 0.2;
+/// Full Force raises the attack for about this long, and its opposite fades it in.
+const ATTACK_S: f32 = 0.008;
+
+/// All of a note but its player.
+struct Maker {
+    workshop: Workshop,
+    strands: [Strand; 2],
+    outlet: Outlet,
+    /// What this note adds to each axis and to Tail, and its velocity against the usual.
+    strays: ([f32; AXES], f32),
+    velocity: f32,
+    random: Random,
+}
+
+pub struct MorphVoice {
+    rate: f32,
+    player: Player,
+    maker: Maker,
+}
+
+impl Maker {
+    fn add_frame(&mut self, sound: &Sound, params: &Params, centre: i64, out: &mut [&mut [f32]; 2]) -> bool {
+        let (mut axes, grid) = (params.axes(), &sound.grid);
+        axes[FORCE] += params.velocity_force / 100.0 * 1.5 * (self.velocity - 1.0);
+        axes.iter_mut()
+            .zip(self.strays.0)
+            .for_each(|(axis, stray)| *axis = (*axis + stray).clamp(-1.25, 1.25));
+        let (morph, mut is_sounding) =
+            (if sound.layers.len() > 1 { params.morph / 100.0 } else { 0.0 }, false);
+        for (index, (layer, strand)) in sound.layers.iter().zip(&mut self.strands).enumerate() {
+            let (away, other) =
+                (if index == 0 { morph } else { 1.0 - morph }, sound.layers.get(1 - index).unwrap_or(layer));
+            let meeting =
+                (other.hit.decay_s / layer.hit.decay_s).clamp(MAX_RATIO.recip(), MAX_RATIO).powf(away);
+            let edit = Edit {
+                axes,
+                stretch: meeting * TAIL_RATIO.powf(params.tail / 100.0 + self.strays.1),
+                morph: away,
+                fidelity: params.fidelity / 100.0,
+                resynthesis: params.resynthesis / 100.0,
+                outlet: Outlet { gain: self.outlet.gain * (1.0 - away).sqrt(), ..self.outlet },
+            };
+            is_sounding |= strand.add(layer, grid, centre, &edit, &mut self.workshop, &mut self.random, out)
+                && away < 1.0;
+        }
+        // Frames are too long to shape an attack, so that is done to the samples that are now finished.
+        let (force, attack_s) = (axes[FORCE], sound.layers[usize::from(morph > 0.5)].hit.attack_s);
+        for n in 0..grid.hop() {
+            let time_s = (centre - grid.size as i64 / 2 + n as i64).max(0) as f32 / grid.rate as f32;
+            let gain = match force < 0.0 {
+                true => -(-time_s / (-force * ATTACK_S)).exp_m1(),
+                false => {
+                    (1.0 + force * (-(time_s - attack_s).max(0.0) / ATTACK_S).max(-30.0).exp())
+                        / (1.0 + 0.6 * force)
+                }
+            };
+            out.iter_mut().for_each(|side| side[n] *= gain);
+        }
+        is_sounding
+    }
+}
+
+impl Voice<Sound> for MorphVoice {
+    fn new(rate: f32) -> Self {
+        let (player, strands) = (Player::default(), [0; 2].map(|_| Strand::new()));
+        let maker = Maker {
+            workshop: Workshop::new(),
+            strands,
+            outlet: player.outlet(0.0),
+            strays: Default::default(),
+            velocity: 1.0,
+            random: Random::default(),
+        };
+        Self { rate, player, maker }
+    }
+
+    fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
+        let (params, maker, mut random) = (Params::from(values), &mut self.maker, note.random);
+        let (mut stray, reach) = (|size: f32| size * params.variation / 100.0 * random.spread(), 3f32.sqrt());
+        self.player.start(
+            &sound.grid,
+            note.pitch * ((params.pitch + stray(params.pitch_spread / reach)) / 12.0).exp2(),
+            self.rate,
+        );
+        maker.velocity = note.velocity * 1.27;
+        maker.outlet =
+            self.player.outlet(maker.velocity.powf(1.5) * db_to_gain(stray(params.level_spread / reach)));
+        maker.strays = (STRAYS.map(&mut stray), stray(TAIL_STRAY));
+        maker.random = random;
+        maker.strands.iter_mut().for_each(Strand::reset);
+    }
+
+    fn release(&mut self) {}
+
+    fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {
+        let params = Params::from(values);
+        self.player.render(&sound.grid, out, |centre, out| self.maker.add_frame(sound, &params, centre, out))
+    }
+}

@@ -1,0 +1,208 @@
+//! One layer of one take, a frame at a time.
+//!
+//! The take's coarse level is the recording's outline, bent in time and coloured at random. Its noise is then filled in
+//! with runs of the recording's own frames, each starting from the nearest of a few patches. Its tones are never cut.
+
+use crate::material::{COARSE, Levels, Material};
+use rustle_dsp::Complex32;
+use rustle_dsp::fine_bands::{BANDS, Frame, power};
+use rustle_dsp::frames::{Ffts, Grid, MAX_BINS, Outlet};
+use rustle_dsp::random::{Random, Wander};
+
+/// At the usual Variation, standard deviations in dB: of the tilt at either end of the spectrum, of broad and of
+/// narrow colours, and of each coarse band's drift.
+const TILT_DB: f32 = 1.7;
+const BROAD_DB: f32 = 1.1;
+const NARROW_DB: f32 = 1.6;
+const DRIFT_DB: f32 = 0.9;
+/// The same for the logarithm of the pace, which takes a new value about this often in each doubling of the age.
+const PACE: f32 = 0.24;
+const TURNS_PER_OCTAVE: f32 = 1.3;
+/// How far the tones' phase settles after the attack, in turns. It is the slight fall in pitch of a struck object.
+const SETTLING: [f32; 2] = [0.85, 1.2];
+/// Patches are sought within this share of the age, among this many, and followed for this many frames.
+const REACH: f32 = 0.28;
+const CANDIDATES: usize = 5;
+const RUN: [usize; 2] = [4, 10];
+/// The most that a frame is raised or lowered to fit the outline.
+const FIT_DB: f32 = 10.0;
+
+pub struct Workshop {
+    ffts: Ffts,
+    filters: [Vec<Complex32>; 2],
+    sum: Vec<Complex32>,
+}
+
+impl Default for Workshop {
+    fn default() -> Self {
+        let [a, b, sum] = [0; 3].map(|_| vec![Complex32::ZERO; MAX_BINS]);
+        Self { ffts: Ffts::default(), filters: [a, b], sum }
+    }
+}
+
+#[derive(Clone)]
+pub struct Strand {
+    random: Random,
+    spread: f32,
+    colour_db: Frame,
+    drift: [Wander; COARSE],
+    pace: Wander,
+    /// Its length against the recording's.
+    stretch: f32,
+    settling: f32,
+    /// In samples: how far the outline is ahead of the note, and the noise.
+    ahead: f32,
+    jump: i64,
+    /// The frames left of this run.
+    run: usize,
+}
+
+impl Default for Strand {
+    fn default() -> Self {
+        Self {
+            random: Random::default(),
+            spread: 0.0,
+            colour_db: [0.0; BANDS],
+            drift: Default::default(),
+            pace: Wander::default(),
+            stretch: 1.0,
+            settling: 0.0,
+            ahead: 0.0,
+            jump: 0,
+            run: 0,
+        }
+    }
+}
+
+fn fine(levels: &Levels) -> Frame {
+    std::array::from_fn(|band| {
+        let place =
+            ((band as f32 + 0.5) * COARSE as f32 / BANDS as f32 - 0.5).clamp(0.0, COARSE as f32 - 1.0);
+        levels[place as usize] + place.fract() * (levels[place.ceil() as usize] - levels[place as usize])
+    })
+}
+
+fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
+    &frames[((sample.max(0) as usize + grid.hop() / 2) / grid.hop()).min(frames.len() - 1)]
+}
+
+impl Strand {
+    pub fn new(material: &Material, spread: f32, stretch: f32, mut random: Random) -> Self {
+        let (tilt, broad) =
+            (TILT_DB * random.spread(), fine(&std::array::from_fn(|_| BROAD_DB * random.spread())));
+        let mut narrow = Wander::new(Random::new(random.bits()));
+        let colour_db: Frame = std::array::from_fn(|band| {
+            spread
+                * (tilt * (2.0 * band as f32 / BANDS as f32 - 1.0)
+                    + broad[band]
+                    + NARROW_DB * narrow.advance(0.7))
+        });
+        let louder_db = 10.0
+            * (material.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>()
+                + 1e-9)
+                .log10();
+        Self {
+            spread,
+            colour_db: colour_db.map(|db| db - louder_db * f32::from(spread > 0.0)),
+            drift: std::array::from_fn(|_| Wander::new(Random::new(random.bits()))),
+            pace: Wander::new(Random::new(random.bits())),
+            stretch,
+            settling: spread.min(1.0) * random.between(SETTLING[0], SETTLING[1]),
+            random,
+            ..Self::default()
+        }
+    }
+
+    /// Where to go on reading the noise, so that it is like what the outline has got to.
+    fn nearest_patch(&mut self, material: &Material, grid: &Grid, wanted: i64) -> i64 {
+        let (hop, first) = (grid.hop() as i64, (material.attack + grid.size / 2) as i64);
+        let reach = REACH * self.spread * (wanted - material.attack as i64) as f32;
+        let distance = |place: i64| {
+            let frame = |ahead: i64| {
+                at(&material.detail, grid, place + ahead * hop).iter().zip(at(
+                    &material.detail,
+                    grid,
+                    wanted + ahead * hop,
+                ))
+            };
+            [0, 2, 4].into_iter().flat_map(frame).map(|(a, b)| (a - b).powi(2)).sum::<f32>().to_bits()
+        };
+        // The place itself would always win, so every candidate is at least a third of the reach away.
+        let candidate =
+            |index: usize| wanted + ([1.0, -1.0][index % 2] * reach * self.random.between(0.33, 1.0)) as i64;
+        (0..CANDIDATES)
+            .map(candidate)
+            .filter(|&place| place >= first.min(wanted))
+            .min_by_key(|&place| distance(place))
+            .unwrap_or(wanted)
+    }
+
+    /// Adds the frame around `centre` to `out`. Returns whether there is more.
+    pub fn add(
+        &mut self,
+        material: &Material,
+        grid: &Grid,
+        centre: i64,
+        outlet: Outlet,
+        workshop: &mut Workshop,
+        out: &mut [&mut [f32]; 2],
+    ) -> bool {
+        let (hop, half) = (grid.hop() as f32, grid.size as i64 / 2);
+        // Nothing moves while a frame still holds the attack.
+        let age = (centre - material.attack as i64 - half).max(0) as f32;
+        let progress = TURNS_PER_OCTAVE * hop / (age + 4.0 * hop) / std::f32::consts::LN_2;
+        if age > 0.0 {
+            self.ahead +=
+                hop * ((PACE * self.spread * self.pace.advance(progress)).exp() / self.stretch - 1.0);
+            self.ahead = self.ahead.clamp(-0.13 * centre as f32, 0.176 * centre as f32);
+        }
+        let place = centre + self.ahead as i64;
+        if place - half >= material.frames() as i64 {
+            return false;
+        } else if centre <= -half {
+            return true;
+        }
+        if age > 0.0 && self.run == 0 {
+            (self.jump, self.run) = (
+                self.nearest_patch(material, grid, place) - centre,
+                RUN[0] + self.random.index(RUN[1] - RUN[0]),
+            );
+        }
+        self.run = self.run.saturating_sub(1);
+
+        let time_s = centre.max(0) as f32 / grid.rate as f32;
+        let settled = -(-time_s / material.middle_s).exp_m1();
+        let drift =
+            self.drift.each_mut().map(|drift| DRIFT_DB * self.spread * settled * drift.advance(progress));
+        let Workshop { ffts, filters, sum } = workshop;
+        let reads = [(&material.steady, centre), (&material.loose, centre + self.jump)];
+        for (filter, (_, from)) in filters.iter_mut().zip(reads) {
+            let (wanted, has) = (at(&material.outline, grid, place), at(&material.outline, grid, from));
+            let fit = fine(&std::array::from_fn(|band| {
+                drift[band] + (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)
+            }));
+            grid.filter(
+                &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
+                self.settling * settled * settled,
+                outlet,
+                filter,
+            );
+        }
+        let fft = ffts.of(grid);
+        for (channel, out) in out.iter_mut().enumerate() {
+            if channel < material.steady.len() {
+                sum.fill(Complex32::ZERO);
+                for (filter, (part, from)) in filters.iter().zip(reads) {
+                    let bins = grid.spectrum(fft, &[(&part[channel], 1.0)], from);
+                    sum.iter_mut()
+                        .zip(bins.iter().zip(filter))
+                        .for_each(|(sum, (z, filter))| *sum += z * filter);
+                }
+                fft.bins.copy_from_slice(&sum[..grid.bins()]);
+                fft.inverse();
+            }
+            grid.add(fft, out);
+        }
+        true
+    }
+}

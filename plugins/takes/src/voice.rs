@@ -1,0 +1,105 @@
+//! One take: a strand for each layer, with its own delay and gain.
+
+use crate::params::{LAYERS, Params};
+use crate::strand::{Strand, Workshop};
+use crate::{Sound, Takes, rounds};
+use rustle_dsp::db_to_gain;
+use rustle_dsp::frames::Player;
+use rustle_dsp::random::Random;
+use rustle_shell::{Input, Note, Values, Voice, param};
+
+#[derive(Clone, Default)]
+struct Part {
+    strand: Strand,
+    take: usize,
+    /// In samples.
+    start: i64,
+    gain: f32,
+}
+
+pub struct TakesVoice {
+    rate: f32,
+    player: Player,
+    workshop: Workshop,
+    parts: [Part; LAYERS],
+    is_generated: bool,
+}
+
+impl Voice<Sound> for TakesVoice {
+    fn new(rate: f32) -> Self {
+        Self {
+            rate,
+            player: Player::default(),
+            workshop: Workshop::default(),
+            parts: Default::default(),
+            is_generated: false,
+        }
+    }
+
+    fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
+        let (params, order) = (Params::from(values), Random::new(values.0[param::seed::<Takes>()] as u64));
+        let kept = (params.play > 0.0 && !sound.kept.is_empty())
+            .then(|| sound.kept[rounds::pick(&order, note.turn, sound.kept.len())]);
+        // A numbered take is the same whatever the seed, the key or the place.
+        let number = (params.take > 0.0).then_some(params.take as u32).or(kept);
+        let (mut random, spread) =
+            (number.map_or(note.random, |number| Random::new(number.into())), params.spread());
+        let stray = |random: &mut Random, most: f32| most * spread * random.between(-1.0, 1.0);
+        self.is_generated = sound.is_generated(&params);
+        self.player.start(
+            &sound.grid,
+            note.pitch * ((params.pitch + stray(&mut random, params.pitch_spread)) / 12.0).exp2(),
+            self.rate,
+        );
+        let layers = sound.layers(self.is_generated);
+        let heard = || layers.iter().enumerate().filter(|(_, layer)| !layer.takes.is_empty());
+        let first = heard().min_by_key(|(_, layer)| layer.start).map(|(index, _)| index);
+        for (index, layer) in heard() {
+            let mut random = random.branch(index as u64);
+            let (count, delay_ms) = (
+                layer.takes.len(),
+                if Some(index) == first { 0.0 } else { stray(&mut random, params.delay).abs() },
+            );
+            let take = number
+                .map_or(rounds::pick(&order.branch(index as u64), note.turn, count), |_| random.index(count));
+            // A generator has made its own differences, and its own lengths.
+            let (own, stretch) = if self.is_generated {
+                (0.0, 1.0)
+            } else {
+                (spread, 1.0 + stray(&mut random, params.length).clamp(-15.0, 15.0) / 100.0)
+            };
+            self.parts[index] = Part {
+                take: if spread > 0.0 { take } else { 0 },
+                start: layer.start + (delay_ms / 1e3 * sound.grid.rate as f32) as i64,
+                gain: (note.velocity * 1.27).powf(1.5) * db_to_gain(stray(&mut random, params.level_spread)),
+                strand: Strand::new(&layer.takes[take], own, stretch, random),
+            };
+        }
+    }
+
+    fn release(&mut self) {}
+
+    fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {
+        let (levels_db, outlet) = (Params::from(values).levels_db(), self.player.outlet(1.0));
+        self.player.render(&sound.grid, out, |centre, out| {
+            let mut has_more = false;
+            for ((layer, part), level_db) in
+                sound.layers(self.is_generated).iter().zip(&mut self.parts).zip(levels_db)
+            {
+                if let Some(material) = layer.takes.get(part.take) {
+                    let outlet =
+                        rustle_dsp::frames::Outlet { gain: part.gain * db_to_gain(level_db), ..outlet };
+                    has_more |= part.strand.add(
+                        material,
+                        &sound.grid,
+                        centre - part.start,
+                        outlet,
+                        &mut self.workshop,
+                        out,
+                    );
+                }
+            }
+            has_more
+        })
+    }
+}
