@@ -6,7 +6,10 @@ mod impact;
 mod knock;
 mod mode_bank;
 mod morph;
+mod motion;
+mod overview;
 mod steps;
+mod takes;
 mod texture;
 mod transfer;
 
@@ -41,16 +44,18 @@ fn row(what: &str, figure: &str, against: &str) {
 
 fn main() -> anyhow::Result<()> {
     type Run = fn() -> anyhow::Result<()>;
-    let all: [(&str, Run); 6] = [
+    let all: [(&str, Run); 8] = [
         ("impact", || impact::run(mode_bank::run())),
         ("texture", texture::run),
         ("transfer", transfer::run),
         ("steps", steps::run),
         ("knock", knock::run),
         ("morph", morph::run),
+        ("takes", takes::run),
+        ("motion", motion::run),
     ];
-    let only = std::env::args().nth(1);
-    let chosen: Vec<_> = all.iter().filter(|(id, _)| only.as_ref().is_none_or(|only| only == id)).collect();
-    anyhow::ensure!(!chosen.is_empty(), "choose from {}", all.map(|(id, _)| id).join(", "));
+    let Some(only) = std::env::args().nth(1) else { return overview::run() };
+    let chosen: Vec<_> = all.iter().filter(|(id, _)| only == *id || only == "all").collect();
+    anyhow::ensure!(!chosen.is_empty(), "choose from all, {}", all.map(|(id, _)| id).join(", "));
     chosen.iter().try_for_each(|(_, run)| run())
 }

@@ -36,11 +36,8 @@ pub struct Options {
 }
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
-    let values = apply_settings::<I>(
-        apply_implied::<I>(Values::defaults::<I>(), &options.set)?,
-        &Patch::default(),
-        &options.set,
-    )?;
+    let (defaults, mut blank) = (Values::defaults::<I>().with::<I>(I::WITH_RECORDINGS)?, Patch::default());
+    let values = apply_settings::<I>(apply_implied::<I>(defaults, &options.set)?, &mut blank, &options.set)?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {
@@ -59,7 +56,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             });
         }
         let learn = || {
-            let mut patch = I::study(Patch::default(), &options.sources, job)?;
+            let mut patch = I::study(blank, &options.sources, job)?;
             if !controls.is_empty() {
                 I::set_controls(&mut patch, controls).context("--control")?;
             }

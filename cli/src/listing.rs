@@ -22,7 +22,8 @@ pub fn params<I: Instrument>(as_json: bool) -> String {
         };
         return format!("{:#}\n", Value::from_iter(param::all::<I>().map(describe)));
     }
-    let width = param::all::<I>().map(|param| param.id.len()).max().unwrap_or(0);
+    let all = || param::all::<I>().chain(I::SETTINGS);
+    let width = all().map(|param| param.id.len()).max().unwrap_or(0);
     let line = |param: &Param| {
         format!(
             "{:<width$}  {} (default {}). {}\n",
@@ -32,7 +33,7 @@ pub fn params<I: Instrument>(as_json: bool) -> String {
             param.help
         )
     };
-    param::all::<I>().map(line).collect()
+    all().map(line).collect()
 }
 
 pub fn presets<I: Instrument>() -> String {

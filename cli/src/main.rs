@@ -69,6 +69,8 @@ enum Id {
     Knock,
     Morph,
     Takes,
+    Motion,
+    Elements,
 }
 
 /// Calls a function that is generic over [`Instrument`] with the one that an [`Id`] names.
@@ -82,6 +84,8 @@ macro_rules! with_instrument {
             $crate::Id::Knock => $($function)::+::<rustle_knock::Knock>($($argument),*),
             $crate::Id::Morph => $($function)::+::<rustle_morph::Morph>($($argument),*),
             $crate::Id::Takes => $($function)::+::<rustle_takes::Takes>($($argument),*),
+            $crate::Id::Motion => $($function)::+::<rustle_motion::Motion>($($argument),*),
+            $crate::Id::Elements => $($function)::+::<rustle_elements::Elements>($($argument),*),
             $crate::Id::Transfer => $($function)::+::<rustle_transfer::Transfer>($($argument),*),
         }
     };
@@ -119,13 +123,16 @@ fn apply_implied<'a, I: Instrument>(
 /// Applies `--set` flags.
 fn apply_settings<I: Instrument>(
     mut values: rustle_shell::Values,
-    patch: &rustle_shell::Patch<I>,
+    patch: &mut rustle_shell::Patch<I>,
     settings: &[String],
 ) -> Result<rustle_shell::Values> {
     use anyhow::Context;
     for setting in settings {
         let mut apply = || {
             let (name, typed) = setting.split_once('=').context("expected PARAM=VALUE")?;
+            if let Some((index, setting)) = rustle_shell::param::find_setting::<I>(name) {
+                return setting.parse(typed).map(|value| I::set(patch, index, value));
+            }
             let (index, param) = rustle_shell::param::find::<I>(name)?;
             values.0[index] =
                 I::named_value(patch, param.id, typed).map_or_else(|| param.parse(typed), Ok)?;

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
-    /// Recordings, or a model
+    /// Recordings, or a model. For Motion, also folders and animations
     #[arg(value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     /// A .wav file, or a folder with --takes
@@ -170,7 +170,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         if options.calibrate {
             values =
                 calibrated::<I>(values, &loaded.sound, &score(0).0, options.rate).context("--calibrate")?;
-            values = apply_settings::<I>(values, &loaded.patch, &options.set)?;
+            values = apply_settings::<I>(values, &mut (*loaded.patch).clone(), &options.set)?;
         }
         ensure!(loaded.lacks(&values).is_none(), loaded.lacks(&values).unwrap_or_default());
         let performer = Performer::<I> { loaded, values, rate: options.rate };
@@ -285,7 +285,7 @@ impl Options {
             (None, None) => &[],
         })?;
         values = apply_implied::<I>(values, self.set.iter().chain(&self.automate))?;
-        values = apply_settings::<I>(values, &preset.patch, &self.set)?;
+        values = apply_settings::<I>(values, Arc::make_mut(&mut preset.patch), &self.set)?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
         }

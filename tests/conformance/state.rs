@@ -54,7 +54,7 @@ pub fn bad_state_changes_nothing(subject: &Subject) {
         ("/rustle_format", 9999.into(), "newer Rustle"),
         ("/instrument", "other".into(), "it is for other"),
         ("/params/gain", 1e30.into(), "gain takes"),
-        ("/patch/sources", serde_json::json!([]), "damaged"),
+        ("/patch/sources", serde_json::json!([{}]), "damaged"),
         ("/patch", 3.into(), "damaged"),
         ("/patch/sources/0/base64", "AAAA".into(), "recording.wav is damaged"),
         ("/patch/data", serde_json::json!({ "unheard of": 1 }), "damaged"),

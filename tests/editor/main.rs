@@ -3,13 +3,16 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod controls;
+mod elements;
 mod knock;
 mod morph;
+mod motion;
 mod picture;
 mod presets;
 mod rig;
 mod sources;
 mod steps;
+mod strip;
 mod takes;
 mod texture;
 mod transfer;
@@ -69,12 +72,16 @@ fn main() -> std::process::ExitCode {
         #[cfg(target_os = "linux")]
         knock::a_room_and_a_folder_are_chosen_and_the_room_outlasts_a_load,
         morph::the_result_follows_the_knobs_and_a_second_sound_comes_and_goes,
-        takes::a_dragged_take_is_exactly_what_was_played,
-        takes::a_clicked_take_is_heard_and_recalls_itself,
-        takes::export_writes_numbered_takes_and_replaces_none,
-        takes::a_cancelled_export_keeps_only_whole_files,
-        takes::export_stops_for_a_bad_number_a_bad_folder_or_analysis,
-        takes::the_strip_holds_still_under_the_pointer_and_keeps_pins,
+        takes::lanes_are_moved_and_takes_are_kept_and_discarded,
+        motion::an_animation_is_loaded_shown_and_redrawn,
+        motion::the_pad_turns_a_gesture_into_sound,
+        elements::a_curve_is_drawn_and_a_recording_becomes_a_pour,
+        strip::a_dragged_take_is_exactly_what_was_played,
+        strip::a_clicked_take_is_heard_and_recalls_itself,
+        strip::export_writes_numbered_takes_and_replaces_none,
+        strip::a_cancelled_export_keeps_only_whole_files,
+        strip::export_stops_for_a_bad_number_a_bad_folder_or_analysis,
+        strip::the_strip_holds_still_under_the_pointer_and_keeps_pins,
     ];
     // The tests share the user's folder.
     libtest_mimic::run(&Arguments { test_threads: Some(1), ..Arguments::from_args() }, trials).exit_code()

@@ -1,189 +1,25 @@
-use crate::rig::{RATE, Rig, difference_db};
-use rustle_files::{Audio, folders};
-use rustle_shell::{Event, Keys};
-use rustle_ui::Host;
+use crate::rig::{Rig, chime};
+use rustle_takes::Takes;
 use rustle_ui::egui::vec2;
-use std::path::{Path, PathBuf};
 
-const SECOND: usize = RATE as usize;
-
-pub fn drag_out<I: rustle_ui::Editable>(rig: &mut Rig<I>, take: &str) -> PathBuf {
-    rig.until_seen(take);
-    let centre = rig.area(take).center();
-    rig.drag(&[centre, centre - vec2(0.0, 50.0)]);
-    rig.ui.state_mut().take_drag().unwrap()
-}
-
-fn left(file: &Path) -> Vec<f32> {
-    Audio::read(file).unwrap().channels.remove(0)
-}
-
-fn names(folder: &Path) -> Vec<String> {
-    let mut names: Vec<_> = folder
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-        .collect();
-    names.sort();
-    names
-}
-
-pub fn a_dragged_take_is_exactly_what_was_played(rig: &mut Rig) {
-    let keys = Keys { key: Some(64), ..Keys::default() };
-    for (number, action) in (1..).zip(["strike", "scrape", "bounce"]) {
-        rig.automate("action", action);
-        rig.process(&[0.0; 777]);
-        rig.live.engine.event(Event::NoteOn { keys, velocity: 0.6, moment: Some(61_250) });
-        let mut played = rig.process(&[0.0; 5000]);
-        for (id, value) in [("speed", 90 - number), ("size", 100 + 10 * number), ("gain", -number)] {
-            rig.automate(id, &value.to_string());
-            played.extend(rig.process(&[0.0; 3333]));
-        }
-        rig.live.engine.event(Event::NoteOff(keys));
-        played.extend(rig.process(&vec![0.0; 15 * SECOND]));
-        // It is rendered again after each move that the editor hears of.
-        (0..40).for_each(|_| rig.until("a frame", |_| true));
-        let file = drag_out(rig, &format!("Take {number}"));
-        assert!(difference_db(&played, &left(&file)) < -90.0, "{action}");
-        assert_eq!(file, drag_out(rig, &format!("Take {number}")));
+pub fn lanes_are_moved_and_takes_are_kept_and_discarded(rig: &mut Rig<Takes>) {
+    rig.load(&rig.record("chime.wav", chime()));
+    rig.until_playing("chime");
+    rig.click("Split");
+    rig.until_seen("Lane 3");
+    for grip in ["Lane 2", "End 2"] {
+        let from = rig.area(grip).center();
+        let way = if grip == "Lane 2" { 1.0 } else { -1.0 };
+        rig.drag(&[from, from + vec2(20.0 * way, 0.0), from + vec2(60.0 * way, 0.0)]);
+        rig.until_playing("chime");
     }
-    let name = |kind, number| format!("METL{kind}_{} 0{number}_Rustle_Impact.wav", rig.patch().name);
-    assert_eq!(names(&folders::renders().unwrap()), [name("Fric", 1), name("Impt", 1), name("Impt", 2)]);
-}
+    rig.click("Mute 3");
+    let lanes = rig.patch().data.lanes.clone();
+    assert!(lanes[1].moved_s > 0.03 && lanes[1].trimmed_s[1] > 0.03 && lanes[2].muted, "{lanes:?}");
 
-pub fn a_clicked_take_is_heard_and_recalls_itself(rig: &mut Rig) {
-    rig.automate("action", "roll");
-    rig.automate("seed", "77");
-    rig.click("Length value");
-    rig.enter("500 ms");
-    rig.click("New takes");
-    let (values, files) = (rig.host.values(), ["Take 1", "Take 2"].map(|take| drag_out(rig, take)));
-    rig.click("Next preset");
-    rig.until("another preset", |rig| rig.value("seed") == 0.0);
-    rig.click("Take 2");
-    let heard = rig.process(&vec![0.0; 9 * SECOND]);
+    ["Keep 2", "Keep 5", "Discard 5", "More takes"].into_iter().for_each(|button| rig.click(button));
+    assert_eq!(rig.patch().data.kept, [2]);
     assert!(
-        difference_db(&heard, &left(&files[1])) < -90.0 && difference_db(&heard, &left(&files[0])) > -10.0
+        rig.sees("Keep 30") && !rig.sees("Keep 4") && rig.area("Keep 2").left() < rig.area("Keep 18").left()
     );
-    assert!(rustle_dsp::energy(&heard[SECOND / 4..SECOND / 2]) > 10.0 * rustle_dsp::energy(&heard[SECOND..]));
-
-    #[cfg(target_os = "linux")]
-    {
-        rig.click("Presets");
-        rig.click("Open a preset or a rendered take…");
-        rig.until_seen("Folder or file");
-        rig.click("Folder or file");
-        rig.ui.key_press_modifiers(rustle_ui::egui::Modifiers::COMMAND, rustle_ui::egui::Key::A);
-        rig.enter(files[1].to_str().unwrap());
-        assert_eq!((left(&drag_out(rig, "Take 5")), rig.host.values()), (left(&files[1]), values));
-    }
-}
-
-fn fill(rig: &mut Rig, fields: &[(&str, &str)]) {
-    for (label, text) in fields {
-        rig.click(label);
-        rig.enter(text);
-    }
-}
-
-pub fn export_writes_numbered_takes_and_replaces_none(rig: &mut Rig) {
-    let folder = rig.folder.path().join("out é");
-    rig.click("Export…");
-    for choice in ["Rate 96 kHz", "Channels Mono", "Depth 16-bit", "Normalise Peak"] {
-        rig.click(choice);
-    }
-    fill(
-        rig,
-        &[
-            ("Folder", folder.to_str().unwrap()),
-            ("Takes value", "3"),
-            ("Peak value", "-6"),
-            ("FX name", "Pan_A/B"),
-            ("Creator", "AB"),
-        ],
-    );
-    for exported in [3, 6] {
-        rig.click("Export");
-        rig.until("the files", |rig| {
-            rig.sees("Exported 3 takes")
-                && names(&folder).len() == exported
-                && !names(&folder)[0].starts_with('.')
-        });
-        rig.click("Export…");
-    }
-    assert!(rig.sees("Pan A B 07_"));
-    assert_eq!(
-        names(&folder),
-        (1..=6).map(|number| format!("METLImpt_Pan A B 0{number}_AB_Impact.wav")).collect::<Vec<_>>()
-    );
-    let takes: Vec<Audio> =
-        names(&folder).iter().map(|name| Audio::read(&folder.join(name)).unwrap()).collect();
-    assert!(takes.iter().all(|take| (take.rate, take.channels.len()) == (96_000, 1) && (take.peak() - 0.501).abs() < 1e-3));
-    assert!((1..6).all(|index| !takes[..index].contains(&takes[index])));
-
-    std::fs::remove_file(folder.join(&names(&folder)[1])).unwrap();
-    rig.click("Export");
-    rig.until("a gap to stay a gap", |_| names(&folder).last().unwrap().contains(" 09_"));
-}
-
-pub fn a_cancelled_export_keeps_only_whole_files(rig: &mut Rig) {
-    rig.automate("action", "scrape");
-    rig.click("Export…");
-    fill(rig, &[("Takes value", "1000"), ("Held for value", "30")]);
-    rig.click("Export");
-    rig.until_seen("Exporting");
-    rig.click("Cancel");
-    rig.until_seen("Stopped after");
-    let (folder, kept) = (folders::renders().unwrap(), names(&folders::renders().unwrap()));
-    assert!(rig.sees(&format!("exporting {} of 1000", kept.len())) && rig.session.status().error.is_none());
-    assert!(kept.iter().all(|name| left(&folder.join(name)).len() >= 30 * SECOND));
-}
-
-pub fn export_stops_for_a_bad_number_a_bad_folder_or_analysis(rig: &mut Rig) {
-    rig.click("Export…");
-    rig.click("Takes value");
-    rig.write("2000");
-    rig.click("Export");
-    assert!(rig.sees("1 to 1000") && rig.sees("Export takes"));
-    let file = rig.record("file.wav", vec![0.0]);
-    fill(rig, &[("Folder", file.join("x").to_str().unwrap())]);
-    rig.click("Export");
-    assert!(rig.sees("cannot make its folder") && rig.sees("Export takes"));
-
-    let (release, wait) = std::sync::mpsc::channel::<()>();
-    let patch = rig.patch();
-    rig.session.load(move |_| Ok(wait.recv().map_or(patch.clone(), |()| patch)));
-    rig.until_seen("Waiting for the analysis");
-    drop(release);
-    assert!(names(&folders::renders().unwrap()).is_empty());
-}
-
-pub fn the_strip_holds_still_under_the_pointer_and_keeps_pins(rig: &mut Rig) {
-    let play = |rig: &mut Rig, notes: usize| {
-        for _ in 0..notes {
-            rig.live.engine.event(Event::NoteOn { keys: Keys::default(), velocity: 0.5, moment: None });
-            rig.process(&[0.0; 64]);
-            rig.ui.step();
-        }
-    };
-    rig.process(&[0.0; 64]);
-    play(rig, 2);
-    ["Take 1", "Take 2"].into_iter().for_each(|take| rig.until_seen(take));
-    let tile = rig.area("Take 2");
-    rig.ui.hover_at(tile.center());
-    rig.ui.run_steps(2);
-    play(rig, 20);
-    assert_eq!(rig.area("Take 2"), tile);
-    // A shaky click is no drag.
-    rig.drag(&[tile.center(), tile.center() + vec2(12.0, 0.0)]);
-    assert!(rig.ui.state_mut().take_drag().is_none());
-
-    rig.until_seen("Take 22");
-    rig.right_click("Take 22");
-    rig.click("Pin");
-    rig.ui.hover_at([5.0, 5.0].into());
-    play(rig, 20);
-    rig.until_seen("Take 42");
-    assert!(rig.sees("Take 22") && !rig.sees("Take 21"));
 }

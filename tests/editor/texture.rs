@@ -1,5 +1,5 @@
 use crate::rig::{RATE, Rig};
-use crate::takes::drag_out;
+use crate::strip::drag_out;
 use rustle_dsp::{energy, peak};
 use rustle_files::Audio;
 use rustle_texture::Texture;

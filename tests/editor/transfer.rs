@@ -1,5 +1,5 @@
 use crate::rig::{RATE, Rig};
-use crate::takes::drag_out;
+use crate::strip::drag_out;
 use rustle_dsp::random::Random;
 use rustle_dsp::{db_to_gain, energy, peak};
 use rustle_files::{Audio, folders};

@@ -177,7 +177,8 @@ impl Edits {
             let frames = own.aligned(other, hop);
             let change =
                 change(&|z, dimension, frame| z + share * (other.latent[dimension][frames[frame]] - z))?;
-            let change = change.iter().map(|frame| frame.map(|db| MORPH_DB * (db / MORPH_DB).tanh())).collect();
+            let change =
+                change.iter().map(|frame| frame.map(|db| MORPH_DB * (db / MORPH_DB).tanh())).collect();
             edits.morphs.push(Map::new(&own.levelled(change)));
         }
         for fidelity in &FIDELITIES[1..] {

@@ -39,6 +39,8 @@ struct Layer {
 }
 
 pub struct Sound {
+    /// Its recordings are missing, and nothing may sound in their place.
+    is_lost: bool,
     /// One or two.
     layers: Vec<Layer>,
     grid: Grid,
@@ -112,7 +114,7 @@ impl Instrument for Morph {
                 edits,
             });
         }
-        Ok(Sound { layers, grid })
+        Ok(Sound { layers, grid, is_lost: patch.data.sounds.is_empty() && patch.has_lost_all() })
     }
 
     /// It plays its recordings, so its model holds them.

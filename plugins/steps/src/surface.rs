@@ -6,7 +6,6 @@ use anyhow::{Result, ensure};
 use rustle_dsp::noise_bands::{GROUPS, RATE};
 use rustle_neural::card::Control;
 use rustle_neural::prove::{LATENT, Prove};
-use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
 use rustle_shell::Instrument;
 use serde::{Deserialize, Serialize};
@@ -19,7 +18,6 @@ pub const MAX_EXAMPLES: usize = 64;
 pub const MAX_MODES: usize = 24;
 /// The level at the network's input runs from 0 to 1 over this many dB below a step's loudest.
 const LEVEL_RANGE_DB: f32 = 60.0;
-const TRIAL_TOLERANCE_DB: f64 = -40.0;
 
 /// One recorded step, as weights on the parts of the force. Its loudest has a power of about 1.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -113,20 +111,13 @@ impl Surface {
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let file = ModelFile::parse(bytes)?;
         let surface = Self::from_file(&file)?;
-        let difference_db = surface.net.difference_db(&file.onnx, &Backend::chosen(), 4)?;
-        ensure!(difference_db < TRIAL_TOLERANCE_DB, "the model failed its trial run");
-        Ok(surface)
+        surface.net.try_against(&file.onnx).map(|()| surface)
     }
 
-    fn from_file(ModelFile { card, onnx }: &ModelFile) -> Result<Self> {
-        ensure!(
-            card.rate == RATE,
-            "the model's rate is {} Hz, and its bands are laid out for {RATE} Hz",
-            card.rate
-        );
-        let facts: Facts = card.detail("surface")?;
+    fn from_file(file: &ModelFile) -> Result<Self> {
+        let facts: Facts = file.card.detail("surface")?;
         ensure!(facts.is_possible(), "the surface on the model's card is out of range");
-        Ok(Self { net: Prove::from_onnx(onnx, CONTROLS)?, facts })
+        Ok(Self { net: Prove::from_file(file, CONTROLS)?, facts })
     }
 
     pub(crate) fn to_bytes(&self, name: &str, credits: &str) -> Result<Vec<u8>> {

@@ -9,9 +9,11 @@ mod vst3;
 pub use plugin::Rustle;
 
 use nice_plug::prelude::*;
+use rustle_elements::Elements;
 use rustle_impact::Impact;
 use rustle_knock::Knock;
 use rustle_morph::Morph;
+use rustle_motion::Motion;
 use rustle_steps::Steps;
 use rustle_takes::Takes;
 use rustle_texture::Texture;
@@ -32,4 +34,4 @@ macro_rules! export {
     };
 }
 
-export!(Impact, Texture, Transfer, Steps, Knock, Morph, Takes);
+export!(Impact, Texture, Transfer, Steps, Knock, Morph, Takes, Motion, Elements);

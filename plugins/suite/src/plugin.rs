@@ -129,7 +129,7 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         active.catch_up(&self.params, context.transport().tempo);
         let (position, rate) =
             (active.position(context.transport(), frames), context.transport().sample_rate);
-        active.live.engine.set_transport(position.map(|start| Event::moment(start, rate)));
+        active.live.engine.set_transport(position);
         let input = aux.inputs.first().map(Buffer::as_slice_immutable);
         let mut done = 0;
         while let Some(event) = context.next_event() {

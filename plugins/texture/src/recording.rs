@@ -4,13 +4,12 @@ use crate::Texture;
 use crate::describe::{self, Cell};
 use crate::trim;
 use anyhow::{Context, Result, ensure};
-use parking_lot::Mutex;
 use rustle_dsp::clip::Clip;
 use rustle_files::Audio;
 use rustle_files::audio::MAX_SAMPLES;
 use rustle_files::layout::Layout;
-use rustle_shell::{Instrument, Job, Patch};
-use std::sync::{Arc, Weak};
+use rustle_shell::{Cache, Instrument, Job, Patch};
+use std::sync::Arc;
 
 pub const MIN_SECONDS: f64 = 0.02;
 const SILENCE: f32 = 1e-6;
@@ -98,18 +97,7 @@ fn fold(audio: &Audio, layout: Layout) -> Audio {
     Audio { rate: audio.rate, channels: sides }
 }
 
-fn shared(key: String, make: impl FnOnce() -> Result<Recording>) -> Result<Arc<Recording>> {
-    static IN_USE: Mutex<Vec<(String, Weak<Recording>)>> = Mutex::new(Vec::new());
-    let known = IN_USE.lock().iter().filter(|entry| entry.0 == key).find_map(|entry| entry.1.upgrade());
-    if let Some(recording) = known {
-        return Ok(recording);
-    }
-    let recording = Arc::new(make()?);
-    let mut in_use = IN_USE.lock();
-    in_use.retain(|entry| entry.1.strong_count() > 0);
-    in_use.push((key, Arc::downgrade(&recording)));
-    Ok(recording)
-}
+static IN_USE: Cache<Recording> = Cache::new();
 
 /// The patch's synthesised source, then its recordings. If one is missing from the library there
 /// are none, since the patch's times would no longer fit the others.
@@ -117,11 +105,11 @@ pub fn load_all(patch: &Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recording>>
     let synthesised = patch
         .data
         .recipe
-        .map(|recipe| shared(format!("{recipe:?}"), || Recording::new(recipe.synthesise(), None, job)));
+        .map(|recipe| IN_USE.get(format!("{recipe:?}"), || Recording::new(recipe.synthesise()?, None, job)));
     let mut recordings = Vec::from_iter(synthesised.transpose()?);
     for (index, source) in patch.sources.iter().enumerate() {
         let job = job.step(index, patch.sources.len());
-        let loaded = shared(format!("{} {:?}", source.hash(), source.layout()), || {
+        let loaded = IN_USE.get(format!("{} {:?}", source.hash(), source.layout()), || {
             let audio = source.decode(Texture::MAX_SOURCE_SECONDS)?;
             Recording::new(audio, source.layout(), &job.part(0.3, 1.0))
                 .with_context(|| source.name().to_owned())

@@ -26,7 +26,7 @@ pub static PRESETS: [Factory; 14] = [
     model!("Paper", "Foley", "paper"),
     model!("Foil", "Foley", "foil"),
     model!("Rope Whoosh", "Foley", "rope-whoosh"),
-    model!("Fire", "Elements", "fire"),
+    Factory { name: "Fire", group: "Elements", file: rustle_neural::stock::FIRE, settings: &[] },
     model!("Water Splash", "Elements", "water-splash"),
     model!("Wind", "Elements", "wind"),
 ];

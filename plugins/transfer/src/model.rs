@@ -4,15 +4,12 @@ use crate::Transfer;
 use crate::company::Company;
 use crate::scale::{Places, Scales, between};
 use anyhow::{Context, Result, ensure};
-use base64::prelude::{BASE64_STANDARD, Engine};
 use rustle_dsp::noise_bands::RATE;
-use rustle_neural::band_net::BandNet;
+use rustle_neural::band_net::{BandNet, curves};
 use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
 use rustle_shell::Instrument;
 
-/// A stored place is a 16-bit number of these steps.
-const STEPS_PER_PLACE: f32 = 8192.0;
 const TRIAL_FRAMES: usize = 16;
 /// Runtimes agree far more closely, except on a model that is all but silent.
 const TRIAL_TOLERANCE_DB: f64 = -20.0;
@@ -75,20 +72,7 @@ impl Model {
             );
             scales.octaves = [low.log2(), high.log2()];
         }
-        let stored = card.details.get("curves").and_then(|text| BASE64_STANDARD.decode(text).ok());
-        let stored =
-            stored.filter(|bytes| !bytes.is_empty() && bytes.len().is_multiple_of(2 * net.controls()));
-        let row = |bytes: &[u8]| {
-            let pairs = bytes.as_chunks::<2>().0;
-            std::array::from_fn(|index| {
-                pairs.get(index).map_or(0.0, |&pair| f32::from(i16::from_le_bytes(pair)) / STEPS_PER_PLACE)
-            })
-        };
-        let curves = stored
-            .context("the curves on the model's card are damaged")?
-            .chunks(2 * net.controls())
-            .map(row)
-            .collect();
+        let curves = curves::read(card)?;
         Ok(Self {
             gain: number("gain", 0.0..=1e15)?,
             losses: card.detail("losses").unwrap_or_default(),
@@ -109,10 +93,7 @@ impl Model {
             card.set_detail(key, &value);
         }
         card.set_detail("losses", &self.losses);
-        let places = self.curves.iter().flat_map(|row| &row[..self.net.controls()]);
-        let stored: Vec<u8> =
-            places.flat_map(|place| ((place * STEPS_PER_PLACE).round() as i16).to_le_bytes()).collect();
-        card.details.insert("curves".to_owned(), BASE64_STANDARD.encode(stored));
+        curves::write(&mut card, &self.curves);
         ModelFile { card, onnx: self.net.to_onnx() }.into_bytes()
     }
 

@@ -1,4 +1,4 @@
-//! First-order sections. Poles and zeros are mapped by `exp`, which keeps the response close to
+//! Small filters. In those of the first order, poles and zeros are mapped by `exp`, which keeps the response close to
 //! the analogue one at every sample rate.
 
 use std::f32::consts::TAU;
@@ -79,6 +79,32 @@ impl LowPass {
     pub fn next(&mut self, x: f32, coefficient: f32) -> f32 {
         let previous = std::mem::replace(&mut self.previous, x);
         self.pole.next(x + Self::ZERO * (previous - x), coefficient)
+    }
+}
+
+/// A state-variable filter, which can be retuned as it runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Svf {
+    g: f32,
+    damping: f32,
+    scale: f32,
+    band: f32,
+    low: f32,
+}
+
+impl Svf {
+    pub fn tune(&mut self, hz: f32, q: f32, rate: f32) {
+        (self.g, self.damping) = ((0.5 * TAU * (hz / rate).min(0.47)).tan(), q.recip());
+        self.scale = (1.0 + self.g * (self.g + self.damping)).recip();
+    }
+
+    /// The band-pass, whose peak is 1, and the high-pass.
+    #[inline]
+    pub fn next(&mut self, x: f32) -> (f32, f32) {
+        let band = self.scale * (self.band + self.g * (x + BIAS - self.low));
+        let low = self.low + self.g * band;
+        (self.band, self.low) = (2.0 * band - self.band + BIAS, 2.0 * low - self.low);
+        (self.damping * band, x - self.damping * band - low)
     }
 }
 

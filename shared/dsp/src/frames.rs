@@ -53,7 +53,12 @@ impl Grid {
     /// With frames of about `wanted` samples.
     pub fn new(wanted: usize, rate: u32) -> Self {
         let size = SIZES.into_iter().find(|&size| wanted <= size * 3 / 2).unwrap_or(MAX_SIZE);
-        let narrow = [4.0, 2.0].map(|bins| CENTRES_HZ.windows(2).take_while(|pair| pair[1] - pair[0] < bins * rate as f32 / size as f32).count());
+        let narrow = [4.0, 2.0].map(|bins| {
+            CENTRES_HZ
+                .windows(2)
+                .take_while(|pair| pair[1] - pair[0] < bins * rate as f32 / size as f32)
+                .count()
+        });
         Self {
             narrow,
             size,
@@ -102,7 +107,9 @@ impl Grid {
         // Detail of a few bins would ring for longer than a frame, and wrap round to its start.
         for bands in self.narrow {
             let rough = nepers;
-            (1..bands).for_each(|band| nepers[band] = 0.25 * (rough[band - 1] + rough[band + 1]) + 0.5 * rough[band]);
+            (1..bands).for_each(|band| {
+                nepers[band] = 0.25 * (rough[band - 1] + rough[band + 1]) + 0.5 * rough[band]
+            });
         }
         vectorised(
             Arch::new(),

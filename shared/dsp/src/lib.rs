@@ -1,7 +1,7 @@
 //! Signal processing for the Rustle suite. Nothing here touches a file, a thread or a window.
 
+pub mod air;
 pub mod aligned;
-pub mod bubbles;
 pub mod clip;
 pub mod convolve;
 pub mod damped;
@@ -18,11 +18,13 @@ pub mod matrix;
 pub mod modes;
 pub mod noise_bands;
 pub mod onsets;
+pub mod pings;
 pub mod random;
 pub mod resample;
 pub mod rooms;
 pub mod spectral_loss;
 pub mod spectrum;
+pub mod stream;
 
 pub use pulp::Arch;
 pub use realfft::num_complex::{Complex32, Complex64};

@@ -34,6 +34,21 @@ impl Random {
         low + (high - low) * self.unit()
     }
 
+    /// Evenly spread in octaves.
+    pub fn among(&mut self, [low, high]: [f32; 2]) -> f32 {
+        low * (high / low).powf(self.unit())
+    }
+
+    /// The smooth curve called `label`, which takes a new [`Self::spread`] value at every whole position from zero up.
+    #[inline]
+    pub fn curve(&self, label: u64, position: f64) -> f32 {
+        let (whole, x) = (position as u64, (position - position as u64 as f64) as f32);
+        let own = self.0 ^ label.wrapping_mul(0xd6e8_feb8_6659_fd93);
+        let [from, to] = [whole, whole + 1]
+            .map(|knot| Self(own.wrapping_add(knot.wrapping_mul(0x9e37_79b9_7f4a_7c15))).spread());
+        from + (to - from) * x * x * (3.0 - 2.0 * x)
+    }
+
     /// Uniform with unit variance, so never beyond ±1.73: variation without freak takes.
     #[inline]
     pub fn spread(&mut self) -> f32 {

@@ -33,6 +33,20 @@ impl Kernel {
         Self::design(SHORT_TAPS as f64 / 2.0, 1.0, KAISER_BETA + 1.0)
     }
 
+    /// The cheapest that is clean at a fixed `step`. Past 2, its transition grows wider.
+    pub fn for_step(step: f64) -> Self {
+        match step {
+            ..=1.0 => Self::short(),
+            ..=2.0 => Self::new(step),
+            _ => Self::design(MARGIN as f64, 1.0 / step - (1.0 - CUTOFF) / 2.0, KAISER_BETA),
+        }
+    }
+
+    /// The frames that it reads after a position.
+    pub fn reach(&self) -> usize {
+        self.taps / 2
+    }
+
     fn design(half: f64, band: f64, beta: f64) -> Self {
         let taps = ((2.0 * half - 1e-6).ceil() as usize).next_multiple_of(16);
         let scale = bessel(beta).recip();

@@ -64,6 +64,27 @@ impl Curve {
             && self.points.iter().all(|(x, y)| (0.0..=1.0).contains(x) && (0.0..=1.0).contains(y))
     }
 
+    /// Douglas and Peucker's thinning: a point stays wherever leaving it out would err by more than `tolerance`.
+    #[must_use]
+    pub fn thinned(&self, tolerance: f32) -> Self {
+        let (mut points, mut spans) = (Vec::from_iter(self.points.first().copied()), Vec::new());
+        // Cutting it up first bounds the work on a long curve.
+        let last = self.points.len().saturating_sub(1);
+        spans.extend((0..last).step_by(1024).rev().map(|from| (from, last.min(from + 1024))));
+        while let Some((from, to)) = spans.pop() {
+            let chord = Self { points: vec![self.points[from], self.points[to]] };
+            let error = |index: &usize| (self.points[*index].1 - chord.at(self.points[*index].0)).abs();
+            match (from + 1..to)
+                .max_by(|a, b| error(a).total_cmp(&error(b)))
+                .filter(|worst| error(worst) > tolerance)
+            {
+                Some(worst) => spans.extend([(worst, to), (from, worst)]),
+                None => points.push(self.points[to]),
+            }
+        }
+        Self { points }
+    }
+
     pub fn end_s(&self) -> f64 {
         self.points.last().map_or(0.0, |last| last.0)
     }
@@ -112,7 +133,7 @@ impl Header {
 }
 
 /// A spreadsheet's error, such as `#VALUE!` or `#N/A`, is a bad cell and no comment.
-fn without_comment(line: &str) -> &str {
+pub(crate) fn without_comment(line: &str) -> &str {
     let Some((before, after)) = line.split_once('#') else { return line };
     let word = after.split([',', ';', '\t', '|', '"', ' ']).next().unwrap_or_default();
     if word == word.to_uppercase() && word.contains(['!', '?', '/']) { line } else { before }
@@ -144,7 +165,7 @@ pub(crate) fn split(line: &str, delimiter: u8) -> Vec<String> {
 }
 
 /// Reads "1.5", "1.5 s", "1500 ms" or "0:01.5". A bare number is in seconds, unless `in_ms`.
-fn seconds(cell: &str, in_ms: bool) -> Option<f64> {
+pub(crate) fn seconds(cell: &str, in_ms: bool) -> Option<f64> {
     let plain = |part: &str| text::number(part).filter(|(_, unit)| unit.is_empty()).map(|(value, _)| value);
     match text::number(cell)? {
         (value, "") if in_ms => Some(value / 1000.0),

@@ -3,6 +3,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod animation;
 pub mod audio;
 pub mod broadcast;
 pub mod curve;

@@ -1,20 +1,22 @@
 //! What is kept of ProVE's two stages: the encoder from controls and noise to a small latent, and the
 //! decoder from that to the amplitudes of groups of noise bands. Neither has a memory.
 
+use crate::ModelFile;
 use crate::known::{self, Known};
 use crate::layers::{Layer, WIDTH};
 use crate::mlp::{Mlp, MlpPass};
 use crate::onnx::{self, Graph, Port, Tensor};
 use crate::runtime::{Backend, Runtime};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rustle_dsp::matrix::PANEL;
-use rustle_dsp::noise_bands::GROUPS;
+use rustle_dsp::noise_bands::{GROUPS, RATE};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Arch, fast, vectorised};
 
 pub const LATENT: usize = 8;
 /// A logarithm of an amplitude is held to this, so that no model can overflow.
 pub const LOG_RANGE: [f32; 2] = [-25.0, 8.0];
+const TRIAL_TOLERANCE_DB: f64 = -40.0;
 
 #[derive(Clone)]
 pub struct Prove {
@@ -106,7 +108,22 @@ impl Prove {
         known(self.controls()).write(values)
     }
 
-    pub fn from_onnx(model: &onnx::Model, controls: usize) -> Result<Self> {
+    pub fn from_file(file: &ModelFile, controls: usize) -> Result<Self> {
+        let rate = file.card.rate;
+        ensure!(rate == RATE, "the model's rate is {rate} Hz, and its bands are laid out for {RATE} Hz");
+        Self::from_onnx(&file.onnx, controls)
+    }
+
+    /// Fails unless a runtime agrees with it on the file that it came from.
+    pub fn try_against(&self, model: &onnx::Model) -> Result<()> {
+        ensure!(
+            self.difference_db(model, &Backend::chosen(), 4)? < TRIAL_TOLERANCE_DB,
+            "the model failed its trial run"
+        );
+        Ok(())
+    }
+
+    fn from_onnx(model: &onnx::Model, controls: usize) -> Result<Self> {
         let mut values = known(controls).read(model)?;
         values[8..10].iter_mut().for_each(|rows| *rows = resized(rows, LATENT, PANEL));
         let layer =

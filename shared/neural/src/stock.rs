@@ -1,12 +1,16 @@
-//! The factory's autoencoder of impacts, and the sounds that are kept as its latents. `training/morph_factory.py` makes both.
+//! The factory models that more than one instrument plays: Morph's autoencoder with its latents, and Transfer's fire.
 
 use crate::autoencoder::{Autoencoder, Decoded, Latent};
-use crate::onnx;
+use crate::band_net::{BandNet, Pass, curves};
+use crate::{ModelFile, onnx};
 use anyhow::{Context, Result, bail};
 use rustle_dsp::fine_bands::{self, HOP, LEAD};
+use rustle_dsp::noise_bands::{self, Carriers, Synth, Tuning};
+use rustle_dsp::random::Random;
 
 pub static AUTOENCODER: &[u8] = include_bytes!("../../../models/morph/autoencoder.onnx");
 static LATENTS: &[u8] = include_bytes!("../../../models/morph/latents.onnx");
+pub static FIRE: &[u8] = include_bytes!("../../../models/transfer/fire.onnx");
 const PEAK: f32 = 0.38;
 
 pub fn latent(name: &str) -> Result<Latent> {
@@ -29,4 +33,34 @@ pub fn sound(name: &str) -> Result<Vec<f32>> {
     rustle_dsp::fade_out(&mut samples, 2 * length / 3);
     let gain = PEAK / rustle_dsp::peak(&samples);
     Ok(samples.iter().map(|x| gain * x).collect())
+}
+
+/// The fire's own curves through its network, in stereo at the bands' rate.
+pub fn fire() -> Result<[Vec<f32>; 2]> {
+    let ModelFile { card, onnx } = ModelFile::parse(FIRE)?;
+    let (net, rows, mut pass) =
+        (BandNet::from_onnx(&onnx, card.controls.len())?, curves::read(&card)?, Pass::new(32));
+    let mut synth = Synth::new(noise_bands::RATE as f32);
+    let window = 2 * synth.reach() + 1;
+    let mut noises = [0, 1].map(|seed| {
+        let mut carriers = Carriers::default();
+        carriers.start(Random::new(seed));
+        (carriers, vec![0.0; rows.len() * noise_bands::HOP + window])
+    });
+    for (batch, rows) in rows.chunks(32).enumerate() {
+        pass.forward(&net, rows);
+        for (frame, amplitudes) in (32 * batch..).zip(pass.amplitudes.chunks(noise_bands::BANDS)) {
+            for (carriers, out) in &mut noises {
+                synth.add(
+                    carriers,
+                    amplitudes,
+                    Tuning::NONE,
+                    0.0,
+                    &mut out[frame * noise_bands::HOP..][..window],
+                );
+            }
+        }
+    }
+    let [(_, mid), (_, side)] = noises;
+    Ok([0.6, -0.6].map(|width| mid.iter().zip(&side).map(|(mid, side)| mid + width * side).collect()))
 }

@@ -18,6 +18,10 @@ const SPARE_SLOTS: usize = 8;
 /// How long a stolen or choked voice takes to go.
 const FADE_S: f32 = 0.008;
 const GAIN_SMOOTHING_HZ: f32 = 25.0;
+/// Notes further apart than this have nothing to do with each other.
+const MAX_GAP_S: f32 = 3.0;
+/// A host's position may stray by this much without being a jump.
+const STRAY_S: f32 = 0.002;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Hold {
@@ -95,8 +99,11 @@ pub struct Engine<I: Instrument> {
     /// As in [`Note`]. With either, limiting is left to the caller, who has the other channels or the loop's end.
     pub(crate) pair: Option<usize>,
     pub(crate) loop_s: Option<f64>,
-    /// The moment at which the transport started, while it runs.
-    rolling: Option<u64>,
+    /// While the transport runs, the frame at which it started and the one that it has reached.
+    rolling: Option<[i64; 2]>,
+    /// In frames.
+    pub(crate) since_note: Option<usize>,
+    rate: f32,
     pub(crate) mark: Option<u32>,
     /// Where voices that had to be cut stopped. It glides to zero in their place.
     cut: [f32; 2],
@@ -134,6 +141,8 @@ impl<I: Instrument> Engine<I> {
             pair: None,
             loop_s: None,
             rolling: None,
+            since_note: None,
+            rate,
             mark: None,
             cut: [0.0; 2],
             space: Space::new(rate),
@@ -158,6 +167,7 @@ impl<I: Instrument> Engine<I> {
             slot.sound = None;
         }
         (self.pedals, self.counter, self.turn, self.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
+        self.since_note = None;
         self.space.reset();
         self.limiter.reset();
         self.dry.reset();
@@ -176,9 +186,17 @@ impl<I: Instrument> Engine<I> {
         self.sound = Some(sound);
     }
 
-    /// Tells it where on the timeline this block starts, or that the transport is stopped.
-    pub fn set_transport(&mut self, moment: Option<u64>) {
-        self.rolling = moment.and(self.rolling.or(moment));
+    /// Tells it at which frame of the timeline this block starts, or that the transport is stopped.
+    pub fn set_transport(&mut self, position: Option<i64>) {
+        let has_jumped =
+            |([_, reached], now): ([i64; 2], i64)| reached.abs_diff(now) as f32 > STRAY_S * self.rate;
+        if I::LOCKS_TO_TIMELINE
+            && I::follows_transport(&self.values)
+            && self.rolling.zip(position).is_some_and(has_jumped)
+        {
+            self.release_listeners();
+        }
+        self.rolling = position.map(|now| [self.rolling.map_or(now, |[started, _]| started), now]);
         self.stop_unwanted_listener();
     }
 
@@ -200,7 +218,9 @@ impl<I: Instrument> Engine<I> {
     /// The take of the voice that should run without a note, if one should.
     fn listener(&self) -> Option<u64> {
         let rolling = self.rolling.filter(|_| I::follows_transport(&self.values));
-        rolling.or(I::listens(&self.values).then_some(self.listening_take))
+        let take =
+            |[started, _]: [i64; 2]| if I::LOCKS_TO_TIMELINE { 0 } else { Event::moment(started, self.rate) };
+        rolling.map(take).or(I::listens(&self.values).then_some(self.listening_take))
     }
 
     fn stop_unwanted_listener(&mut self) {
@@ -293,13 +313,21 @@ impl<I: Instrument> Engine<I> {
             self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side] * self.space.direct_gain());
         }
         slot.let_go(&mut self.tracer);
-        let take = Take { key: keys.key.unwrap_or(60), velocity, moment, turn: self.turn, ..Take::default() };
+        let since_note = if hold == Hold::Input { None } else { self.since_note.replace(0) };
+        let gap_s = since_note.map(|frames| frames as f32 / self.rate).filter(|&gap_s| gap_s <= MAX_GAP_S);
+        let position_s = self
+            .rolling
+            .filter(|_| hold == Hold::Input && I::follows_transport(&self.values))
+            .map(|[_, now]| now as f64 / f64::from(self.rate));
+        let take =
+            Take { key: keys.key.unwrap_or(60), velocity, moment, turn: self.turn, gap_s, ..Take::default() };
         self.turn = self.turn.wrapping_add((hold != Hold::Input).into());
         slot.voice.start(
             &sound.sound,
             &self.values,
             Note {
                 listening: hold == Hold::Input,
+                position_s,
                 pair: self.pair,
                 loop_s: self.loop_s,
                 ..take.note::<I>(&self.values)
@@ -371,6 +399,8 @@ impl<I: Instrument> Engine<I> {
             self.dry.mix(input, I::dry(&self.values), [left, right]);
         }
         self.tracer.frame += left.len() as u64;
+        self.since_note = self.since_note.map(|frames| frames.saturating_add(left.len()));
+        self.rolling = self.rolling.map(|[started, now]| [started, now.saturating_add(left.len() as i64)]);
         let newest = self.slots.iter().filter(|slot| slot.is_playing()).max_by_key(|slot| slot.order);
         let mark = newest.and_then(|slot| slot.voice.mark());
         if std::mem::replace(&mut self.mark, mark) != mark

@@ -27,8 +27,18 @@ pub trait Instrument: Sized + 'static {
     const WITH_SIDECHAIN: &'static [(&'static str, &'static str)] = &[];
     /// What else the command line sets when it is told to set or automate the first of each.
     const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[];
+    /// The settings under which recordings that have just been loaded are heard.
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[];
+    /// What [`Self::set`] can change. These belong to the patch, so they cannot be automated.
+    const SETTINGS: &'static [Param] = &[];
+    /// The extensions of the files that [`Self::take_in`] reads, beside audio.
+    const OTHER_SOURCES: &'static [&'static str] = &[];
+    /// The voice that follows the transport plays from [`Note::position_s`], and starts again when that jumps.
+    const LOCKS_TO_TIMELINE: bool = false;
     /// It has a main input as well as the sidechain, and hosts list it as an effect.
     const EFFECT: bool = false;
+    /// Its editor is sent the audio, for a live picture.
+    const SHOWS_AUDIO: bool = Self::EFFECT;
     /// It learns an ONNX model in [`Self::train`], which is the better the longer it is given.
     const TRAINS: bool = false;
     /// Its model plays whatever is loaded, so the model stays when recordings are replaced.
@@ -46,6 +56,17 @@ pub trait Instrument: Sized + 'static {
 
     /// Refuses, quickly, data that `build` cannot have made. A document that fails changes nothing.
     fn check(patch: &Patch<Self>) -> Result<()>;
+
+    /// Adds the files that the user loaded.
+    fn take_in(patch: &mut Patch<Self>, paths: &[PathBuf], job: &Job) -> Result<()> {
+        patch.add_recordings(paths, job)
+    }
+
+    /// Gives a patch of newly loaded files what it should keep of the one that it replaces.
+    fn inherit(_patch: &mut Patch<Self>, _old: &Patch<Self>) {}
+
+    /// Changes one of [`Self::SETTINGS`], by its index.
+    fn set(_patch: &mut Patch<Self>, _index: usize, _value: f32) {}
 
     /// Comes before `build`, and trains `patch.model` if that is due. Now and then it shows `watcher`
     /// the patch as it stands, with the [`crate::Lesson`] that would finish it.
@@ -175,6 +196,10 @@ pub struct Note {
     pub random: Random,
     /// The notes played before it, for what must alternate.
     pub turn: u32,
+    /// The time since the note before it, if there was one within a few seconds.
+    pub gap_s: Option<f32>,
+    /// For the voice that follows the transport, where on the timeline it starts.
+    pub position_s: Option<f64>,
     /// This is the voice that follows the input or the transport, not a played note.
     pub listening: bool,
     /// The voice plays channels `2 * pair` and the next, in place of stereo. Nothing else may differ.

@@ -7,6 +7,7 @@
 //! A [`Session`] owns the worker and the hand-over for one plugin instance. [`offline`] drives the
 //! same [`Engine`] without a host. Nothing here knows the plugin framework.
 
+mod cache;
 mod engine;
 mod event;
 pub mod export;
@@ -21,11 +22,13 @@ pub mod offline;
 pub mod param;
 mod patch;
 pub mod preset;
+pub mod prove;
 pub mod room;
 mod session;
 mod space;
 mod take;
 
+pub use cache::Cache;
 pub use engine::{Engine, MAX_BLOCK};
 pub use event::{Event, Keys};
 pub use input::Input;

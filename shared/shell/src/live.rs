@@ -117,7 +117,7 @@ impl<I: Instrument> Live<I> {
                     self.signals.wake();
                 }
             }
-            if I::EFFECT {
+            if I::SHOWS_AUDIO {
                 self.show([input, sidechain, [out[0], out[1]]]);
             }
         }

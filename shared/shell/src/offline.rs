@@ -34,8 +34,9 @@ pub struct Score {
     pub sidechain: Option<Arc<Audio>>,
     /// Which take the voice that follows the input plays.
     pub listening_take: u64,
-    /// [`crate::Note::turn`] for its first note.
+    /// As in [`crate::Note`], for its first note.
     pub turn: u32,
+    pub gap_s: Option<f32>,
     /// The length of the render. `None` ends it when the sound ends.
     pub seconds: Option<f64>,
     /// Its one note is a seamless loop of `seconds`.
@@ -64,6 +65,7 @@ impl Score {
             moves,
             looped,
             turn: take.turn,
+            gap_s: take.gap_s,
             seconds: looped.then_some(hold_s),
             ..Self::note(take.key, take.velocity, take.moment, hold_s)
         }
@@ -134,6 +136,7 @@ impl<I: Instrument> Performer<I> {
         let loop_frames = score.seconds.filter(|_| score.looped).map(|seconds| frame(seconds, self.rate));
         engine.loop_s = loop_frames.map(|frames| frames as f64 / f64::from(self.rate));
         (engine.listening_take, engine.turn, engine.pair) = (score.listening_take, score.turn, pair);
+        engine.since_note = score.gap_s.map(|gap_s| frame(gap_s.into(), self.rate));
         engine
     }
 

@@ -232,9 +232,14 @@ pub fn find<I: Instrument>(name: &str) -> Result<(usize, &'static Param)> {
     let found =
         all::<I>().enumerate().find(|(_, param)| same_name(param.id, name) || same_name(param.name, name));
     found.with_context(|| {
-        let ids: Vec<_> = all::<I>().map(|param| param.id).collect();
+        let ids: Vec<_> = all::<I>().chain(I::SETTINGS).map(|param| param.id).collect();
         format!("{} has no parameter \"{}\"; it has {}", I::ID, text::excerpt(name), ids.join(", "))
     })
+}
+
+/// The same among [`Instrument::SETTINGS`].
+pub fn find_setting<I: Instrument>(name: &str) -> Option<(usize, &'static Param)> {
+    I::SETTINGS.iter().enumerate().find(|(_, setting)| same_name(setting.id, name))
 }
 
 pub(crate) fn same_name(a: &str, b: &str) -> bool {

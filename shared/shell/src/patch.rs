@@ -84,8 +84,13 @@ impl<I: Instrument> PartialEq for Patch<I> {
 }
 
 impl<I: Instrument> Patch<I> {
-    /// This patch with more recordings. An unnamed one takes the first's name.
+    /// This patch with more of what its instrument plays.
     pub fn with_recordings(mut self, paths: &[PathBuf], job: &Job) -> Result<Self> {
+        I::take_in(&mut self, paths, job).map(|()| self)
+    }
+
+    /// An unnamed patch takes the first one's name.
+    pub fn add_recordings(&mut self, paths: &[PathBuf], job: &Job) -> Result<()> {
         ensure!(
             self.sources.len() + paths.len() <= MAX_SOURCES,
             "at most {MAX_SOURCES} recordings can be loaded together"
@@ -93,18 +98,29 @@ impl<I: Instrument> Patch<I> {
         for path in paths {
             job.report(0.0)?;
             self.sources.push(Source::read(path, I::MAX_SOURCE_SECONDS)?);
-            if self.name.is_empty() {
-                self.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            }
+            self.name_after(path);
         }
-        Ok(self)
+        Ok(())
+    }
+
+    /// Unless it has a name.
+    pub fn name_after(&mut self, path: &Path) {
+        if self.name.is_empty() {
+            self.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        }
     }
 
     /// This patch in place of `old`, with what outlasts a change of recordings.
     #[must_use]
-    pub fn after(self, old: &Self) -> Self {
+    pub fn after(mut self, old: &Self) -> Self {
+        I::inherit(&mut self, old);
         let model = self.model.or(old.model.clone().filter(|_| I::KEEPS_MODEL));
         Self { room: self.room.or(old.room.clone()), model, ..self }
+    }
+
+    /// Whether it has recordings, and all are missing from the library.
+    pub fn has_lost_all(&self) -> bool {
+        !self.sources.is_empty() && self.sources.iter().all(Source::is_missing)
     }
 
     pub fn with_room(self, path: &Path) -> Result<Self> {

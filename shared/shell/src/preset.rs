@@ -142,6 +142,7 @@ impl<I: Instrument> Preset<I> {
         let base = models.first().map(|path| Self::read(path)).transpose()?;
         let Self { values, patch, .. } =
             base.unwrap_or_else(|| Self::new(Values::defaults::<I>(), Patch::default()));
+        let values = values.with::<I>(if models.is_empty() { I::WITH_RECORDINGS } else { &[] })?;
         Ok(Self::new(values, Arc::unwrap_or_clone(patch).with_recordings(&recordings, job)?))
     }
 

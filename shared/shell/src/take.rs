@@ -12,8 +12,10 @@ pub struct Take {
     pub velocity: f32,
     /// Its place on the timeline in milliseconds, or its number.
     pub moment: u64,
-    /// As in [`Note`].
+    /// These two are as in [`Note`].
     pub turn: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gap_s: Option<f32>,
     /// `None` leaves it to whoever plays it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hold_s: Option<f64>,
@@ -33,6 +35,7 @@ impl Default for Take {
             velocity: 100.0 / 127.0,
             moment: 0,
             turn: 0,
+            gap_s: None,
             hold_s: None,
             looped: false,
             moves: Vec::new(),
@@ -62,6 +65,8 @@ impl Take {
             pitch: (semitones / 12.0).exp2(),
             random,
             turn: self.turn,
+            gap_s: self.gap_s,
+            position_s: None,
             listening: false,
             pair: None,
             loop_s: None,

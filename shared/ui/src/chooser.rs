@@ -40,9 +40,10 @@ impl Purpose {
         }
     }
 
-    fn extensions(self) -> Vec<&'static str> {
+    /// `others` are the instrument's own kinds of source.
+    fn extensions(self, others: &[&'static str]) -> Vec<&'static str> {
         match self {
-            Self::Load | Self::Add => [audio::EXTENSIONS, &["rustle", "onnx"]].concat(),
+            Self::Load | Self::Add => [audio::EXTENSIONS, others, &["rustle", "onnx"]].concat(),
             Self::Preset => PRESETS.to_vec(),
             Self::Curve => CURVES.to_vec(),
             Self::Room => audio::EXTENSIONS.to_vec(),
@@ -63,20 +64,29 @@ enum Stage {
 
 pub struct Chooser {
     purpose: Purpose,
+    others: &'static [&'static str],
     start: PathBuf,
     stage: Stage,
 }
 
 impl Chooser {
     /// Nothing can close a desktop's dialog from outside, so its thread is left to end by itself.
-    pub fn open(context: &Context, purpose: Purpose, start: Option<PathBuf>) -> Self {
+    pub fn open(
+        context: &Context,
+        purpose: Purpose,
+        others: &'static [&'static str],
+        start: Option<PathBuf>,
+    ) -> Self {
         let start = start.filter(|folder| folder.is_dir()).or_else(dirs::home_dir).unwrap_or_default();
         let ((sender, answer), context, folder) = (channel(), context.clone(), start.clone());
         let _ = std::thread::Builder::new().name("rustle-dialog".into()).spawn(move || {
             let (dialog, asked) =
                 (rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder), Instant::now());
-            let cased: Vec<String> =
-                purpose.extensions().iter().flat_map(|end| [(*end).to_owned(), end.to_uppercase()]).collect();
+            let cased: Vec<String> = purpose
+                .extensions(others)
+                .iter()
+                .flat_map(|end| [(*end).to_owned(), end.to_uppercase()])
+                .collect();
             let filtered = || {
                 dialog
                     .clone()
@@ -98,7 +108,7 @@ impl Chooser {
             let _ = sender.send(chosen.or((asked.elapsed() > NO_DIALOG).then(Vec::new)));
             context.request_repaint();
         });
-        Self { purpose, start, stage: Stage::Desktop(answer) }
+        Self { purpose, others, start, stage: Stage::Desktop(answer) }
     }
 
     /// Once the user has chosen or cancelled, empties `slot` and gives any choice.
@@ -111,7 +121,10 @@ impl Chooser {
                 Err(TryRecvError::Empty) => return None,
                 Ok(Some(chosen)) => chosen,
                 Ok(None) | Err(TryRecvError::Disconnected) => {
-                    chooser.stage = Stage::BuiltIn(Browser::new(chooser.start.clone(), purpose));
+                    chooser.stage = Stage::BuiltIn(Browser::new(
+                        chooser.start.clone(),
+                        purpose.extensions(chooser.others),
+                    ));
                     return Self::show(slot, ui);
                 }
             },
@@ -124,17 +137,18 @@ impl Chooser {
 struct Browser {
     folder: PathBuf,
     typed: String,
+    extensions: Vec<&'static str>,
     /// Folders first. The flag is true for them.
     entries: Result<Vec<(bool, PathBuf)>, String>,
     chosen: Vec<PathBuf>,
 }
 
 impl Browser {
-    fn new(folder: PathBuf, purpose: Purpose) -> Self {
+    fn new(folder: PathBuf, extensions: Vec<&'static str>) -> Self {
         let is_listed = |(is_folder, path): &(bool, PathBuf)| {
-            let suits = path.extension().is_some_and(|end| {
-                purpose.extensions().iter().any(|wanted| end.eq_ignore_ascii_case(wanted))
-            });
+            let suits = path
+                .extension()
+                .is_some_and(|end| extensions.iter().any(|wanted| end.eq_ignore_ascii_case(wanted)));
             (*is_folder || suits) && !paths::file_name(path).starts_with('.')
         };
         let entries = folder
@@ -151,7 +165,7 @@ impl Browser {
                 });
                 entries
             });
-        Self { typed: folder.display().to_string(), folder, entries, chosen: Vec::new() }
+        Self { typed: folder.display().to_string(), folder, extensions, entries, chosen: Vec::new() }
     }
 
     /// The choice, which is empty if cancelled.
@@ -198,7 +212,7 @@ impl Browser {
         });
         match entered {
             Some(file) if file.is_file() && !purpose.is_folder() => answer = Some(vec![file]),
-            Some(folder) => *self = Self::new(folder, purpose),
+            Some(folder) => *self = Self::new(folder, std::mem::take(&mut self.extensions)),
             None => {}
         }
         answer.or(dismissed.then(Vec::new))

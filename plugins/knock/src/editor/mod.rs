@@ -12,7 +12,7 @@ use rustle_ui::widgets::{self, Button};
 use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Knock {
-    const ACCENT: Color32 = Color32::from_rgb(0xf0, 0x7f, 0x9a);
+    const ACCENT: Color32 = Color32::from_rgb(0xf2, 0x8b, 0x66);
     const INVITATION: &'static str = "Load your own knocks to perform with them.";
     type Picture = KnockPicture;
 }

@@ -1,19 +1,12 @@
 //! Plays Knock, and measures it.
 
-use rustle_dsp::{Complex64, damped, energy, onsets};
+use rustle_dsp::{Complex64, damped, onsets};
 use rustle_files::Audio;
 use rustle_knock::Knock;
 use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take, Values};
-use std::sync::Arc;
+use rustle_shell::{Job, Patch, Take};
 
-pub const RATE: u32 = 48_000;
-pub type Settings<'a> = &'a [(&'a str, &'a str)];
-
-pub fn performer(patch: &Patch<Knock>, settings: Settings) -> Performer<Knock> {
-    let values = Values::defaults::<Knock>().with::<Knock>(settings).unwrap();
-    Performer { loaded: Arc::new(patch.clone()).build(&Job::default()).unwrap(), values, rate: RATE }
-}
+pub use rustle_probe::{RATE, Settings, assert_near, energy_db, performer};
 
 /// The left channel of a take whose note is held for 3 s.
 pub fn play(performer: &Performer<Knock>, take: &Take) -> Vec<f32> {
@@ -27,10 +20,6 @@ pub fn takes(patch: &Patch<Knock>, settings: Settings, count: u64) -> Vec<Vec<f3
 
 pub fn one(settings: Settings) -> Vec<f32> {
     takes(&Patch::default(), settings, 1).swap_remove(0)
-}
-
-pub fn energy_db(samples: &[f32]) -> f32 {
-    10.0 * (energy(samples) + 1e-30).log10() as f32
 }
 
 /// The energy of the curvature against that of the signal.
@@ -83,9 +72,4 @@ pub fn recording(hz: f64, taps: impl IntoIterator<Item = (f32, f32)>) -> Audio {
         );
     }
     Audio { rate: RATE, channels: vec![samples] }
-}
-
-#[track_caller]
-pub fn assert_near(value: f32, expected: f32, tolerance: f32) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }

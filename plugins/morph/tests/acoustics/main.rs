@@ -3,16 +3,14 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 use rustle_dsp::random::Random;
-use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Complex64, damped, dot, energy, peak};
 use rustle_files::curve::Curve;
 use rustle_files::{Audio, Source};
 use rustle_morph::Morph;
+use rustle_probe::{RATE, assert_near, band_db, energy_db as db};
 use rustle_shell::offline::{Performer, Score};
 use rustle_shell::{Job, Loaded, Patch, Take, Values, param};
 use std::sync::Arc;
-
-const RATE: u32 = 48_000;
 
 /// A second of two tones and a puff of noise, which fall `decay` nepers a second.
 fn hit(hz: f64, decay: f64, seed: u64) -> Vec<f32> {
@@ -52,18 +50,6 @@ fn play(loaded: &Arc<Loaded<Morph>>, settings: &[(&str, &str)]) -> Vec<f32> {
     perform(loaded, settings, &Score::take::<Morph>(&Take::default(), 0.0)).swap_remove(0)
 }
 
-fn db(samples: &[f32]) -> f32 {
-    10.0 * (energy(samples) + 1e-30).log10() as f32
-}
-
-fn band_db(samples: &[f32], from_hz: usize, to_hz: usize) -> f32 {
-    10.0 * Fft::new(RATE as usize).transform(samples.iter().copied())[from_hz..to_hz]
-        .iter()
-        .map(|z| z.norm_sqr())
-        .sum::<f32>()
-        .log10()
-}
-
 /// Until a thousandth of the energy is left.
 fn decay_s(samples: &[f32]) -> f32 {
     let mut left = 1e-3 * energy(samples);
@@ -72,11 +58,6 @@ fn decay_s(samples: &[f32]) -> f32 {
         left < 0.0
     };
     samples.iter().rposition(is_reached).unwrap() as f32 / RATE as f32
-}
-
-#[track_caller]
-fn assert_near(value: f32, expected: f32, tolerance: f32) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 
 #[test]

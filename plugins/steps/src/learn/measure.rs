@@ -1,14 +1,15 @@
 //! What is fitted to the steps without a network: their envelopes, their grain and the floor's tones.
 
-use super::steps::{FINE_WINDOW, MAX_STEP_S, SMOOTH_WINDOW, Step, envelope};
+use super::steps::{FINE_WINDOW, MAX_STEP_S, SMOOTH_WINDOW, Step};
 use crate::excitation::{self, PARTS, Parts};
 use crate::surface::{Example, Facts, MAX_MODES, NOISE};
 use anyhow::Result;
-use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, RATE, group_edge_hz};
+use rustle_dsp::noise_bands::{FRAME_HZ, RATE};
 use rustle_dsp::quantiles;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Fft, hann};
 use rustle_shell::Job;
+use rustle_shell::prove::{self, envelope};
 
 /// Errors under this power, 48 dB below a step's loudest, hardly count.
 const FLOOR: f32 = 1.5e-5;
@@ -111,14 +112,6 @@ fn modes(steps: &[Step]) -> Vec<[f32; 3]> {
     modes
 }
 
-fn spectrum(steps: &[Step]) -> Vec<f32> {
-    let powers = mean_spectrum(steps, 0, &vec![1.0; 1 << 15]);
-    let bin = |group: usize| (group_edge_hz(group) / f64::from(RATE) * f64::from(1 << 15)) as usize;
-    let groups: Vec<f32> = (0..GROUPS).map(|group| powers[bin(group)..bin(group + 1)].iter().sum()).collect();
-    let total: f32 = groups.iter().sum();
-    groups.iter().map(|power| power / total).collect()
-}
-
 pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job) -> Result<Facts> {
     let example = |step| {
         job.report(0.0).map(|()| fit(step, responses, std::array::from_fn(|_| random.between(-1.0, 1.0))))
@@ -158,6 +151,6 @@ pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job
         wetness: 0.0,
         wander: Default::default(),
         modes: modes(steps),
-        spectrum: spectrum(steps),
+        spectrum: prove::spectrum(steps.iter().map(|step| &step.samples[..])),
     })
 }

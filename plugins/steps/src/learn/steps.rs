@@ -2,19 +2,15 @@
 
 use crate::Steps;
 use crate::surface::MAX_EXAMPLES;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use rustle_dsp::noise_bands::{HOP, RATE};
-use rustle_dsp::resample::resample;
-use rustle_dsp::spectrum::hann;
-use rustle_dsp::{dot, fade_out, filter, onsets, peak, quantiles};
+use rustle_dsp::{fade_out, onsets, peak, quantiles};
 use rustle_files::Source;
+use rustle_shell::prove::{self, envelope};
 use rustle_shell::{Instrument, Job};
 
-const MIN_SECONDS: f64 = 0.05;
 /// A file no longer than this is one step, and a step is no longer than this.
 pub const MAX_STEP_S: f32 = 1.1;
-/// Offsets and handling noise lie below this.
-const LOWEST_HZ: f32 = 30.0;
 /// A step starts where it first comes within this ratio of its greatest power.
 const START: f32 = 0.003;
 /// In power. What stands out less than this is a swell of the background.
@@ -28,13 +24,6 @@ pub struct Step {
     pub samples: Vec<f32>,
     /// The power of the recording's background, on that scale.
     pub background: f32,
-}
-
-/// The mean square around each frame, under a Hann window.
-pub fn envelope(samples: &[f32], size: usize) -> Vec<f32> {
-    let (window, margin) = (hann(size), vec![0.0; size / 2]);
-    let squares = [&margin[..], &samples.iter().map(|x| x * x).collect::<Vec<_>>(), &margin].concat();
-    (0..samples.len() / HOP).map(|frame| 2.0 * dot(&squares[frame * HOP..], &window) / size as f32).collect()
 }
 
 fn cut(mono: &[f32]) -> Vec<Step> {
@@ -63,21 +52,7 @@ pub fn from_sources(sources: &[Source], job: &Job) -> Result<Vec<Step>> {
     let mut steps = Vec::new();
     for source in sources {
         job.report(0.0)?;
-        let audio = source.decode(Steps::MAX_SOURCE_SECONDS)?;
-        let read = || {
-            ensure!(
-                audio.seconds() >= MIN_SECONDS,
-                "the recording is too short: it needs at least {MIN_SECONDS} s"
-            );
-            let (mut mono, speed) =
-                (resample(&audio.mono(), audio.rate, RATE), filter::approach(LOWEST_HZ, RATE as f32));
-            for mut low in [filter::OnePole::default(); 2] {
-                mono.iter_mut().for_each(|x| *x -= low.next(*x, speed));
-            }
-            ensure!(peak(&mono) > 3e-5, "the recording is silent");
-            Ok(cut(&mono))
-        };
-        steps.extend(read().with_context(|| source.name().to_owned())?);
+        steps.extend(cut(&prove::prepared(source, Steps::MAX_SOURCE_SECONDS)?));
     }
     ensure!(!steps.is_empty(), "no steps were found in the recordings");
     // Steps are kept in pairs, so that both feet are.

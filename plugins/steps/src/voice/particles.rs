@@ -1,9 +1,9 @@
 //! Separate grains: each strikes a bank of broad resonators with a random part of the frame's spectrum.
 
 use super::Frame;
-use rustle_dsp::bubbles::Bubbles;
 use rustle_dsp::modes::ModeBank;
 use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, group_edge_hz};
+use rustle_dsp::pings::{Ping, Pings};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex32, fast};
 
@@ -27,7 +27,7 @@ const BUBBLE_GROUPS: std::ops::Range<usize> = 6..162;
 
 pub struct Particles {
     bank: ModeBank,
-    bubbles: Bubbles,
+    bubbles: Pings<48>,
     hz: [f32; RESONATORS],
     decays: [f32; RESONATORS],
     /// What the decays were set for.
@@ -53,7 +53,7 @@ impl Particles {
         });
         Self {
             bank: ModeBank::default(),
-            bubbles: Bubbles::default(),
+            bubbles: Pings::default(),
             hz,
             decays: [LEAST_DECAY; RESONATORS],
             crunch: f32::NAN,
@@ -68,14 +68,14 @@ impl Particles {
 
     pub fn start(&mut self, random: Random, ratio: f32) {
         self.bank.reset();
-        (self.bubbles, self.ratio) = (Bubbles::default(), ratio);
+        (self.bubbles, self.ratio) = (Pings::default(), ratio);
         (self.owed, self.wait, self.crunch, self.random) = ([0.0; RESONATORS], 0.0, f32::NAN, random);
     }
 
     /// Adds to `out`, and returns how loud it still is.
     pub fn render(&mut self, out: &mut [f32]) -> f32 {
         self.bank.ring(out);
-        self.bank.settle().max(self.bubbles.render(self.rate, out).into())
+        self.bank.settle().max(self.bubbles.render(self.rate, [out]).into())
     }
 
     /// May start a bubble, at a frequency that is the likelier the more power a frame has there.
@@ -94,7 +94,8 @@ impl Particles {
                     .count();
             let hz = self.random.between(group_edge_hz(group) as f32, group_edge_hz(group + 1) as f32);
             let energy = total / (chance * FRAME_HZ as f32) * self.random.wait().powi(2) / 2.0;
-            self.bubbles.start(hz * self.ratio, BUBBLE_RISE * self.random.unit(), energy, late_s);
+            let bubble = Ping::bubble(hz * self.ratio, BUBBLE_RISE * self.random.unit(), energy);
+            self.bubbles.start(Ping { age_s: late_s, ..bubble });
         }
     }
 

@@ -12,7 +12,7 @@ use rustle_ui::widgets::Button;
 use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Takes {
-    const ACCENT: Color32 = Color32::from_rgb(0xf2, 0xd0, 0x5a);
+    const ACCENT: Color32 = Color32::from_rgb(0xf0, 0xdf, 0x8c);
     const INVITATION: &'static str = "Load one sound, or up to four layers of one.";
     type Picture = TakesPicture;
 }

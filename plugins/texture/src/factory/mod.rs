@@ -2,6 +2,7 @@
 
 mod parts;
 mod scenes;
+mod weather;
 
 pub use scenes::Recipe;
 
@@ -44,6 +45,8 @@ pub const PRESETS: &[Factory] = &[
         "layers" = "3",
         "gain" = "-4"
     ),
+    preset!("Treetops", "Weather", "forest", "wind"),
+    preset!("Tin Roof", "Weather", "roof", "rain", "gain" = "-4"),
     preset!("Brook", "Water", "brook", "brook", "gain" = "-1"),
     preset!("Surf", "Water", "surf", "surf", "grain" = "2500"),
     preset!("Campfire", "Places", "fire", "fire"),

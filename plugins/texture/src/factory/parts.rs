@@ -2,7 +2,7 @@
 
 use rustle_dsp::random::Random;
 use rustle_files::Audio;
-use std::f32::consts::{PI, TAU};
+use std::f32::consts::PI;
 
 pub const RATE: f32 = 48_000.0;
 pub const SECONDS: f32 = 32.0;
@@ -29,8 +29,6 @@ pub struct Ping {
     pub decay_s: f32,
     pub glide: f32,
     pub level: f32,
-    /// The share of it that is noise.
-    pub noise: f32,
 }
 
 pub struct Scene {
@@ -70,22 +68,6 @@ impl Scene {
         }
     }
 
-    /// Adds a steady tone.
-    pub fn tone(&mut self, hz: f32, level: f32) {
-        let (turn, mut phasor) = (
-            rustle_dsp::Complex64::cis(f64::from(TAU * hz / RATE)),
-            rustle_dsp::Complex64::cis((TAU * self.random.unit()).into()),
-        );
-        let [left, right] = &mut self.channels;
-        for (left, right) in left.iter_mut().zip(right) {
-            phasor *= turn;
-            (*left, *right) = (
-                *left + level * phasor.re as f32,
-                *right + level * (0.8 * phasor.re + 0.6 * phasor.im) as f32,
-            );
-        }
-    }
-
     /// `pan` is from 0 to 1.
     pub fn ping(&mut self, time_s: f32, pan: f32, ping: &Ping) {
         let (start, frames) = ((time_s * RATE) as usize, ping.decay_s * RATE);
@@ -96,7 +78,7 @@ impl Scene {
         for (left, right) in left.iter_mut().zip(right).skip(start).take((6.0 * frames) as usize) {
             sine += spring * cosine;
             cosine -= spring * sine;
-            let x = level * (1.0 - onset) * (sine + ping.noise * (self.random.spread() - sine));
+            let x = level * (1.0 - onset) * sine;
             (level, onset, spring) = (
                 level * fall,
                 onset * (1.0 - 12.0 / frames).max(0.0) + 1e-12,

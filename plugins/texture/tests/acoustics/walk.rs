@@ -149,10 +149,10 @@ fn it_follows_the_transport_only_when_asked() {
         let mut engine = rustle_shell::Engine::<Texture>::new(RATE as f32);
         engine.set_sound(performer.loaded.clone());
         engine.set_values(&performer.values);
-        let [before, rolling, still_rolling, _, stopped] =
-            [None, Some(0), Some(1000), None, None].map(|moment| {
+        let [before, rolling, still_rolling, _, stopped] = [None, Some(0), Some(SECOND as i64), None, None]
+            .map(|position| {
                 let mut left = vec![0.0; SECOND];
-                engine.set_transport(moment);
+                engine.set_transport(position);
                 engine.render(&[], [&mut left, &mut vec![0.0; SECOND]]);
                 left
             });

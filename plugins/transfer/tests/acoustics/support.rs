@@ -1,16 +1,14 @@
 //! A known source, a model of it, and measures on what Transfer plays.
 
+use rustle_dsp::db_to_gain;
 use rustle_dsp::random::Random;
-use rustle_dsp::spectrum::{Fft, hann};
-use rustle_dsp::{db_to_gain, energy};
 use rustle_files::{Audio, Source};
 use rustle_shell::offline::{Performer, Score};
 use rustle_shell::{Job, Lesson, Loaded, Patch, Values};
 use rustle_transfer::Transfer;
 use std::sync::{Arc, LazyLock};
 
-pub const RATE: u32 = 48_000;
-pub const SECOND: usize = RATE as usize;
+pub use rustle_probe::{RATE, SECOND, assert_near, between, level_db, strongest_hz};
 
 /// White noise with a level in dBFS at each time.
 pub fn noise(seconds: f32, level_db: impl Fn(f32) -> f32) -> Vec<f32> {
@@ -65,23 +63,4 @@ pub fn hearing(input: &[f32]) -> Score {
 /// The left channel, as it follows `input`.
 pub fn follow(loaded: &Arc<Loaded<Transfer>>, settings: &[(&str, &str)], input: &[f32]) -> Vec<f32> {
     play(loaded, settings, &hearing(input)).channels.swap_remove(0)
-}
-
-pub fn between(samples: &[f32], from_s: f32, to_s: f32) -> &[f32] {
-    &samples[(from_s * RATE as f32) as usize..(to_s * RATE as f32) as usize]
-}
-
-pub fn level_db(samples: &[f32]) -> f32 {
-    10.0 * (energy(samples) / samples.len() as f64 + 1e-30).log10() as f32
-}
-
-pub fn strongest_hz(samples: &[f32]) -> f32 {
-    let mut fft = Fft::new(SECOND);
-    let bins = fft.transform(samples.iter().zip(hann(samples.len())).map(|(x, weight)| x * weight));
-    (0..bins.len()).max_by_key(|&bin| bins[bin].norm_sqr().to_bits()).unwrap() as f32
-}
-
-#[track_caller]
-pub fn assert_near(value: f32, expected: f32, tolerance: f32) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }

@@ -1,5 +1,6 @@
 //! NoiseBandNet's network: from a frame of controls to the amplitudes of the noise bands.
 
+pub mod curves;
 mod graph;
 
 use crate::layers::{Block, Gru, Layer, Scratch, WIDTH};

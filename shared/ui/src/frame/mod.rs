@@ -122,7 +122,7 @@ impl<I: Editable> Editor<I> {
             Purpose::ExportFolder => self.export.folder().ok(),
             _ => Settings::read().recent.first().and_then(|file| file.parent()).map(PathBuf::from),
         };
-        self.chooser = Some(Chooser::open(ui.ctx(), purpose, start));
+        self.chooser = Some(Chooser::open(ui.ctx(), purpose, I::OTHER_SOURCES, start));
     }
 
     pub fn show(&mut self, ui: &mut Ui) {

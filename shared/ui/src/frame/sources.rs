@@ -30,10 +30,18 @@ pub struct Sources {
     capture: Option<Arc<Capture>>,
 }
 
+fn suit_recordings<I: Instrument>(desk: &mut Desk<I>) {
+    for (id, typed) in I::WITH_RECORDINGS {
+        let (index, param) = desk.param(id);
+        param.parse(typed).into_iter().for_each(|value| desk.set(index, value));
+    }
+}
+
 /// Loads recordings in place of the sound, or `adds` them to it. The parameters and the room stay.
 pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) {
     let current = desk.status.patch.clone();
     let is_short = desk.status.sound.as_ref().is_some_and(|loaded| loaded.shortfall.is_some());
+    suit_recordings(desk);
     desk.load(move |job| {
         let new = match adds {
             true => (*current).clone().with_recordings(&paths, job)?,
@@ -57,6 +65,7 @@ impl Sources {
     pub fn finish_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
         let Some(capture) = self.capture.take() else { return };
         desk.session.link.stop_capture();
+        suit_recordings(desk);
         let old = desk.status.patch.clone();
         desk.load(move |_| {
             let audio = capture.audio();

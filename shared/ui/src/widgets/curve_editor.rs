@@ -8,7 +8,8 @@ use rustle_files::curve::Curve;
 
 /// A freehand stroke, or smoothing, keeps a point wherever leaving it out would err by more than this.
 const TOLERANCE: f32 = 0.008;
-const SAMPLES: usize = 256;
+/// A curve is redrawn at this many places, or at more if it has the detail.
+const SAMPLES: [usize; 2] = [256, 8192];
 /// How near, in points, the pointer must be to take hold of a point.
 const REACH: f32 = 9.0;
 
@@ -115,7 +116,14 @@ impl CurveEditor {
                     Grip::Point(index)
                 }
             };
-            self.draft = Some((if self.by_points { curve } else { sampled(|x| curve.at(x)) }, grip));
+            self.draft = Some((
+                if self.by_points {
+                    curve
+                } else {
+                    sampled((8 * curve.points.len()).clamp(SAMPLES[0], SAMPLES[1]), |x| curve.at(x))
+                },
+                grip,
+            ));
         }
         let ((x, y), (draft, grip)) = (place(pointer), self.draft.as_mut()?);
         match *grip {
@@ -128,7 +136,8 @@ impl CurveEditor {
                     },
                 };
                 // A stroke that nears an end goes all the way, and leaves no sliver of the old curve.
-                let (margin, half) = (f64::from(REACH / field.width()), 0.5 / SAMPLES as f64);
+                let (margin, half) =
+                    (f64::from(REACH / field.width()), 0.5 / (draft.points.len() - 1) as f64);
                 let [start, end] = [stroke.points[0].0, stroke.end_s()];
                 let covered = if start < margin { 0.0 } else { start - half }..=if end > 1.0 - margin {
                     1.0
@@ -148,7 +157,7 @@ impl CurveEditor {
             }
         }
         let (draft, grip) = self.draft.take_if(|_| response.drag_stopped() || response.clicked())?;
-        Some(if matches!(grip, Grip::Pen(..)) { thinned(&draft) } else { draft })
+        Some(if matches!(grip, Grip::Pen(..)) { draft.thinned(TOLERANCE) } else { draft })
     }
 
     fn paint(&self, ui: &Ui, area: Rect, field: Rect, curve: &Curve, playhead: Option<f32>) {
@@ -197,12 +206,9 @@ fn to_screen(field: Rect, (x, y): (f64, f32)) -> Pos2 {
     field.lerp_inside(vec2(x as f32, 1.0 - y))
 }
 
-fn sampled(value: impl Fn(f64) -> f32) -> Curve {
+fn sampled(count: usize, value: impl Fn(f64) -> f32) -> Curve {
     Curve {
-        points: (0..=SAMPLES)
-            .map(|n| n as f64 / SAMPLES as f64)
-            .map(|x| (x, value(x).clamp(0.0, 1.0)))
-            .collect(),
+        points: (0..=count).map(|n| n as f64 / count as f64).map(|x| (x, value(x).clamp(0.0, 1.0))).collect(),
     }
 }
 
@@ -210,28 +216,9 @@ fn sampled(value: impl Fn(f64) -> f32) -> Curve {
 fn smoothed(curve: &Curve) -> Curve {
     let weights = [1.0, 6.0, 15.0, 20.0, 15.0, 6.0, 1.0];
     let once = |curve: &Curve, step: f64| {
-        sampled(|x| {
+        sampled(SAMPLES[0], |x| {
             (-3..).zip(weights).map(|(k, weight)| weight / 64.0 * curve.at(x + f64::from(k) * step)).sum()
         })
     };
-    thinned(&once(&once(curve, 0.005), 0.018))
-}
-
-/// Douglas and Peucker's thinning, on the error in value.
-fn thinned(curve: &Curve) -> Curve {
-    fn keep(points: &[(f64, f32)], kept: &mut Vec<(f64, f32)>) {
-        let last = points.len() - 1;
-        let chord = Curve { points: vec![points[0], points[last]] };
-        let error = |index: &usize| (points[*index].1 - chord.at(points[*index].0)).abs();
-        match (1..last).max_by(|a, b| error(a).total_cmp(&error(b))).filter(|worst| error(worst) > TOLERANCE)
-        {
-            Some(worst) => {
-                [&points[..=worst], &points[worst..]].into_iter().for_each(|half| keep(half, kept))
-            }
-            None => kept.push(points[last]),
-        }
-    }
-    let mut points = vec![curve.points[0]];
-    keep(&curve.points, &mut points);
-    Curve { points }
+    once(&once(curve, 0.005), 0.018).thinned(TOLERANCE)
 }

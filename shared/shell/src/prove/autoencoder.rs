@@ -1,7 +1,8 @@
 //! ProVE's first stage: an autoencoder from the shape of each frame's spectrum, through a small latent,
 //! to the noise bands, trained through the synthesiser.
 
-use super::steps::{FINE_WINDOW, Step, envelope};
+use super::envelope;
+use crate::Job;
 use rustle_dsp::aligned::Floats;
 use rustle_dsp::noise_bands::rehearsal::{FRAMES, Rehearsal, Stretch};
 use rustle_dsp::noise_bands::{BANDS, GROUPS, HOP, RATE, group_powers};
@@ -12,7 +13,6 @@ use rustle_dsp::{Arch, energy, fast, vectorised};
 use rustle_neural::mlp::{Mlp, MlpPass};
 use rustle_neural::optimiser::Adam;
 use rustle_neural::prove::{LATENT, LOG_RANGE};
-use rustle_shell::Job;
 
 const FEATURES: usize = 24;
 const WINDOW: usize = 512;
@@ -21,7 +21,7 @@ const LEARNING_RATE: f32 = 0.004;
 const JITTER: f32 = 0.08;
 /// Pulls the latent back from its bounds, where a dimension would stop learning.
 const RESTRAINT: f32 = 0.004;
-/// About 85 dB below a step's loudest.
+/// About 85 dB below the loudest.
 const FLOOR: f32 = 1e-3;
 
 struct Shard {
@@ -33,7 +33,7 @@ struct Shard {
     gradients: [[Floats; 5]; 2],
 }
 
-/// The steps end to end.
+/// The recordings end to end.
 pub struct Material {
     pub samples: Vec<f32>,
     pub features: Vec<[f32; FEATURES]>,
@@ -51,8 +51,8 @@ pub struct Autoencoder {
 }
 
 impl Material {
-    pub fn new(steps: &[Step]) -> Self {
-        let samples: Vec<f32> = steps.iter().flat_map(|step| &step.samples).copied().collect();
+    /// `samples` are at the bands' rate, in whole frames.
+    pub fn new(samples: Vec<f32>) -> Self {
         let centres: Vec<f32> = (0..FEATURES)
             .map(|band| erb_to_hz(hz_to_erb(18e3) * band as f32 / (FEATURES - 1) as f32))
             .collect();
@@ -63,7 +63,7 @@ impl Material {
             std::array::from_fn(|band| 0.5 * (powers[band] / total + 1e-7).log10() + 1.2)
         };
         let features = (0..samples.len() / HOP).map(feature).collect();
-        let gains = envelope(&samples, 2 * FINE_WINDOW).iter().map(|power| power.sqrt()).collect();
+        let gains = envelope(&samples, WINDOW / 2).iter().map(|power| power.sqrt()).collect();
         let weighting = Weighting {
             power: (energy(&samples) / samples.len() as f64) as f32,
             floor: FLOOR,
@@ -166,7 +166,7 @@ impl Autoencoder {
         }
     }
 
-    /// Of each frame of the steps, end to end.
+    /// Of each frame of the material.
     pub fn latents(&self) -> Vec<[f32; LATENT]> {
         let mut pass = MlpPass::new(1, LATENT);
         let encode = |features: &[f32; FEATURES]| {

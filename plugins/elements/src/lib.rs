@@ -1,0 +1,103 @@
+//! Rustle Elements: wind, rain, fan and pouring.
+
+#[cfg(feature = "editor")]
+mod editor;
+mod factory;
+mod params;
+pub mod pour;
+mod voice;
+
+use anyhow::{Result, ensure};
+use params::{ELEMENTS, Element, Params};
+use pour::Model;
+use rustle_files::curve::Curve;
+use rustle_shell::{Cache, Factory, Instrument, Job, Param, Patch, Values};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+pub struct Elements;
+
+/// What a project keeps beside the recordings and the model of a pour.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    /// From 0 to 1 on both axes. A half leaves the intensity as it is.
+    pub curve: Curve,
+    /// The element that its name is for.
+    pub named_for: String,
+}
+
+pub struct Sound {
+    pour: Arc<Model>,
+    curve: Curve,
+}
+
+impl Instrument for Elements {
+    const ID: &'static str = "elements";
+    const NAME: &'static str = "Rustle Elements";
+    const DESCRIPTION: &'static str = "Wind, rain, fan and pouring";
+    const PARAMS: &'static [Param] = params::PARAMS;
+    const FACTORY: &'static [Factory] = factory::PRESETS;
+    const VOICES: usize = 8;
+    const MAX_SOURCE_SECONDS: f64 = 120.0;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("element", "pour")];
+    const HOLD_S: f64 = 10.0;
+    const LOOPS: bool = true;
+    const TRAINS: bool = true;
+    const SHOWS_AUDIO: bool = true;
+
+    type Data = Data;
+    type Sound = Sound;
+    type Voice = voice::ElementsVoice;
+
+    fn check(patch: &Patch<Self>) -> Result<()> {
+        ensure!(patch.data.curve.is_within_unit_square(), "its curve is out of range");
+        patch.check_model(Model::check)
+    }
+
+    fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
+        pour::learn(patch, job)
+    }
+
+    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        static IN_USE: Cache<Model> = Cache::new();
+        patch.report_missing(job);
+        let pour = match patch.model.as_ref().filter(|model| !model.is_missing()) {
+            Some(model) => IN_USE.get(model.hash().to_owned(), || Model::load(&model.bytes()?))?,
+            None => IN_USE.get(String::new(), || Model::load(factory::POUR))?,
+        };
+        Ok(Sound { pour, curve: patch.data.curve.clone() })
+    }
+
+    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
+        pour::learn(patch, job)
+    }
+
+    fn category(_: &Patch<Self>, values: &Values) -> String {
+        ["WIND", "RAIN", "MACHFan", "WATRPour"][Params::from(values).element as usize].to_owned()
+    }
+
+    fn title(patch: &Patch<Self>, values: &Values) -> String {
+        let params = Params::from(values);
+        let element = ELEMENTS[params.element as usize];
+        let is_own = patch.model.is_some() && params.element() == Element::Pour;
+        if is_own || patch.data.named_for == element {
+            patch.name.clone()
+        } else {
+            element[..1].to_uppercase() + &element[1..]
+        }
+    }
+
+    fn sustains(_: &Values) -> bool {
+        true
+    }
+
+    fn follows_transport(values: &Values) -> bool {
+        Params::from(values).trigger > 0.0
+    }
+
+    /// A note goes on under a redrawn curve.
+    fn succeeds(new: &Sound, old: &Sound) -> bool {
+        Arc::ptr_eq(&new.pour, &old.pour)
+    }
+}

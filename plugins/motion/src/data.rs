@@ -1,0 +1,97 @@
+//! What a project keeps beside its sources, which are recordings and at most two meshes.
+
+use crate::movement::Movement;
+use crate::{Motion, settings};
+use anyhow::{Context, Result, ensure};
+use rustle_files::Source;
+use rustle_shell::{Patch, Values};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// What a recording is cut into.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    #[default]
+    Auto,
+    Contacts,
+    Strokes,
+    Friction,
+    Crumples,
+    Creak,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Data {
+    /// As they are typed, by id.
+    pub settings: BTreeMap<String, String>,
+    /// These three know sources by their hashes.
+    pub body: Option<String>,
+    pub collider: Option<String>,
+    pub kinds: BTreeMap<String, Kind>,
+    /// As it was analysed and then edited. Without it, the animation is analysed on loading.
+    pub movement: Option<Movement>,
+}
+
+impl Data {
+    pub fn values(&self) -> Values {
+        let mut values = Values([0.0; _]);
+        for (value, setting) in values.0.iter_mut().zip(settings::PARAMS) {
+            *value = self
+                .settings
+                .get(setting.id)
+                .and_then(|typed| setting.parse(typed).ok())
+                .unwrap_or(setting.default);
+        }
+        values
+    }
+
+    pub fn settings(&self) -> settings::Params {
+        (&self.values()).into()
+    }
+
+    pub fn material(&self) -> &'static str {
+        settings::MATERIALS[self.settings().material as usize]
+    }
+
+    pub fn kind(&self, source: &Source) -> Kind {
+        self.kinds.get(source.hash()).copied().unwrap_or_default()
+    }
+
+    pub fn is_mesh(&self, source: &Source) -> bool {
+        self.body.iter().chain(&self.collider).any(|hash| hash == source.hash())
+    }
+}
+
+pub fn recordings(patch: &Patch<Motion>) -> impl Iterator<Item = &Source> {
+    patch.sources.iter().filter(|source| !patch.data.is_mesh(source))
+}
+
+pub fn source<'a>(patch: &'a Patch<Motion>, hash: &Option<String>) -> Option<&'a Source> {
+    patch.sources.iter().find(|source| Some(source.hash()) == hash.as_deref())
+}
+
+pub fn remove_recordings(patch: &mut Patch<Motion>) {
+    patch.sources.retain(|source| patch.data.is_mesh(source));
+    patch.data.kinds.clear();
+}
+
+pub fn remove_meshes(patch: &mut Patch<Motion>) {
+    patch.sources.retain(|source| !patch.data.is_mesh(source));
+    (patch.data.body, patch.data.collider) = (None, None);
+}
+
+pub fn check(patch: &Patch<Motion>) -> Result<()> {
+    for (id, typed) in &patch.data.settings {
+        settings::PARAMS
+            .iter()
+            .find(|setting| setting.id == id)
+            .context("it has a setting that there is not")?
+            .parse(typed)?;
+    }
+    let is_there = |hash: &Option<String>| hash.is_none() || source(patch, hash).is_some();
+    ensure!(is_there(&patch.data.body) && is_there(&patch.data.collider), "it lacks its animation");
+    ensure!(patch.data.movement.as_ref().is_none_or(Movement::is_possible), "its curves are out of range");
+    Ok(())
+}

@@ -1,0 +1,85 @@
+//! Turns the mouse's gestures into movement, as parameters that a host can record.
+
+use crate::Motion;
+use crate::params::{FULL_SWING, Params};
+use rustle_shell::{Event, Keys, Session};
+use rustle_ui::Desk;
+use rustle_ui::egui::{Align, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2};
+use rustle_ui::theme;
+use rustle_ui::widgets;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+const KEYS: Keys = Keys { channel: Some(15), key: Some(60), id: Some(i32::MAX - 1) };
+/// In points a second.
+const FULL_SPEED: f32 = 1400.0;
+const SMOOTHING_S: f32 = 0.05;
+const MOVED: [&str; 4] = ["speed", "crumple", "stretch", "swing"];
+
+/// Its note ends when it is dropped, as when the window closes.
+struct Held(Arc<Session<Motion>>);
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        self.0.link.event(Event::NoteOff(KEYS));
+    }
+}
+
+#[derive(Default)]
+pub struct Pad {
+    held: Option<Held>,
+    velocity: Vec2,
+    trail: VecDeque<Pos2>,
+}
+
+impl Pad {
+    pub fn show(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<Motion>) {
+        let response = widgets::sense(ui, area, Role::Canvas, "Gesture pad", Sense::DRAG)
+            .on_hover_cursor(CursorIcon::Grab);
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+            let (passed_s, origin, modifiers) =
+                ui.input(|input| (input.stable_dt.max(1e-3), input.pointer.press_origin(), input.modifiers));
+            let change =
+                (response.drag_delta() / passed_s - self.velocity) * (passed_s / (passed_s + SMOOTHING_S));
+            self.velocity += change;
+            let (pace, pulled) = (
+                (self.velocity.length() / FULL_SPEED).min(1.0),
+                origin.map_or(0.0, |origin| origin.distance(pointer)),
+            );
+            let values = match (modifiers.shift, modifiers.alt) {
+                (true, _) => [0.0, 0.0, 0.0, 0.6 * FULL_SWING * pace],
+                (_, true) => [0.0, 0.0, 100.0 * pulled / area.width(), 0.0],
+                _ => [
+                    100.0 * pace.sqrt(),
+                    (3.0 * change.length() / passed_s / FULL_SPEED).floor() * 0.5,
+                    0.0,
+                    0.0,
+                ],
+            };
+            for (id, value) in MOVED.into_iter().zip(values) {
+                let (index, param) = desk.param(id);
+                desk.drag(index, param.snap(value.into()));
+            }
+            if self.held.is_none() {
+                let velocity = if Params::from(&desk.values).mode == 2.0 {
+                    ((area.bottom() - pointer.y) / area.height()).clamp(0.1, 1.0)
+                } else {
+                    0.8
+                };
+                desk.session.link.event(Event::NoteOn { keys: KEYS, velocity, moment: None });
+                self.held = Some(Held(desk.session.clone()));
+            }
+            self.trail.push_back(area.clamp(pointer));
+            self.trail.drain(..self.trail.len().saturating_sub(24));
+            ui.ctx().request_repaint();
+        } else if self.held.is_some() {
+            *self = Self::default();
+            MOVED.into_iter().for_each(|id| desk.drag(desk.param(id).0, 0.0));
+            desk.end_gesture();
+        }
+        ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+        let advice = "Press and drag to rub it. Jerks crumple it, Shift swings it, and Alt stretches it.";
+        widgets::text(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
+        ui.painter().line(self.trail.iter().copied().collect(), Stroke::new(3.0, theme::accent(ui)));
+    }
+}

@@ -1,0 +1,40 @@
+//! The factory's presets, materials and movements.
+
+mod gestures;
+pub mod materials;
+mod simulations;
+
+pub use gestures::gesture;
+pub use simulations::simulation;
+
+use rustle_shell::Factory;
+
+macro_rules! preset {
+    ($name:literal, $group:literal, $material:literal, $animation:literal $(, $id:literal = $value:literal)*) => {
+        Factory {
+            name: $name,
+            group: $group,
+            file: concat!(
+                r#"{"rustle_format":1,"instrument":"motion","patch":{"data":{"settings":{"material":""#, $material,
+                r#"","animation":""#, $animation, r#""}}}}"#
+            ).as_bytes(),
+            settings: &[$(($id, $value)),*],
+        }
+    };
+}
+
+pub const PRESETS: &[Factory] = &[
+    preset!("Flag", "Animations", "cloth", "flag"),
+    preset!("Dropped Sheet", "Animations", "paper", "sheet"),
+    preset!("Skipping Rope", "Animations", "rope", "rope", "diameter" = "6"),
+    preset!("Bouncing Ball", "Animations", "ball", "ball"),
+    preset!("Tarpaulin", "Animations", "plastic", "flag", "pitch" = "-7"),
+    preset!("Coat Pass", "Gestures", "cloth", "gesture"),
+    preset!("Foil Crush", "Gestures", "foil", "crush"),
+    preset!("Paper Ball", "Gestures", "paper", "crush"),
+    preset!("Balloon Rub", "Gestures", "rubber", "rubbing", "sliding" = "strokes"),
+    preset!("Mooring Line", "Gestures", "rope", "pull"),
+    preset!("Slow Clap", "Gestures", "clap", "claps"),
+    preset!("Ball on Keys", "Played", "ball", "gesture", "mode" = "contact"),
+    preset!("Cloth on Keys", "Played", "cloth", "gesture", "mode" = "live", "speed" = "70"),
+];

@@ -1,0 +1,136 @@
+"""Fits the models of Rustle Motion's factory materials, and writes their credits.
+
+Usage: motion_factory.py CORPUS
+
+CORPUS holds `softbody/<material>/` and a MANIFEST.tsv with each file's path, licence and author/credit.
+"""
+
+import json
+import sys
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+from corpus import credits
+from measures import RATE, Array, fit, from_onset, load, onsets, stft
+from scipy import optimize, signal
+
+MODELS = Path(__file__).resolve().parent.parent / "models" / "motion"
+SIZE, HOP, COLOURS = 1024, 256, 5
+CENTRES_HZ = np.round(228.8 * (np.geomspace(1, 1 + 20_000 / 228.8, 36) - 1), 1)
+# Most of the recordings are lossy, and stop above this.
+TOP_HZ = 14_500
+# As in plugins/motion/src/factory/materials.rs.
+DECAYS = np.array([400, 120, 40, 14])
+
+
+@dataclass(frozen=True)
+class Crackle:
+    share: float
+    per_s: float
+    spread_db: float
+    decay: float
+
+
+@dataclass(frozen=True)
+class Squeak:
+    share: float = 0
+    hz: float = 300
+    jitter: float = 0.02
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Spectra and decays are fitted to the files of two patterns. The rest is designed."""
+
+    friction: str
+    contacts: str
+    crackle: Crackle
+    flutter_db: float
+    creak_hz: float
+    squeak: Squeak = Squeak()
+    # In dB an octave, on the friction.
+    tilt: float = 0
+
+
+RECIPES = {
+    "cloth": Recipe("cloth/*", "cloth/kenney_cloth[0-9]*", Crackle(0.25, 900, 4, 900), 1.5, 70),
+    "paper": Recipe("paper/*", "paper/kenney_book*", Crackle(0.8, 450, 6, 900), 2, 110),
+    "foil": Recipe("foil/*", "foil/*rattle*", Crackle(0.95, 420, 6, 1100), 1.5, 140),
+    "plastic": Recipe("plastic/*", "plastic/*", Crackle(0.97, 200, 7, 900), 1.5, 160),
+    "rubber": Recipe("rubber/*balloon*", "rubber/*band*", Crackle(0.5, 300, 5, 700), 2, 260, Squeak(0.85, 520, 0.02)),
+    "rope": Recipe("cloth/*", "leather/*", Crackle(0.6, 700, 4, 800), 2, 55, tilt=-2),
+    "ball": Recipe("ball/*", "ball/*bouncing*", Crackle(0.4, 60, 4, 150), 1.5, 180),
+    "clap": Recipe("clap/*", "clap/*", Crackle(0.2, 900, 3, 900), 1.5, 200),
+}
+
+
+def is_held_out(path: Path) -> bool:
+    """Every third file of a material is kept for measuring."""
+    return sorted(path.parent.iterdir()).index(path) % 3 == 2
+
+
+def weights(size: int) -> Array:
+    hz = np.fft.rfftfreq(size, 1 / RATE)
+    return np.array([np.interp(hz, CENTRES_HZ, row) for row in np.eye(len(CENTRES_HZ))]).T
+
+
+def with_top(levels: Array, slope_db: float) -> Array:
+    """Goes on from the last band that the recordings have."""
+    last = int(np.searchsorted(CENTRES_HZ, TOP_HZ)) - 1
+    beyond = np.maximum(np.arange(len(CENTRES_HZ)) - last, 0)
+    return levels[..., np.minimum(np.arange(len(CENTRES_HZ)), last)] + slope_db * beyond
+
+
+def friction(paths: list[Path], tilt: float) -> dict[str, Array]:
+    """Each file counts the same, and only its frames within 25 dB of its loudest."""
+    bands, spectra, strays = weights(SIZE), [], []
+    for path in paths:
+        power = signal.convolve(stft(load(path), SIZE, HOP) ** 2 @ bands, np.ones((4, 1)), "valid", "direct")
+        total = power.sum(1)
+        power, total = (x[total > 0.003 * np.quantile(total, 0.98)] for x in (power, total))
+        shapes = power / total[:, None] / bands.sum(0) * len(bands) + 1e-7
+        spectra.append([10 * np.log10(shapes[half].mean(0)) for half in (total <= np.median(total), total >= np.median(total))])
+        stray = with_top(10 * np.log10(shapes), 0)
+        strays.append(np.cov(stray.T))
+    sizes, ways = np.linalg.eigh(np.mean(strays, 0))
+    mean = with_top(np.mean(spectra, 0), -3) + tilt * np.log2(1 + CENTRES_HZ / 500)
+    mean[:, :2] -= [30, 8]
+    return {"spectra": mean, "colours": (ways * np.sqrt(sizes.clip(0)))[:, ::-1][:, :COLOURS].T}
+
+
+def hit(paths: list[Path]) -> Array:
+    """For each band, the energy in dB that falls at each of the decays."""
+    length, edges = int(0.3 * RATE), (np.array([0, 4, 10, 20, 40, 80, 150, 300]) * RATE / 1000).astype(int)
+    hits = [from_onset(x[max(0, at - 440) :][: 2 * length]) for x in map(load, paths) for at in (onsets(x) or [0])[:8]]
+    rows = []
+    for x in hits:
+        spectrum = np.fft.rfft(fit(x / np.linalg.norm(x[:length]), length), 2 * length)
+        parts = np.fft.irfft(spectrum * np.sqrt(weights(2 * length).T)) ** 2
+        # What a narrow band spreads before the onset belongs to its start.
+        parts[:, 0] += parts[:, -length // 2 :].sum(1)
+        rows.append(np.add.reduceat(parts[:, :length], edges[:-1], 1))
+    shapes = -np.diff(np.exp(-2 * DECAYS * edges[:, None] / RATE), axis=0)
+    fitted = [optimize.nnls(shapes / own[:, None] ** 0.7, own**0.3)[0] for own in np.median(rows, 0) + 1e-12]
+    levels = with_top(10 * np.log10(np.array(fitted).T + 1e-9), -2).T
+    levels[1] -= 10
+    return levels
+
+
+def main(corpus: Path) -> None:
+    lines = ["# Credits for Motion's factory materials", "", "Each holds spectra and decays that were fitted to recordings, and none of their audio.", "", "| material | recordings by |", "|---|---|"]
+    materials = {}
+    for name, recipe in RECIPES.items():
+        rubbed, struck = ([path for path in sorted(corpus.glob(f"softbody/{pattern}")) if not is_held_out(path)] for pattern in (recipe.friction, recipe.contacts))
+        fitted = friction(rubbed, recipe.tilt) | {"hit": hit(struck)}
+        designed = {key: value for key, value in asdict(recipe).items() if key not in ("friction", "contacts", "tilt")}
+        materials[name] = {key: value.round(1).tolist() for key, value in fitted.items()} | designed
+        lines.append(f"| {name} | {'; '.join(credits(corpus, rubbed + struck))} |")
+    (MODELS / "materials.json").write_text(json.dumps({"centres_hz": CENTRES_HZ.tolist(), "materials": materials}, separators=(",", ":")) + "\n")
+    (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]))
