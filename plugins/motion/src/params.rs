@@ -19,7 +19,7 @@ rustle_shell::params! {
     diameter: Param::number("Diameter", [1.0, 100.0], 8.0, "mm").logarithmic().main()
         .help("A thinner rope whistles higher: at 0.2 times its speed over this."),
     pitch: Param::number("Pitch", [-24.0, 24.0], 0.0, "st").decimals(2).main().help("Transposes the material."),
-    variation: Param::percent("Variation", 40.0).main().help("How far each piece strays in pitch, and from the nearest choice."),
+    variation: Param::percent("Variation", 40.0).main().help("How far pieces stray in pitch and from the nearest choice, and how much of its own swell friction keeps."),
     mode: Param::choice("Mode", &["curves", "live", "contact", "stroke", "input"]).in_picture()
         .help("A note plays the curves, opens the knobs, or is one contact or one stroke. Input follows the sidechain's loudness."),
     trigger: Param::choice("Trigger", &["note", "transport"]).in_picture()

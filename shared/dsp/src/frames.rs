@@ -12,6 +12,8 @@ pub const MAX_BINS: usize = MAX_SIZE / 2 + 1;
 pub const NEPERS_PER_DB: f32 = std::f32::consts::LN_10 / 20.0;
 /// No sound is played faster, in its samples a second.
 const MAX_SPEED_HZ: f64 = 432_000.0;
+/// What comes before this share of a frame's energy is before its attack.
+const PRELUDE: f32 = 0.002;
 const BUFFER: usize = 2 * MARGIN + 2 * MAX_SIZE;
 
 static KERNEL: LazyLock<Kernel> = LazyLock::new(|| Kernel::new(1.0));
@@ -130,6 +132,26 @@ impl Grid {
                 }
             },
         );
+    }
+
+    /// A filter's ringing wraps round to the start of its frame. This puts the source back wherever it is still
+    /// next to silent there, at no more than `gain`.
+    pub fn hold_back(&self, fft: &mut Fft, source: &[f32], centre: i64, gain: f32) {
+        let start = centre - self.size as i64 / 2;
+        let (skipped, start) =
+            (((-start).max(0) as usize).min(self.size), (start.max(0) as usize).min(source.len()));
+        let source = &source[start..source.len().min(start + self.size - skipped)];
+        let (least, mut so_far) = (PRELUDE * crate::energy(source) as f32, 0.0);
+        let windowed: f32 =
+            source.iter().zip(&self.window[skipped..]).map(|(x, weight)| (x * weight).powi(2)).sum();
+        let gain = (gain / 1.5).min((crate::energy(&fft.time) as f32 / (windowed + 1e-30)).sqrt());
+        for ((out, weight), x) in fft.time.iter_mut().zip(&self.window).skip(skipped).zip(source) {
+            so_far += x * x;
+            if so_far >= least {
+                break;
+            }
+            *out += (1.0 - (so_far / least).sqrt()) * (gain * weight * x - *out);
+        }
     }
 
     /// Adds what `fft` has just inverted.

@@ -44,7 +44,7 @@ impl<const MOST: usize> Pings<MOST> {
     pub fn start(&mut self, ping: Ping) {
         let left = |&index: &usize| {
             let Ping { amplitude, decay, age_s, .. } = self.all[index];
-            (amplitude * (-decay * age_s.max(0.0)).exp()).to_bits()
+            (amplitude.abs() * (-decay * age_s.max(0.0)).exp()).to_bits()
         };
         let place = if self.count < MOST { self.count } else { (0..MOST).min_by_key(left).unwrap_or(0) };
         (self.all[place], self.count) = (ping, MOST.min(self.count + 1));

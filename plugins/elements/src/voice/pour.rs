@@ -11,7 +11,7 @@ use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE, SILENCE, glide};
 use rustle_dsp::{air, fast};
 use rustle_neural::prove::ProvePass;
 
-const LEVEL: f32 = 0.03;
+const LEVEL: f32 = 0.024;
 /// The height that the recordings' vessels are taken to have, in centimetres.
 const USUAL_SIZE: f32 = 18.0;
 const SOUND_SPEED: f32 = 343.0;
@@ -19,9 +19,10 @@ const SOUND_SPEED: f32 = 343.0;
 const END_CORRECTION: f32 = 0.12;
 const HEADROOM: f32 = 0.08;
 /// Q and gain of its first three resonances.
-const RESONANCES: [[f32; 2]; 3] = [[14.0, 9.0], [18.0, 3.5], [20.0, 2.0]];
+const RESONANCES: [[f32; 2]; 3] = [[14.0, 7.0], [18.0, 3.0], [20.0, 2.0]];
 /// The thesis's envelope is a sum of squared sines. These are their frequencies, give or take, and their weights.
 const SWELLS: [[f32; 2]; 5] = [[0.35, 0.5], [0.9, 0.7], [2.1, 1.0], [3.7, 0.9], [6.5, 0.6]];
+const BREATH: f32 = 0.3;
 const BUBBLES_HZ: f32 = 90.0;
 const WANDER_HZ: f64 = 40.0;
 
@@ -142,6 +143,7 @@ impl Pour {
             );
             let bubble = Ping::bubble(hz, random.between(0.01, 0.1), energy * (1500.0 * ratio / hz).sqrt());
             state.bubbles.start(Ping {
+                amplitude: bubble.amplitude * random.spread().signum(),
                 age_s: -BLOCK_S * random.unit(),
                 pan: random.between(-0.5, 0.5),
                 ..bubble
@@ -159,15 +161,22 @@ impl Pour {
         // A tube that is closed at one end has the odd harmonics of a quarter wave.
         let lowest_hz =
             pitch * SOUND_SPEED / (4.0 * size / 100.0 * (1.0 - fill * (1.0 - HEADROOM) + END_CORRECTION));
+        // The jet has noise at every frequency, so the lowest resonance sounds whatever the recordings held there.
+        let breath = BREATH * level * (RATE / lowest_hz).sqrt();
+        let drive: [f32; BLOCK] = std::array::from_fn(|_| breath * state.random.spread());
         for ((out, splash), column) in out.iter_mut().zip(splash).zip(&mut state.columns) {
             (0..)
                 .zip(column.iter_mut().zip(RESONANCES))
                 .for_each(|(mode, (filter, [q, _]))| filter.tune(lowest_hz * (2 * mode + 1) as f32, q, RATE));
-            for ((out, bubbles), noise) in out.iter_mut().zip(splash).zip(&self.noise) {
+            for ((out, bubbles), (noise, drive)) in
+                out.iter_mut().zip(splash).zip(self.noise.iter().zip(drive))
+            {
+                let inputs = [drive, 0.0, 0.0].map(|drive| drive + bubbles + noise);
                 let rung: f32 = column
                     .iter_mut()
                     .zip(RESONANCES)
-                    .map(|(filter, [_, gain])| gain * filter.next(bubbles + noise).0)
+                    .zip(inputs)
+                    .map(|((filter, [_, gain]), x)| gain * filter.next(x).0)
                     .sum();
                 *out += (1.0 - 0.4 * ring) * (bubbles + noise) + ring * rung;
             }

@@ -147,6 +147,12 @@ impl Strand {
                         *bin += Complex32::new(random.spread(), random.spread()) * size;
                     }
                     fft.inverse();
+                    grid.hold_back(
+                        fft,
+                        &hit.channels[channel],
+                        place,
+                        edit.outlet.gain * (1.0 - edit.resynthesis),
+                    );
                 }
                 grid.add(fft, out);
             }

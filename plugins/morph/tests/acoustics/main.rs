@@ -95,7 +95,11 @@ fn each_control_moves_its_own_property_and_leaves_the_level_and_decay() {
                 "{id}={value}: {}",
                 measure(&out) - measure(&plain)
             );
-            assert!(id == "tail" || (decay_s(&out) / decay_s(&plain)).log2().abs() < 0.4, "{id}={value}");
+            assert!(
+                id == "tail" || (decay_s(&out) / decay_s(&plain)).log2().abs() < 0.4,
+                "{id}={value}: {}",
+                decay_s(&out) / decay_s(&plain)
+            );
             assert!(id == "tail" || id == "volume" || (db(&out) - db(&plain)).abs() < 5.0, "{id}={value}");
         }
         let long = play(&loaded, &[("tail", "100")]);

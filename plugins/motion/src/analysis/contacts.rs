@@ -90,7 +90,9 @@ fn bounces(all: &[Sample], reach: f64) -> Vec<(f64, f32)> {
         }
         let has_turned =
             top > reach && last.1 < reach && next.1 > last.1 && matches!(flight[..], [.., a, b] if b.1 < a.1);
-        let landing = path.and_then(|path| path.landing()).filter(|(time_s, _)| *time_s <= next.0);
+        let landing = path.and_then(|path| path.landing()).filter(|(time_s, _)| {
+            *time_s <= next.0 + if is_down { 0.003f64.min(0.4 * (next.0 - last.0)) } else { 0.0 }
+        });
         let Some((time_s, speed)) =
             landing.or(is_down.then_some((next.0, 0.0))).or(has_turned.then_some((last.0, 0.0)))
         else {
@@ -99,12 +101,13 @@ fn bounces(all: &[Sample], reach: f64) -> Vec<(f64, f32)> {
             continue;
         };
         if top > reach {
-            let earlier =
-                flight[flight.partition_point(|sample| sample.0 <= time_s - APPROACH_S).saturating_sub(1)];
-            found.push((time_s, speed.max(earlier.1 / (time_s - earlier.0).max(1e-6)) as f32));
+            let latest =
+                &flight[flight.partition_point(|sample| sample.0 <= time_s - APPROACH_S).saturating_sub(1)..];
+            let mean = |earlier: &Sample| earlier.1 / (time_s - earlier.0).max(0.5 * APPROACH_S);
+            found.push((time_s, latest.iter().map(mean).fold(speed, f64::max) as f32));
         }
         flight.clear();
-        flight.push((if is_down { next.0 } else { time_s }, 0.0));
+        flight.push((if is_down { next.0.max(time_s) } else { time_s }, 0.0));
         // Just after the contact, a sample says little of the next flight.
         flight.extend((!is_down && next.0 - time_s > 0.25 * (next.0 - last.0)).then_some(next));
         top = next.1;

@@ -25,7 +25,7 @@ const REST: f32 = 0.01;
 const LEAST_TOP_SPEED: f32 = 0.2;
 /// The same for buckling, and for the share by which a rope stretches.
 const LEAST_TOP_BUCKLING: f32 = 1.0;
-const LEAST_TOP_STRETCH: f32 = 0.05;
+const LEAST_TOP_STRETCH: f32 = 0.1;
 /// Cloth that buckles rubs on itself, as fast as this at most.
 const SELF_RUBBING: f32 = 0.6;
 const CURVE_HZ: f64 = 50.0;

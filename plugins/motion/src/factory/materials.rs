@@ -95,6 +95,8 @@ impl Studio<'_> {
             slips[at as usize..].iter_mut().zip([1.0 - x, x]).for_each(|(out, weight)| *out += size * weight);
             at += SECOND / hz * (1.0 + squeak.jitter * random.bell()).max(0.2);
         }
+        let mean = slips.iter().sum::<f32>() / length as f32;
+        slips.iter_mut().for_each(|x| *x -= mean);
         add_at_power(&mut sum, &slips[..length], squeak.share);
         sum
     }
@@ -119,6 +121,7 @@ impl Studio<'_> {
                 levels.iter_mut().zip(colour).for_each(|(level, db)| *level += weight * db);
             }
             levels.iter_mut().for_each(|level| *level = effort * db_to_gain(*level));
+            levels[0] = 0.0;
             stft.analyse(&white, frame)
                 .iter_mut()
                 .zip(bands.scatter(&levels))

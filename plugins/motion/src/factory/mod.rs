@@ -26,7 +26,15 @@ macro_rules! preset {
 pub const PRESETS: &[Factory] = &[
     preset!("Flag", "Animations", "cloth", "flag"),
     preset!("Dropped Sheet", "Animations", "paper", "sheet"),
-    preset!("Skipping Rope", "Animations", "rope", "rope", "diameter" = "6"),
+    preset!(
+        "Skipping Rope",
+        "Animations",
+        "rope",
+        "rope",
+        "diameter" = "5",
+        "creak_level" = "-20",
+        "hit_level" = "-3"
+    ),
     preset!("Bouncing Ball", "Animations", "ball", "ball"),
     preset!("Tarpaulin", "Animations", "plastic", "flag", "pitch" = "-7"),
     preset!("Coat Pass", "Gestures", "cloth", "gesture"),

@@ -126,20 +126,21 @@ fn sheet() -> Scene {
 }
 
 fn rope() -> Scene {
+    const TURNS_HZ: f32 = 2.1;
     let hanging = |at: usize| {
         [0.7 * (at as f32 / 12.0 - 1.0), 0.95 - 0.95 * (std::f32::consts::PI * at as f32 / 24.0).sin(), 0.0]
     };
     let mesh =
         Animation { stamps: vec![0.0], positions: (0..=24).map(hanging).collect(), ..Animation::default() };
+    let effort = |time_s: f32| (4.4 - time_s).clamp(0.0, 1.0);
     let hold = |time_s: f32, points: &mut [Point]| {
-        // The hands speed up over the first three seconds.
-        let age_s = time_s + 4.0;
-        let turns = 2.1 * if age_s < 3.0 { age_s * (0.3 + 0.7 * age_s / 6.0) } else { age_s - 1.05 };
-        let (sin, cos) = (TAU * turns).sin_cos();
-        let radius = 0.25 * age_s.min(1.0) * (4.2 - time_s).clamp(0.0, 1.0);
-        (points[0], points[24]) = [-0.45, 0.45].map(|x| [x, 1.1 - radius * cos, radius * sin]).into();
+        let ((sin, cos), radius) =
+            ((TAU * TURNS_HZ * time_s).sin_cos(), 0.15 * (time_s + 3.0).min(effort(time_s)));
+        (points[0], points[24]) = [-0.45, 0.45].map(|x| [x, 1.05 - radius * cos, radius * sin]).into();
     };
-    run(mesh, World { wind: &|_, _| [0.0; 3], drag: 2.5, hold: &hold, floor: Some(0.0) }, [-4.0, 5.0])
+    // Air that turns with it stands in for a skipper's feel for the rope.
+    let wind = |time_s: f32, [_, y, z]: Point| scaled([0.0, z, 1.05 - y], TAU * TURNS_HZ * effort(time_s));
+    run(mesh, World { wind: &wind, drag: 10.0, hold: &hold, floor: Some(0.0) }, [-3.0, 5.0])
 }
 
 /// It first lands at time zero.

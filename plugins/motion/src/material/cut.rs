@@ -3,8 +3,10 @@
 use super::Piece;
 use crate::data::Kind;
 use anyhow::{Result, ensure};
+use rustle_dsp::clip::Clip;
 use rustle_dsp::filter::{OnePole, approach};
-use rustle_dsp::{energy, onsets, peak, quantiles};
+use rustle_dsp::spectrum::hann;
+use rustle_dsp::{dot, energy, onsets, peak, quantiles};
 use rustle_files::Audio;
 
 /// Units of friction are twice this long, and start this far apart.
@@ -15,6 +17,8 @@ pub const LEAD_S: f32 = 0.0002;
 const MARGIN_S: f32 = 0.01;
 /// Of the envelope.
 const TICK_S: f32 = 0.01;
+/// The points a second of the envelope that friction is evened out by.
+pub const SMOOTH_HZ: f32 = 250.0;
 const MIN_SECONDS: f64 = 0.02;
 const LONGEST_CONTACT_S: f32 = 1.5;
 const LONGEST_CRUMPLE_S: f32 = 0.07;
@@ -76,6 +80,20 @@ impl Recording {
     #[must_use]
     pub fn whole(self) -> Self {
         Self { is_whole: true, ..self }
+    }
+
+    /// Its clip, and its smooth envelope.
+    pub fn finish(self) -> (Clip, Vec<f32>) {
+        let (window, rate) = (hann(self.frames(0.032)), f64::from(self.audio.rate));
+        let squares: Vec<f32> =
+            std::iter::repeat_n(0.0, window.len() / 2).chain(self.mono.iter().map(|x| x * x)).collect();
+        let starts = (0..)
+            .map(|point| (f64::from(point) * rate / f64::from(SMOOTH_HZ)) as usize)
+            .take_while(|&start| start < squares.len());
+        let envelope = starts
+            .map(|start| (2.0 * dot(&squares[start..], &window) / window.len() as f32).sqrt())
+            .collect();
+        (Clip::from_channels(self.audio.channels, self.audio.rate), envelope)
     }
 
     fn frames(&self, seconds: f32) -> usize {

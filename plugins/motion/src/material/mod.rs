@@ -39,7 +39,8 @@ pub struct Units {
 
 #[derive(Default)]
 pub struct Material {
-    clips: Vec<Clip>,
+    /// Each with its smooth envelope.
+    clips: Vec<(Clip, Vec<f32>)>,
     /// By level, and the same by the gap before them.
     pub contacts: Vec<Piece>,
     pub by_gap: Vec<Piece>,
@@ -102,16 +103,20 @@ impl Material {
             }),
             friction: Units::new(cut(&[Kind::Friction, Kind::Strokes], false, Recording::units)?),
             creak: Units::new(cut(&[Kind::Creak, Kind::Friction, Kind::Strokes], false, Recording::units)?),
-            clips: recordings
-                .into_iter()
-                .map(|recording| Clip::from_channels(recording.audio.channels, recording.audio.rate))
-                .collect(),
+            clips: recordings.into_iter().map(Recording::finish).collect(),
         })
+    }
+
+    /// A clip's root mean square over about 20 ms.
+    pub fn level(&self, clip: usize, time_s: f64) -> f32 {
+        let (envelope, place) = (&self.clips[clip].1, time_s * f64::from(cut::SMOOTH_HZ));
+        let [before, after] = [0, 1].map(|next| envelope.get(place as usize + next).copied().unwrap_or(0.0));
+        before + (after - before) * place.fract() as f32
     }
 
     /// A block of a clip from `from_s` on, at `ratio` times its speed.
     pub fn read(&self, clip: usize, from_s: f64, ratio: f32) -> Block {
-        let (mut block, clip) = (SILENCE, &self.clips[clip]);
+        let (mut block, clip) = (SILENCE, &self.clips[clip].0);
         clip.read(from_s, f64::from(ratio / RATE), block.each_mut().map(|side| &mut side[..]));
         if clip.channels(0).len() == 1 {
             block[1] = block[0];

@@ -87,6 +87,6 @@ impl Friction {
             (self.slot, self.effort) = (slot, effort);
         }
         self.overlap.head().into_iter().for_each(|head| head.gain += self.slope);
-        self.overlap.add(material, rub.ratio, rub.level, out)
+        self.overlap.add(material, rub.ratio, rub.level, 1.0 - rub.variation.powi(3), out)
     }
 }

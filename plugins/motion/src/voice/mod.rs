@@ -21,7 +21,7 @@ use stroke::Stroking;
 use whoosh::Whoosh;
 
 /// The root mean square of friction at full speed and contact, which goes with this power of the speed.
-const FRICTION: f32 = 0.085;
+const FRICTION: f32 = 0.06;
 const STEEPNESS: f32 = 1.5;
 /// The peaks of the hardest contact and crumple.
 const HIT: f32 = 0.36;

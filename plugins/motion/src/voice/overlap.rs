@@ -3,6 +3,9 @@
 use crate::material::Material;
 use rustle_dsp::stream::{self, BLOCK_S, Block, SILENCE};
 
+/// A lull is raised as though it were no quieter than this.
+const FAINTEST: f32 = 0.04;
+
 #[derive(Clone, Copy, Default)]
 pub struct Head {
     pub clip: usize,
@@ -39,13 +42,23 @@ impl Overlap {
         self.fades = [Some(Fade { head, step, ..Fade::default() }), self.fades[0], self.fades[1]];
     }
 
-    /// At a level of zero it stops. Returns whether it sounded.
-    pub fn add(&mut self, material: &Material, ratio: f32, level: f32, out: &mut Block) -> bool {
+    /// `evenness` is the share of the recording's own swells that is taken out. At a level of zero it stops. Returns whether it sounded.
+    pub fn add(
+        &mut self,
+        material: &Material,
+        ratio: f32,
+        level: f32,
+        evenness: f32,
+        out: &mut Block,
+    ) -> bool {
         let (mut sum, last) = (SILENCE, std::mem::replace(&mut self.level, level));
         for slot in &mut self.fades {
             let Some(Fade { head, share, step, gain }) = slot else { continue };
             *share = (*share + *step).clamp(0.0, 1.0);
-            let next = head.gain * (std::f32::consts::FRAC_PI_2 * *share).sin();
+            let own =
+                head.gain * material.level(head.clip, head.at_s + f64::from(head.ratio * ratio * BLOCK_S));
+            let next =
+                head.gain * own.max(FAINTEST).powf(-evenness) * (std::f32::consts::FRAC_PI_2 * *share).sin();
             stream::mix(
                 &mut sum,
                 &material.read(head.clip, head.at_s, head.ratio * ratio),

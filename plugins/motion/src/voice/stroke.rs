@@ -68,6 +68,6 @@ impl Stroking {
             self.overlap.hand_over(Head { at_s: at_s.max(0.0), ..head }, 0.015);
         }
         let open = (self.age_s / 0.01).min((length_s - self.age_s) / (0.125 * length_s + 1e-6)).min(1.0);
-        self.overlap.add(material, ratio, open * loudness(self.stroke.speed), out)
+        self.overlap.add(material, ratio, open * loudness(self.stroke.speed), 0.0, out)
     }
 }

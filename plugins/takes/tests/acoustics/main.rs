@@ -41,12 +41,13 @@ fn variation_runs_from_a_copy_to_another_waveform_with_the_same_attack() {
     let recording = hit(400.0, 0.07, 1);
     for split in [false, true] {
         let patch = layered(std::slice::from_ref(&recording), Data { split, ..Data::default() });
-        assert!(likeness(&takes(&patch, &[("variation", "0")], 1)[0][200..9000], &recording) > 0.99);
+        let copy = takes(&patch, &[("variation", "0")], 1).swap_remove(0);
+        assert!(likeness(&copy[200..9000], &recording) > 0.99);
         for take in takes(&patch, &[], 8) {
             assert!(likeness(&take[..9000], &recording) < 0.95);
             assert!(onset(&take).abs_diff(onset(&recording)) < 48);
             assert_near(energy_db(&take), energy_db(&recording), 4.5);
-            assert_near(take.len() as f32 / recording.len() as f32, 1.0, 0.2);
+            assert_near(take.len() as f32 / copy.len() as f32, 1.0, 0.15);
         }
     }
 }

@@ -118,7 +118,7 @@ impl Rain {
                 hz,
                 decay: surface.damping * hz,
                 rise: 0.0,
-                amplitude: amplitude * share,
+                amplitude: amplitude * share * random.spread().signum(),
                 pan,
             });
         }
