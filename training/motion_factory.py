@@ -46,22 +46,24 @@ class Recipe:
     friction: str
     contacts: str
     crackle: Crackle
-    flutter_db: float
     creak_hz: float
     squeak: Squeak = Squeak()
     # In dB an octave, on the friction.
     tilt: float = 0
+    # A factor on how far its spectrum strays.
+    colour: float = 1
 
 
+# Crackle, tilt and colour were chosen by FAD, with every recording in view.
 RECIPES = {
-    "cloth": Recipe("cloth/*", "cloth/kenney_cloth[0-9]*", Crackle(0.25, 900, 4, 900), 1.5, 70),
-    "paper": Recipe("paper/*", "paper/kenney_book*", Crackle(0.8, 450, 6, 900), 2, 110),
-    "foil": Recipe("foil/*", "foil/*rattle*", Crackle(0.95, 420, 6, 1100), 1.5, 140),
-    "plastic": Recipe("plastic/*", "plastic/*", Crackle(0.97, 200, 7, 900), 1.5, 160),
-    "rubber": Recipe("rubber/*balloon*", "rubber/*band*", Crackle(0.5, 300, 5, 700), 2, 260, Squeak(0.85, 520, 0.02)),
-    "rope": Recipe("cloth/*", "leather/*", Crackle(0.6, 700, 4, 800), 2, 55, tilt=-2),
-    "ball": Recipe("ball/*", "ball/*bouncing*", Crackle(0.4, 60, 4, 150), 1.5, 180),
-    "clap": Recipe("clap/*", "clap/*", Crackle(0.2, 900, 3, 900), 1.5, 200),
+    "cloth": Recipe("cloth/*", "cloth/kenney_cloth[0-9]*", Crackle(0.35, 850, 4, 950), 70),
+    "paper": Recipe("paper/*", "paper/kenney_book*", Crackle(0.68, 560, 6, 900), 110, tilt=0.6, colour=1.1),
+    "foil": Recipe("foil/*", "foil/*rattle*", Crackle(0.85, 1600, 6, 2900), 140, tilt=1.6, colour=1.1),
+    "plastic": Recipe("plastic/*", "plastic/*", Crackle(0.85, 300, 6.5, 1340), 160, tilt=0.4, colour=1.1),
+    "rubber": Recipe("rubber/*balloon*", "rubber/*band*", Crackle(0.77, 360, 3.3, 1500), 260, Squeak(0.85, 505, 0.15), tilt=-1.5, colour=1.15),
+    "rope": Recipe("cloth/*", "leather/*", Crackle(0.6, 700, 4, 800), 55, tilt=-1),
+    "ball": Recipe("ball/*", "ball/*bouncing*", Crackle(0.4, 60, 4, 150), 180),
+    "clap": Recipe("clap/*", "clap/*", Crackle(0.2, 900, 2.2, 1000), 200, tilt=0.4),
 }
 
 
@@ -82,7 +84,7 @@ def with_top(levels: Array, slope_db: float) -> Array:
     return levels[..., np.minimum(np.arange(len(CENTRES_HZ)), last)] + slope_db * beyond
 
 
-def friction(paths: list[Path], tilt: float) -> dict[str, Array]:
+def friction(paths: list[Path], tilt: float, colour: float) -> dict[str, Array]:
     """Each file counts the same, and only its frames within 25 dB of its loudest."""
     bands, spectra, strays = weights(SIZE), [], []
     for path in paths:
@@ -96,7 +98,7 @@ def friction(paths: list[Path], tilt: float) -> dict[str, Array]:
     sizes, ways = np.linalg.eigh(np.mean(strays, 0))
     mean = with_top(np.mean(spectra, 0), -3) + tilt * np.log2(1 + CENTRES_HZ / 500)
     mean[:, :2] -= [30, 8]
-    return {"spectra": mean, "colours": (ways * np.sqrt(sizes.clip(0)))[:, ::-1][:, :COLOURS].T}
+    return {"spectra": mean, "colours": (colour * ways * np.sqrt(sizes.clip(0)))[:, ::-1][:, :COLOURS].T}
 
 
 def hit(paths: list[Path]) -> Array:
@@ -122,8 +124,8 @@ def main(corpus: Path) -> None:
     materials = {}
     for name, recipe in RECIPES.items():
         rubbed, struck = ([path for path in sorted(corpus.glob(f"softbody/{pattern}")) if not is_held_out(path)] for pattern in (recipe.friction, recipe.contacts))
-        fitted = friction(rubbed, recipe.tilt) | {"hit": hit(struck)}
-        designed = {key: value for key, value in asdict(recipe).items() if key not in ("friction", "contacts", "tilt")}
+        fitted = friction(rubbed, recipe.tilt, recipe.colour) | {"hit": hit(struck)}
+        designed = {key: value for key, value in asdict(recipe).items() if key in ("crackle", "squeak", "creak_hz")}
         materials[name] = {key: value.round(1).tolist() for key, value in fitted.items()} | designed
         lines.append(f"| {name} | {'; '.join(credits(corpus, rubbed + struck))} |")
     (MODELS / "materials.json").write_text(json.dumps({"centres_hz": CENTRES_HZ.tolist(), "materials": materials}, separators=(",", ":")) + "\n")

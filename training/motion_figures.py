@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from impact_figures import RUSTLE
 from measures import RATE, Array, embedded_distance, envelope_db, fit, listen, load
 from motion_factory import RECIPES, is_held_out
@@ -41,28 +42,42 @@ def filtered_noise(like: list[Array], length: int) -> Array:
     return np.fft.irfft(white * np.sqrt(np.interp(np.fft.rfftfreq(length, 1 / RATE), hz, power)), length)
 
 
+def distances(real: Array, like: list[Array], *materials: list[str | Path]) -> list[float]:
+    """To the recording, from each material that its envelope drives, and last from noise with the spectrum of `like`."""
+    # Friction's level goes with the speed to the power of 1.5.
+    level = envelope(real)
+    made = [*(driven(level ** (2 / 3), *material) for material in materials), level * filtered_noise(like, len(real))]
+    # A short recording goes round, to give the distance more than one frame.
+    heard, *others = (listen([np.resize(x, max(len(x), 3 * RATE))])[1] for x in [real, *made])
+    return [embedded_distance(heard, other)["fad"] for other in others]
+
+
+def second_half(x: Array) -> list[float]:
+    first, second = np.array_split(x, 2)
+    with tempfile.TemporaryDirectory() as scratch:
+        soundfile.write(f"{scratch}/first.wav", first, RATE, "FLOAT")
+        return distances(second[:LONGEST], [first], [f"{scratch}/first.wav"])
+
+
 def main(corpus: Path, names: list[str]) -> bool:
-    print("median FAD   factory  recordings  filtered noise   follows speed")
-    rows, speeds = [], np.interp(np.arange(8 * RATE), np.arange(17) * RATE / 2, np.random.default_rng(1).uniform(0.05, 1, 17))
+    speeds = np.interp(np.arange(8 * RATE), np.arange(17) * RATE / 2, np.random.default_rng(1).uniform(0.05, 1, 17))
+    others, halves, follows = [], [], []
     for name in names:
-        paths = sorted((corpus / "softbody" / name).iterdir())
-        known, own = [path for path in paths if not is_held_out(path)], []
-        like = [load(path) for path in known]
-        for real in (load(path)[:LONGEST] for path in paths if is_held_out(path)):
-            # Friction's level goes with the speed to the power of 1.5.
-            level = envelope(real)
-            made = [driven(level ** (2 / 3), "--set", f"material={name}"), driven(level ** (2 / 3), *known), level * filtered_noise(like, len(real))]
-            # A short recording goes round, to give the distance more than one frame.
-            heard, *others = (listen([np.resize(x, max(len(x), 3 * RATE))])[1] for x in [real, *made])
-            own.append([embedded_distance(heard, other)["fad"] for other in others])
-        level = envelope_db(driven(speeds, "--set", f"material={name}"))
-        follows = np.corrcoef(level, speeds[441::882][: len(level)])[0, 1]
-        rows += [[*fads, follows] for fads in own]
-        print(f"{name:12}{'{:8.0f}{:12.0f}{:16.0f}'.format(*np.median(own, 0))}{follows:16.2f}")
-    factory, recorded, noise, follows = np.array(rows).T
-    print(f"{len(rows)} recordings{np.median(factory):7.0f}{np.median(recorded):12.0f}{np.median(noise):16.0f}")
-    print(f"Nearer than the noise: factory {np.mean(factory < noise):.0%}, recordings {np.mean(recorded < noise):.0%}")
-    return bool(max(np.median(factory), np.median(recorded)) < np.median(noise) and follows.min() >= 0.9)
+        recordings = {path: load(path) for path in sorted((corpus / "softbody" / name).iterdir())}
+        known: list[str | Path] = [path for path in recordings if not is_held_out(path)]
+        like, factory = [recordings[Path(path)] for path in known], f"--set=material={name}"
+        others += [distances(x[:LONGEST], like, [factory], known) for path, x in recordings.items() if is_held_out(path)]
+        halves += [second_half(x) for x in recordings.values() if len(x) > LONGEST]
+        level = envelope_db(driven(speeds, factory))
+        follows.append(np.corrcoef(level, speeds[441::882][: len(level)])[0, 1])
+    passes = min(follows) >= 0.9
+    print(f"Loudness follows speed with r of {min(follows):.2f} to {max(follows):.2f}.")
+    print("the material is                recordings  mean FAD  filtered noise  nearer")
+    for title, rows, column in [("the recording's first half", halves, 0), ("the other recordings", others, 1), ("the factory's", others, 0)]:
+        ours, noise = np.array(rows).T[[column, -1]]
+        print(f"{title:30}{len(rows):11}{ours.mean():10.0f}{noise.mean():16.0f}{np.mean(ours < noise):8.0%}")
+        passes &= ours.mean() < noise.mean()
+    return bool(passes)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed}
 
 static HEAP_CALLS: AtomicUsize = AtomicUsize::new(0);
 static LOCK_CALLS: AtomicUsize = AtomicUsize::new(0);
-static BYTES_IN_USE: AtomicIsize = AtomicIsize::new(0);
+pub static BYTES_IN_USE: AtomicIsize = AtomicIsize::new(0);
 thread_local!(static WATCHED: Cell<bool> = const { Cell::new(false) });
 
 unsafe extern "C" {

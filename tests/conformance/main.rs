@@ -13,17 +13,23 @@ mod load;
 #[cfg(target_os = "linux")]
 mod screen;
 mod signal;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod soak;
 mod state;
 mod time;
 
 use fixture::Subject;
 use libtest_mimic::{Arguments, Trial};
+use std::process::{Command, ExitCode};
+use std::sync::Mutex;
 
 macro_rules! rows {
     ($($(#[$condition:meta])* $row:literal $test:path,)*) => {
         &[$($(#[$condition])* (concat!("row ", $row, " ", stringify!($test)), $test as Test),)*]
     };
 }
+
+const SOAK: &str = "soak";
 
 type Test = fn(&Subject);
 
@@ -69,8 +75,30 @@ const ROWS: &[(&str, Test)] = rows![
     "05" editor::a_dragged_out_take_equals_the_plugin_and_the_command_line,
 ];
 
+/// Much of a row is waiting, so more plugins run at once than there are cores.
+const AT_ONCE: usize = 3;
+
+/// Some rows count the process's threads and memory, so each plugin has a process of its own.
+fn run_apart() -> ExitCode {
+    let left = Mutex::new([fixture::bundle().ids(), vec![SOAK.to_owned()]].concat());
+    let next = || left.lock().unwrap().pop();
+    let run = |filter: String| {
+        let output = Command::new(std::env::current_exe().unwrap()).arg(filter).output().unwrap();
+        print!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        usize::from(!output.status.success())
+    };
+    let failures: usize = std::thread::scope(|scope| {
+        let threads = [0; AT_ONCE].map(|_| scope.spawn(|| std::iter::from_fn(next).map(run).sum::<usize>()));
+        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    });
+    if failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
 #[expect(unsafe_code)]
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
+    if std::env::args().len() == 1 {
+        return run_apart();
+    }
     let scratch = tempfile::tempdir().unwrap();
     // SAFETY: there is no other thread yet.
     unsafe {
@@ -92,7 +120,11 @@ fn main() -> std::process::ExitCode {
             })
         })
     });
-    // Some rows count the process's threads and memory.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    let trials = trials.chain([Trial::test(SOAK, || {
+        soak::all_together_stay_bounded_and_do_not_grow();
+        Ok(())
+    })]);
     let arguments = Arguments { test_threads: Some(1), ..Arguments::from_args() };
     libtest_mimic::run(&arguments, trials.collect()).exit_code()
 }

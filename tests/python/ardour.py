@@ -1,13 +1,17 @@
 """Ardour in a scratch home, with the built VST3 installed."""
 
+import base64
+import itertools
 import os
 import shutil
 import subprocess
 import time
+from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
-from suite import BUNDLE
+import soundfile
+from suite import BUNDLE, RATE, state_of, vstpreset
 
 LUA = next(filter(None, (shutil.which(f"ardour{version}-lua") for version in (7, 8, 9))), None)
 CONFIG = """<Ardour>
@@ -21,6 +25,67 @@ CONFIG = """<Ardour>
       output-channels="2" active="1" use-buffered-io="0" midi-option="1 in, 1 out, Silence" lru="1"/>
   </EngineStates></AudioMIDISetup></Extra>
 </Ardour>"""
+
+
+IDS = itertools.count(90_001)
+
+
+@contextmanager
+def edited(session):
+    """The session's file, for what Lua cannot do without the GUI."""
+    file = session / f"{session.name}.ardour"
+    project = ElementTree.parse(file)
+    yield project
+    project.write(file)
+
+
+def superclocks(project, seconds):
+    return f"a{round(seconds * int(project.find('TempoMap').get('superclocks-per-second')))}"
+
+
+def set_length(session, seconds):
+    with edited(session) as project:
+        span = {"name": "session", "start": "a0", "end": superclocks(project, seconds), "flags": "IsSessionRange"}
+        ElementTree.SubElement(project.find("Locations"), "Location", span | {"id": str(next(IDS)), "locked": "0"})
+
+
+def add_region(project, track, name, kind, span):
+    source = str(next(IDS))
+    ElementTree.SubElement(project.find("Sources"), "Source", {"id": source, "name": name, "type": kind, "flags": "", "origin": ""})
+    region = {"id": str(next(IDS)), "type": kind, "name": track, "source-0": source, "master-source-0": source}
+    playlist = project.find(f"Routes/Route[@name='{track}']").get(f"{kind}-playlist")
+    ElementTree.SubElement(project.find(f"Playlists/Playlist[@id='{playlist}']"), "Region", region | span)
+
+
+def add_notes(session, track, notes):
+    """Puts the first eight seconds of a MIDI file on a track."""
+    notes.save(session / "interchange" / session.name / "midifiles" / f"{track}.mid")
+    with edited(session) as project:
+        add_region(project, track, f"{track}.mid", "midi", {"start": "b0", "length": "b30720@b0"})
+
+
+def add_audio(session, track, samples, start_s):
+    soundfile.write(session / "interchange" / session.name / "audiofiles" / f"{track}.wav", samples, RATE, "FLOAT")
+    with edited(session) as project:
+        length = f"{superclocks(project, len(samples) / RATE)}@{superclocks(project, start_s)}"
+        add_region(project, track, f"{track}.wav", "audio", {"start": "a0", "length": length, "channels": "1"})
+
+
+def set_state(session, track, document):
+    with edited(session) as project:
+        chunk = project.find(f"Routes/Route[@name='{track}']//vst3/chunk")
+        chunk.text = base64.b64encode(vstpreset(base64.b64decode(chunk.text)[8:40], state_of(document))).decode()
+
+
+def automate(session, track, parameter, points):
+    """`points` are seconds, and shares of the parameter's range."""
+    with edited(session) as project:
+        insert = project.find(f"Routes/Route[@name='{track}']/Processor[vst3]")
+        index = insert.find(f"Controllable[@name='{parameter}']").get("parameter")
+        lane = insert.find(f"Automation/AutomationList[@automation-id='parameter-{index}']")
+        lane.set("state", "Play")
+        events = (f"{superclocks(project, time_s)} {value}\n" for time_s, value in points)
+        ElementTree.SubElement(lane, "events").text = "".join(events)
 
 
 class Ardour:
@@ -54,36 +119,44 @@ class Ardour:
     def export(self, session, out):
         self.run([f"{self.version}-export", "-b", "float", "-o", out, session, session.name])
 
-    def insert(self, session, plugin):
-        """Saves a new session with the plugin on a MIDI track named Rustle."""
+    def insert(self, session, midi_tracks, audio_tracks=None):
+        """Saves a new session. Each track is a name, with the name of its plugin."""
+        audio_tracks = audio_tracks or {}
+        additions = [f'add_midi("{track}", find("{plugin}"))' for track, plugin in midi_tracks.items()]
+        additions += [f'add_audio("{track}", find("{plugin}"))' for track, plugin in audio_tracks.items()]
         self.lua(f"""
             create_session("{session}", "{session.name}", 48000)
+            local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
             local function ports(kind, count) return ARDOUR.ChanCount(ARDOUR.DataType(kind), count) end
-            for info in ARDOUR.LuaAPI.list_plugins():iter() do
-                if info.name == "{plugin}" then
-                    -- With strict I/O, an effect would have no more audio outputs than the track has inputs.
-                    local is_strict = info:is_instrument()
-                    Session:new_midi_track(ports("midi", 1), ports("audio", 2), is_strict, info, nil, nil, 1, "Rustle",
-                        ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal, false)
-                end
+            local function find(name)
+                for info in ARDOUR.LuaAPI.list_plugins():iter() do if info.name == name then return info end end
+                error("Ardour did not find " .. name)
             end
-            assert(not Session:route_by_name("Rustle"):isnil(), "Ardour did not find the plugin")
+            local function add_midi(name, info)
+                -- With strict I/O, an effect would have no more audio outputs than the track has inputs.
+                local strict = info:is_instrument()
+                Session:new_midi_track(ports("midi", 1), ports("audio", 2), strict, info, nil, nil, 1, name, last, normal, false)
+            end
+            local function add_audio(name, info)
+                Session:new_audio_track(1, 2, nil, 1, name, last, normal, false)
+                local insert = ARDOUR.LuaAPI.new_plugin(Session, info.unique_id, info.type, "")
+                Session:route_by_name(name):add_processor_by_index(insert, 0, nil, true)
+            end
+            {"; ".join(additions)}
             Session:save_state("", false, false, false, false, false)
             collectgarbage()
             close_session()
         """)
         # Ardour connects a new track to the master bus in the background, and on a busy machine too late.
-        file = session / f"{session.name}.ardour"
-        project = ElementTree.parse(file)
-        for channel in (1, 2):
-            ends = [f"Rustle/audio_out {channel}", f"Master/audio_in {channel}"]
-            for name, other in (ends, ends[::-1]):
-                port = project.find(f".//Port[@name='{name}']")
-                if not len(port):
-                    ElementTree.SubElement(port, "Connection", {"other": other})
-        project.write(file)
+        with edited(session) as project:
+            for track, channel in itertools.product(midi_tracks | audio_tracks, (1, 2)):
+                ends = [f"{track}/audio_out {channel}", f"Master/audio_in {channel}"]
+                for name, other in (ends, ends[::-1]):
+                    port = project.find(f".//Port[@name='{name}']")
+                    if port.find(f"Connection[@other='{other}']") is None:
+                        ElementTree.SubElement(port, "Connection", {"other": other})
 
-    def show(self, screen, session):
+    def show(self, screen, session, track="Rustle"):
         """Opens a session in the GUI with the plugin's editor showing. Returns the main window and the editor's."""
         settings = self.home / ".config" / self.version
         (settings / f".a{self.version[-1]}").touch()
@@ -91,11 +164,11 @@ class Ardour:
         (settings / "instant.xml").write_text("<instant><no-memory-warning/></instant>")
         file = session / f"{session.name}.ardour"
         project = ElementTree.parse(file)
-        route = project.find("Routes/Route[@name='Rustle']")
+        route = project.find(f"Routes/Route[@name='{track}']")
         name = f"P-{route.get('id')}-{route.find('Processor[vst3]').get('id')}"
         windows = ElementTree.SubElement(ElementTree.SubElement(project.getroot(), "Extra"), "UI")
         ElementTree.SubElement(windows, "Window", {"name": name, "visible": "1", "custom-ui": "1"})
         project.write(file)
         program = shutil.which(self.version) or "ardour"
         screen.start([program, "--no-splash", "--no-announcements", file], self.environment)
-        return screen.window(f"{session.name} - Ardour"), screen.window("^Rustle: ")
+        return screen.window(f"{session.name} - Ardour"), screen.window(f"^{track}: ")

@@ -1,58 +1,23 @@
 """Every plugin in a real DAW: inserted, played from a MIDI region, saved, reopened and bounced."""
 
-import base64
 import sys
-from xml.etree import ElementTree
 
 import mido
 import numpy as np
 import pytest
 import soundfile
-from ardour import Ardour
-from suite import RATE, Vst3, difference_db, instrument_id, plugin_names, record, render, state_of, vstpreset
+from ardour import Ardour, add_notes, set_length, set_state
+from suite import RATE, Vst3, difference_db, instrument_id, plugin_names, record, render
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives Debian's Ardour")
+pytestmark = [pytest.mark.daw, pytest.mark.skipif(sys.platform != "linux", reason="drives Debian's Ardour")]
 
 SECONDS = 2
-
-
-def add_notes(session, notes):
-    """Puts a MIDI file on the track, and sets the session's range. Lua can do neither without the GUI."""
-    project = ElementTree.parse(session / "scene.ardour")
-    notes.save(session / "interchange/scene/midifiles/notes.mid")
-    ticks = SECONDS * int(project.find("TempoMap").get("superclocks-per-second"))
-    region = {"name": "notes", "start": "b0", "length": "b7680@b0", "source-0": "9001", "master-source-0": "9001"}
-    for parent, tag, attributes in [
-        ("Sources", "Source", {"id": "9001", "name": "notes.mid", "type": "midi", "flags": "", "origin": ""}),
-        ("Playlists/Playlist", "Region", {"id": "9002", "type": "midi", **region}),
-        (
-            "Locations",
-            "Location",
-            {
-                "id": "9003",
-                "name": "session",
-                "start": "a0",
-                "end": f"a{ticks}",
-                "flags": "IsSessionRange",
-                "locked": "0",
-            },
-        ),
-    ]:
-        ElementTree.SubElement(project.find(parent), tag, attributes)
-    project.write(session / "scene.ardour")
-
-
-def set_state(session, document):
-    project = ElementTree.parse(session / "scene.ardour")
-    chunk = project.find(".//vst3/chunk")
-    chunk.text = base64.b64encode(vstpreset(base64.b64decode(chunk.text)[8:40], state_of(document))).decode()
-    project.write(session / "scene.ardour")
 
 
 @pytest.mark.parametrize("name", plugin_names())
 def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
     ardour, session = Ardour(tmp_path / "user"), tmp_path / "scene"
-    ardour.insert(session, name)
+    ardour.insert(session, {"Rustle": name})
     track = [
         mido.Message(kind, note=60, velocity=velocity, time=ticks)
         for velocity in (100, 60, 120)
@@ -69,8 +34,9 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
     flags = [source, "--midi", tmp_path / "notes.mid"]
     expected = render(tmp_path, instrument_id(name), *flags, "--set", "gain=-6", seconds=SECONDS)[0]
     expected = np.pad(expected, [(0, 0), (latency, 0)])[:, : SECONDS * RATE]
-    add_notes(session, notes)
-    set_state(session, render(tmp_path, instrument_id(name), *flags)[1])
+    add_notes(session, "Rustle", notes)
+    set_length(session, SECONDS)
+    set_state(session, "Rustle", render(tmp_path, instrument_id(name), *flags)[1])
     source.unlink()
 
     facts = ardour.lua(f"""

@@ -6,33 +6,19 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 from xml.etree import ElementTree
 
 import editor
 import pytest
 import soundfile
 from ardour import Ardour
-from desktop import desktop, until
+from desktop import until
 from suite import difference_db, instrument_id, plugin_names
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="drives X11")
+pytestmark = [pytest.mark.daw, pytest.mark.skipif(sys.platform != "linux", reason="drives X11")]
 
 OUT_OF_THE_STRIP = [editor.FIRST_TAKE, (130, 600)]
-UNDER_THE_TRACKS = (500, 520)
-
-
-@pytest.fixture
-def screen():
-    with desktop() as running:
-        yield running
-
-
-@pytest.fixture
-def home(tmp_path, monkeypatch):
-    """Its name needs escaping in a URI."""
-    monkeypatch.setenv("RUSTLE_HOME", str(tmp_path / "my #1 é金 100%"))
-    return Path(os.environ["RUSTLE_HOME"])
+UNDER_THE_TRACKS = (500, 700)
 
 
 def play_a_take(window):
@@ -42,11 +28,9 @@ def play_a_take(window):
         window.do("sleep 1.5")
 
 
-@pytest.mark.parametrize("name", plugin_names())
-def test_a_dragged_take_lands_on_ardours_timeline(name, screen, home, tmp_path):
-    ardour, session = Ardour(tmp_path / "user"), tmp_path / "scene"
-    ardour.insert(session, name)
-    timeline, frame = ardour.show(screen, session)
+def drag_a_take(ardour, screen, session, track, name):
+    """From a plugin's editor onto the timeline. Returns the saved project, the editor, and whether it has changed since."""
+    timeline, frame = ardour.show(screen, session, track)
     window = editor.wait_until_drawn(screen.window(f"^{name}$"))
     timeline.place((0, 0))
     frame.place((1100, 0))
@@ -64,7 +48,13 @@ def test_a_dragged_take_lands_on_ardours_timeline(name, screen, home, tmp_path):
     window.drag(OUT_OF_THE_STRIP, timeline, UNDER_THE_TRACKS)
     until("Ardour to take the file", lambda: is_modified() and screen.ask("find", session, "-name", "*.peak"))
     time.sleep(1)
-    project = save()
+    return save(), window, is_modified
+
+
+def test_a_dragged_take_lands_on_ardours_timeline(screen, home, tmp_path):
+    ardour, session = Ardour(tmp_path / "user"), tmp_path / "scene"
+    ardour.insert(session, {"Rustle": "Rustle Transfer"})
+    project, window, is_modified = drag_a_take(ardour, screen, session, "Rustle", "Rustle Transfer")
 
     (rendered,) = (home / "Renders").iterdir()
     (region,) = project.findall("Playlists/Playlist/Region[@type='audio']")

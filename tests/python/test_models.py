@@ -7,7 +7,7 @@ from suite import difference_db, render, run
 from test_transfer import LIBRARY
 
 
-@pytest.mark.parametrize(("instrument", "setting"), [("steps", "pace=109"), ("knock", "engine=neural"), ("morph", "force=50")])
+@pytest.mark.parametrize(("instrument", "setting"), [("steps", "pace=109"), ("knock", "engine=neural"), ("morph", "force=50"), ("elements", "element=pour")])
 def test_onnx_runtime_gives_the_same_sound_as_rten(instrument, setting, tmp_path, monkeypatch):
     ours = render(tmp_path, instrument, "--set", setting)[0]
     monkeypatch.setenv("RUSTLE_ONNXRUNTIME", str(LIBRARY))

@@ -91,3 +91,11 @@ def test_morph_plays_either_autoencoder(model, flags, folder, tmp_path):
     factory = render(tmp_path, "morph", folder / "0.wav", "--set", "variation=0")[0][0]
     assert np.allclose(plain, factory, atol=1e-5) and decoded.any()
     assert not np.allclose(plain, decoded, atol=1e-3) and not np.array_equal(plain, edited)
+
+
+def test_a_generator_of_takes_trains_exports_and_plays_new_ones(folder, tmp_path):
+    (folder / "2.wav").unlink()
+    result = train("takes", folder, tmp_path / "m.onnx", "--size", "4", "--steps", "20")
+    assert result.returncode == 0, result.stderr
+    first, second = (render(tmp_path, "takes", tmp_path / "m.onnx", "--set", f"take={n}")[0][0] for n in (1, 2))
+    assert first.any() and abs(np.corrcoef(first, second)[0, 1]) < 0.9

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const PROGRAMS: &[&str] = &["rustle", "rustle-standalone"];
+pub const PROGRAMS: &[&str] = &["rustle", "rustle-standalone"];
 
 /// The user's standard folders for CLAP plugins, VST3 plugins and programs.
 fn folders() -> Option<[PathBuf; 3]> {
@@ -43,7 +43,7 @@ pub fn run() -> Result<()> {
 
 /// Copies a file or a folder. Files are renamed into place, since writing over a library that a
 /// running DAW has loaded would crash it.
-fn copy_into(from: &Path, folder: &Path) -> std::io::Result<()> {
+pub fn copy_into(from: &Path, folder: &Path) -> std::io::Result<()> {
     let to = folder.join(from.file_name().unwrap_or_default());
     fs::create_dir_all(folder)?;
     if from.is_dir() {

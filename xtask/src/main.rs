@@ -1,6 +1,7 @@
 //! `cargo xtask`: builds, installs and tests the suite.
 
 mod install;
+mod package;
 mod packages;
 mod python;
 
@@ -12,9 +13,11 @@ const USAGE: &str = "usage: cargo xtask <task>
 
   install       build, install for this user, and render a demo through the installed CLAP
   bundle        build Rustle.clap and Rustle.vst3 into target/bundled
+  package       make a release archive in target/package
   test          set up what the tests need, and run them all
+  soak          play all nine plugins together for ten minutes of audio
   lint          rustfmt, clippy, ruff and mypy
-  bench [ID]    measure speed and memory beside their baselines
+  bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
   python ARGS   run the project's Python environment";
 
@@ -30,6 +33,8 @@ fn task() -> Result<()> {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["install"] => install::run(),
         ["bundle"] => bundle(),
+        ["package"] => package::run(),
+        ["soak"] => soak(),
         ["test"] => test(),
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
@@ -65,7 +70,7 @@ fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-fn cargo(arguments: &str) -> Result<()> {
+fn cargo_command(arguments: &str) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     // These describe xtask itself. Build scripts that watch them would run again for nothing.
     for (name, _) in std::env::vars_os()
@@ -73,12 +78,28 @@ fn cargo(arguments: &str) -> Result<()> {
     {
         command.env_remove(name);
     }
-    run(command.args(arguments.split(' ')).env("CARGO_TARGET_DIR", target()))
+    command.args(arguments.split(' ')).env("CARGO_TARGET_DIR", target());
+    command
+}
+
+fn cargo(arguments: &str) -> Result<()> {
+    run(&mut cargo_command(arguments))
+}
+
+/// Every build names the same crates, so that their dependencies are compiled once.
+const SUITE: &str = "--release --locked --workspace --exclude xtask";
+
+/// Keeps other tasks that install things waiting until it is dropped.
+fn lock(name: &str) -> Result<std::fs::File> {
+    std::fs::create_dir_all(target())?;
+    let file = std::fs::File::create(target().join(name).with_extension("lock"))?;
+    file.lock()?;
+    Ok(file)
 }
 
 fn build() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
-    cargo("build --release --locked --workspace --exclude xtask")
+    cargo(&format!("build {SUITE} --lib --bin rustle --bin rustle-standalone --bin demo"))
 }
 
 fn bundle() -> Result<()> {
@@ -87,14 +108,26 @@ fn bundle() -> Result<()> {
 }
 
 fn test() -> Result<()> {
-    packages::ensure(&[packages::TO_BUILD, packages::TO_TEST, packages::DESKTOP].concat())?;
+    packages::ensure(packages::TO_BUILD)?;
+    let mut python = std::thread::scope(|scope| {
+        let tools = scope.spawn(|| packages::ensure(&[packages::TO_TEST, packages::DESKTOP].concat()).and_then(|()| python::command()));
+        bundle().and(tools.join().expect("installing does not panic"))
+    })?;
+    package::archive()?;
+    cargo(&format!("test {SUITE}"))?;
+    run(python.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "not daw"]))?;
+    run(python::command()?.args(["-m", "pytest", "tests/python", "-m", "daw"]))
+}
+
+fn soak() -> Result<()> {
+    packages::ensure(packages::DESKTOP)?;
     bundle()?;
-    cargo("test --release --locked --workspace --exclude xtask")?;
-    run(python::command()?.args(["-m", "pytest", "tests/python"]))
+    run(cargo_command(&format!("test {SUITE} --test conformance soak")).env("RUSTLE_SOAK_SECONDS", "600"))
 }
 
 fn bench(only: &[&str]) -> Result<()> {
     build()?;
+    cargo(&format!("build {SUITE} --bin bench"))?;
     run(Command::new(built("bench")).args(only).env("RUSTLE_PYTHON", python::command()?.get_program()))
 }
 

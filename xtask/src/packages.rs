@@ -64,7 +64,10 @@ fn missing(packages: &[Package]) -> Vec<&'static str> {
 
 /// Installs the packages that are missing, or fails with their names.
 pub fn ensure(packages: &[Package]) -> Result<()> {
-    let names = missing(packages);
+    if missing(packages).is_empty() {
+        return Ok(());
+    }
+    let (_installing, names) = (crate::lock("packages")?, missing(packages));
     if names.is_empty() {
         return Ok(());
     }

@@ -9,6 +9,7 @@ const REQUIREMENTS: &str = "requirements.txt";
 
 /// Its interpreter, after making the environment if it is missing or out of date.
 pub fn command() -> Result<Command> {
+    let _making = crate::lock("venv")?;
     let folder = target().join("venv");
     let (python, stamp) = (
         folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
@@ -19,7 +20,7 @@ pub fn command() -> Result<Command> {
         run(Command::new(if cfg!(windows) { "python" } else { "python3" })
             .args(["-m", "venv", "--clear"])
             .arg(&folder))?;
-        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement", REQUIREMENTS]))?;
+        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--no-compile", "--requirement", REQUIREMENTS]))?;
         fs::copy(REQUIREMENTS, stamp)?;
     }
     let mut command = Command::new(python);

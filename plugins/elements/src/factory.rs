@@ -39,7 +39,7 @@ pub const PRESETS: &[Factory] = &[
         "gusts" = "70",
         "gain" = "-6"
     ),
-    preset!("Rainstorm", "Rain", "rain", "intensity" = "80", "wind" = "60", "gusts" = "75", "gain" = "-4"),
+    preset!("Rainstorm", "Rain", "rain", "intensity" = "80", "wind" = "60", "gusts" = "60", "gain" = "-4"),
     preset!("Steady Rain", "Rain", "rain"),
     preset!("Drizzle on Leaves", "Rain", "rain", "intensity" = "20", "surface" = "leaves", "gain" = "5"),
     preset!("Rain on a Pond", "Rain", "rain", "intensity" = "40", "surface" = "water", "gain" = "2"),

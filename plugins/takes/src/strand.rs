@@ -154,7 +154,7 @@ impl Strand {
         if age > 0.0 {
             self.ahead +=
                 hop * ((PACE * self.spread * self.pace.advance(progress)).exp() / self.stretch - 1.0);
-            self.ahead = self.ahead.clamp(-0.115 * centre as f32, 0.155 * centre as f32);
+            self.ahead = self.ahead.clamp(-0.105 * centre as f32, 0.145 * centre as f32);
         }
         let place = centre + self.ahead as i64;
         if place - half >= material.frames() as i64 {

@@ -25,8 +25,6 @@ pub struct Grid {
     window: Vec<f32>,
     pub bands: Bands,
     phases: &'static [Frame],
-    /// The bands that are under four bins apart, and under two.
-    narrow: [usize; 2],
 }
 
 /// A transform for each size of [`Grid`].
@@ -55,14 +53,7 @@ impl Grid {
     /// With frames of about `wanted` samples.
     pub fn new(wanted: usize, rate: u32) -> Self {
         let size = SIZES.into_iter().find(|&size| wanted <= size * 3 / 2).unwrap_or(MAX_SIZE);
-        let narrow = [4.0, 2.0].map(|bins| {
-            CENTRES_HZ
-                .windows(2)
-                .take_while(|pair| pair[1] - pair[0] < bins * rate as f32 / size as f32)
-                .count()
-        });
         Self {
-            narrow,
             size,
             rate,
             window: hann(size),
@@ -105,14 +96,7 @@ impl Grid {
 
     /// A filter with these gains, turned by `turns` at every frequency. It has minimum phase, so nothing comes before an attack.
     pub fn filter(&self, gains_db: &Frame, turns: f32, outlet: Outlet, out: &mut [Complex32]) {
-        let mut nepers = gains_db.map(|db| db * NEPERS_PER_DB);
-        // Detail of a few bins would ring for longer than a frame, and wrap round to its start.
-        for bands in self.narrow {
-            let rough = nepers;
-            (1..bands).for_each(|band| {
-                nepers[band] = 0.25 * (rough[band - 1] + rough[band + 1]) + 0.5 * rough[band]
-            });
-        }
+        let nepers = gains_db.map(|db| db * NEPERS_PER_DB);
         vectorised(
             Arch::new(),
             #[inline(always)]

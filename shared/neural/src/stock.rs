@@ -49,7 +49,7 @@ pub fn fire() -> Result<[Vec<f32>; 2]> {
     });
     for (batch, rows) in rows.chunks(32).enumerate() {
         pass.forward(&net, rows);
-        for (frame, amplitudes) in (32 * batch..).zip(pass.amplitudes.chunks(noise_bands::BANDS)) {
+        for (frame, amplitudes) in (32 * batch..).take(rows.len()).zip(pass.amplitudes.chunks(noise_bands::BANDS)) {
             for (carriers, out) in &mut noises {
                 synth.add(
                     carriers,

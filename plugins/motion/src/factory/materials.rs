@@ -15,6 +15,7 @@ const SIZE: usize = 1024;
 const HOP: usize = 256;
 /// Of the parts that a contact's bands are fitted with, in 1/s.
 const DECAYS: [f32; 4] = [400.0, 120.0, 40.0, 14.0];
+const FLUTTER_DB: f32 = 1.5;
 const PARTIALS_PER_BAND: usize = 5;
 
 #[derive(Deserialize)]
@@ -28,7 +29,6 @@ struct Model {
     /// In dB a hertz by band, for friction that is soft and hard, and then the main ways in which it strays from those.
     spectra: [Vec<f32>; 2],
     colours: Vec<Vec<f32>>,
-    flutter_db: f32,
     crackle: Crackle,
     squeak: Squeak,
     creak_hz: f32,
@@ -110,7 +110,7 @@ impl Studio<'_> {
             (0..=model.colours.len()).map(|_| Wander::new(Random::new(self.random.bits()))).collect();
         for frame in 0..stft.frames(white.len()) {
             let effort = effort((frame * HOP) as f32 / white.len() as f32).clamp(0.0, 1.0);
-            let flutter_db = model.flutter_db * wanders[0].advance(0.4);
+            let flutter_db = FLUTTER_DB * wanders[0].advance(0.4);
             let mut levels: Vec<f32> = model.spectra[0]
                 .iter()
                 .zip(&model.spectra[1])

@@ -6,8 +6,8 @@ use crate::pings::{Ping, Pings};
 use crate::random::Random;
 use crate::stream::{BLOCK_S, Block, RATE};
 
-const BED_LEVEL: f32 = 0.011;
-const DROP_LEVEL: f32 = 0.035;
+const BED_LEVEL: f32 = 0.0105;
+const DROP_LEVEL: f32 = 0.028;
 /// Near drops a second, at half intensity.
 const DROPS_HZ: f32 = 330.0;
 /// The bed's bands are an octave apart from here.
@@ -31,13 +31,14 @@ struct Surface {
 }
 
 const DRY: (f32, [f32; 2], f32) = (0.0, [1.0; 2], 1.0);
+/// The ground's constants were chosen by its FAD to public recordings of rain. The others are designed.
 const ALL: [Surface; 5] = [
     Surface {
-        bed_db: [-11.0, -8.0, -6.0, -4.0, -1.5, 0.0, -0.5, -4.0, -12.0],
-        hz: [900.0, 9000.0],
-        damping: 0.7,
+        bed_db: [-9.0, -1.5, -4.5, 0.7, 0.0, 0.3, 3.3, -1.3, -9.0],
+        hz: [1000.0, 4300.0],
+        damping: 0.63,
         spatter: 2,
-        bubbles: 0.05,
+        bubbles: 0.075,
         ringing: DRY,
     },
     Surface {
@@ -107,9 +108,9 @@ impl Rain {
         let random = &mut self.random;
         // Most drops are small or far, and a large one sounds lower.
         let (weight, pan, age_s) =
-            (random.unit().powi(3), random.between(-0.95, 0.95), -BLOCK_S * random.unit());
+            (random.unit().powi(6), random.between(-0.95, 0.95), -BLOCK_S * random.unit());
         let (amplitude, pitch) =
-            (level * (2.0 * weight).exp() * random.between(0.2, 1.0), pitch / (size * (1.0 + 0.4 * weight)));
+            (level * (2.15 * weight).exp() * random.between(0.2, 1.0), pitch / (size * (1.0 + 0.4 * weight)));
         for splash in 0..=surface.spatter {
             let hz = (pitch * random.among(surface.hz)).min(17e3);
             let (late_s, share) = if splash == 0 { (0.0, 1.0) } else { (0.0015 * random.wait(), 0.45) };
@@ -158,7 +159,7 @@ impl Rain {
         let bands = [0, 1].map(|side| {
             let mut bands = [Band::SILENT; BANDS];
             for (octave, (band, db)) in bands.iter_mut().zip(surface.bed_db).enumerate() {
-                let patter = 0.16 * curve(2 + 2 * octave + side, 40.0 + 12.0 * octave as f64);
+                let patter = 0.22 * curve(2 + 2 * octave + side, 40.0 + 12.0 * octave as f64);
                 *band = Band {
                     hz: LOWEST_HZ * (1 << octave) as f32 * pitch / size,
                     q: 0.9,

@@ -5,9 +5,9 @@ use super::{Band, Bank, loudness};
 use crate::random::Random;
 use crate::stream::{BLOCK_S, Block};
 
-const LEVEL: f32 = 0.045;
+const LEVEL: f32 = 0.034;
 /// How often each size of gust comes, and its share of the speed's logarithm.
-const GUSTS: [(f64, f32); 4] = [(0.09, 0.26), (0.27, 0.24), (0.8, 0.11), (2.6, 0.04)];
+const GUSTS: [(f64, f32); 4] = [(0.09, 0.2), (0.27, 0.3), (0.8, 0.2), (2.6, 0.075)];
 /// The time that a gust takes from left to right.
 const CROSSING_S: f64 = 0.55;
 /// At the usual speed: hertz, Q and level.

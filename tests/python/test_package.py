@@ -1,0 +1,42 @@
+"""The release archive, unpacked away from the checkout."""
+
+import os
+import subprocess
+import tarfile
+
+import numpy as np
+import pedalboard
+import pytest
+import soundfile
+from suite import ROOT, RUSTLE, TARGET, instrument_id, plugin_names
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    (archive,), folder = (TARGET / "package").glob("*.tar.gz"), tmp_path_factory.mktemp("release")
+    with tarfile.open(archive) as tar:
+        tar.extractall(folder, filter="data")
+    return next(folder.iterdir())
+
+
+def test_it_has_the_bundles_the_programs_and_every_licence_and_credit(unpacked):
+    assert pedalboard.VST3Plugin.get_plugin_names_for_file(str(unpacked / "Rustle.vst3")) == plugin_names()
+    assert {"Rustle.clap", "LICENSE-MIT", RUSTLE.name, f"rustle-standalone{RUSTLE.suffix}"} <= set(os.listdir(unpacked))
+    assert sorted(path.parent.name for path in unpacked.glob("models/*/CREDITS.md")) == sorted(os.listdir(ROOT / "models"))
+    terms = (unpacked / "DEPENDENCIES.txt").read_text(encoding="utf-8")
+    assert all(words in terms for words in ("symphonia v", "Mozilla Public License", "nice-plug v", "SIL OPEN FONT LICENSE"))
+
+
+@pytest.mark.parametrize("instrument", map(instrument_id, plugin_names()))
+def test_every_preset_plays_at_a_usual_level_with_no_offset_and_a_whole_tail(instrument, unpacked, tmp_path):
+    def rustle(*arguments):
+        return subprocess.check_output([unpacked / RUSTLE.name, *arguments], cwd=tmp_path, encoding="utf-8")
+
+    names, faults = rustle("presets", instrument).splitlines(), []
+    for name in names:
+        rustle("render", instrument, "--preset", name, "-o", "out.wav", "--bits", "32f")
+        audio = soundfile.read(tmp_path / "out.wav")[0]
+        peak, offset, end = (20 * np.log10(np.abs(x).max() + 1e-15) for x in (audio, audio.mean(0), audio[-64:]))
+        if not (-18 <= peak <= -3 and offset < peak - 45 and end < -70):
+            faults.append(f"{name}: peak {peak:.1f}, offset {offset:.0f}, end {end:.0f} dB")
+    assert len(names) >= 8 and not faults
