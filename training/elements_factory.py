@@ -21,7 +21,9 @@ def main(corpus: Path, seconds: str) -> None:
     credit = "; ".join(credits(corpus, pours))
     flags = ["--seconds", seconds, "--name", "Pour", "--credits", credit]
     subprocess.run([RUSTLE, "learn", "elements", *pours, "-o", MODELS / "pour.onnx", *flags], check=True)
-    (MODELS / "CREDITS.md").write_text(f"# Credits for Elements' factory pour\n\nIt was trained on {len(pours)} recordings by {credit}.\n")
+    (MODELS / "CREDITS.md").write_text(
+        f"# Credits for Elements' factory pour\n\nIt was trained on {len(pours)} recordings by {credit}.\n"
+    )
 
 
 if __name__ == "__main__":

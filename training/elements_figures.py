@@ -30,7 +30,9 @@ def plain(kind: str) -> Array:
     random, time = np.random.default_rng(0), np.arange(SECONDS * RATE) / RATE
 
     def band(low_hz: float, high_hz: float) -> Array:
-        x = signal.sosfilt(signal.butter(1, [low_hz, high_hz], "bandpass", fs=RATE, output="sos"), random.standard_normal(len(time)))
+        x = signal.sosfilt(
+            signal.butter(1, [low_hz, high_hz], "bandpass", fs=RATE, output="sos"), random.standard_normal(len(time))
+        )
         return x / x.std()
 
     def swell(hz: float, depth: float) -> Array:
@@ -41,7 +43,9 @@ def plain(kind: str) -> Array:
     if kind == "fan":
         return (band(100, 250) + 0.6 * band(400, 800) + 0.3 * band(1500, 2500)) * swell(20, 0.6)
     snap = band(1500, 3500)[: RATE // 20] * np.exp(-250 * time[: RATE // 20])
-    return (band(500, 6000) + 4 * signal.fftconvolve(1.0 * (random.random(len(time)) < 15 / RATE), snap, "same")) * swell(0.1, 0.2)
+    return (
+        band(500, 6000) + 4 * signal.fftconvolve(1.0 * (random.random(len(time)) < 15 / RATE), snap, "same")
+    ) * swell(0.1, 0.2)
 
 
 def heard(paths: list[Path]) -> Array:
@@ -59,7 +63,9 @@ def main(corpus: Path) -> bool:
         fads = [embedded_distance(own, embedded)["fad"] for own in real]
         patch = embedded_distance(real[index], listen([plain(kind)])[1])["fad"]
         print(f"{kind:12}" + "".join(f"{fad:7.0f}" for fad in fads) + f"{patch:25.0f}   {', '.join(top)}")
-        passes &= fads[index] == min(fads) < patch and (kind != "rain" or any("Rain" in name or "Water" in name for name in top))
+        passes &= fads[index] == min(fads) < patch and (
+            kind != "rain" or any("Rain" in name or "Water" in name for name in top)
+        )
     return bool(passes)
 
 

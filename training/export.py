@@ -33,7 +33,9 @@ def refuse_if_too_large(module: torch.nn.Module) -> None:
         sys.exit(f"the model would take {megabytes:.0f} MB, and Rustle loads at most {LIMIT_MB}; lower --size")
 
 
-def assert_computes(model: onnx.ModelProto, inputs: Mapping[str, torch.Tensor], outputs: Mapping[str, torch.Tensor]) -> None:
+def assert_computes(
+    model: onnx.ModelProto, inputs: Mapping[str, torch.Tensor], outputs: Mapping[str, torch.Tensor]
+) -> None:
     """ONNX Runtime must make of the file what PyTorch makes of the weights. Inputs that are left out are zero."""
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
@@ -41,7 +43,10 @@ def assert_computes(model: onnx.ModelProto, inputs: Mapping[str, torch.Tensor], 
     onnx.checker.check_model(model, full_check=True)
     session = onnxruntime.InferenceSession(model.SerializeToString())
     free = len(next(iter(inputs.values())))
-    fed = {port.name: np.zeros([free if isinstance(size, str) else size for size in port.shape], "f") for port in session.get_inputs()}
+    fed = {
+        port.name: np.zeros([free if isinstance(size, str) else size for size in port.shape], "f")
+        for port in session.get_inputs()
+    }
     results = session.run(list(outputs), fed | {name: x.cpu().numpy() for name, x in inputs.items()})
     for ours, theirs in zip(outputs.values(), results, strict=True):
         if not np.linalg.norm(ours.cpu().numpy() - theirs) <= 0.01 * np.linalg.norm(theirs):
@@ -49,7 +54,9 @@ def assert_computes(model: onnx.ModelProto, inputs: Mapping[str, torch.Tensor], 
 
 
 @torch.no_grad()
-def to_onnx(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], outputs: list[str], axis: int = 0) -> onnx.ModelProto:
+def to_onnx(
+    module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], outputs: list[str], axis: int = 0
+) -> onnx.ModelProto:
     """With any size along `axis`. Constants become tensors, and parameters take 16 bits."""
     module, file = copy.deepcopy(module).cpu().eval(), io.BytesIO()
     for x in module.parameters():
@@ -83,5 +90,7 @@ def to_onnx(module: torch.nn.Module, inputs: Mapping[str, torch.Tensor], outputs
     del graph.node[:]
     graph.node.extend(nodes)
     results = module(*examples)
-    assert_computes(model, inputs, dict(zip(outputs, results if isinstance(results, tuple) else [results], strict=True)))
+    assert_computes(
+        model, inputs, dict(zip(outputs, results if isinstance(results, tuple) else [results], strict=True))
+    )
     return model

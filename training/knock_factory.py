@@ -46,7 +46,9 @@ SOFTENED_HZ = {"metal": (40, 900), "glass": (150, 1800)}
 
 
 def main(corpus: Path, steps: str) -> None:
-    names = credits(corpus, (path for patterns in DOORS.values() for pattern in patterns for path in corpus.glob(pattern)))
+    names = credits(
+        corpus, (path for patterns in DOORS.values() for pattern in patterns for path in corpus.glob(pattern))
+    )
     with tempfile.TemporaryDirectory() as scratch:
         for door, patterns in DOORS.items():
             Path(scratch, door).mkdir()

@@ -88,7 +88,10 @@ class Rotated(nn.Module):
         super().__init__()
         self.encoder, self.decoder = net.encoder, net.decoder
         self.onto, self.back = nn.Conv1d(2 * len(axes), len(axes), 1), nn.Conv1d(len(axes), len(axes), 1)
-        self.onto.weight.data, self.onto.bias = functional.pad(axes, (0, len(axes)))[..., None], nn.Parameter(-axes @ mean)
+        self.onto.weight.data, self.onto.bias = (
+            functional.pad(axes, (0, len(axes)))[..., None],
+            nn.Parameter(-axes @ mean),
+        )
         self.back.weight.data, self.back.bias = axes.T.contiguous()[..., None], nn.Parameter(mean)
 
     def forward(self, sound: Tensor, latent: Tensor) -> tuple[Tensor, Tensor]:

@@ -58,9 +58,14 @@ def encode(corpus: Path) -> None:
 
     session, tensors = onnxruntime.InferenceSession(MODELS / "autoencoder.onnx"), []
     for name, (pattern, seconds) in SOUNDS.items():
-        takes = [torch.tensor(fit(from_onset(load(path)), int(seconds * RATE))).float() for path in sorted(corpus.glob(pattern))]
+        takes = [
+            torch.tensor(fit(from_onset(load(path)), int(seconds * RATE))).float()
+            for path in sorted(corpus.glob(pattern))
+        ]
         frames = [scaled(frames_db(Bands(), take))[None].numpy() for take in takes]
-        latents = [session.run(["encoded"], {"sound": x, "latent": np.zeros((1, LATENT, 1), "f")})[0][0] for x in frames]
+        latents = [
+            session.run(["encoded"], {"sound": x, "latent": np.zeros((1, LATENT, 1), "f")})[0][0] for x in frames
+        ]
         tensors.append(onnx.numpy_helper.from_array(np.mean(latents, 0).astype(np.float16), name))
     onnx.save(onnx.helper.make_model(onnx.helper.make_graph([], "latents", [], [], tensors)), MODELS / "latents.onnx")
 

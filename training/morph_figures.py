@@ -33,14 +33,34 @@ def properties(x: Array) -> Array:
     decay = (left > left[0] * 10**-2.5).sum() - (left > left[0] * 10**-0.5).sum()
     first, level = ((x[: RATE * ms // 1000] ** 2).sum() for ms in (5, 50))
     low, centroid = spectrum[hz < 250].sum() / spectrum[hz >= 250].sum(), np.average(hz, weights=spectrum**0.5)
-    return np.array([10 * flatness, 10 * np.log10(level), np.log2(decay), 10 * np.log10(low), np.log2(centroid), 10 * np.log10(first / level)])
+    return np.array(
+        [
+            10 * flatness,
+            10 * np.log10(level),
+            np.log2(decay),
+            10 * np.log10(low),
+            np.log2(centroid),
+            10 * np.log10(first / level),
+        ]
+    )
 
 
 def renders(path: Path) -> list[Array]:
     with tempfile.TemporaryDirectory() as scratch:
         out, results = Path(scratch, "out.wav"), []
         for setting in SETTINGS:
-            flags = ["--rate", str(RATE), "--bits", "32f", "--set", "variation=0", "--set", "gain=-12", "--set", setting]
+            flags = [
+                "--rate",
+                str(RATE),
+                "--bits",
+                "32f",
+                "--set",
+                "variation=0",
+                "--set",
+                "gain=-12",
+                "--set",
+                setting,
+            ]
             subprocess.run([RUSTLE, "render", "morph", path, "-o", out, *flags], check=True)
             results.append(load(out))
         return results
@@ -51,8 +71,13 @@ def main(corpus: Path, every: int) -> bool:
     paths = [path for path in paths if len(x := load(path)) < 6 * RATE and len(onsets(x)) == 1]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         sources, played = [load(path) for path in paths], list(pool.map(renders, paths))
-    plain, decoded = ([hit_distance(source, own[index]) for source, own in zip(sources, played, strict=True)] for index in (0, 1))
-    print(f"{len(paths)} hits. Unedited: median {np.median(plain):.2f} dB, worst {max(plain):.2f}.", end=" ")
+    plain, decoded = (
+        [hit_distance(source, own[index]) for source, own in zip(sources, played, strict=True)] for index in (0, 1)
+    )
+    print(
+        f"{len(paths)} hits. Unedited: median {np.median(plain):.2f} dB, {np.mean(np.array(plain) <= 0.5):.0%} within 0.5.",
+        end=" ",
+    )
     figures = distance([from_onset(x)[:RATE] for x in sources], [own[1][:RATE] for own in played])
     print(f"Decoder: median {np.median(decoded):.2f} dB, FAD {figures['fad']:.1f}, MMD {figures['mmd']:.1f}")
     changes = np.array([[properties(x) - properties(own[0]) for x in own[2:]] for own in played])
@@ -60,8 +85,13 @@ def main(corpus: Path, every: int) -> bool:
     passes = np.median(plain) <= 0.5 and np.median(decoded) <= 5
     for index, setting in enumerate(SETTINGS[2:]):
         own = changes[:, index, index // 2] * (1 if index % 2 else -1)
-        medians = "".join(f"{x:{len(name) + 2}.1f}" for x, name in zip(np.median(changes[:, index], 0), PROPERTIES, strict=True))
-        print(f"{setting:14}{np.mean(own > 0):9.0%}{medians}", f"  by an octave: {np.mean(own >= 1):.0%}" * ("tail" in setting))
+        medians = "".join(
+            f"{x:{len(name) + 2}.1f}" for x, name in zip(np.median(changes[:, index], 0), PROPERTIES, strict=True)
+        )
+        print(
+            f"{setting:14}{np.mean(own > 0):9.0%}{medians}",
+            f"  by an octave: {np.mean(own >= 1):.0%}" * ("tail" in setting),
+        )
         passes &= np.mean(own > 0) >= 0.9 and ("tail" not in setting or np.median(own) >= 1)
     return bool(passes)
 

@@ -26,7 +26,11 @@ class Half(nn.Module):
         super().__init__()
         self.linear = nn.Conv1d(inputs, outputs, 1)
         self.rest = nn.Sequential(
-            nn.Conv1d(inputs, size, 1), nn.LeakyReLU(0.1), nn.Conv1d(size, size, 1), nn.LeakyReLU(0.1), nn.Conv1d(size, outputs, 1)
+            nn.Conv1d(inputs, size, 1),
+            nn.LeakyReLU(0.1),
+            nn.Conv1d(size, size, 1),
+            nn.LeakyReLU(0.1),
+            nn.Conv1d(size, outputs, 1),
         )
 
     def forward(self, x: Tensor) -> Tensor:
@@ -56,7 +60,9 @@ class Trainer:
         self.bands, frames, chances = Bands().to(device), [], []
         for audio in (from_onset(load(path))[: SECONDS * RATE] for path in files(folder)):
             for speed in SPEEDS if audio.any() else []:
-                db = frames_db(self.bands, torch.tensor(signal.resample_poly(audio, *speed), dtype=torch.float32, device=device))
+                db = frames_db(
+                    self.bands, torch.tensor(signal.resample_poly(audio, *speed), dtype=torch.float32, device=device)
+                )
                 # Each sound counts for about as much, and its quiet frames for less.
                 heed = (db.amax(0) + RANGE_DB + 5).square()
                 frames.append(db.T)

@@ -20,6 +20,7 @@ SIZE, HOP, COLOURS = 1024, 256, 5
 CENTRES_HZ = np.round(228.8 * (np.geomspace(1, 1 + 20_000 / 228.8, 36) - 1), 1)
 # Most of the recordings are lossy, and stop above this.
 TOP_HZ = 14_500
+SHAPE_HZ = [100, 500, 2000, 8000]
 # As in plugins/motion/src/factory/materials.rs.
 DECAYS = np.array([400, 120, 40, 14])
 
@@ -47,23 +48,35 @@ class Recipe:
     contacts: str
     crackle: Crackle
     creak_hz: float
-    squeak: Squeak = Squeak()
-    # In dB an octave, on the friction.
-    tilt: float = 0
+    # In dB on the friction at each of SHAPE_HZ, and in dB an octave on soft friction alone.
+    shape: tuple[float, ...]
+    softening: float = 0
     # A factor on how far its spectrum strays.
     colour: float = 1
+    squeak: Squeak = Squeak()
 
 
-# Crackle, tilt and colour were chosen by FAD, with every recording in view.
+# But for the rope's, crackle, shape, softening and colour were chosen by FAD to the recordings that are not held out.
 RECIPES = {
-    "cloth": Recipe("cloth/*", "cloth/kenney_cloth[0-9]*", Crackle(0.35, 850, 4, 950), 70),
-    "paper": Recipe("paper/*", "paper/kenney_book*", Crackle(0.68, 560, 6, 900), 110, tilt=0.6, colour=1.1),
-    "foil": Recipe("foil/*", "foil/*rattle*", Crackle(0.85, 1600, 6, 2900), 140, tilt=1.6, colour=1.1),
-    "plastic": Recipe("plastic/*", "plastic/*", Crackle(0.85, 300, 6.5, 1340), 160, tilt=0.4, colour=1.1),
-    "rubber": Recipe("rubber/*balloon*", "rubber/*band*", Crackle(0.77, 360, 3.3, 1500), 260, Squeak(0.85, 505, 0.15), tilt=-1.5, colour=1.15),
-    "rope": Recipe("cloth/*", "leather/*", Crackle(0.6, 700, 4, 800), 55, tilt=-1),
-    "ball": Recipe("ball/*", "ball/*bouncing*", Crackle(0.4, 60, 4, 150), 180),
-    "clap": Recipe("clap/*", "clap/*", Crackle(0.2, 900, 2.2, 1000), 200, tilt=0.4),
+    "cloth": Recipe(
+        "cloth/*", "cloth/kenney_cloth[0-9]*", Crackle(0.35, 850, 4, 950), 70, (-0.9, -5.2, -7.5, 5.1), 0.5
+    ),
+    "paper": Recipe("paper/*", "paper/kenney_book*", Crackle(0.85, 455, 6, 900), 110, (0.2, 0.2, -1.2, 5.5), -1.3, 1.1),
+    "foil": Recipe("foil/*", "foil/*rattle*", Crackle(0.88, 4500, 6, 3900), 140, (-0.2, -1.9, 4, 12.5), 0, 1.1),
+    "plastic": Recipe("plastic/*", "plastic/*", Crackle(0.55, 250, 6.5, 1800), 160, (-7, -0.1, 0.5, -2.7), -1.8, 1.8),
+    "rubber": Recipe(
+        "rubber/*balloon*",
+        "rubber/*band*",
+        Crackle(0.44, 770, 3.3, 1700),
+        260,
+        (-3.8, -1.1, -3.4, -11.2),
+        0,
+        1.15,
+        Squeak(0.85, 505, 0.15),
+    ),
+    "rope": Recipe("cloth/*", "leather/*", Crackle(0.6, 700, 4, 800), 55, (-3, 0, -1, -4)),
+    "ball": Recipe("ball/*", "ball/*bouncing*", Crackle(0.31, 60, 4, 150), 180, (0, -0.4, -5.4, -6.7)),
+    "clap": Recipe("clap/*", "clap/*", Crackle(0.2, 320, 2.2, 830), 200, (0.1, -1.1, 3.5, -0.6), 0.5, 0.53),
 }
 
 
@@ -84,7 +97,7 @@ def with_top(levels: Array, slope_db: float) -> Array:
     return levels[..., np.minimum(np.arange(len(CENTRES_HZ)), last)] + slope_db * beyond
 
 
-def friction(paths: list[Path], tilt: float, colour: float) -> dict[str, Array]:
+def friction(paths: list[Path], recipe: Recipe) -> dict[str, Array]:
     """Each file counts the same, and only its frames within 25 dB of its loudest."""
     bands, spectra, strays = weights(SIZE), [], []
     for path in paths:
@@ -92,13 +105,16 @@ def friction(paths: list[Path], tilt: float, colour: float) -> dict[str, Array]:
         total = power.sum(1)
         power, total = (x[total > 0.003 * np.quantile(total, 0.98)] for x in (power, total))
         shapes = power / total[:, None] / bands.sum(0) * len(bands) + 1e-7
-        spectra.append([10 * np.log10(shapes[half].mean(0)) for half in (total <= np.median(total), total >= np.median(total))])
+        spectra.append(
+            [10 * np.log10(shapes[half].mean(0)) for half in (total <= np.median(total), total >= np.median(total))]
+        )
         stray = with_top(10 * np.log10(shapes), 0)
         strays.append(np.cov(stray.T))
     sizes, ways = np.linalg.eigh(np.mean(strays, 0))
-    mean = with_top(np.mean(spectra, 0), -3) + tilt * np.log2(1 + CENTRES_HZ / 500)
+    mean = with_top(np.mean(spectra, 0), -3) + np.interp(np.log(CENTRES_HZ + 1), np.log(SHAPE_HZ), recipe.shape)
+    mean[0] += recipe.softening * np.log2(1 + CENTRES_HZ / 500)
     mean[:, :2] -= [30, 8]
-    return {"spectra": mean, "colours": (colour * ways * np.sqrt(sizes.clip(0)))[:, ::-1][:, :COLOURS].T}
+    return {"spectra": mean, "colours": (recipe.colour * ways * np.sqrt(sizes.clip(0)))[:, ::-1][:, :COLOURS].T}
 
 
 def hit(paths: list[Path]) -> Array:
@@ -120,15 +136,27 @@ def hit(paths: list[Path]) -> Array:
 
 
 def main(corpus: Path) -> None:
-    lines = ["# Credits for Motion's factory materials", "", "Each holds spectra and decays that were fitted to recordings, and none of their audio.", "", "| material | recordings by |", "|---|---|"]
+    lines = [
+        "# Credits for Motion's factory materials",
+        "",
+        "Each holds spectra and decays that were fitted to recordings, and none of their audio.",
+        "",
+        "| material | recordings by |",
+        "|---|---|",
+    ]
     materials = {}
     for name, recipe in RECIPES.items():
-        rubbed, struck = ([path for path in sorted(corpus.glob(f"softbody/{pattern}")) if not is_held_out(path)] for pattern in (recipe.friction, recipe.contacts))
-        fitted = friction(rubbed, recipe.tilt, recipe.colour) | {"hit": hit(struck)}
+        rubbed, struck = (
+            [path for path in sorted(corpus.glob(f"softbody/{pattern}")) if not is_held_out(path)]
+            for pattern in (recipe.friction, recipe.contacts)
+        )
+        fitted = friction(rubbed, recipe) | {"hit": hit(struck)}
         designed = {key: value for key, value in asdict(recipe).items() if key in ("crackle", "squeak", "creak_hz")}
         materials[name] = {key: value.round(1).tolist() for key, value in fitted.items()} | designed
         lines.append(f"| {name} | {'; '.join(credits(corpus, rubbed + struck))} |")
-    (MODELS / "materials.json").write_text(json.dumps({"centres_hz": CENTRES_HZ.tolist(), "materials": materials}, separators=(",", ":")) + "\n")
+    (MODELS / "materials.json").write_text(
+        json.dumps({"centres_hz": CENTRES_HZ.tolist(), "materials": materials}, separators=(",", ":")) + "\n"
+    )
     (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
 
 

@@ -31,7 +31,10 @@ def driven(speeds: Array, *material: str | Path) -> Array:
     with tempfile.TemporaryDirectory() as scratch:
         curve, out = Path(scratch, "speed.csv"), Path(scratch, "out.wav")
         np.savetxt(curve, np.column_stack([np.arange(len(speeds)) / RATE, 100 * speeds])[::WINDOW], fmt="%.4f")
-        subprocess.run([RUSTLE, "render", "motion", *material, "--automate", f"speed={curve}", "-o", out, "--rate", str(RATE)], check=True)
+        subprocess.run(
+            [RUSTLE, "render", "motion", *material, "--automate", f"speed={curve}", "-o", out, "--rate", str(RATE)],
+            check=True,
+        )
         return fit(load(out), len(speeds))
 
 
@@ -66,14 +69,20 @@ def main(corpus: Path, names: list[str]) -> bool:
         recordings = {path: load(path) for path in sorted((corpus / "softbody" / name).iterdir())}
         known: list[str | Path] = [path for path in recordings if not is_held_out(path)]
         like, factory = [recordings[Path(path)] for path in known], f"--set=material={name}"
-        others += [distances(x[:LONGEST], like, [factory], known) for path, x in recordings.items() if is_held_out(path)]
+        others += [
+            distances(x[:LONGEST], like, [factory], known) for path, x in recordings.items() if is_held_out(path)
+        ]
         halves += [second_half(x) for x in recordings.values() if len(x) > LONGEST]
         level = envelope_db(driven(speeds, factory))
         follows.append(np.corrcoef(level, speeds[441::882][: len(level)])[0, 1])
     passes = min(follows) >= 0.9
     print(f"Loudness follows speed with r of {min(follows):.2f} to {max(follows):.2f}.")
     print("the material is                recordings  mean FAD  filtered noise  nearer")
-    for title, rows, column in [("the recording's first half", halves, 0), ("the other recordings", others, 1), ("the factory's", others, 0)]:
+    for title, rows, column in [
+        ("the recording's first half", halves, 0),
+        ("the other recordings", others, 1),
+        ("the factory's", others, 0),
+    ]:
         ours, noise = np.array(rows).T[[column, -1]]
         print(f"{title:30}{len(rows):11}{ours.mean():10.0f}{noise.mean():16.0f}{np.mean(ours < noise):8.0%}")
         passes &= ours.mean() < noise.mean()

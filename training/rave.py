@@ -38,7 +38,9 @@ class Encoder(nn.Module):
             for part in (nn.BatchNorm1d(a), leaky(), nn.Conv1d(a, b, 2 * stride + 1, stride, stride))
         ]
         self.bank = FilterBank(BANDS)
-        self.body = nn.Sequential(nn.Conv1d(BANDS, size, 7, padding=3), *blocks, leaky(), nn.Conv1d(widths[-1], 2 * latent, 3, padding=1))
+        self.body = nn.Sequential(
+            nn.Conv1d(BANDS, size, 7, padding=3), *blocks, leaky(), nn.Conv1d(widths[-1], 2 * latent, 3, padding=1)
+        )
 
     def forward(self, audio: Tensor) -> Tensor:
         encoded: Tensor = self.body(self.bank.split(audio))
@@ -48,7 +50,12 @@ class Encoder(nn.Module):
 class Residual(nn.Module):
     def __init__(self, width: int, dilation: int) -> None:
         super().__init__()
-        self.body = nn.Sequential(leaky(), nn.Conv1d(width, width, 3, padding=dilation, dilation=dilation), leaky(), nn.Conv1d(width, width, 1))
+        self.body = nn.Sequential(
+            leaky(),
+            nn.Conv1d(width, width, 3, padding=dilation, dilation=dilation),
+            leaky(),
+            nn.Conv1d(width, width, 1),
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         y: Tensor = x + self.body(x)
@@ -62,10 +69,18 @@ class Decoder(nn.Module):
         blocks = [
             part
             for (a, b), stride in zip(pairwise(widths), STRIDES[::-1], strict=True)
-            for part in (leaky(), nn.ConvTranspose1d(a, b, 2 * stride, stride, stride // 2), *(Residual(b, 3**n) for n in range(3)))
+            for part in (
+                leaky(),
+                nn.ConvTranspose1d(a, b, 2 * stride, stride, stride // 2),
+                *(Residual(b, 3**n) for n in range(3)),
+            )
         ]
         self.body = nn.Sequential(nn.Conv1d(latent, widths[0], 3, padding=1), *blocks, leaky())
-        self.waveform, self.loudness, self.bank = nn.Conv1d(size, BANDS, 7, padding=3), nn.Conv1d(size, 1, 3, padding=1), FilterBank(BANDS)
+        self.waveform, self.loudness, self.bank = (
+            nn.Conv1d(size, BANDS, 7, padding=3),
+            nn.Conv1d(size, 1, 3, padding=1),
+            FilterBank(BANDS),
+        )
 
     def forward(self, latent: Tensor) -> Tensor:
         x = self.body(latent)
@@ -86,7 +101,9 @@ class Critics(nn.Module):
     def __init__(self, size: int) -> None:
         super().__init__()
         widths = [1, size, 2 * size, 4 * size, 8 * size, 1]
-        self.critics = nn.ModuleList(nn.Sequential(*(nn.Conv1d(a, b, 15, 4, 7) for a, b in pairwise(widths))) for _ in range(3))
+        self.critics = nn.ModuleList(
+            nn.Sequential(*(nn.Conv1d(a, b, 15, 4, 7) for a, b in pairwise(widths))) for _ in range(3)
+        )
 
     def forward(self, audio: Tensor) -> list[list[Tensor]]:
         features: list[list[Tensor]] = []
@@ -103,7 +120,10 @@ def spectral_distance(real: Tensor, fake: Tensor) -> Tensor:
     total = real.new_zeros(())
     for size in (2048, 1024, 512, 256, 128):
         window = torch.hann_window(size, device=real.device)
-        a, b = (torch.stft(x[:, 0], size, window=window, normalized=True, return_complex=True).abs() + 1e-5 for x in (real, fake))
+        a, b = (
+            torch.stft(x[:, 0], size, window=window, normalized=True, return_complex=True).abs() + 1e-5
+            for x in (real, fake)
+        )
         total = total + (a - b).norm() / a.norm() + (a / b).log().abs().mean()
     return total
 
@@ -149,9 +169,16 @@ class Trainer:
         if is_first_stage:
             return descend(self.optimiser, loss + BETA * latent.shape[1] * divergence * min(1, 2 * step / steps))
         pairs = zip(self.critics(real), self.critics(fake.detach()), strict=True)
-        descend(self.critic_optimiser, torch.stack([(1 - a[-1]).relu().mean() + (1 + b[-1]).relu().mean() for a, b in pairs]).sum())
+        descend(
+            self.critic_optimiser,
+            torch.stack([(1 - a[-1]).relu().mean() + (1 + b[-1]).relu().mean() for a, b in pairs]).sum(),
+        )
         for a, b in zip(self.critics(real), self.critics(fake), strict=True):
-            loss = loss - b[-1].mean() + 10 * sum((x.detach() - y).abs().mean() for x, y in zip(a, b, strict=True)) / len(a)
+            loss = (
+                loss
+                - b[-1].mean()
+                + 10 * sum((x.detach() - y).abs().mean() for x, y in zip(a, b, strict=True)) / len(a)
+            )
         return descend(self.optimiser, loss)
 
     def model(self) -> onnx.ModelProto:

@@ -27,7 +27,13 @@ TOGETHER, SLOWER = 3, 0.1
 def blocks(*widths: int) -> nn.Sequential:
     """With a batch of one, batch normalisation is instance normalisation."""
     pairs = pairwise(widths)
-    return nn.Sequential(*(part for a, b in pairs for part in (nn.Conv2d(a, b, 3, padding=1), nn.InstanceNorm2d(b, affine=True), nn.LeakyReLU(0.05))))
+    return nn.Sequential(
+        *(
+            part
+            for a, b in pairs
+            for part in (nn.Conv2d(a, b, 3, padding=1), nn.InstanceNorm2d(b, affine=True), nn.LeakyReLU(0.05))
+        )
+    )
 
 
 def resized(x: Tensor, size: tuple[int, int]) -> Tensor:
@@ -39,7 +45,9 @@ class Generator(nn.Module):
 
     def __init__(self, layers: int, filters: int, stages: int) -> None:
         super().__init__()
-        self.stages = nn.ModuleList([blocks(layers, *[filters] * 4), *(blocks(*[filters] * 4) for _ in range(stages - 1))])
+        self.stages = nn.ModuleList(
+            [blocks(layers, *[filters] * 4), *(blocks(*[filters] * 4) for _ in range(stages - 1))]
+        )
         self.last = nn.Conv2d(filters, layers, 3, padding=1)
 
     def grow(self, start: Tensor, sizes: list[tuple[int, int]], noise: float) -> Tensor:
@@ -62,7 +70,13 @@ class Critic(nn.Module):
             return nn.Conv2d(inputs, outputs, 3, padding=dilation, dilation=dilation)
 
         self.heads = nn.ModuleList(layer(1, filters) for _ in range(layers))
-        self.body = nn.Sequential(*(part for outputs in (filters, filters, filters, 1) for part in (nn.LeakyReLU(0.05), layer(filters, outputs))))
+        self.body = nn.Sequential(
+            *(
+                part
+                for outputs in (filters, filters, filters, 1)
+                for part in (nn.LeakyReLU(0.05), layer(filters, outputs))
+            )
+        )
 
     def forward(self, x: Tensor) -> Tensor:
         scores: Tensor = self.body(torch.cat([head(x[:, index, None]) for index, head in enumerate(self.heads)]))
@@ -79,13 +93,20 @@ class Trainer:
         self.peaks = [float(np.abs(x).max()) for x in layers]
         start = min(int(np.argmax(np.abs(x) > 0.02 * peak)) for x, peak in zip(layers, self.peaks, strict=True))
         length = max(*(len(x) for x in layers), start + 16 * HOP)
-        audio = torch.tensor(np.array([np.pad(fit(x, length)[start:] / np.abs(x).max(), (LEAD * HOP, 0)) for x in layers]), dtype=torch.float32)
-        magnitudes = torch.stft(audio, SIZE, HOP, window=torch.hann_window(SIZE), pad_mode="constant", return_complex=True).abs()
+        audio = torch.tensor(
+            np.array([np.pad(fit(x, length)[start:] / np.abs(x).max(), (LEAD * HOP, 0)) for x in layers]),
+            dtype=torch.float32,
+        )
+        magnitudes = torch.stft(
+            audio, SIZE, HOP, window=torch.hann_window(SIZE), pad_mode="constant", return_complex=True
+        ).abs()
         logs = (magnitudes + FLOOR * magnitudes.max()).log()[None].to(device)
         self.mean, self.deviation = logs.mean().item(), logs.std().item()
         scales = np.geomspace(min(1, smallest / min(logs.shape[2:])), 1, stages)
         self.sizes = [(round(logs.shape[2] * scale), round(logs.shape[3] * scale)) for scale in scales]
-        self.pyramid = [functional.interpolate((logs - self.mean) / self.deviation, size, mode="area") for size in self.sizes]
+        self.pyramid = [
+            functional.interpolate((logs - self.mean) / self.deviation, size, mode="area") for size in self.sizes
+        ]
         self.generator = Generator(len(layers), filters, stages).to(device)
         self.critics = nn.ModuleList(Critic(len(layers), filters, dilation) for dilation in (1, DILATION)).to(device)
         groups = [{"params": part.parameters()} for part in (*self.generator.stages, self.generator.last)]
@@ -113,14 +134,18 @@ class Trainer:
         fake = generator.grow(torch.randn_like(self.pyramid[0]), sizes, NOISE)
         descend(self.critic_optimiser, torch.stack([critic_loss(critic, real, fake) for critic in critics]).sum())
         rebuilt = functional.mse_loss(generator.grow(self.pyramid[0], sizes, 0), real)
-        descend(self.optimiser, RECONSTRUCTION * rebuilt - torch.stack([critic(fake).mean() for critic in critics]).sum())
+        descend(
+            self.optimiser, RECONSTRUCTION * rebuilt - torch.stack([critic(fake).mean() for critic in critics]).sum()
+        )
         return float(rebuilt.item())
 
     def model(self) -> onnx.ModelProto:
         widths = [len(self.peaks)] + [self.generator.last.in_channels] * len(self.sizes)
         shapes = zip(widths, [*self.sizes, self.sizes[-1]], strict=True)
         inputs = {f"in_{index}": torch.randn(1, width, *size) for index, (width, size) in enumerate(shapes)}
-        model: onnx.ModelProto = export.to_onnx(self.generator, inputs, [f"out_{index}" for index in range(len(inputs))], axis=3)
+        model: onnx.ModelProto = export.to_onnx(
+            self.generator, inputs, [f"out_{index}" for index in range(len(inputs))], axis=3
+        )
         facts = {"sizes": self.sizes, "mean": self.mean, "deviation": self.deviation, "peaks": self.peaks}
         export.set_card(model, {"kind": "takes", "rate": RATE, "generator": facts, "params": {"engine": "specsingan"}})
         return model

@@ -22,10 +22,16 @@ SOURCE, SECONDS = "footsteps/gravel/cdda_walk_t_gravel_1.ogg", 0.36
 def main(corpus: Path, flags: list[str]) -> None:
     step, (credit,) = from_onset(load(corpus / SOURCE))[: int(SECONDS * RATE)], credits(corpus, [corpus / SOURCE])
     with tempfile.TemporaryDirectory() as scratch:
-        soundfile.write(Path(scratch, "step.flac"), 0.5 * step * np.linspace(5, 0, len(step)).clip(max=1), RATE, "PCM_24")
+        soundfile.write(
+            Path(scratch, "step.flac"), 0.5 * step * np.linspace(5, 0, len(step)).clip(max=1), RATE, "PCM_24"
+        )
         train = [sys.executable, str(Path(__file__).with_name("train.py")), "takes", scratch]
-        subprocess.run([*train, "-o", MODELS / "gravel.onnx", "--name", "Gravel", "--credits", credit, *flags], check=True)
-    (MODELS / "CREDITS.md").write_text(f"# Credits for Takes' factory generator\n\nIt was trained on one recording by {credit}.\n")
+        subprocess.run(
+            [*train, "-o", MODELS / "gravel.onnx", "--name", "Gravel", "--credits", credit, *flags], check=True
+        )
+    (MODELS / "CREDITS.md").write_text(
+        f"# Credits for Takes' factory generator\n\nIt was trained on one recording by {credit}.\n"
+    )
 
 
 if __name__ == "__main__":

@@ -97,7 +97,11 @@ MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[in
         {"steps": (12_000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
     ),
     "morph": ("a variational autoencoder of spectral frames, from impacts", autoencoder, {"size": (256, 8, 1024)}),
-    "rave": ("RAVE for Morph, from impacts", autoencoder, {"size": (32, 1, 64), "latent": (128, 8, 256), "batch": (8, 2, 256)}),
+    "rave": (
+        "RAVE for Morph, from impacts",
+        autoencoder,
+        {"size": (32, 1, 64), "latent": (128, 8, 256), "batch": (8, 2, 256)},
+    ),
 }
 
 

@@ -80,6 +80,8 @@ def critic_loss(score: Callable[[Tensor], Tensor], real: Tensor, fake: Tensor) -
 
 def descend(optimiser: torch.optim.Optimizer, loss: Tensor) -> float:
     optimiser.zero_grad()
-    torch.autograd.backward(loss, inputs=[x for group in optimiser.param_groups for x in group["params"] if x.requires_grad])
+    torch.autograd.backward(
+        loss, inputs=[x for group in optimiser.param_groups for x in group["params"] if x.requires_grad]
+    )
     optimiser.step()
     return float(loss.item())

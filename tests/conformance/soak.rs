@@ -50,5 +50,7 @@ pub fn all_together_stay_bounded_and_do_not_grow() {
         BYTES_IN_USE.load(Relaxed)
     });
     println!("bytes in use after each quarter of {seconds} s: {in_use:?}");
-    assert!(all.iter().all(|(_, _, loudest)| *loudest > 0.01) && in_use[2].min(in_use[3]) - in_use[0] < 200_000);
+    assert!(
+        all.iter().all(|(_, _, loudest)| *loudest > 0.01) && in_use[2].min(in_use[3]) - in_use[0] < 200_000
+    );
 }

@@ -51,7 +51,9 @@ def set_length(session, seconds):
 
 def add_region(project, track, name, kind, span):
     source = str(next(IDS))
-    ElementTree.SubElement(project.find("Sources"), "Source", {"id": source, "name": name, "type": kind, "flags": "", "origin": ""})
+    ElementTree.SubElement(
+        project.find("Sources"), "Source", {"id": source, "name": name, "type": kind, "flags": "", "origin": ""}
+    )
     region = {"id": str(next(IDS)), "type": kind, "name": track, "source-0": source, "master-source-0": source}
     playlist = project.find(f"Routes/Route[@name='{track}']").get(f"{kind}-playlist")
     ElementTree.SubElement(project.find(f"Playlists/Playlist[@id='{playlist}']"), "Region", region | span)

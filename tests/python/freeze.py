@@ -42,18 +42,36 @@ def main(folder):
     with tempfile.TemporaryDirectory() as scratch:
         hit, path, preset = Path(scratch, "hit.flac"), Path(scratch, "path.csv"), Path(scratch, "preset.rustle")
         time = np.arange(8000) / 22_050
-        soundfile.write(hit, np.exp(-14 * time) * np.random.default_rng(0).normal(0.4 * np.sin(3000 * time), 0.05), 22_050)
+        soundfile.write(
+            hit, np.exp(-14 * time) * np.random.default_rng(0).normal(0.4 * np.sin(3000 * time), 0.05), 22_050
+        )
         path.write_text("".join(f"{frame / 24},0,{abs(np.cos(frame / 4))},0\n" for frame in range(24)))
         for name in plugin_names():
             instrument = instrument_id(name)
             sources = [hit, path] if instrument == "motion" else [hit]
-            rustle("render", instrument, *sources, *SETTINGS, "--learn-seconds", "0.01", "--save-preset", preset, "-o", Path(scratch, "out.wav"))
+            rustle(
+                "render",
+                instrument,
+                *sources,
+                *SETTINGS,
+                "--learn-seconds",
+                "0.01",
+                "--save-preset",
+                preset,
+                "-o",
+                Path(scratch, "out.wav"),
+            )
             state = Vst3(name, json.loads(preset.read_text())).save()
             for kind, content in {"rustle": preset.read_bytes(), "state": state}.items():
                 (folder / f"{instrument}.{kind}.xz").write_bytes(lzma.compress(content))
-            sounds = {file.suffix: octaves_db(instrument, file).round(1).tolist() for file in [preset, *folder.glob(f"{instrument}.onnx")]}
+            sounds = {
+                file.suffix: octaves_db(instrument, file).round(1).tolist()
+                for file in [preset, *folder.glob(f"{instrument}.onnx")]
+            }
             facts[name] = {"ids": identity(name), "octaves_db": sounds}
-    (folder / "facts.json").write_text("{\n" + ",\n".join(f"{json.dumps(name)}: {json.dumps(own)}" for name, own in facts.items()) + "\n}\n")
+    (folder / "facts.json").write_text(
+        "{\n" + ",\n".join(f"{json.dumps(name)}: {json.dumps(own)}" for name, own in facts.items()) + "\n}\n"
+    )
 
 
 if __name__ == "__main__":

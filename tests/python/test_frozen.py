@@ -23,7 +23,9 @@ def test_every_plugin_is_frozen():
 def test_its_ids_preset_project_and_model(folder, name, tmp_path):
     facts, instrument, preset = FACTS[folder][name], instrument_id(name), tmp_path / "old.rustle"
     assert holds(identity(name), facts["ids"])
-    document, state = (lzma.decompress((folder / f"{instrument}.{kind}.xz").read_bytes()) for kind in ("rustle", "state"))
+    document, state = (
+        lzma.decompress((folder / f"{instrument}.{kind}.xz").read_bytes()) for kind in ("rustle", "state")
+    )
     preset.write_bytes(document)
     for kind, expected in facts["octaves_db"].items():
         file = preset if kind == ".rustle" else folder / f"{instrument}{kind}"

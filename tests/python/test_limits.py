@@ -14,13 +14,25 @@ from suite import RUSTLE, instrument_id, plugin_names, record, render
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses ulimit")
 
 ROUNDS = int(os.environ.get("RUSTLE_FUZZ_ROUNDS", "1"))
-HOURS_OF_WAV = b"RIFF\xff\xff\xff\xffWAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 1, 8000, 16000, 2, 16) + b"data\x00\x00\x00\xf0"
+HOURS_OF_WAV = (
+    b"RIFF\xff\xff\xff\xffWAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 1, 8000, 16000, 2, 16) + b"data\x00\x00\x00\xf0"
+)
 WILD = [0, -1, 1e-30, 1e-4, 0.999, 77, 1e9, 1e30, -1e30, 2**32 - 1, "", "x", [], {}, None]
 
 
 def capped(folder, *arguments):
     """With 1 GB of data, and half a minute of the processor."""
-    command = ["sh", "-c", 'ulimit -d 1000000; ulimit -t 30; exec "$@"', "sh", RUSTLE, "render", *arguments, "-o", "out.wav"]
+    command = [
+        "sh",
+        "-c",
+        'ulimit -d 1000000; ulimit -t 30; exec "$@"',
+        "sh",
+        RUSTLE,
+        "render",
+        *arguments,
+        "-o",
+        "out.wav",
+    ]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
@@ -50,7 +62,9 @@ def test_a_file_of_four_gigabytes_is_refused_by_its_limit(name, head, arguments,
 
 def places(node):
     """Every value within it, as its parent and its key. Of a long list, only the ends."""
-    keys = list(node) if isinstance(node, dict) else sorted({0, len(node) - 1}) if node and isinstance(node, list) else []
+    keys = (
+        list(node) if isinstance(node, dict) else sorted({0, len(node) - 1}) if node and isinstance(node, list) else []
+    )
     return [place for key in keys for place in [(node, key), *places(node[key])]]
 
 
@@ -64,4 +78,9 @@ def test_a_preset_with_a_wild_value_plays_or_is_refused(instrument, tmp_path):
         parent[key] = chance.choice(WILD)
         (tmp_path / "wild.rustle").write_text(json.dumps(document))
         result = capped(tmp_path, instrument, "wild.rustle", "--seconds", "0.3")
-        assert result.returncode in (0, 1) and "internal error" not in result.stderr, (seed, key, parent[key], result.stderr)
+        assert result.returncode in (0, 1) and "internal error" not in result.stderr, (
+            seed,
+            key,
+            parent[key],
+            result.stderr,
+        )

@@ -7,11 +7,16 @@ from suite import difference_db, render, run
 from test_transfer import LIBRARY
 
 
-@pytest.mark.parametrize(("instrument", "setting"), [("steps", "pace=109"), ("knock", "engine=neural"), ("morph", "force=50"), ("elements", "element=pour")])
+@pytest.mark.parametrize(
+    ("instrument", "setting"),
+    [("steps", "pace=109"), ("knock", "engine=neural"), ("morph", "force=50"), ("elements", "element=pour")],
+)
 def test_onnx_runtime_gives_the_same_sound_as_rten(instrument, setting, tmp_path, monkeypatch):
     ours = render(tmp_path, instrument, "--set", setting)[0]
     monkeypatch.setenv("RUSTLE_ONNXRUNTIME", str(LIBRARY))
-    assert difference_db(ours, render(tmp_path, instrument, "--set", setting)[0]) < (-30 if instrument == "morph" else -70), "Griffin-Lim magnifies rounding"
+    assert difference_db(ours, render(tmp_path, instrument, "--set", setting)[0]) < (
+        -30 if instrument == "morph" else -70
+    ), "Griffin-Lim magnifies rounding"
     monkeypatch.setenv("RUSTLE_ONNXRUNTIME", str(tmp_path / "none.so"))
     assert "none.so" in run("render", instrument, "-o", tmp_path / "x.wav").stderr
 

@@ -22,9 +22,13 @@ def unpacked(tmp_path_factory):
 def test_it_has_the_bundles_the_programs_and_every_licence_and_credit(unpacked):
     assert pedalboard.VST3Plugin.get_plugin_names_for_file(str(unpacked / "Rustle.vst3")) == plugin_names()
     assert {"Rustle.clap", "LICENSE-MIT", RUSTLE.name, f"rustle-standalone{RUSTLE.suffix}"} <= set(os.listdir(unpacked))
-    assert sorted(path.parent.name for path in unpacked.glob("models/*/CREDITS.md")) == sorted(os.listdir(ROOT / "models"))
+    assert sorted(path.parent.name for path in unpacked.glob("models/*/CREDITS.md")) == sorted(
+        os.listdir(ROOT / "models")
+    )
     terms = (unpacked / "DEPENDENCIES.txt").read_text(encoding="utf-8")
-    assert all(words in terms for words in ("symphonia v", "Mozilla Public License", "nice-plug v", "SIL OPEN FONT LICENSE"))
+    assert all(
+        words in terms for words in ("symphonia v", "Mozilla Public License", "nice-plug v", "SIL OPEN FONT LICENSE")
+    )
 
 
 @pytest.mark.parametrize("instrument", map(instrument_id, plugin_names()))

@@ -31,7 +31,11 @@ def test_rain_steps_a_knock_a_glass_and_a_voice(home, tmp_path):
         "Rain": ("Rustle Elements", ["--preset", "Steady Rain", "--set", "gain=-24"], note(0.125, 7.5)),
         "Steps": ("Rustle Steps", ["--set", "surface=wood", "pace=120"], note(0.5, 2.25)),
         "Knock": ("Rustle Knock", ["--set", "emotion=anger", "count=4"], note(3.5, 0.125)),
-        "Glass": ("Rustle Impact", [record(sources / "glass.wav"), "--set", "action=bounce", "decay=20"], note(5, 0.125)),
+        "Glass": (
+            "Rustle Impact",
+            [record(sources / "glass.wav"), "--set", "action=bounce", "decay=20"],
+            note(5, 0.125),
+        ),
     }
     daw.insert(session, {track: part[0] for track, part in parts.items()}, {"Voice": "Rustle Transfer"})
     for track, (plugin, flags, notes) in parts.items():
@@ -59,5 +63,7 @@ def test_rain_steps_a_knock_a_glass_and_a_voice(home, tmp_path):
     def level(start_s, length_s):
         return 20 * np.log10(np.abs(before[0][:, int(start_s * RATE) :][:, : int(length_s * RATE)]).max())
 
-    rain, far, near, stopped, knock, glass, voice = (level(start_s, 0.25) for start_s in (0.2, 0.5, 2.5, 3.2, 3.5, 5, 7.5))
+    rain, far, near, stopped, knock, glass, voice = (
+        level(start_s, 0.25) for start_s in (0.2, 0.5, 2.5, 3.2, 3.5, 5, 7.5)
+    )
     assert rain > -60 and near > far + 8 and min(near, knock, glass, voice) > max(rain, stopped) + 8

@@ -80,7 +80,9 @@ def test_a_generator_of_knocks_learns_each_doors_pitch(tmp_path):
         assert power[:700].sum() / power.sum() == share
 
 
-@pytest.mark.parametrize(("model", "flags"), [("morph", ["--size", "32"]), ("rave", ["--size", "2", "--latent", "8", "--batch", "2"])])
+@pytest.mark.parametrize(
+    ("model", "flags"), [("morph", ["--size", "32"]), ("rave", ["--size", "2", "--latent", "8", "--batch", "2"])]
+)
 def test_morph_plays_either_autoencoder(model, flags, folder, tmp_path):
     result = train(model, folder, tmp_path / "m.onnx", *flags)
     assert result.returncode == 0, result.stderr

@@ -110,7 +110,10 @@ fn bundle() -> Result<()> {
 fn test() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     let mut python = std::thread::scope(|scope| {
-        let tools = scope.spawn(|| packages::ensure(&[packages::TO_TEST, packages::DESKTOP].concat()).and_then(|()| python::command()));
+        let tools = scope.spawn(|| {
+            packages::ensure(&[packages::TO_TEST, packages::DESKTOP].concat())
+                .and_then(|()| python::command())
+        });
         bundle().and(tools.join().expect("installing does not panic"))
     })?;
     package::archive()?;

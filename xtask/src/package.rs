@@ -18,13 +18,18 @@ pub fn run() -> Result<()> {
 
 fn output(arguments: &str) -> Result<String> {
     let output = cargo_command(arguments).output()?;
-    ensure!(output.status.success(), "`cargo {arguments}` failed: {}", String::from_utf8_lossy(&output.stderr));
+    ensure!(
+        output.status.success(),
+        "`cargo {arguments}` failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     Ok(String::from_utf8(output.stdout)?)
 }
 
 /// The files in a crate's folder, or one below it, that hold its terms.
 fn notices(folder: &Path, depth: usize) -> Vec<PathBuf> {
-    let mut entries: Vec<_> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut entries: Vec<_> =
+        folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     entries.sort();
     let is_notice = |path: &Path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -40,8 +45,11 @@ fn notices(folder: &Path, depth: usize) -> Vec<PathBuf> {
 
 /// The terms of every crate that is linked into what is shipped.
 fn licences() -> Result<String> {
-    let linked = output("tree --locked --edges normal --prefix none --package rustle-standalone --package rustle-cli")?;
-    let metadata: Value = output("metadata --locked --format-version 1 --filter-platform host-tuple")?.parse()?;
+    let linked = output(
+        "tree --locked --edges normal --prefix none --package rustle-standalone --package rustle-cli",
+    )?;
+    let metadata: Value =
+        output("metadata --locked --format-version 1 --filter-platform host-tuple")?.parse()?;
     let mut text = "Rustle is built with these crates, under these terms.\n".to_owned();
     for package in metadata["packages"].as_array().context("cargo lists no packages")? {
         let field = |key: &str| package[key].as_str().unwrap_or_default();
@@ -74,7 +82,8 @@ pub fn archive() -> Result<PathBuf> {
     }
     for models in fs::read_dir("models")? {
         let models = models?.path();
-        copy_into(&models.join("CREDITS.md"), &folder.join(&models)).with_context(|| format!("{} has no credits", models.display()))?;
+        copy_into(&models.join("CREDITS.md"), &folder.join(&models))
+            .with_context(|| format!("{} has no credits", models.display()))?;
     }
     fs::write(folder.join("DEPENDENCIES.txt"), licences()?)?;
     run_command(Command::new("tar").args(["-czf", &archive, &name]).current_dir(&out))?;

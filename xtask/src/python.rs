@@ -20,7 +20,15 @@ pub fn command() -> Result<Command> {
         run(Command::new(if cfg!(windows) { "python" } else { "python3" })
             .args(["-m", "venv", "--clear"])
             .arg(&folder))?;
-        run(Command::new(&python).args(["-m", "pip", "install", "--quiet", "--no-compile", "--requirement", REQUIREMENTS]))?;
+        run(Command::new(&python).args([
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-compile",
+            "--requirement",
+            REQUIREMENTS,
+        ]))?;
         fs::copy(REQUIREMENTS, stamp)?;
     }
     let mut command = Command::new(python);

@@ -43,15 +43,7 @@ pub const PRESETS: &[Factory] = &[
     preset!("Steady Rain", "Rain", "rain"),
     preset!("Drizzle on Leaves", "Rain", "rain", "intensity" = "20", "surface" = "leaves", "gain" = "5"),
     preset!("Rain on a Pond", "Rain", "rain", "intensity" = "40", "surface" = "water", "gain" = "2"),
-    preset!(
-        "Skylight",
-        "Rain",
-        "rain",
-        "intensity" = "35",
-        "surface" = "glass",
-        "drops" = "70",
-        "gain" = "2"
-    ),
+    preset!("Skylight", "Rain", "rain", "intensity" = "35", "surface" = "glass", "drops" = "70"),
     preset!("Tin Roof", "Rain", "rain", "surface" = "roof"),
     preset!("Desk Fan", "Fan", "fan"),
     preset!(

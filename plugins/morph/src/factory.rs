@@ -21,7 +21,7 @@ pub const PRESETS: &[Factory] = &[
     preset!("Door Kick", "Hits", "wood", r#"["door"]"#, "boost" = "40"),
     preset!("Body Blow", "Hits", "punch", r#"["punch"]"#, "boost" = "20"),
     preset!("Crate", "Hits", "wood", r#"["cajon"]"#),
-    preset!("Sheet Metal", "Hits", "metal", r#"["sheet"]"#),
+    preset!("Sheet Metal", "Hits", "metal", r#"["sheet"]"#, "gain" = "5"),
     preset!("Pick on Rock", "Hits", "rock", r#"["rock"]"#),
     preset!(
         "Hangar Door",

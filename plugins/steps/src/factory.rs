@@ -37,7 +37,7 @@ pub const PRESETS: &[Factory] = &[
     preset!("Gravel Path", "Outside", "gravel"),
     preset!("Pavement", "Outside", "concrete", "gain" = "1"),
     preset!("Meadow", "Outside", "grass", "gain" = "1"),
-    preset!("Dirt Track Run", "Outside", "dirt", "pace" = "168", "cloth" = "30", "gain" = "-5"),
+    preset!("Dirt Track Run", "Outside", "dirt", "pace" = "168", "cloth" = "30", "gain" = "-8"),
     preset!("Deep Snow", "Outside", "snow", "shoe" = "boot", "pace" = "80"),
     preset!("Puddles", "Outside", "water"),
     preset!("Floorboards", "Inside", "wood", "gain" = "3"),

@@ -14,7 +14,7 @@ rustle_shell::params! {
     length: Param::number("Length", [0.0, 15.0], 8.0, "%").main().help("How much longer or shorter a take can be."),
     delay: Param::number("Delay", [0.0, 100.0], 12.0, "ms").main().help("How late a layer can come. The first never does."),
     level_spread: Param::number("Level Spread", [0.0, 12.0], 2.0, "dB").main().help("How far each layer's level strays."),
-    pitch_spread: Param::number("Pitch Spread", [0.0, 12.0], 0.3, "st").decimals(2).main().help("How far a take's pitch strays."),
+    pitch_spread: Param::number("Pitch Spread", [0.0, 12.0], 2.0, "st").decimals(2).main().help("How far a take's pitch strays."),
     pitch: Param::number("Pitch", [-24.0, 24.0], 0.0, "st").decimals(2).main().help("Transposes it, and changes its length."),
     play: Param::choice("Play From", &["new", "kept"]).main().help("Each note is a new take, or one of those that you kept."),
     engine: Param::choice("Engine", &["instant", "specsingan"]).main().help("Patches of the recording, or a generator that was trained on it."),

@@ -11,17 +11,21 @@ use rustle_dsp::random::{Random, Wander};
 
 /// At the usual Variation, standard deviations in dB: of the tilt at either end of the spectrum, of broad and of
 /// narrow colours, and of each coarse band's drift.
-const TILT_DB: f32 = 1.7;
-const BROAD_DB: f32 = 1.1;
+const TILT_DB: f32 = 3.6;
+const BROAD_DB: f32 = 0.6;
 const NARROW_DB: f32 = 1.6;
-const DRIFT_DB: f32 = 0.9;
+const DRIFT_DB: f32 = 0.3;
 /// The same for the logarithm of the pace, which takes a new value about this often in each doubling of the age.
-const PACE: f32 = 0.24;
+const PACE: f32 = 0.18;
 const TURNS_PER_OCTAVE: f32 = 1.3;
 /// How far the tones' phase settles after the attack, in turns. It is the slight fall in pitch of a struck object.
-const SETTLING: [f32; 2] = [0.85, 1.2];
+const SETTLING: [f32; 2] = [0.65, 0.9];
+/// A hit that is over in about this time has none to settle in, so it starts as far on as this.
+const BRIEF: (f32, f32) = (0.012, 0.25);
+/// The least and the most of its length against the recording's, leaving room for the last frame.
+const LENGTHS: [f32; 2] = [0.875, 1.115];
 /// Patches are sought within this share of the age, among this many, and followed for this many frames.
-const REACH: f32 = 0.28;
+const REACH: f32 = 0.085;
 const CANDIDATES: usize = 5;
 const RUN: [usize; 2] = [4, 10];
 /// The most that a frame is raised or lowered to fit the outline.
@@ -47,8 +51,9 @@ pub struct Strand {
     colour_db: Frame,
     drift: [Wander; COARSE],
     pace: Wander,
-    /// Its length against the recording's.
+    /// Its length against the recording's, and the take's own speed, which that is kept clear of.
     stretch: f32,
+    pitch: f32,
     settling: f32,
     /// In samples: how far the outline is ahead of the note, and the noise.
     ahead: f32,
@@ -66,6 +71,7 @@ impl Default for Strand {
             drift: Default::default(),
             pace: Wander::default(),
             stretch: 1.0,
+            pitch: 1.0,
             settling: 0.0,
             ahead: 0.0,
             jump: 0,
@@ -87,7 +93,7 @@ fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
 }
 
 impl Strand {
-    pub fn new(material: &Material, spread: f32, stretch: f32, mut random: Random) -> Self {
+    pub fn new(material: &Material, spread: f32, [stretch, pitch]: [f32; 2], mut random: Random) -> Self {
         let (tilt, broad) =
             (TILT_DB * random.spread(), fine(&std::array::from_fn(|_| BROAD_DB * random.spread())));
         let mut narrow = Wander::new(Random::new(random.bits()));
@@ -107,6 +113,7 @@ impl Strand {
             drift: std::array::from_fn(|_| Wander::new(Random::new(random.bits()))),
             pace: Wander::new(Random::new(random.bits())),
             stretch,
+            pitch,
             settling: spread.min(1.0) * random.between(SETTLING[0], SETTLING[1]),
             random,
             ..Self::default()
@@ -152,9 +159,11 @@ impl Strand {
         let age = (centre - material.attack as i64 - half).max(0) as f32;
         let progress = TURNS_PER_OCTAVE * hop / (age + 4.0 * hop) / std::f32::consts::LN_2;
         if age > 0.0 {
-            self.ahead +=
-                hop * ((PACE * self.spread * self.pace.advance(progress)).exp() / self.stretch - 1.0);
-            self.ahead = self.ahead.clamp(-0.105 * centre as f32, 0.145 * centre as f32);
+            self.ahead += hop
+                * ((PACE * self.spread * self.pace.advance(progress)).exp() / (self.stretch * self.pitch)
+                    - 1.0);
+            let [most, least] = LENGTHS.map(|length| centre as f32 * ((length * self.pitch).recip() - 1.0));
+            self.ahead = self.ahead.clamp(least, most);
         }
         let place = centre + self.ahead as i64;
         if place - half >= material.frames() as i64 {
@@ -183,7 +192,8 @@ impl Strand {
             }));
             grid.filter(
                 &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
-                self.settling * settled * settled,
+                self.settling
+                    * (settled * settled + BRIEF.1 * (-(material.middle_s / BRIEF.0).powi(2)).exp()),
                 outlet,
                 filter,
             );

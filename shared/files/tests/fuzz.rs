@@ -9,7 +9,22 @@ use rustle_files::{force_plate, midi, text};
 use std::path::Path;
 
 const WORDS: [&[u8]; 16] = [
-    b"\0\0\0\0", b"\xff\xff\xff\xff", b"\x7f\x80\0\0", b"\xff\xfe", b"1e39", b"1e308", b"-", b"nan", b",", b";", b"\"", b"\n", b"#", b" ", b":", "é".as_bytes(),
+    b"\0\0\0\0",
+    b"\xff\xff\xff\xff",
+    b"\x7f\x80\0\0",
+    b"\xff\xfe",
+    b"1e39",
+    b"1e308",
+    b"-",
+    b"nan",
+    b",",
+    b";",
+    b"\"",
+    b"\n",
+    b"#",
+    b" ",
+    b":",
+    "é".as_bytes(),
 ];
 
 fn damaged(good: &[u8], random: &mut Random) -> Vec<u8> {
@@ -30,11 +45,15 @@ fn damaged(good: &[u8], random: &mut Random) -> Vec<u8> {
 
 /// `read` returns whether the file was taken.
 fn fuzz(name: &str, good: &[u8], read: impl Fn(&Path) -> bool) {
-    let (folder, rounds) = (tempfile::tempdir().unwrap(), std::env::var("RUSTLE_FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap()));
+    let (folder, rounds) = (
+        tempfile::tempdir().unwrap(),
+        std::env::var("RUSTLE_FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap()),
+    );
     let (path, mut random) = (folder.path().join(name), Random::new(1));
     let is_taken = |bytes: &[u8]| {
         std::fs::write(&path, bytes).unwrap();
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&path))).unwrap_or_else(|_| panic!("{name}: {}", bytes.escape_ascii()))
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&path)))
+            .unwrap_or_else(|_| panic!("{name}: {}", bytes.escape_ascii()))
     };
     let taken = (0..2000 * rounds).filter(|_| is_taken(&damaged(good, &mut random))).count();
     assert!(is_taken(good) && taken > 0 && taken < 2000 * rounds, "{name}: {taken}");
@@ -42,25 +61,42 @@ fn fuzz(name: &str, good: &[u8], read: impl Fn(&Path) -> bool) {
 
 #[test]
 fn curves_and_force_plates() {
-    let is_sound = |curve: Curve| assert!(curve.points.is_sorted_by_key(|point| point.0) && curve.points.iter().all(|point| point.0.is_finite() && point.1.is_finite()));
-    fuzz("a.csv", b"time (ms);value\n0;1,5\n\"500\";2 # a\n0:01.5;3\n", |path| Curve::read(path, text::finite).map(is_sound).is_ok());
+    let is_sound = |curve: Curve| {
+        assert!(
+            curve.points.is_sorted_by_key(|point| point.0)
+                && curve.points.iter().all(|point| point.0.is_finite() && point.1.is_finite())
+        )
+    };
+    fuzz("a.csv", b"time (ms);value\n0;1,5\n\"500\";2 # a\n0:01.5;3\n", |path| {
+        Curve::read(path, text::finite).map(is_sound).is_ok()
+    });
     let plate = b"name\nendheader\ntime\tground_force_vy\n0\t0\n1\t1\n2\t600\n3\t700\n4\t2\n5\t0\n";
-    fuzz("a.mot", plate, |path| force_plate::read_step(path).map(|curve| assert!(curve.is_within_unit_square())).is_ok());
+    fuzz("a.mot", plate, |path| {
+        force_plate::read_step(path).map(|curve| assert!(curve.is_within_unit_square())).is_ok()
+    });
 }
 
 #[test]
 fn midi_files() {
     let track = b"MTrk\0\0\0\x16\0\xff\x51\x03\x07\xa1\x20\0\x90\x3c\x64\x60\x3c\0\0\xb0\x40\x7f\0\xff\x2f\0";
     for division in [b"\0\x60", b"\xe7\x28"] {
-        let is_sound = |events: Vec<midi::Timed>| assert!(events.is_sorted_by_key(|event| event.time_s) && events.iter().all(|event| event.time_s.is_finite()));
-        fuzz("a.mid", &[b"MThd\0\0\0\x06\0\x01\0\x02", &division[..], track, track].concat(), |path| midi::read(path).map(is_sound).is_ok());
+        let is_sound = |events: Vec<midi::Timed>| {
+            assert!(
+                events.is_sorted_by_key(|event| event.time_s)
+                    && events.iter().all(|event| event.time_s.is_finite())
+            )
+        };
+        fuzz("a.mid", &[b"MThd\0\0\0\x06\0\x01\0\x02", &division[..], track, track].concat(), |path| {
+            midi::read(path).map(is_sound).is_ok()
+        });
     }
 }
 
 #[test]
 fn animations() {
     let numbers = [0.0, 0.5, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0f32].map(f32::to_bits);
-    let pc2: Vec<u8> = [1, 1, 0, numbers[2], 2].iter().chain(&numbers[2..]).flat_map(|word| word.to_le_bytes()).collect();
+    let pc2: Vec<u8> =
+        [1, 1, 0, numbers[2], 2].iter().chain(&numbers[2..]).flat_map(|word| word.to_le_bytes()).collect();
     let mdd: Vec<u8> = [2, 1].iter().chain(&numbers).flat_map(|word| word.to_be_bytes()).collect();
     for (name, good) in [
         ("a.obj", &b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2/2 -1\nl 1 2\n"[..]),
@@ -70,9 +106,16 @@ fn animations() {
         ("a.mdd", &mdd),
     ] {
         // Whatever is read can be kept in a project.
-        let is_kept = |found: Vec<(_, Animation)>| assert_eq!(Animation::from_bytes(&found[0].1.to_bytes()).unwrap(), found[0].1);
+        let is_kept = |found: Vec<(_, Animation)>| {
+            assert_eq!(Animation::from_bytes(&found[0].1.to_bytes()).unwrap(), found[0].1)
+        };
         fuzz(name, good, |path| animation::read_all(&[path.to_owned()], &|| Ok(())).map(is_kept).is_ok());
     }
-    let mesh = Animation { stamps: vec![0.0, 1.0], positions: vec![[1.0; 3]; 6], faces: vec![[0, 1, 2]], ..Animation::default() };
+    let mesh = Animation {
+        stamps: vec![0.0, 1.0],
+        positions: vec![[1.0; 3]; 6],
+        faces: vec![[0, 1, 2]],
+        ..Animation::default()
+    };
     fuzz("packed", &mesh.to_bytes(), |path| Animation::from_bytes(&std::fs::read(path).unwrap()).is_ok());
 }

@@ -35,11 +35,14 @@ pub fn sound(name: &str) -> Result<Vec<f32>> {
     Ok(samples.iter().map(|x| gain * x).collect())
 }
 
-/// The fire's own curves through its network, in stereo at the bands' rate.
+/// The fire's own curves, shuffled to four times their length and played through its network, in stereo at the bands' rate.
 pub fn fire() -> Result<[Vec<f32>; 2]> {
     let ModelFile { card, onnx } = ModelFile::parse(FIRE)?;
-    let (net, rows, mut pass) =
+    let (net, learned, mut pass) =
         (BandNet::from_onnx(&onnx, card.controls.len())?, curves::read(&card)?, Pass::new(32));
+    let (mut random, stretch) = (Random::new(2), learned.len() / 14);
+    let rows: Vec<_> =
+        (0..56).flat_map(|_| &learned[random.index(learned.len() - stretch)..][..stretch]).copied().collect();
     let mut synth = Synth::new(noise_bands::RATE as f32);
     let window = 2 * synth.reach() + 1;
     let mut noises = [0, 1].map(|seed| {
@@ -49,7 +52,9 @@ pub fn fire() -> Result<[Vec<f32>; 2]> {
     });
     for (batch, rows) in rows.chunks(32).enumerate() {
         pass.forward(&net, rows);
-        for (frame, amplitudes) in (32 * batch..).take(rows.len()).zip(pass.amplitudes.chunks(noise_bands::BANDS)) {
+        for (frame, amplitudes) in
+            (32 * batch..).take(rows.len()).zip(pass.amplitudes.chunks(noise_bands::BANDS))
+        {
             for (carriers, out) in &mut noises {
                 synth.add(
                     carriers,

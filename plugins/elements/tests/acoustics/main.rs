@@ -102,7 +102,8 @@ fn the_fan_has_its_blade_rate_and_takes_time_to_start_and_stop() {
     }
     let out = play(
         "fan",
-        &[("blades", "12"), ("speed", "3000"), ("inertia", "4"), ("hum", "0"), ("chop", "100")], 8.0,
+        &[("blades", "12"), ("speed", "3000"), ("inertia", "4"), ("hum", "0"), ("chop", "100")],
+        8.0,
     );
     let [starting, running, stopping] =
         [0.6, 7.5, 10.0].map(|at_s| strongest_hz(between(&out, at_s, at_s + 0.2)));

@@ -106,6 +106,7 @@ impl Studio<'_> {
         let (white, model) = (self.excitation((seconds * SECOND) as usize, squeak, effort), self.model);
         let (mut stft, bands, mut out) =
             (Stft::new(SIZE, HOP), Bands::new(self.centres_hz, SIZE, RATE), vec![0.0; white.len()]);
+        let widths = bands.gather(std::iter::repeat(2.0 / SIZE as f32));
         let mut wanders: Vec<Wander> =
             (0..=model.colours.len()).map(|_| Wander::new(Random::new(self.random.bits()))).collect();
         for frame in 0..stft.frames(white.len()) {
@@ -114,14 +115,16 @@ impl Studio<'_> {
             let mut levels: Vec<f32> = model.spectra[0]
                 .iter()
                 .zip(&model.spectra[1])
-                .map(|(soft, hard)| soft + effort * (hard - soft) + flutter_db)
+                .map(|(soft, hard)| soft + effort * (hard - soft))
                 .collect();
             for (colour, wander) in model.colours.iter().zip(&mut wanders[1..]) {
                 let weight = wander.advance(0.18);
                 levels.iter_mut().zip(colour).for_each(|(level, db)| *level += weight * db);
             }
-            levels.iter_mut().for_each(|level| *level = effort * db_to_gain(*level));
+            levels.iter_mut().for_each(|level| *level = db_to_gain(*level));
             levels[0] = 0.0;
+            let power: f32 = levels.iter().zip(&widths).map(|(level, width)| level * level * width).sum();
+            levels.iter_mut().for_each(|level| *level *= effort * db_to_gain(flutter_db) / power.sqrt());
             stft.analyse(&white, frame)
                 .iter_mut()
                 .zip(bands.scatter(&levels))

@@ -34,7 +34,7 @@ pub const PRESETS: &[Factory] = &[
         "layers" = "2",
         "gain" = "-1.5"
     ),
-    preset!("Passing Shower", "Weather", "rain", "rain", "gain" = "-4"),
+    preset!("Passing Shower", "Weather", "rain", "rain"),
     preset!(
         "Downpour",
         "Weather",
@@ -45,11 +45,11 @@ pub const PRESETS: &[Factory] = &[
         "layers" = "3",
         "gain" = "-4"
     ),
-    preset!("Treetops", "Weather", "forest", "wind"),
-    preset!("Tin Roof", "Weather", "roof", "rain", "gain" = "-4"),
+    preset!("Treetops", "Weather", "forest", "wind", "gain" = "-3"),
+    preset!("Tin Roof", "Weather", "roof", "rain"),
     preset!("Brook", "Water", "brook", "brook", "gain" = "-1"),
-    preset!("Surf", "Water", "surf", "surf", "grain" = "2500"),
-    preset!("Campfire", "Places", "fire", "fire"),
+    preset!("Surf", "Water", "surf", "surf", "grain" = "2500", "gain" = "-2"),
+    preset!("Campfire", "Places", "fire", "fire", "gain" = "-3"),
     preset!("Crickets", "Places", "crickets", "crickets", "gain" = "-3"),
-    preset!("Plant Room", "Places", "machinery", "room", "gain" = "1.5"),
+    preset!("Plant Room", "Places", "machinery", "room", "gain" = "-2"),
 ];

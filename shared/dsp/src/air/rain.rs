@@ -129,7 +129,12 @@ impl Rain {
                 random.between(0.01, 0.08),
                 0.0,
             );
-            self.pings.start(Ping { age_s: age_s - 0.004, amplitude: 0.4 * amplitude, pan, ..bubble });
+            self.pings.start(Ping {
+                age_s: age_s - 0.004,
+                amplitude: 0.4 * amplitude * random.spread().signum(),
+                pan,
+                ..bubble
+            });
         }
         let (share, range, decay) = surface.ringing;
         if random.unit() < share {
@@ -141,7 +146,7 @@ impl Rain {
                     hz: (hz * pitch * size * (1.0 + 0.4 * weight)).min(17e3),
                     decay,
                     rise: 0.0,
-                    amplitude: 0.3 * amplitude,
+                    amplitude: 0.3 * amplitude * random.spread().signum(),
                     pan,
                 });
             }
