@@ -99,9 +99,30 @@ def morph(window: Window) -> None:
     save(window, "morph")
 
 
+def takes(window: Window) -> None:
+    choose_preset(window, "jump landing")
+    fill_the_strip(window)
+    save(window, "takes")
+
+
+def motion(window: Window) -> None:
+    fill_the_strip(window)
+    window.click(editor.PLAY)
+    save(window, "motion")
+
+
+def elements(window: Window) -> None:
+    choose_preset(window, "glass of water")
+    fill_the_strip(window)
+    window.drag([(40, 390), (150, 345), (300, 340), (450, 375), (720, 350)])
+    window.click(editor.PLAY)
+    window.do("sleep 6")
+    save(window, "elements")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer, steps, knock, morph]:
+    for instrument in [impact, texture, transfer, steps, knock, morph, takes, motion, elements]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:

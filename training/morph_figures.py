@@ -1,4 +1,4 @@
-"""Measures Rustle Morph on single hits of objects that were kept out of training, and fails if a figure misses its goal.
+"""Measures Rustle Morph on hits of objects that were kept out of training, and fails if a figure misses its goal.
 
 Usage: morph_figures.py CORPUS [EVERY]
 
@@ -74,10 +74,7 @@ def main(corpus: Path, every: int) -> bool:
     plain, decoded = (
         [hit_distance(source, own[index]) for source, own in zip(sources, played, strict=True)] for index in (0, 1)
     )
-    print(
-        f"{len(paths)} hits. Unedited: median {np.median(plain):.2f} dB, {np.mean(np.array(plain) <= 0.5):.0%} within 0.5.",
-        end=" ",
-    )
+    print(f"{len(paths)} hits. Unedited: median {np.median(plain):.2f} dB, {np.mean(np.less(plain, 0.5)):.0%} in 0.5.")
     figures = distance([from_onset(x)[:RATE] for x in sources], [own[1][:RATE] for own in played])
     print(f"Decoder: median {np.median(decoded):.2f} dB, FAD {figures['fad']:.1f}, MMD {figures['mmd']:.1f}")
     changes = np.array([[properties(x) - properties(own[0]) for x in own[2:]] for own in played])

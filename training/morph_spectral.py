@@ -98,4 +98,6 @@ class Trainer:
 
     def model(self) -> onnx.ModelProto:
         about = "A variational autoencoder of single spectral frames. It is not RAVE."
-        return to_model(self.net, scaled(self.draw(8192))[None], {"form": "spectral", "hop": HOP, "about": about})
+        facts: dict[str, object] = {"form": "spectral", "hop": HOP, "about": about}
+        model: onnx.ModelProto = to_model(self.net, scaled(self.draw(8192))[None], facts)
+        return model

@@ -46,7 +46,7 @@ def filtered_noise(like: list[Array], length: int) -> Array:
 
 
 def distances(real: Array, like: list[Array], *materials: list[str | Path]) -> list[float]:
-    """To the recording, from each material that its envelope drives, and last from noise with the spectrum of `like`."""
+    """To the recording from each material that its envelope drives, and last from noise with `like`'s spectrum."""
     # Friction's level goes with the speed to the power of 1.5.
     level = envelope(real)
     made = [*(driven(level ** (2 / 3), *material) for material in materials), level * filtered_noise(like, len(real))]

@@ -183,4 +183,5 @@ class Trainer:
 
     def model(self) -> onnx.ModelProto:
         facts: dict[str, object] = {"form": "waveform", "hop": HOP, "about": "RAVE"}
-        return to_model(self.net, self.draw(32, np.random.default_rng(0)), facts)
+        model: onnx.ModelProto = to_model(self.net, self.draw(32, np.random.default_rng(0)), facts)
+        return model

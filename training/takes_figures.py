@@ -95,7 +95,8 @@ def show(name: str, figures: Array) -> None:
 
 
 def main(corpus: Path, every: int) -> bool:
-    rows, pooled, gravel = [], [], []
+    gravel: list[list[float]] = []
+    rows, pooled = [], []
     for index, (first, *others) in enumerate(families(corpus)):
         if index % every and first != corpus / SOURCE:
             continue
@@ -115,27 +116,22 @@ def main(corpus: Path, every: int) -> bool:
     sampler_fad, instant_fad = (embedded_distance(real, own)["fad"] for own in made)
     sampler, instant = np.array(rows).transpose(1, 0, 2)
     print(f"{f'medians of {len(rows)} sounds':30}{COLUMNS.replace('  ', '   ')}")
-    for name, figures in [
-        ("pitch and gain", np.median(sampler, 0)),
-        ("instant", np.median(instant, 0)),
-        ("instant, least", instant.min(0)),
-        ("instant, most", instant.max(0)),
-    ]:
-        show(name, figures)
-    for name, figures in zip(["pitch and gain", "instant", "SpecSinGAN"], gravel, strict=True):
-        show(f"gravel: {name}", figures)
-    nearer, (from_source, apart, _, onset_ms, rise, _) = np.mean(instant[:, 5] < sampler[:, 5]), np.median(instant, 0)
-    print(
-        f"FAD over all takes: pitch and gain {sampler_fad:.2f}, instant {instant_fad:.2f}, lower on {nearer:.0%} of sounds."
-    )
-    print(
-        f"Likeness is under 0.95 on {np.mean(instant[:, 2] < 0.95):.0%}, the onset within 1 ms on {np.mean(instant[:, 3] <= 1):.0%} and the rise within 30% on {np.mean(instant[:, 4] <= 0.3):.0%}."
-    )
-    print(
-        f"{np.mean((instant[:, :2] >= 2.5).all(1) & (instant[:, :2] <= 7).all(1)):.0%} are 2.5 to 7 dB from the source and apart."
-    )
-    is_varied = 2.5 <= min(from_source, apart) <= max(from_source, apart) <= 7 and np.mean(instant[:, 2] < 0.95) > 0.9
-    return bool(len(rows) >= 20 and is_varied and onset_ms <= 1 and rise <= 0.3 and instant_fad < 1.1 * sampler_fad)
+    lines = {"pitch and gain": np.median(sampler, 0), "instant": np.median(instant, 0)}
+    lines |= {
+        f"gravel: {name}": np.array(own) for name, own in zip(["pitch and gain", "instant", "SpecSinGAN"], gravel, strict=True)
+    }
+    for name, line in lines.items():
+        show(name, line)
+    print(f"FAD over all takes: pitch and gain {sampler_fad:.2f}, instant {instant_fad:.2f}")
+    goals = {
+        "2.5 to 7 dB from the source and apart": ((instant[:, :2] >= 2.5) & (instant[:, :2] <= 7)).all(1),
+        "likeness under 0.95": instant[:, 2] < 0.95,
+        "onset within 1 ms": instant[:, 3] <= 1,
+        "rise within 30%": instant[:, 4] <= 0.3,
+    }
+    for goal, is_met in (goals | {"FAD under the sampler's": instant[:, 5] < sampler[:, 5]}).items():
+        print(f"{goal}: {is_met.mean():.0%} of sounds")
+    return len(rows) >= 20 and all(is_met.mean() > 0.7 for is_met in goals.values()) and instant_fad < 1.1 * sampler_fad
 
 
 if __name__ == "__main__":

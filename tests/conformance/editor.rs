@@ -1,6 +1,6 @@
 //! Row 15: the editor in a host's window.
 
-use crate::fixture::{RATE, Running, Subject};
+use crate::fixture::{RATE, Running, Subject, is_thorough};
 use crate::screen::Frame;
 use crate::signal::assert_same;
 use clack_extensions::gui::GuiSize;
@@ -42,18 +42,20 @@ pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
             .unwrap_or_default()
             .len()
     };
-    let mut instances: Vec<Running> = (0..8).map(|_| subject.start(None, RATE)).collect();
+    // The window is the same code in every plugin.
+    let last = if is_thorough() || subject.bundle.ids()[0] == subject.clap_id { 7 } else { 1 };
+    let mut instances: Vec<Running> = (0..=last).map(|_| subject.start(None, RATE)).collect();
     let expected = instances[0].note();
     let mut threads = Vec::new();
     for round in 0..3 {
         let frames: Vec<Frame> = instances.iter_mut().map(|running| open(running, 1.0)).collect();
-        let (top, running, before) = (&frames[7], &mut instances[7], asked());
+        let (top, running, before) = (&frames[last], &mut instances[last], asked());
         top.act(running, CLICK_LOAD);
         top.act(running, CLICK_CHOOSE);
         top.until(running, "the desktop's dialog", |_, _| asked() > before);
         frames.into_iter().zip(&mut instances).for_each(|(frame, running)| frame.close(running));
         if round == 2 {
-            instances[7] = subject.start(None, RATE);
+            instances[last] = subject.start(None, RATE);
         }
         // The dialog answers when its editor, and at last its plugin, have gone.
         std::thread::sleep(std::time::Duration::from_millis(2500));

@@ -17,6 +17,18 @@ pub const NOTE: &Script = &[(0, Action::On(60, 100))];
 /// For plugins that train: only the first steps, which do not depend on the clock.
 pub const BUDGET_S: &str = "0.01";
 
+/// Whether the slowest rows try everything, as in `cargo xtask soak`.
+pub fn is_thorough() -> bool {
+    std::env::var_os("RUSTLE_THOROUGH").is_some()
+}
+
+/// Unless it is thorough, the first, the last and two between.
+pub fn some<T>(all: Vec<T>) -> Vec<T> {
+    let last = all.len() - 1;
+    let is_kept = |index: &usize| is_thorough() || (0..=3).any(|third| third * last / 3 == *index);
+    all.into_iter().enumerate().filter(|(index, _)| is_kept(index)).map(|(_, item)| item).collect()
+}
+
 fn target() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
 }
@@ -136,8 +148,13 @@ impl Subject {
     /// A file as the plugin would play it: late by its latency.
     pub fn heard(&self, file: &Path) -> Stereo {
         let latency = self.start(None, RATE).plugin.latency();
-        let late =
-            |channel: Vec<f32>| std::iter::repeat_n(0.0, latency).chain(channel).take(SECOND / 2).collect();
+        let late = |channel: Vec<f32>| {
+            std::iter::repeat_n(0.0, latency)
+                .chain(channel)
+                .chain(std::iter::repeat(0.0))
+                .take(SECOND / 2)
+                .collect()
+        };
         Audio::read(file).unwrap().stereo().map(late)
     }
 
@@ -170,7 +187,7 @@ impl Subject {
         presets.dedup_by_key(|(_, _, document)| {
             (document["params"].clone(), document["patch"]["sources"].clone())
         });
-        presets.into_iter().map(|(name, _, document)| (name, document)).collect()
+        some(presets).into_iter().map(|(name, _, document)| (name, document)).collect()
     }
 
     /// Writes a stereo recording of ringing, noisy hits, one a second.

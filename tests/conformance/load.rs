@@ -54,22 +54,24 @@ pub fn a_flood_steals_without_clicks(subject: &Subject) {
     let loud: Vec<_> = (0..8).map(|key| (0, Action::On(60 + key, 90))).collect();
     let mut running = subject.start(None, RATE);
     let undisturbed = running.player.play(&loud, SECOND / 2).unwrap();
-    for spacing in [0, 1, 40] {
+    // A short sound must be caught while it is still loud.
+    let is_loud = |x: &f32| x.abs() > 0.1 * peak(&undisturbed);
+    let start = undisturbed[0].iter().rposition(is_loud).unwrap().min(SECOND / 4);
+    for spacing in [0, 1, 8] {
         running.player.reset();
         running.player.position = Some(0);
-        let flood = (0..300).map(|n| (SECOND / 4 + n * spacing / 2, Action::On((n % 128) as u8, 1)));
+        let flood = (0..300).map(|n| (start + n * spacing / 2, Action::On((n % 128) as u8, 1)));
         let mut script: Vec<_> = loud.iter().copied().chain(flood).collect();
         script.sort_by_key(|(at, _)| *at);
         let audio = running.player.play(&script, SECOND / 2).unwrap();
-        let [flooded, calm] = [&audio, &undisturbed].map(|audio| signal::from(audio, SECOND / 4 - 100));
+        let [flooded, calm] = [&audio, &undisturbed].map(|audio| signal::from(audio, start - 100));
         assert!(
             roughest(&flooded[0]) < 2.0 * roughest(&calm[0]),
             "{spacing}: {} against {}",
             roughest(&flooded[0]),
             roughest(&calm[0])
         );
-        let [stolen, ringing] =
-            [&audio, &undisturbed].map(|audio| peak(&signal::from(audio, SECOND * 9 / 20)));
+        let [stolen, ringing] = [&audio, &undisturbed].map(|audio| peak(&signal::from(audio, start + 1700)));
         assert!(stolen < 0.5 * ringing, "no voice was stolen");
     }
 }

@@ -1,6 +1,6 @@
 //! All the plugins at once, under random notes, automation, presets and state.
 
-use crate::fixture::{RATE, Running, SECOND, Subject, bundle, state_of};
+use crate::fixture::{RATE, Running, SECOND, Subject, bundle, is_thorough, some, state_of};
 use crate::guard::BYTES_IN_USE;
 use crate::signal::peak;
 use rustle_dsp::random::Random;
@@ -22,12 +22,12 @@ fn play_a_second(running: &mut Running, states: &[Vec<u8>], random: &mut Random)
 }
 
 pub fn all_together_stay_bounded_and_do_not_grow() {
-    let seconds: usize = std::env::var("RUSTLE_SOAK_SECONDS").map_or(16, |seconds| seconds.parse().unwrap());
+    let seconds = if is_thorough() { 600 } else { 12 };
     let subjects: Vec<Subject> = bundle().ids().iter().map(|id| Subject::new(id)).collect();
     let start = |subject: &Subject| {
         let mut running = subject.start(None, RATE);
         running.player.input = (0..9973).map(|n| 0.1 * Random::new(n).bell()).collect();
-        let states: Vec<_> = subject.presets().iter().map(|preset| state_of(&preset.2)).collect();
+        let states: Vec<_> = some(subject.presets()).iter().map(|preset| state_of(&preset.2)).collect();
         // What is made once and kept is no growth.
         states.iter().for_each(|state| running.plugin.load(state).unwrap());
         (running, states, 0.0f32)

@@ -70,7 +70,7 @@ pub fn bad_state_changes_nothing(subject: &Subject) {
 }
 
 pub fn saving_during_analysis_loses_nothing(subject: &Subject) {
-    let (old_name, old_audio, old) = subject.presets().remove(1);
+    let (_, old_audio, old) = subject.presets().remove(1);
     let analysing = with_pending(&old, &subject.record("new.wav", 12));
     let mut running = subject.start(Some(&analysing), RATE);
     let (meanwhile, saved) = (running.note(), document_of(&running.plugin.save().unwrap()));
@@ -81,7 +81,10 @@ pub fn saving_during_analysis_loses_nothing(subject: &Subject) {
     );
     drop(running);
 
-    let new_audio = subject.render(&["new.wav", "--preset", &old_name]).0;
+    let mut finished = old.clone();
+    finished["patch"] = analysing["pending"].clone();
+    std::fs::write(subject.path("new.rustle"), finished.to_string()).unwrap();
+    let new_audio = subject.render(&["new.rustle"]).0;
     assert!(difference_db(&old_audio, &new_audio) > -10.0);
     let mut bouncing = subject.start_offline(&saved);
     assert_same(&new_audio, &bouncing.note(), "a bounce waits for the analysis");

@@ -1,6 +1,6 @@
 //! Rows 1 to 5: the output depends on state, events and rate, and on nothing else.
 
-use crate::fixture::{NOTE, RATE, SECOND, Subject};
+use crate::fixture::{NOTE, RATE, SECOND, Subject, some};
 use crate::signal::{self, assert_same, difference_db, peak};
 use rustle_dsp::{gain_to_db, random::Random};
 use rustle_tests::Action;
@@ -35,7 +35,10 @@ pub fn block_size_does_not_matter(subject: &Subject) {
 }
 
 pub fn pace_and_starting_point_do_not_matter(subject: &Subject) {
-    let script = [(100, Action::On(60, 100)), (5000, Action::Choke), (12_345, Action::On(60, 100))];
+    // What takes turns from note to note has come round again after six.
+    let script =
+        [&[(100, Action::On(60, 100)); 6][..], &[(5000, Action::Choke), (12_345, Action::On(60, 100))]]
+            .concat();
     for (name, document) in subject.scenes() {
         let mut running = subject.start(Some(&document), RATE);
         let bounce = subject.start_offline(&document).player.play(&script, SECOND / 2).unwrap();
@@ -56,7 +59,7 @@ pub fn pace_and_starting_point_do_not_matter(subject: &Subject) {
 }
 
 pub fn sample_rate_does_not_matter(subject: &Subject) {
-    for (name, _, document) in subject.presets() {
+    for (name, _, document) in some(subject.presets()) {
         let mut changing = subject.start(Some(&document), 22_050);
         changing.note();
         let facts = [48_000, 44_100, 96_000, 192_000].map(|rate| {

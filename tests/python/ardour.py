@@ -137,7 +137,8 @@ class Ardour:
             local function add_midi(name, info)
                 -- With strict I/O, an effect would have no more audio outputs than the track has inputs.
                 local strict = info:is_instrument()
-                Session:new_midi_track(ports("midi", 1), ports("audio", 2), strict, info, nil, nil, 1, name, last, normal, false)
+                Session:new_midi_track(ports("midi", 1), ports("audio", 2), strict, info, nil, nil, 1, name, last,
+                    normal, false)
             end
             local function add_audio(name, info)
                 Session:new_audio_track(1, 2, nil, 1, name, last, normal, false)

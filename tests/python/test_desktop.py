@@ -29,7 +29,7 @@ def play_a_take(window):
 
 
 def drag_a_take(ardour, screen, session, track, name):
-    """From a plugin's editor onto the timeline. Returns the saved project, the editor, and whether it has changed since."""
+    """Onto the timeline. Returns the saved project, the editor, and whether the project has changed since."""
     timeline, frame = ardour.show(screen, session, track)
     window = editor.wait_until_drawn(screen.window(f"^{name}$"))
     timeline.place((0, 0))

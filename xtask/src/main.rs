@@ -15,7 +15,7 @@ const USAGE: &str = "usage: cargo xtask <task>
   bundle        build Rustle.clap and Rustle.vst3 into target/bundled
   package       make a release archive in target/package
   test          set up what the tests need, and run them all
-  soak          play all nine plugins together for ten minutes of audio
+  soak          conformance with every preset, and all plugins together for ten minutes of audio
   lint          rustfmt, clippy, ruff and mypy
   bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
@@ -125,7 +125,7 @@ fn test() -> Result<()> {
 fn soak() -> Result<()> {
     packages::ensure(packages::DESKTOP)?;
     bundle()?;
-    run(cargo_command(&format!("test {SUITE} --test conformance soak")).env("RUSTLE_SOAK_SECONDS", "600"))
+    run(cargo_command(&format!("test {SUITE} --test conformance")).env("RUSTLE_THOROUGH", "1"))
 }
 
 fn bench(only: &[&str]) -> Result<()> {
@@ -143,7 +143,7 @@ fn screenshots() -> Result<()> {
 fn lint() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     cargo("fmt --all --check")?;
-    cargo("clippy --locked --workspace --all-targets -- --deny warnings")?;
+    cargo("clippy --release --locked --workspace --all-targets -- --deny warnings")?;
     ["-m ruff check", "-m ruff format --check", "-m mypy"]
         .iter()
         .try_for_each(|tool| run(python::command()?.args(tool.split(' '))))

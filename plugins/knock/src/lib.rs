@@ -83,6 +83,7 @@ impl Instrument for Knock {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 16;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const NEEDS_RECORDINGS: bool = true;
 
     type Data = Data;
     type Sound = Sound;

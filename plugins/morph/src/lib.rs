@@ -39,8 +39,6 @@ struct Layer {
 }
 
 pub struct Sound {
-    /// Its recordings are missing, and nothing may sound in their place.
-    is_lost: bool,
     /// One or two.
     layers: Vec<Layer>,
     grid: Grid,
@@ -77,6 +75,7 @@ impl Instrument for Morph {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 12;
     const MAX_SOURCE_SECONDS: f64 = 45.0;
+    const NEEDS_RECORDINGS: bool = true;
     const KEEPS_MODEL: bool = true;
 
     type Data = Data;
@@ -114,7 +113,7 @@ impl Instrument for Morph {
                 edits,
             });
         }
-        Ok(Sound { layers, grid, is_lost: patch.data.sounds.is_empty() && patch.has_lost_all() })
+        Ok(Sound { layers, grid })
     }
 
     /// It plays its recordings, so its model holds them.

@@ -71,6 +71,7 @@ impl Instrument for Motion {
     }
 
     fn set_curve(patch: &mut Patch<Self>, path: &Path) -> Result<()> {
+        patch.name.clear();
         intake::take_in(patch, &[path.to_owned()], &Job::default())
     }
 

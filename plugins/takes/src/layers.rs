@@ -2,7 +2,6 @@
 
 use crate::generator::Generator;
 use crate::material::Material;
-use crate::params::LAYERS;
 use crate::{Data, Lane, Sound, Takes, factory, split};
 use anyhow::{Context, Result};
 use rustle_dsp::frames::{Ffts, Grid};
@@ -102,9 +101,6 @@ pub fn build(patch: &Patch<Takes>, job: &Job) -> Result<Sound> {
             (1..).zip(bank.iter()).map(|(number, takes)| (format!("Layer {number}"), mono(&takes[0]))),
         );
     }
-    // Nothing may sound in place of recordings that are missing.
-    let silent = [Lane { muted: true, ..Lane::default() }; LAYERS];
-    let lanes = if audio.is_empty() && patch.has_lost_all() { &silent[..] } else { lanes };
     if audio.is_empty() {
         audio.push((factory::FIRST.to_owned(), mono(&stock::sound(factory::FIRST)?)));
     }

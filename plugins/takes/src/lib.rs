@@ -75,6 +75,7 @@ impl Instrument for Takes {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 12;
     const MAX_SOURCE_SECONDS: f64 = 45.0;
+    const NEEDS_RECORDINGS: bool = true;
 
     type Data = Data;
     type Sound = Sound;

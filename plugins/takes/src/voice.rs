@@ -8,6 +8,9 @@ use rustle_dsp::frames::Player;
 use rustle_dsp::random::Random;
 use rustle_shell::{Input, Note, Values, Voice, param};
 
+/// At the usual Variation. It makes room for takes that peak higher than the recording.
+const HEADROOM_DB: f32 = 2.0;
+
 #[derive(Clone, Default)]
 struct Part {
     strand: Strand,
@@ -57,18 +60,18 @@ impl Voice<Sound> for TakesVoice {
                 layer.takes.len(),
                 if Some(index) == first { 0.0 } else { stray(&mut random, params.delay).abs() },
             );
-            let take = number
-                .map_or(rounds::pick(&order.branch(index as u64), note.turn, count), |_| random.index(count));
-            // A generator has made its own differences, and its own lengths.
+            let take = random.index(count);
+            // A generator has made its own lengths, and needs only enough that no take comes twice.
             let (own, stretch) = if self.is_generated {
-                (0.0, 1.0)
+                (0.4 * spread, 1.0)
             } else {
                 (spread, 1.0 + stray(&mut random, params.length).clamp(-15.0, 15.0) / 100.0)
             };
             self.parts[index] = Part {
                 take: if spread > 0.0 { take } else { 0 },
                 start: (detuning * (layer.start as f32 + delay_ms / 1e3 * sound.grid.rate as f32)) as i64,
-                gain: (note.velocity * 1.27).powf(1.5) * db_to_gain(stray(&mut random, params.level_spread)),
+                gain: (note.velocity * 1.27).powf(1.5)
+                    * db_to_gain(stray(&mut random, params.level_spread) - HEADROOM_DB * spread),
                 strand: Strand::new(&layer.takes[take], own, [stretch, detuning], random),
             };
         }

@@ -167,7 +167,7 @@ pub(crate) fn split(line: &str, delimiter: u8) -> Vec<String> {
 /// Reads "1.5", "1.5 s", "1500 ms" or "0:01.5". A bare number is in seconds, unless `in_ms`.
 pub(crate) fn seconds(cell: &str, in_ms: bool) -> Option<f64> {
     let plain = |part: &str| text::number(part).filter(|(_, unit)| unit.is_empty()).map(|(value, _)| value);
-    match text::number(cell)? {
+    let time_s = match text::number(cell)? {
         (value, "") if in_ms => Some(value / 1000.0),
         (value, "" | "s" | "sec") => Some(value),
         (value, "ms") => Some(value / 1000.0),
@@ -176,7 +176,8 @@ pub(crate) fn seconds(cell: &str, in_ms: bool) -> Option<f64> {
             cell.split(':').try_fold(0.0, |total, part| Some(total * 60.0 + plain(part)?))
         }
         _ => None,
-    }
+    };
+    time_s.filter(|time_s| time_s.abs() < 1e17)
 }
 
 #[cfg(test)]

@@ -77,6 +77,17 @@ fn curves_and_force_plates() {
 }
 
 #[test]
+fn what_fuzzing_found() {
+    assert!(Curve::parse("1e308:01.5;3", text::finite).is_err());
+    let (folder, wild_times) = (tempfile::tempdir().unwrap(), [2, 1, 0xf4f4_f400, 0, 0, 0, 0, 0, 0, 0u32]);
+    std::fs::write(folder.path().join("a.mdd"), wild_times.map(u32::to_be_bytes).as_flattened()).unwrap();
+    assert_eq!(
+        animation::read_all(&[folder.path().join("a.mdd")], &|| Ok(())).unwrap()[0].1.stamps,
+        [0.0, 1.0]
+    );
+}
+
+#[test]
 fn midi_files() {
     let track = b"MTrk\0\0\0\x16\0\xff\x51\x03\x07\xa1\x20\0\x90\x3c\x64\x60\x3c\0\0\xb0\x40\x7f\0\xff\x2f\0";
     for division in [b"\0\x60", b"\xe7\x28"] {

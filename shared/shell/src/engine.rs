@@ -292,7 +292,7 @@ impl<I: Instrument> Engine<I> {
                 self.space.reset();
             }
         }
-        let Some(sound) = &self.sound else { return };
+        let Some(sound) = self.sound.as_ref().filter(|sound| !sound.is_lost) else { return };
         if self.slots.iter().filter(|slot| slot.is_playing()).count() >= I::VOICES {
             let playing = self.slots.iter_mut().filter(|slot| slot.is_playing());
             if let Some(oldest) =

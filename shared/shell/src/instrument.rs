@@ -43,6 +43,8 @@ pub trait Instrument: Sized + 'static {
     const TRAINS: bool = false;
     /// Its model plays whatever is loaded, so the model stays when recordings are replaced.
     const KEEPS_MODEL: bool = false;
+    /// If its recordings are all missing from the library, it is silent, and no factory sound stands in for them.
+    const NEEDS_RECORDINGS: bool = false;
     /// How long a sustained note is held when nothing else says.
     const HOLD_S: f64 = crate::offline::DEFAULT_HOLD_S;
     /// Whether its voices honour [`Note::loop_s`].

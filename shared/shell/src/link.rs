@@ -143,7 +143,8 @@ impl<I: Instrument> Default for Link<I> {
 impl<I: Instrument> Link<I> {
     /// Lays new wires, and returns the audio thread's ends.
     pub(crate) fn connect(&self, rate: f32) -> Ends<I> {
-        let (their_heard, heard) = RingBuffer::new(if I::EFFECT { (HEARD_S * rate) as usize } else { 0 });
+        let (their_heard, heard) =
+            RingBuffer::new(if I::SHOWS_AUDIO { (HEARD_S * rate) as usize } else { 0 });
         let ((requests, their_requests), (their_traces, traces)) =
             (RingBuffer::new(REQUESTS), RingBuffer::new(TRACES));
         self.rate.store(rate.round() as u32, Relaxed);

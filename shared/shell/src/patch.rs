@@ -118,11 +118,6 @@ impl<I: Instrument> Patch<I> {
         Self { room: self.room.or(old.room.clone()), model, ..self }
     }
 
-    /// Whether it has recordings, and all are missing from the library.
-    pub fn has_lost_all(&self) -> bool {
-        !self.sources.is_empty() && self.sources.iter().all(Source::is_missing)
-    }
-
     pub fn with_room(self, path: &Path) -> Result<Self> {
         Ok(Self { room: Some(Source::read(path, room::MAX_SECONDS)?), ..self })
     }
@@ -225,6 +220,9 @@ impl<I: Instrument> Patch<I> {
                 Arc::new(completed)
             },
             sound,
+            is_lost: I::NEEDS_RECORDINGS
+                && !self.sources.is_empty()
+                && self.sources.iter().all(Source::is_missing),
             room,
             shortfall: job.take_shortfall(),
         }))
@@ -235,6 +233,7 @@ impl<I: Instrument> Patch<I> {
 pub struct Loaded<I: Instrument> {
     pub patch: Arc<Patch<I>>,
     pub sound: I::Sound,
+    pub(crate) is_lost: bool,
     pub(crate) room: Option<Arc<Room>>,
     /// Why the sound is less than it should be, if it is.
     pub shortfall: Option<String>,

@@ -111,9 +111,6 @@ impl Voice<Sound> for MorphVoice {
     fn release(&mut self) {}
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {
-        if sound.is_lost {
-            return 0;
-        }
         let params = Params::from(values);
         self.player.render(&sound.grid, out, |centre, out| self.maker.add_frame(sound, &params, centre, out))
     }

@@ -172,6 +172,7 @@ impl Recording {
             (STROKE_S.map(|seconds| self.frames(seconds)), Vec::new(), 0);
         for run in smooth.chunk_by(|a, b| (*a > least) == (*b > least)) {
             let end = self.mono.len().min(start + run.len() * tick);
+            start = start.max(self.frames(MARGIN_S).min(end));
             while run[0] > least && end - start >= shortest {
                 let length =
                     if end - start <= longest { end - start } else { (2 * shortest) << (strokes.len() % 4) };

@@ -265,17 +265,18 @@ impl Voice<Sound> for MotionVoice {
 
     fn start(&mut self, _: &Sound, values: &Values, note: Note) {
         self.stream.start();
+        let mode = Params::from(values).mode();
         self.performance = Performance {
             whoosh: Whoosh::new(note.random.branch(0)),
+            turn: if mode == Mode::Curves { note.random.branch(8).index(6) } else { note.turn as usize },
             random: note.random,
-            turn: if note.listening { 0 } else { note.turn as usize },
             velocity: note.velocity,
             pitch: note.pitch,
             gap_s: note.gap_s,
             position_s: note.position_s,
             is_listening: note.listening,
             is_held: true,
-            mode: (!note.listening).then(|| Params::from(values).mode()),
+            mode: (!note.listening).then_some(mode),
             ..Performance::default()
         };
     }

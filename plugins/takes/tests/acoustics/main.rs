@@ -46,7 +46,7 @@ fn variation_runs_from_a_copy_to_another_waveform_with_the_same_attack() {
         for take in takes(&patch, &[], 8) {
             assert!(likeness(&take[..9000], &recording) < 0.95);
             assert!(onset(&take).abs_diff(onset(&recording)) < 48);
-            assert_near(energy_db(&take), energy_db(&recording), 4.5);
+            assert_near(energy_db(&take), energy_db(&recording) - 2.0, 4.5);
             assert_near(take.len() as f32 / copy.len() as f32, 1.0, 0.15);
         }
     }

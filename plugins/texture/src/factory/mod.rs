@@ -22,7 +22,7 @@ macro_rules! preset {
 }
 
 pub const PRESETS: &[Factory] = &[
-    preset!("Moor Wind", "Weather", "wind", "wind"),
+    preset!("Moor Wind", "Weather", "wind", "wind", "gain" = "-1"),
     preset!(
         "Gale",
         "Weather",
@@ -32,9 +32,9 @@ pub const PRESETS: &[Factory] = &[
         "target_x" = "90",
         "target_y" = "80",
         "layers" = "2",
-        "gain" = "-1.5"
+        "gain" = "-2.5"
     ),
-    preset!("Passing Shower", "Weather", "rain", "rain"),
+    preset!("Passing Shower", "Weather", "rain", "rain", "gain" = "-2"),
     preset!(
         "Downpour",
         "Weather",
@@ -45,11 +45,11 @@ pub const PRESETS: &[Factory] = &[
         "layers" = "3",
         "gain" = "-4"
     ),
-    preset!("Treetops", "Weather", "forest", "wind", "gain" = "-3"),
-    preset!("Tin Roof", "Weather", "roof", "rain"),
-    preset!("Brook", "Water", "brook", "brook", "gain" = "-1"),
+    preset!("Treetops", "Weather", "forest", "wind", "gain" = "-2"),
+    preset!("Tin Roof", "Weather", "roof", "rain", "gain" = "-1"),
+    preset!("Brook", "Water", "brook", "brook", "gain" = "-3"),
     preset!("Surf", "Water", "surf", "surf", "grain" = "2500", "gain" = "-2"),
     preset!("Campfire", "Places", "fire", "fire", "gain" = "-3"),
-    preset!("Crickets", "Places", "crickets", "crickets", "gain" = "-3"),
-    preset!("Plant Room", "Places", "machinery", "room", "gain" = "-2"),
+    preset!("Crickets", "Places", "crickets", "crickets", "gain" = "-5"),
+    preset!("Plant Room", "Places", "machinery", "room", "gain" = "-1"),
 ];

@@ -45,8 +45,7 @@ impl Bank {
                     (g[lane], a[lane]) = (sin / cos, cos * cos / (1.0 + sin * cos / band.q));
                     // The share of white noise that passes, and the gain of both filters at their peak.
                     let width = sin * cos / band.q;
-                    let passed = 0.5 * width / (1.0 + width)
-                        * (1.0 + width * (cos * cos - sin * sin).abs()).recip().max(0.5);
+                    let passed = width * (0.5 + width) / ((1.0 + width) * (1.0 + width));
                     let gain = band.level * (3.0 / passed).sqrt() / (band.q * band.q);
                     slopes[lane] = (gain - self.gains[lane]) / BLOCK as f32;
                 }

@@ -54,7 +54,7 @@ pub fn parse(bytes: &[u8]) -> Result<Animation> {
         .take(frames)
         .map(|&word| f64::from(number(word)) - f64::from(number(words[2])))
         .collect();
-    let has_times = !is_pc2 && times.iter().all(|time| time.is_finite()) && times.is_sorted_by(|a, b| a < b);
+    let has_times = !is_pc2 && times.iter().all(|time| time.abs() < 1e9) && times.is_sorted_by(|a, b| a < b);
     let (clock, stamps) = if has_times { (Clock::NominalSeconds, times) } else { counted };
     Ok(Animation { stamps, clock, positions, ..Animation::default() })
 }

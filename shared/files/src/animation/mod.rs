@@ -86,7 +86,10 @@ fn read_text(path: &Path) -> Result<String> {
 fn numbered(path: &Path) -> (PathBuf, Option<u64>) {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let name = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-    (path.with_file_name(format!("{name}#")), stem[name.len()..].parse().ok())
+    (
+        path.with_file_name(format!("{name}#")),
+        stem[name.len()..].parse().ok().filter(|&number| number < 1 << 50),
+    )
 }
 
 /// The animations that these files make up, each with the file that names it. A cache takes the OBJ of its name,

@@ -168,10 +168,11 @@ pub fn parse(content: &str) -> Result<Animation> {
         }
         if layout.is_none() {
             // Names may have a row of units under them.
-            let rows = titles
-                .iter()
-                .map(|title| curve::split(title, delimiter))
-                .filter(|row| row.len() == cells.len());
+            let named = |title: &&str| {
+                let with_blanks: Vec<String> = title.split(char::from(delimiter)).map(String::from).collect();
+                [curve::split(title, delimiter), with_blanks].into_iter().find(|row| row.len() == cells.len())
+            };
+            let rows = titles.iter().filter_map(named);
             let mut names = vec![Vec::new(); cells.len()];
             rows.for_each(|row| names.iter_mut().zip(row).for_each(|(name, cell)| name.extend(words(&cell))));
             let columns = Columns::new(&names, cells.len()).with_context(|| {
@@ -195,6 +196,7 @@ pub fn parse(content: &str) -> Result<Animation> {
     if animation.clock == Clock::Frames || !(0.0..LATEST_START_S).contains(&first) {
         animation.stamps.iter_mut().for_each(|stamp| *stamp -= first);
     }
+    ensure!(animation.stamps.is_sorted_by(|a, b| a < b), "its times are too close together to tell apart");
     Ok(animation)
 }
 
