@@ -17,6 +17,9 @@ mod takes;
 mod texture;
 mod transfer;
 
+// Linking the suite lets these tests use its compiled editors, instead of compiling them again.
+use rustle_suite as _;
+
 use libtest_mimic::{Arguments, Trial};
 
 macro_rules! trials {

@@ -1,5 +1,6 @@
 """The built suite, as the Python tests reach it."""
 
+import functools
 import json
 import os
 import struct
@@ -30,6 +31,7 @@ def rustle(*arguments):
     return result.stdout
 
 
+@functools.cache
 def plugin_names():
     return pedalboard.VST3Plugin.get_plugin_names_for_file(str(BUNDLE))
 

@@ -18,7 +18,7 @@ from suite import difference_db, instrument_id, plugin_names
 pytestmark = [pytest.mark.daw, pytest.mark.skipif(sys.platform != "linux", reason="drives X11")]
 
 OUT_OF_THE_STRIP = [editor.FIRST_TAKE, (130, 600)]
-UNDER_THE_TRACKS = (500, 700)
+UNDER_THE_TRACKS = (450, 900)
 
 
 def play_a_take(window):
@@ -33,6 +33,7 @@ def drag_a_take(ardour, screen, session, track, name):
     timeline, frame = ardour.show(screen, session, track)
     window = editor.wait_until_drawn(screen.window(f"^{name}$"))
     timeline.place((0, 0))
+    timeline.do(f"windowsize {timeline.id} 1400 1100 sleep 0.5")
     frame.place((1100, 0))
 
     def is_modified():
@@ -46,7 +47,7 @@ def drag_a_take(ardour, screen, session, track, name):
     save()
     play_a_take(window)
     window.drag(OUT_OF_THE_STRIP, timeline, UNDER_THE_TRACKS)
-    until("Ardour to take the file", lambda: is_modified() and screen.ask("find", session, "-name", "*.peak"))
+    until("Ardour to take the file", lambda: is_modified() and screen.ask("find", session, "-name", "*_Rustle_*.wav"))
     time.sleep(1)
     return save(), window, is_modified
 

@@ -68,7 +68,7 @@ def places(node):
     return [place for key in keys for place in [(node, key), *places(node[key])]]
 
 
-@pytest.mark.parametrize("instrument", map(instrument_id, plugin_names()))
+@pytest.mark.parametrize("instrument", [instrument_id(name) for name in plugin_names()])
 def test_a_preset_with_a_wild_value_plays_or_is_refused(instrument, tmp_path):
     documents = [render(tmp_path, instrument, *sources)[1] for sources in ([], [record(tmp_path / "hit.wav")])]
     for seed in range(12 * ROUNDS):

@@ -31,7 +31,7 @@ def test_it_has_the_bundles_the_programs_and_every_licence_and_credit(unpacked):
     )
 
 
-@pytest.mark.parametrize("instrument", map(instrument_id, plugin_names()))
+@pytest.mark.parametrize("instrument", [instrument_id(name) for name in plugin_names()])
 def test_every_preset_plays_at_a_usual_level_with_no_offset_and_a_whole_tail(instrument, unpacked, tmp_path):
     def rustle(*arguments):
         return subprocess.check_output([unpacked / RUSTLE.name, *arguments], cwd=tmp_path, encoding="utf-8")

@@ -66,4 +66,5 @@ def test_rain_steps_a_knock_a_glass_and_a_voice(home, tmp_path):
     rain, far, near, stopped, knock, glass, voice = (
         level(start_s, 0.25) for start_s in (0.2, 0.5, 2.5, 3.2, 3.5, 5, 7.5)
     )
+    assert level(8.6, 3) > -20, "the dragged take"
     assert rain > -60 and near > far + 8 and min(near, knock, glass, voice) > max(rain, stopped) + 8

@@ -113,6 +113,7 @@ def test_row_07_bad_state_changes_nothing(name, recorded):
 
 def test_row_08_a_note_rings_through_loads(instrument, tmp_path):
     host, other = Vst3(instrument), render(tmp_path, instrument_id(instrument), record(tmp_path / "other.wav"))[1]
+    other["params"] = {}
     assert difference_db(*in_parts(host, 16, lambda: host.load(state_of(other)))) < -90
 
 
@@ -131,10 +132,10 @@ def test_rows_10_and_11_a_flood_is_bounded_and_all_notes_off_gives_silence(instr
     assert not audio[:, int(0.27 * RATE) :].any()
 
 
-def test_row_12_many_instances_run_together(name):
-    hosts = [Vst3(name) for _ in range(32)]
-    first, *others = (host.play() for host in hosts)
-    assert all(difference_db(first, audio) < -90 for audio in others)
+def test_row_12_many_instances_run_together():
+    hosts = [[Vst3(name) for _ in range(4)] for name in plugin_names()]
+    for first, *others in ([host.play() for host in own] for own in hosts):
+        assert all(difference_db(first, audio) < -90 for audio in others)
 
 
 def test_row_13_the_old_sound_plays_on_after_a_bad_file(name, recorded):

@@ -242,7 +242,10 @@ impl Outline {
                 .filter(|_| count > 1.0)
                 .map(|duration_s| (count - 1.0) / duration_s)
                 .or(rate_hz),
-            irregularity: given(params.regularity).map(|percent| 1.0 - percent / 100.0).or(self.irregularity),
+            irregularity: (params.regularity >= 0.0)
+                .then_some(params.regularity)
+                .map(|percent| 1.0 - percent / 100.0)
+                .or(self.irregularity),
             ..self
         }
     }

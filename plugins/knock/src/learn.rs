@@ -11,8 +11,13 @@ use rustle_shell::{Instrument, Job, Patch};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-/// How the words for each emotion begin.
-const WORDS: [&[&str]; 5] = [&["anger", "angry"], &["fear"], &["happi", "happy"], &["neutral"], &["sad"]];
+const WORDS: [&[&str]; 5] = [
+    &["anger", "angry", "angrily"],
+    &["fear", "fearful", "fearfully"],
+    &["happiness", "happy", "happily"],
+    &["neutral"],
+    &["sadness", "sad", "sadly"],
+];
 const OWN_LABELS: usize = EMOTIONS.len() - WORDS.len();
 
 fn emotion_in(name: &str) -> Option<&'static str> {
@@ -23,12 +28,11 @@ fn emotion_in(name: &str) -> Option<&'static str> {
             (c.is_uppercase() && before.is_lowercase()).then_some(' ').into_iter().chain(c.to_lowercase())
         })
         .collect();
-    let known =
-        |word: &str| WORDS.iter().position(|starts| starts.iter().any(|start| word.starts_with(start)));
+    let known = |word: &str| WORDS.iter().position(|words| words.contains(&word));
     spaced.split(|c: char| !c.is_alphabetic()).find_map(known).map(|index| EMOTIONS[index])
 }
 
-/// The emotion in its name or its folders', or else its folder's name, or else its own without a number.
+/// The emotion in its folders' names or its own, or else its folder's name, or else its own without a number.
 /// `given` is what the user named, which is the label's own folder if it is one of several.
 fn label(path: &Path, given: &Path, is_one_of_several: bool) -> String {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -40,8 +44,13 @@ fn label(path: &Path, given: &Path, is_one_of_several: bool) -> String {
         .rev()
         .nth(usize::from(!is_one_of_several))
         .map_or(stem.trim_end_matches(|c: char| !c.is_alphabetic()), String::as_str);
-    let emotion = [&stem].into_iter().chain(&folders).find_map(|name| emotion_in(name));
-    emotion.unwrap_or(if own.is_empty() { EMOTIONS[NEUTRAL] } else { own }).chars().take(60).collect()
+    let emotion = folders.iter().chain([&stem]).find_map(|name| emotion_in(name));
+    emotion
+        .unwrap_or(if own.is_empty() { EMOTIONS[NEUTRAL] } else { own })
+        .to_lowercase()
+        .chars()
+        .take(60)
+        .collect()
 }
 
 fn spread(values: impl Iterator<Item = f32>) -> Option<Spread> {
@@ -100,10 +109,9 @@ pub fn study(mut patch: Patch<Knock>, paths: &[PathBuf], job: &Job) -> Result<Pa
     let mut labels = BTreeMap::<String, Vec<Vec<Hit>>>::from_iter(
         files.iter().map(|(label, _)| (label.clone(), Vec::new())),
     );
-    // Names that are all alike, or all different, are no labels.
-    if own(&labels) == labels.len()
-        && (labels.len() == 1 || (labels.len() == files.len() && labels.len() > OWN_LABELS))
-    {
+    // Names of files that are all different are no labels.
+    let is_flat = files.iter().all(|(_, path)| path.parent() == files[0].1.parent());
+    if own(&labels) == labels.len() && labels.len() == files.len() && (is_flat || labels.len() > OWN_LABELS) {
         files.iter_mut().for_each(|(label, _)| *label = EMOTIONS[NEUTRAL].to_owned());
         labels.clear();
     }
@@ -139,6 +147,12 @@ pub fn study(mut patch: Patch<Knock>, paths: &[PathBuf], job: &Job) -> Result<Pa
         let shift_db = designed.map_or(-3.0, |style| style.force_db[0]) - loudest.force_db[0];
         styles.iter_mut().for_each(|style| style.force_db[0] += shift_db);
     }
+    // Neutral is what plays until another is chosen, and it must not sound as if nothing had been learned.
+    if own(&labels) == labels.len() {
+        styles.extend(
+            styles.first().map(|first| Style { name: EMOTIONS[NEUTRAL].to_owned(), ..first.clone() }),
+        );
+    }
     (patch.data.styles, patch.data.rhythm) = (styles, Vec::new());
     Ok(patch)
 }
@@ -153,7 +167,10 @@ mod tests {
             ("set/Anger/1.wav", "anger"),
             ("set/take_03_SAD.wav", "sadness"),
             ("set/DoorHappy2.wav", "happiness"),
-            ("set/Police/day one/a.wav", "Police"),
+            ("set/Police/day one/a.wav", "police"),
+            ("set/angry/sadie_1.wav", "anger"),
+            ("set/angry/not_sad.wav", "anger"),
+            ("set/saddle_2.wav", "saddle"),
             ("set/stranger-12.wav", "stranger"),
             ("set/7.wav", "neutral"),
         ] {

@@ -38,7 +38,7 @@ rustle_shell::params! {
     arousal: offset("Arousal", "Blends from Emotion towards anger and fear, or towards sadness."),
     count: Param::number("Count", [0.0, MAX_KNOCKS as f32], 0.0, "").decimals(0).auto().main().help("The number of knocks."),
     rate: Param::number("Rate", [0.0, (1.0 / MIN_GAP_S) as u32 as f32], 0.0, "Hz").decimals(2).auto().main().help("Knocks a second."),
-    regularity: Param::percent("Regularity", 0.0).auto().main().help("At 100%, the knocks are evenly spaced."),
+    regularity: Param::number("Regularity", [-1.0, 100.0], -1.0, "%").decimals(0).auto().main().help("At 100%, the knocks are evenly spaced."),
     crescendo: Param::number("Crescendo", [NO_CRESCENDO, 24.0], NO_CRESCENDO, "dB").decimals(0).auto().main()
         .help("How much louder the last knock is than the first."),
     door: Param::choice("Door", &DOORS).main().help("Solid wood, hollow wood, sheet metal or a pane of glass."),

@@ -34,12 +34,12 @@ rustle_shell::params! {
     ball: share("Ball", "The force of the push from the ball of the foot.").in_picture(),
     force: Param::percent("Force", 0.0).decimals(2).in_picture()
         .help("In the force mode, what presses on the ground. A walk reaches about 75%."),
-    second_surface: Param::choice("Second Surface", SURFACES).help("What Blend leads to."),
+    second_surface: Param::choice("Second", SURFACES).help("What Blend leads to."),
     blend: Param::percent("Blend", 0.0).help("From Surface to Second Surface."),
     particles: share("Particles", "Separate grains and cracks, whose number follows the force."),
     ring: share("Ring", "The floor's own tones."),
     cloth: Param::percent("Cloth", 0.0).help("Trousers brushing between steps."),
-    spread: Param::percent("Spread", 0.0).help("How far apart the left and the right foot are in stereo."),
+    width: Param::percent("Width", 0.0).help("How far apart the left and the right foot are in stereo."),
     sync: Param::choice("Sync", &["off", "1/2", "1/4", "1/8", "1/8 triplet"])
         .help("Steps on these notes of the host's tempo, in place of Pace."),
     trigger: Param::choice("Trigger", &["note", "transport"])

@@ -4,7 +4,7 @@ use crate::split::{self, Parts};
 use anyhow::Result;
 use rustle_dsp::fine_bands::{BANDS, Frame};
 use rustle_dsp::frames::{Ffts, Grid};
-use rustle_dsp::{fast, peak};
+use rustle_dsp::{fast, onsets, peak};
 use rustle_files::hit::Hit;
 use rustle_shell::Job;
 
@@ -19,8 +19,8 @@ pub struct Material {
     /// By channel: the attack and the tones, which are never cut up, and the noise, which is.
     pub steady: Vec<Vec<f32>>,
     pub loose: Vec<Vec<f32>>,
-    /// The sample until which a take keeps to the recording's time.
-    pub attack: usize,
+    /// The first and the last sample of each attack, in order. There a take keeps to the recording's time.
+    pub attacks: Vec<[i64; 2]>,
     /// The mean time of its energy.
     pub middle_s: f32,
     /// In dB at each hop: the noise, to compare patches by, and the whole sound's smoothed outline.
@@ -78,11 +78,22 @@ impl Material {
                 outline[from][band] + speed * (outline[to][band] - outline[from][band])
             });
         }
+        let (hold, mut attacks) = ((2.0 * split::HOLD_S * hit.rate as f32) as i64, Vec::new());
+        attacks.extend(
+            onsets::find(&hit.mono(), hit.rate)
+                .into_iter()
+                .skip(1)
+                .map(|start| [start as i64, start as i64 + 2 * hold]),
+        );
+        // The loudest moment may belong to a later hit.
+        let loudest = Some((hit.attack_s * hit.rate as f32) as i64)
+            .filter(|&at| attacks.first().is_none_or(|next| at < next[0]));
+        attacks.insert(0, [0, loudest.unwrap_or(2 * hold) + hold]);
         let hop_s = grid.hop() as f32 / hit.rate as f32;
         Ok(Self {
             steady: tones,
             loose: noise,
-            attack: ((hit.attack_s + 2.0 * split::HOLD_S) * hit.rate as f32) as usize,
+            attacks,
             middle_s: (energies.iter().zip(0..).map(|(energy, frame)| energy * frame as f32).sum::<f32>()
                 / total
                 * hop_s)

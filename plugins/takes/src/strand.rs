@@ -121,9 +121,15 @@ impl Strand {
     }
 
     /// Where to go on reading the noise, so that it is like what the outline has got to.
-    fn nearest_patch(&mut self, material: &Material, grid: &Grid, wanted: i64) -> i64 {
-        let (hop, first) = (grid.hop() as i64, (material.attack + grid.size / 2) as i64);
-        let reach = REACH * self.spread * (wanted - material.attack as i64) as f32;
+    fn nearest_patch(
+        &mut self,
+        material: &Material,
+        grid: &Grid,
+        wanted: i64,
+        [first, last]: [i64; 2],
+    ) -> i64 {
+        let (hop, reach) =
+            (grid.hop() as i64, REACH * self.spread * (wanted - first + grid.size as i64 / 2) as f32);
         let distance = |place: i64| {
             let frame = |ahead: i64| {
                 at(&material.detail, grid, place + ahead * hop).iter().zip(at(
@@ -139,7 +145,7 @@ impl Strand {
             |index: usize| wanted + ([1.0, -1.0][index % 2] * reach * self.random.between(0.33, 1.0)) as i64;
         (0..CANDIDATES)
             .map(candidate)
-            .filter(|&place| place >= first.min(wanted))
+            .filter(|&place| (first.min(wanted)..last).contains(&place))
             .min_by_key(|&place| distance(place))
             .unwrap_or(wanted)
     }
@@ -155,15 +161,23 @@ impl Strand {
         out: &mut [&mut [f32]; 2],
     ) -> bool {
         let (hop, half) = (grid.hop() as f32, grid.size as i64 / 2);
-        // Nothing moves while a frame still holds the attack.
-        let age = (centre - material.attack as i64 - half).max(0) as f32;
+        // Nothing moves while a frame holds an attack, and nothing is read from the next before its time.
+        let next = material.attacks.partition_point(|attack| attack[0] - half <= centre).max(1);
+        let ([start, end], last) = (
+            material.attacks[next - 1],
+            material.attacks.get(next).map_or(i64::MAX, |attack| attack[0] - half),
+        );
+        let age = (centre - end - half).max(0) as f32;
         let progress = TURNS_PER_OCTAVE * hop / (age + 4.0 * hop) / std::f32::consts::LN_2;
         if age > 0.0 {
             self.ahead += hop
                 * ((PACE * self.spread * self.pace.advance(progress)).exp() / (self.stretch * self.pitch)
                     - 1.0);
-            let [most, least] = LENGTHS.map(|length| centre as f32 * ((length * self.pitch).recip() - 1.0));
-            self.ahead = self.ahead.clamp(least, most);
+            let [most, least] =
+                LENGTHS.map(|length| (centre - start) as f32 * ((length * self.pitch).recip() - 1.0));
+            self.ahead = self.ahead.clamp(least, most).min(last.saturating_sub(centre) as f32);
+        } else {
+            (self.ahead, self.jump, self.run) = (0.0, 0, 0);
         }
         let place = centre + self.ahead as i64;
         if place - half >= material.frames() as i64 {
@@ -171,9 +185,9 @@ impl Strand {
         } else if centre <= -half {
             return true;
         }
-        if age > 0.0 && self.run == 0 {
+        if age > 0.0 && (self.run == 0 || centre + self.jump > last) {
             (self.jump, self.run) = (
-                self.nearest_patch(material, grid, place) - centre,
+                self.nearest_patch(material, grid, place, [end + half, last]) - centre,
                 RUN[0] + self.random.index(RUN[1] - RUN[0]),
             );
         }

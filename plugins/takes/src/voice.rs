@@ -49,7 +49,7 @@ impl Voice<Sound> for TakesVoice {
             (number.map_or(note.random, |number| Random::new(number.into())), params.spread());
         let stray = |random: &mut Random, most: f32| most * spread * random.between(-1.0, 1.0);
         self.is_generated = sound.is_generated(&params);
-        let detuning = (stray(&mut random, params.pitch_spread) / 12.0).exp2();
+        let detuning = (stray(&mut random, params.pitch_variation) / 12.0).exp2();
         self.player.start(&sound.grid, note.pitch * detuning * (params.pitch / 12.0).exp2(), self.rate);
         let layers = sound.layers(self.is_generated);
         let heard = || layers.iter().enumerate().filter(|(_, layer)| !layer.takes.is_empty());
@@ -71,7 +71,7 @@ impl Voice<Sound> for TakesVoice {
                 take: if spread > 0.0 { take } else { 0 },
                 start: (detuning * (layer.start as f32 + delay_ms / 1e3 * sound.grid.rate as f32)) as i64,
                 gain: (note.velocity * 1.27).powf(1.5)
-                    * db_to_gain(stray(&mut random, params.level_spread) - HEADROOM_DB * spread),
+                    * db_to_gain(stray(&mut random, params.level_variation) - HEADROOM_DB * spread),
                 strand: Strand::new(&layer.takes[take], own, [stretch, detuning], random),
             };
         }

@@ -39,12 +39,25 @@ fn sizes(channels: &[Vec<f32>]) -> Vec<f32> {
     channels[0].iter().zip(&channels[channels.len() - 1]).map(|(a, b)| a.abs().max(b.abs())).collect()
 }
 
+/// An offset is what is left where the sound has died away.
+fn remove_offset(samples: &mut [f32]) {
+    let tail = &samples[samples.len() - samples.len().div_ceil(8)..];
+    let mean = rustle_dsp::sum(tail) / tail.len() as f32;
+    let whole = rustle_dsp::sum(samples) / samples.len() as f32;
+    if f64::from(mean * mean) > 0.3 * energy(tail) / tail.len() as f64
+        && (whole - mean).abs() < 0.5 * mean.abs()
+    {
+        samples.iter_mut().for_each(|x| *x -= mean);
+    }
+}
+
 impl Hit {
     pub fn new(audio: &Audio, rate: u32) -> Result<Self> {
         ensure!(audio.seconds() >= 0.005, "the recording is too short: it needs at least 5 ms");
         let mut channels =
             Audio { rate: audio.rate, channels: audio.stereo().to_vec() }.resampled(rate)?.channels;
         channels.dedup();
+        channels.iter_mut().for_each(|channel| remove_offset(channel));
         let sizes = sizes(&channels);
         let (top, millisecond) = (peak(&sizes), rate as usize / 1000);
         ensure!(top > 3e-5, "the recording is silent");

@@ -138,7 +138,9 @@ impl Param {
     pub fn range(&self) -> String {
         let numbered = self.choices.iter().position(|&choice| choice == "1");
         match (self.choices, numbered) {
-            ([], _) if self.auto && self.min < 0.0 => format!("{AUTO}, or up to ±{}", self.display(self.max)),
+            ([], _) if self.auto && self.min <= -self.max => {
+                format!("{AUTO}, or up to ±{}", self.display(self.max))
+            }
             ([], _) if self.auto => format!("{AUTO}, or up to {}", self.display(self.max)),
             ([], _) => format!("{} to {}", self.min, self.display(self.max)),
             ([.., last], Some(first)) => format!("{}, 1 to {last}", self.choices[..first].join(", ")),

@@ -11,7 +11,7 @@ use contact::Contact;
 use door::Door;
 use player::Players;
 use rustle_dsp::db_to_gain;
-use rustle_dsp::filter::{LowPass, approach};
+use rustle_dsp::filter::{LowPass, OnePole, approach};
 use rustle_dsp::random::Random;
 use rustle_shell::{Input, Note, Values, Voice};
 
@@ -24,6 +24,8 @@ const ACTION_PEAK: f32 = 0.6;
 /// Whether it has died away is checked after each stretch of this many frames.
 const GRID: u64 = 128;
 const RUNG_OUT: f32 = 2e-5;
+/// A push leaves an offset, which lies below this.
+const LOWEST_HZ: f32 = 18.0;
 /// What a door lets through lies below this.
 const DOOR_HZ: f32 = 900.0;
 
@@ -59,6 +61,7 @@ pub struct KnockVoice {
     players: Players,
     door: Door,
     contact: Contact,
+    offset: OnePole,
     far: [[LowPass; 2]; 2],
     now: u64,
 }
@@ -136,6 +139,8 @@ impl KnockVoice {
     fn play(&mut self, sound: &Sound, [left, right]: [&mut [f32]; 2]) {
         self.door.render(left);
         self.contact.render(left);
+        let speed = approach(LOWEST_HZ, self.rate);
+        left.iter_mut().for_each(|x| *x -= self.offset.next(*x, speed));
         right.copy_from_slice(left);
         self.players.render(sound, [left, right]);
         let speed = approach(DOOR_HZ, self.rate);
@@ -163,6 +168,7 @@ impl Voice<Sound> for KnockVoice {
             players: Players::new(rate),
             door: Door::new(rate),
             contact: Contact::new(rate),
+            offset: OnePole::default(),
             far: Default::default(),
             now: 0,
         }

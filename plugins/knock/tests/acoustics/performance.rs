@@ -78,6 +78,9 @@ fn learning_recovers_each_labels_statistics_and_one_recording_lends_its_rhythm()
             .for_each(|(heard, truth)| assert_near(heard, truth, 0.15 * f32::abs(truth)));
     }
 
+    let only_own = Knock::study(Patch::default(), &[folder.path().join("postman")], &Job::default()).unwrap();
+    assert_near(features(&takes(&only_own, &[], 20))[0], 5.0, 0.5);
+
     let lent =
         Knock::study(Patch::default(), &[folder.path().join("postman/0.wav")], &Job::default()).unwrap();
     let times = knocks(&takes(&lent, &[("emotion", "fear")], 1)[0]);

@@ -27,6 +27,8 @@ struct Maker {
     /// What this note adds to each axis and to Tail, and its velocity against the usual.
     strays: ([f32; AXES], f32),
     velocity: f32,
+    /// As it was in the last frame.
+    force: Option<f32>,
     random: Random,
 }
 
@@ -62,14 +64,26 @@ impl Maker {
                 && away < 1.0;
         }
         // Frames are too long to shape an attack, so that is done to the samples that are now finished.
-        let (force, attack_s) = (axes[FORCE], sound.layers[usize::from(morph > 0.5)].hit.attack_s);
+        let (hit, from) = (
+            &sound.layers[usize::from(morph > 0.5)].hit,
+            self.force.replace(axes[FORCE]).unwrap_or(axes[FORCE]),
+        );
+        // Only as far as the sound is its attack does it need turning down to keep its energy.
+        let (rise_s, brevity) = ((hit.attack_s - ATTACK_S).max(0.0), (6.0 * ATTACK_S / hit.decay_s).min(1.0));
         for n in 0..grid.hop() {
             let time_s = (centre - grid.size as i64 / 2 + n as i64).max(0) as f32 / grid.rate as f32;
+            let force = from + (axes[FORCE] - from) * n as f32 / grid.hop() as f32;
             let gain = match force < 0.0 {
-                true => -(-time_s / (-force * ATTACK_S)).exp_m1(),
+                true if time_s < rise_s => {
+                    (1.0 + force * (1.0 - (rise_s - time_s) / ATTACK_S).max(0.0)).max(0.0)
+                }
+                true => {
+                    1.0 - if rise_s > 0.0 { (-force).min(1.0) } else { 1.0 }
+                        * ((time_s - rise_s) / (force * ATTACK_S)).max(-30.0).exp()
+                }
                 false => {
-                    (1.0 + force * (-(time_s - attack_s).max(0.0) / ATTACK_S).max(-30.0).exp())
-                        / (1.0 + 0.6 * force)
+                    (1.0 + force * (-(time_s - hit.attack_s).max(0.0) / ATTACK_S).max(-30.0).exp())
+                        / (1.0 + 0.6 * force * brevity)
                 }
             };
             out.iter_mut().for_each(|side| side[n] *= gain);
@@ -87,6 +101,7 @@ impl Voice<Sound> for MorphVoice {
             outlet: player.outlet(0.0),
             strays: Default::default(),
             velocity: 1.0,
+            force: None,
             random: Random::default(),
         };
         Self { rate, player, maker }
@@ -97,14 +112,14 @@ impl Voice<Sound> for MorphVoice {
         let (mut stray, reach) = (|size: f32| size * params.variation / 100.0 * random.spread(), 3f32.sqrt());
         self.player.start(
             &sound.grid,
-            note.pitch * ((params.pitch + stray(params.pitch_spread / reach)) / 12.0).exp2(),
+            note.pitch * ((params.pitch + stray(params.pitch_variation / reach)) / 12.0).exp2(),
             self.rate,
         );
         maker.velocity = note.velocity * 1.27;
         maker.outlet =
-            self.player.outlet(maker.velocity.powf(1.5) * db_to_gain(stray(params.level_spread / reach)));
+            self.player.outlet(maker.velocity.powf(1.5) * db_to_gain(stray(params.level_variation / reach)));
         maker.strays = (STRAYS.map(&mut stray), stray(TAIL_STRAY));
-        maker.random = random;
+        (maker.random, maker.force) = (random, None);
         maker.strands.iter_mut().for_each(Strand::reset);
     }
 

@@ -155,7 +155,7 @@ fn the_decoder_alone_has_the_spectrum_but_not_the_waveform_and_notes_vary() {
     }
     assert!(f64::from(dot(&plain, &decoded)) < 0.95 * energy(&plain));
     let take = |moment, velocity, variation| {
-        let settings = [("variation", variation), ("pitch_spread", "0"), ("level_spread", "0")];
+        let settings = [("variation", variation), ("pitch_variation", "0"), ("level_variation", "0")];
         let out = perform(
             &loaded,
             &settings,
@@ -178,4 +178,25 @@ fn high_notes_do_not_alias() {
     );
     let loaded = load(&[vec![tone]]);
     assert!(db(&play(&loaded, &[("pitch", "12")])[2000..]) < db(&play(&loaded, &[])) - 70.0);
+}
+
+#[test]
+fn force_automates_without_steps_and_softens_an_attack_that_comes_late() {
+    let mut tone = vec![0.0; RATE as usize];
+    damped::add(&mut tone, Complex64::new(-4e-5, 0.0576), Complex64::new(0.0, 0.3));
+    let ramped = &perform(
+        &load(&[vec![tone]]),
+        &[],
+        &rustle_probe::automated::<Morph>("force", &[(0.1, 0.0), (0.5, 100.0)]),
+    )[0];
+    let powers = rustle_probe::spectrum(&ramped[4800..24_000]);
+    assert!(powers[3000..].iter().sum::<f32>() < 1e-8 * powers.iter().sum::<f32>());
+    let late = load(&[vec![
+        hit(900.0, 300.0, 1)[..9600].iter().map(|x| 0.2 * x).chain(hit(140.0, 30.0, 2)).collect(),
+    ]]);
+    let sharpness = |force| {
+        let out = play(&late, &[("force", force)]);
+        db(&out[9600..9800]) - db(&out[10_800..12_000])
+    };
+    assert!(sharpness("-100") < sharpness("0") - 4.0);
 }

@@ -175,7 +175,7 @@ impl StepsVoice {
         let (mut frame, centre) = (self.gather(sound, params), self.frame as f64 * self.hop);
         if frame.power > 0.0 {
             self.pan += if self.frame == 0 { 1.0 } else { 0.2 }
-                * (params.spread / 100.0 * frame.sided_power / frame.power - self.pan);
+                * (params.width / 100.0 * frame.sided_power / frame.power - self.pan);
         }
         let (gains, origin) = (
             [1.0 - self.pan, 1.0 + self.pan].map(|power| LEVEL * power.sqrt()),

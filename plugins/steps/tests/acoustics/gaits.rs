@@ -50,7 +50,7 @@ fn a_limp_spares_the_right_foot_and_feet_take_turns() {
     };
     assert_near(foot(0) - foot(1), 8.0, 3.0);
 
-    let stepper = performer(Patch::default(), &[("mode", "step"), ("spread", "80")]);
+    let stepper = performer(Patch::default(), &[("mode", "step"), ("width", "80")]);
     for turn in 0..4 {
         let step =
             stepper.play(&Score::take::<Steps>(&Take::default().after(turn), 5.0), &Job::default()).unwrap();

@@ -42,7 +42,7 @@ impl Grid {
 
     pub fn show(&mut self, ui: &Ui, mut area: Rect, desk: &mut Desk<Takes>) {
         let kept = desk.status.patch.data.kept.clone();
-        let more = Button::text("More takes").caption("More").show(ui, area.cut_right(56.0, 4.0));
+        let more = Button::text("More takes").caption("Others").show(ui, area.cut_right(56.0, 4.0));
         if more
             .on_hover_text(format!("Replaces the takes that are not kept. {} are kept.", kept.len()))
             .clicked()

@@ -120,3 +120,13 @@ fn the_factory_generator_makes_steps_that_differ_in_waveform_and_length() {
         takes.iter().all(|take| level_db(between(take, 0.0, 0.1)) > level_db(between(take, 0.25, 0.3)) + 6.0)
     );
 }
+
+#[test]
+fn a_later_hit_keeps_its_attack_and_an_offset_goes() {
+    let twice: Vec<f32> =
+        [hit(400.0, 0.07, 1), hit(400.0, 0.07, 2)].concat().iter().map(|x| x + 0.05).collect();
+    for take in takes(&layered(&[twice], Data::default()), &[("pitch_variation", "0")], 8) {
+        assert_near(energy_db(between(&take, 0.5, 0.52)), energy_db(between(&take, 0.0, 0.02)), 2.0);
+        assert!(peak(between(&take, 0.45, 0.49)) < 0.02);
+    }
+}

@@ -22,7 +22,7 @@ macro_rules! preset {
 }
 
 pub const PRESETS: &[Factory] = &[
-    preset!("Moor Wind", "Weather", "wind", "wind", "gain" = "-1"),
+    preset!("Moor Wind", "Weather", "wind", "wind"),
     preset!(
         "Gale",
         "Weather",
