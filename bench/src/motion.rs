@@ -42,5 +42,11 @@ pub fn run() -> Result<()> {
         let against = format!("{:.2} times the smallest's cost a vertex", each / *first.get_or_insert(each));
         row(&format!("{} vertices", side * side), &format!("{:.3} ms", 1e3 * seconds), &against);
     }
+    let (mesh, mut other) = (cloth(30), cloth(40));
+    other.positions.iter_mut().for_each(|point| point[1] = 0.3 * point[1] - 0.06);
+    let scene = Scene::new(mesh, Some(other), &Data::default().settings())?;
+    let seconds = time(3, || analyse(&scene, &Job::default(), &mut |_, _| {})) / f64::from(FRAMES);
+    let against = format!("{:.1} times that on a floor", seconds / 900.0 / first.unwrap_or(1.0));
+    row("900 vertices on a collider that moves", &format!("{:.3} ms", 1e3 * seconds), &against);
     crate::editor::run(&Preset::<rustle_motion::Motion>::initial()?.patch)
 }

@@ -1,6 +1,6 @@
 //! `rustle learn`.
 
-use crate::{apply_implied, apply_settings, progress};
+use crate::{apply_flags, progress};
 use anyhow::{Context, Result, bail};
 use rustle_files::{curve::Curve, disk::Draft, text};
 use rustle_shell::{Instrument, Lesson, Patch, Preset, Values, model};
@@ -37,7 +37,7 @@ pub struct Options {
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let (defaults, mut blank) = (Values::defaults::<I>().with::<I>(I::WITH_RECORDINGS)?, Patch::default());
-    let values = apply_settings::<I>(apply_implied::<I>(defaults, &options.set)?, &mut blank, &options.set)?;
+    let values = apply_flags::<I>(defaults, &mut blank, &options.set, &[])?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {

@@ -106,18 +106,27 @@ fn run(command: Command) -> Result<String> {
     }
 }
 
-/// Applies what follows from setting or automating the parameters that these flags name.
-fn apply_implied<'a, I: Instrument>(
-    mut values: rustle_shell::Values,
-    flags: impl IntoIterator<Item = &'a String>,
+/// Applies `--set` flags, over what follows from setting or automating those parameters.
+fn apply_flags<I: Instrument>(
+    values: rustle_shell::Values,
+    patch: &mut rustle_shell::Patch<I>,
+    settings: &[String],
+    automated: &[String],
 ) -> Result<rustle_shell::Values> {
-    for (_, param) in
-        flags.into_iter().filter_map(|flag| rustle_shell::param::find::<I>(flag.split('=').next()?).ok())
-    {
-        let implied = I::IMPLIED.iter().filter(|(id, _)| *id == param.id);
-        values = values.with::<I>(&implied.map(|(_, setting)| *setting).collect::<Vec<_>>())?;
+    let plain = apply_settings(values, patch, settings)?;
+    if !I::implies(patch) {
+        return Ok(plain);
     }
-    Ok(values)
+    let named = settings
+        .iter()
+        .chain(automated)
+        .filter_map(|flag| rustle_shell::param::find::<I>(flag.split('=').next()?).ok());
+    let implied = named.flat_map(|(_, param)| I::IMPLIED.iter().filter(move |(id, _)| *id == param.id));
+    apply_settings(
+        values.with::<I>(&implied.map(|(_, setting)| *setting).collect::<Vec<_>>())?,
+        patch,
+        settings,
+    )
 }
 
 /// Applies `--set` flags.

@@ -1,6 +1,6 @@
 //! `rustle render`.
 
-use crate::{apply_implied, apply_settings, progress};
+use crate::{apply_flags, apply_settings, progress};
 use anyhow::{Context, Result, ensure};
 use rustle_files::curve::Curve;
 use rustle_files::ucs::Label;
@@ -284,8 +284,7 @@ impl Options {
             (None, Some(_)) => I::WITH_SIDECHAIN,
             (None, None) => &[],
         })?;
-        values = apply_implied::<I>(values, self.set.iter().chain(&self.automate))?;
-        values = apply_settings::<I>(values, Arc::make_mut(&mut preset.patch), &self.set)?;
+        values = apply_flags::<I>(values, Arc::make_mut(&mut preset.patch), &self.set, &self.automate)?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
         }

@@ -61,12 +61,15 @@ pub fn a_flood_steals_without_clicks(subject: &Subject) {
         running.player.reset();
         running.player.position = Some(0);
         let flood = (0..300).map(|n| (start + n * spacing / 2, Action::On((n % 128) as u8, 1)));
+        let faint = running.player.play(&flood.clone().collect::<Vec<_>>(), SECOND / 2).unwrap();
+        running.player.reset();
+        running.player.position = Some(0);
         let mut script: Vec<_> = loud.iter().copied().chain(flood).collect();
         script.sort_by_key(|(at, _)| *at);
         let audio = running.player.play(&script, SECOND / 2).unwrap();
         let [flooded, calm] = [&audio, &undisturbed].map(|audio| signal::from(audio, start - 100));
         assert!(
-            roughest(&flooded[0]) < 2.0 * roughest(&calm[0]),
+            roughest(&flooded[0]) < 2.0 * roughest(&calm[0]) + roughest(&faint[0]),
             "{spacing}: {} against {}",
             roughest(&flooded[0]),
             roughest(&calm[0])

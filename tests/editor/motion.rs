@@ -38,7 +38,9 @@ pub fn an_animation_is_loaded_shown_and_redrawn(rig: &mut Rig<Motion>) {
     rig.click("Play");
     let out = rig.process(&vec![0.0; RATE as usize]);
     assert!(
-        peak(&out[..11_900]) == 0.0 && peak(&out[12_000..13_000]) > 0.1 && peak(&out[39_000..42_000]) > 0.03
+        peak(&out[..11_900]) == 0.0 && peak(&out[12_000..13_000]) > 0.1 && peak(&out[39_000..42_000]) > 0.03,
+        "{:?}",
+        out.chunks(1000).map(peak).collect::<Vec<_>>()
     );
 }
 

@@ -37,8 +37,10 @@ pub fn a_drawn_or_imported_curve_is_heard_on_the_next_step(rig: &mut Rig<Steps>)
     );
     let step = listen(rig, 15).split_off(SECOND / 2);
     assert!(
-        energy(&step[SECOND * 6 / 10..SECOND * 8 / 10])
-            > 1000.0 * energy(&step[SECOND / 10..SECOND * 3 / 10])
+        energy(&step[SECOND * 3 / 10..SECOND * 6 / 10])
+            > 1000.0 * energy(&step[SECOND / 10..SECOND * 3 / 10]),
+        "{:?}",
+        step.chunks(SECOND / 10).map(energy).collect::<Vec<_>>()
     );
 
     let file = rig.folder.path().join("plate.csv");

@@ -37,7 +37,7 @@ pub fn take_in(patch: &mut Patch<Motion>, paths: &[PathBuf], job: &Job) -> Resul
         }
     }
     let mut found = animation::read_all(&meshes, &|| Ok(job.report(0.0)?))?;
-    found.sort_by_key(|(_, mesh)| mesh.stamps.len() == 1);
+    found.sort_by_key(|(_, mesh)| (mesh.stamps.len() == 1, mesh.is_still()));
     for (index, (path, mesh)) in found.into_iter().enumerate() {
         let source =
             Source::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), mesh.to_bytes());

@@ -105,6 +105,17 @@ impl Instrument for Motion {
         rustle_files::ucs::first_named(&words, CATEGORIES).unwrap_or("OBJMisc").to_owned()
     }
 
+    /// The knobs add to an animation that the user loaded.
+    fn implies(patch: &Patch<Self>) -> bool {
+        patch.data.body.is_none()
+    }
+
+    fn hint(sound: &Sound) -> Option<&str> {
+        sound.movement.is_silent().then_some(
+            "nothing in the animation touches or buckles; check its units, up axis and floor, and that the body is given before its collider",
+        )
+    }
+
     fn sustains(values: &Values) -> bool {
         Params::from(values).mode() == Mode::Live
     }

@@ -52,6 +52,11 @@ impl Movement {
             && self.place.iter().all(is_place)
     }
 
+    pub fn is_silent(&self) -> bool {
+        let curves = [&self.speed, &self.crumple, &self.stretch, &self.swing];
+        self.contacts.is_empty() && curves.iter().flat_map(|curve| &curve.points).all(|point| point.1 == 0.0)
+    }
+
     pub fn strokes(&self) -> Vec<Stroke> {
         let ticks = (100.0 * self.length_s).ceil() as usize;
         let speed = |tick: usize| if tick < ticks { self.speed.at(tick as f64 / ticks as f64) } else { 0.0 };

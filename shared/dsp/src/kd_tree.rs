@@ -42,6 +42,8 @@ struct Node<const AXES: usize> {
     point: [f32; AXES],
     index: usize,
     axis: usize,
+    /// The least and the greatest on each axis, of the slice that it splits.
+    bounds: [[f32; 2]; AXES],
 }
 
 /// Each slice of nodes is split by its middle one, along its widest axis.
@@ -50,10 +52,19 @@ pub struct KdTree<const AXES: usize>(Vec<Node<AXES>>);
 impl<const AXES: usize> KdTree<AXES> {
     /// Takes points with the indices that searches return.
     pub fn new(points: impl IntoIterator<Item = (usize, [f32; AXES])>) -> Self {
-        let mut nodes: Vec<_> =
-            points.into_iter().map(|(index, point)| Node { point, index, axis: 0 }).collect();
+        let mut nodes: Vec<_> = points
+            .into_iter()
+            .map(|(index, point)| Node { point, index, axis: 0, bounds: point.map(|x| [x; 2]) })
+            .collect();
         split(&mut nodes);
+        fit(&mut nodes);
         Self(nodes)
+    }
+
+    /// Searches stay exact, and stay quick as long as neighbours move together.
+    pub fn move_points(&mut self, place: impl Fn(usize) -> [f32; AXES]) {
+        self.0.iter_mut().for_each(|node| node.point = place(node.index));
+        fit(&mut self.0);
     }
 
     /// Offers `best` the nearest points that are `allowed`, at their [`distance`].
@@ -85,6 +96,18 @@ fn split<const AXES: usize>(nodes: &mut [Node<AXES>]) {
     split(above);
 }
 
+/// Sets the nodes' bounds, and returns those of them all.
+fn fit<const AXES: usize>(nodes: &mut [Node<AXES>]) -> [[f32; 2]; AXES] {
+    let (below, [middle, above @ ..]) = nodes.split_at_mut(nodes.len() / 2) else {
+        return [[f32::MAX, f32::MIN]; AXES];
+    };
+    let (a, b, own) = (fit(below), fit(above), middle.point);
+    middle.bounds = std::array::from_fn(|axis| {
+        [own[axis].min(a[axis][0]).min(b[axis][0]), own[axis].max(a[axis][1]).max(b[axis][1])]
+    });
+    middle.bounds
+}
+
 fn search<const AXES: usize, const MOST: usize>(
     nodes: &[Node<AXES>],
     query: &[f32; AXES],
@@ -93,16 +116,19 @@ fn search<const AXES: usize, const MOST: usize>(
     best: &mut Best<usize, MOST>,
 ) {
     let (below, [middle, above @ ..]) = nodes.split_at(nodes.len() / 2) else { return };
-    let across = query[middle.axis] - middle.point[middle.axis];
-    let (near, far) = if across < 0.0 { (below, above) } else { (above, below) };
-    search(near, query, weights, allowed, best);
-    if weights[middle.axis] * across * across < best.bar() {
-        let cost = distance(query, &middle.point, weights);
-        if cost < best.bar() && allowed(middle.index) {
-            best.offer(cost, middle.index);
-        }
-        search(far, query, weights, allowed, best);
+    let corner =
+        std::array::from_fn(|axis| query[axis].max(middle.bounds[axis][0]).min(middle.bounds[axis][1]));
+    if distance(query, &corner, weights) >= best.bar() {
+        return;
     }
+    let (near, far) =
+        if query[middle.axis] < middle.point[middle.axis] { (below, above) } else { (above, below) };
+    search(near, query, weights, allowed, best);
+    let cost = distance(query, &middle.point, weights);
+    if cost < best.bar() && allowed(middle.index) {
+        best.offer(cost, middle.index);
+    }
+    search(far, query, weights, allowed, best);
 }
 
 #[cfg(test)]
@@ -114,9 +140,14 @@ mod tests {
     fn it_finds_what_sorting_every_point_finds() {
         let mut random = Random::new(3);
         for count in [0, 1, 2, 7, 500] {
-            let points: Vec<[f32; 6]> = (0..count).map(|_| std::array::from_fn(|_| random.bell())).collect();
-            let tree = KdTree::new(points.iter().copied().enumerate());
-            for _ in 0..50 {
+            let mut points: Vec<[f32; 6]> =
+                (0..count).map(|_| std::array::from_fn(|_| random.bell())).collect();
+            let mut tree = KdTree::new(points.iter().copied().enumerate());
+            for round in 0..50 {
+                if round > 40 {
+                    points.as_flattened_mut().iter_mut().for_each(|x| *x += random.bell());
+                    tree.move_points(|index| points[index]);
+                }
                 let query = std::array::from_fn(|_| random.bell());
                 let weights = std::array::from_fn(|axis| if axis == 2 { 0.0 } else { random.unit() });
                 let (wanted, skipped) = (1 + random.index(8), random.index(3));

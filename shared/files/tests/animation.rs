@@ -79,6 +79,18 @@ fn one_frame_brings_its_sequence_in_order_and_a_cache_takes_its_mesh_and_its_axe
 }
 
 #[test]
+fn animations_keep_their_order_and_leave_out_rotations_and_blenders_copies() {
+    let ([pc2, _], table) = (
+        caches(&[[[0.0; 3]; 4]; 3]),
+        b"t,x,y,z,rotateX,rotateY,rotateZ,q_x,q_y,q_z\n0,1,2,3,0,0,0,0,0,0\n1,1,2,4,0,0,0,0,0,0",
+    );
+    let found = read(&[("a.csv", table), ("b.pc2", &pc2)], 2).unwrap();
+    assert_eq!((found[0].frame(1), found[1].stamps.len()), (&[[1.0, 2.0, 4.0]][..], 3));
+    let files = [("Cube.001.obj", MESH.as_bytes()), ("a.csv", table), ("Cube.002.obj", MESH.as_bytes())];
+    assert_eq!([1, 2].map(|given| read(&files, given).unwrap()[0].stamps.len()), [2, 1]);
+}
+
+#[test]
 fn a_fault_names_its_file_and_frame() {
     let mut frames = [[[0.0; 3]; 4]; 3];
     let [pc2, mdd] = caches(&frames);

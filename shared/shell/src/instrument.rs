@@ -170,6 +170,11 @@ pub trait Instrument: Sized + 'static {
         None
     }
 
+    /// Whether [`Self::IMPLIED`] applies to this patch.
+    fn implies(_patch: &Patch<Self>) -> bool {
+        true
+    }
+
     /// What the user could do for a better result.
     fn hint(_sound: &Self::Sound) -> Option<&str> {
         None

@@ -8,6 +8,7 @@ use rustle_files::animation::Point;
 /// About this many, however coarse or fine the mesh is.
 const SPOTS: f32 = 4000.0;
 
+#[derive(Clone, Copy)]
 pub struct Gap {
     pub metres: f32,
     pub normal: Point,
@@ -30,6 +31,11 @@ pub struct Collider<'a> {
     tree: KdTree<3>,
     /// Makes the normals point to the side that the other body starts on.
     side: f32,
+    /// For each point of the other body: its gap if that matters, and a distance that no spot is within.
+    pub gaps: Vec<Option<Gap>>,
+    clear: Vec<f32>,
+    /// The most by which a gap is less than the distance to its spot.
+    margin: f32,
 }
 
 impl Spot {
@@ -71,7 +77,10 @@ impl<'a> Collider<'a> {
     pub fn new(body: &'a Body, other: &[Point]) -> Self {
         let (spots, now) = (spots(body), body.mesh.frame(0).to_vec());
         let tree = KdTree::new(spots.iter().map(|spot| spot.place(&now)).enumerate());
-        let mut collider = Self { body, spots, before: now.clone(), now, tree, side: 1.0 };
+        let (gaps, clear) = (vec![None; other.len()], vec![0.0; other.len()]);
+        let margin = 2.3 * spots.iter().map(|spot| spot.radius).fold(0.0, f32::max);
+        let mut collider =
+            Self { body, spots, before: now.clone(), now, tree, side: 1.0, gaps, clear, margin };
         let sides = other.iter().step_by(other.len().div_ceil(200)).map(|&point| {
             let spot = collider.nearest(point);
             dot(unit(sub(point, spot.place(&collider.now))), unit(across(&collider.now, spot.face)))
@@ -95,7 +104,26 @@ impl<'a> Collider<'a> {
                 .zip(pairs)
                 .for_each(|(point, (&a, &b))| *point = add(a, scaled(sub(b, a), share)));
         }
-        self.tree = KdTree::new(self.spots.iter().map(|spot| spot.place(&self.now)).enumerate());
+        self.tree.move_points(|index| self.spots[index].place(&self.now));
+    }
+
+    /// Finds the gaps of the nearest point and of all within `reach`. Most others are known to be too far.
+    pub fn measure(&mut self, [now, before]: [&[Point]; 2], reach: f32) {
+        let moved = |now: &Point, before: &Point| length(sub(*now, *before));
+        let own = self.now.iter().zip(&self.before).map(|(a, b)| moved(a, b)).fold(0.0, f32::max);
+        let metres = |index: &usize| self.gaps[*index].map_or(f32::MAX, |gap| gap.metres);
+        let likeliest = (0..now.len()).min_by(|a, b| metres(a).total_cmp(&metres(b))).unwrap_or(0);
+        let mut least = self.gap(now[likeliest]).0.metres;
+        for (index, (point, last)) in now.iter().zip(before).enumerate() {
+            self.clear[index] -= own + moved(point, last);
+            self.gaps[index] = (index == likeliest || self.clear[index] - self.margin <= least.max(reach))
+                .then(|| {
+                    let gap;
+                    (gap, self.clear[index]) = self.gap(*point);
+                    least = least.min(gap.metres);
+                    gap
+                });
+        }
     }
 
     fn nearest(&self, point: Point) -> &Spot {
@@ -104,7 +132,8 @@ impl<'a> Collider<'a> {
         &self.spots[best.items().first().map_or(0, |item| item.1)]
     }
 
-    pub fn gap(&self, point: Point) -> Gap {
+    /// With the distance to the nearest spot.
+    fn gap(&self, point: Point) -> (Gap, f32) {
         let spot = self.nearest(point);
         let (place, normal) = (spot.place(&self.now), scaled(unit(across(&self.now, spot.face)), self.side));
         let (away, moved) = (sub(point, place), sub(place, spot.place(&self.before)));
@@ -112,10 +141,7 @@ impl<'a> Collider<'a> {
         let beside = (length(sub(away, scaled(normal, above))) - spot.radius).max(0.0);
         // What has sunk a little into the surface touches it.
         let height = if above < 0.0 { (-above - 2.0 * spot.radius).max(0.0) } else { above };
-        Gap {
-            metres: height.hypot(beside),
-            normal: if spot.radius > 0.0 { normal } else { unit(away) },
-            moved,
-        }
+        let normal = if spot.radius > 0.0 { normal } else { unit(away) };
+        (Gap { metres: height.hypot(beside), normal, moved }, length(away))
     }
 }

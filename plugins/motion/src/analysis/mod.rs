@@ -3,6 +3,8 @@
 mod bending;
 mod collider;
 mod contacts;
+mod flight;
+mod floor;
 mod scene;
 pub(crate) mod vector;
 
@@ -68,18 +70,23 @@ pub fn analyse(scene: &Scene, job: &Job, watch: &mut dyn FnMut(usize, &[Mark])) 
     let (body, count) = (&scene.body, scene.body.mesh.points());
     let (mut bending, mut collider) =
         (Bending::new(body), scene.collider.as_ref().map(|other| Collider::new(other, body.mesh.frame(0))));
-    let (mut steps, mut lowest, mut marks, mut touched) =
-        (Vec::new(), Vec::new(), vec![Mark::None; count], vec![false; count]);
+    let (mut steps, mut marks, mut touched) = (Vec::new(), vec![Mark::None; count], vec![false; count]);
+    let mut tracks = vec![Vec::new(); if scene.is_loose() { count } else { 1 }];
     for (frame, &time_s) in body.times_s.iter().enumerate() {
         job.report(frame as f32 / body.times_s.len() as f32)?;
         let (now, before) = (body.mesh.frame(frame), body.mesh.frame(frame.saturating_sub(1)));
         let passed_s = time_s - body.times_s[frame.saturating_sub(1)];
         let (rate, mut step, mut least) =
             (if frame == 0 { 0.0 } else { passed_s.max(1e-6).recip() as f32 }, Step::default(), f32::MAX);
-        collider.iter_mut().for_each(|collider| collider.move_to(time_s, passed_s));
+        if let Some(collider) = &mut collider {
+            collider.move_to(time_s, passed_s);
+            collider.measure([now, before], if scene.is_loose() { f32::MAX } else { scene.reach });
+        }
         marks.fill(Mark::None);
         (step.energy, step.buckling) = bending.advance(now, rate, &mut marks);
-        for (((&point, &last), mark), touched) in now.iter().zip(before).zip(&mut marks).zip(&mut touched) {
+        for (index, (((&point, &last), mark), touched)) in
+            now.iter().zip(before).zip(&mut marks).zip(&mut touched).enumerate()
+        {
             let floor = Gap {
                 metres: scene.floor.map_or(f32::MAX, |height| point[1] - height),
                 normal: [0.0, 1.0, 0.0],
@@ -87,13 +94,16 @@ pub fn analyse(scene: &Scene, job: &Job, watch: &mut dyn FnMut(usize, &[Mark])) 
             };
             let gap = collider
                 .as_ref()
-                .map(|collider| collider.gap(point))
+                .and_then(|collider| collider.gaps[index])
                 .filter(|gap| gap.metres < floor.metres)
                 .unwrap_or(floor);
             let (velocity, touches) =
                 (scaled(sub(sub(point, last), gap.moved), rate), gap.metres <= scene.reach);
             (least, step.fastest) =
                 (least.min(gap.metres), step.fastest.max(length(sub(point, last)) * rate));
+            if tracks.len() > 1 {
+                tracks[index].push(gap.metres);
+            }
             let towards = dot(velocity, gap.normal);
             match (
                 std::mem::replace(touched, touches),
@@ -111,6 +121,10 @@ pub fn analyse(scene: &Scene, job: &Job, watch: &mut dyn FnMut(usize, &[Mark])) 
             }
         }
         (step.sliding, step.touching) = (step.sliding / step.touching.max(1.0), step.touching / count as f32);
+        if scene.is_at_rest(time_s) {
+            step = Step::default();
+            marks.fill(Mark::None);
+        }
         // It sounds where it is marked, and otherwise at its middle.
         let weights = marks.iter().map(|&mark| if mark == Mark::None { 0.02 } else { 1.0 });
         let (sum, total) = now.iter().zip(weights).fold(([0.0; 3], 0.0), |(sum, total), (&point, weight)| {
@@ -123,9 +137,11 @@ pub fn analyse(scene: &Scene, job: &Job, watch: &mut dyn FnMut(usize, &[Mark])) 
         }
         watch(frame, &marks);
         steps.push(step);
-        lowest.push(least);
+        if let [only] = &mut tracks[..] {
+            only.push(least);
+        }
     }
-    Ok(summarise(scene, &steps, lowest))
+    Ok(summarise(scene, &steps, tracks))
 }
 
 /// The mean of a value that each step holds, over a window around each point of a curve.
@@ -155,7 +171,7 @@ fn curve(values: &[f32]) -> Curve {
 }
 
 /// Each curve spans its own range, unless that is next to nothing.
-fn summarise(scene: &Scene, steps: &[Step], lowest: Vec<f32>) -> Movement {
+fn summarise(scene: &Scene, steps: &[Step], tracks: Vec<Vec<f32>>) -> Movement {
     let times_s = &scene.body.times_s[..];
     let track = |value: &dyn Fn(&Step) -> f32, window_s: f64| {
         averaged(times_s, &steps.iter().map(value).collect::<Vec<_>>(), window_s)
@@ -188,14 +204,10 @@ fn summarise(scene: &Scene, steps: &[Step], lowest: Vec<f32>) -> Movement {
     });
     Movement {
         length_s: times_s[times_s.len() - 1],
-        contacts: contacts::find(
-            times_s,
-            lowest,
-            &steps.iter().map(|step| step.landing).collect::<Vec<_>>(),
-            scene.reach,
-        ),
+        contacts: contacts::find(scene, tracks, &steps.iter().map(|step| step.landing).collect::<Vec<_>>()),
         speed: curve(&speed),
-        contact: curve(&area),
+        // Where nothing ever touches, a speed that is drawn later should still be heard.
+        contact: if peak(&area) > 0.0 { curve(&area) } else { Curve::default() },
         crumple: curve(&crumple),
         stretch: of_rope(shares(
             track(&|step| step.length / shortest.max(1e-9) - 1.0, 0.08),

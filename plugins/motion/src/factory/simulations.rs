@@ -90,7 +90,14 @@ fn run(mesh: Animation, world: World, [start_s, end_s]: [f32; 2]) -> Scene {
         }
     }
     body.mesh.stamps = body.times_s.clone();
-    Scene { is_rope: body.mesh.faces.is_empty(), body, collider: None, floor: world.floor, reach: 0.01 }
+    Scene {
+        is_rope: body.mesh.faces.is_empty(),
+        body,
+        collider: None,
+        floor: world.floor,
+        reach: 0.01,
+        rounding: 0.0,
+    }
 }
 
 /// Eddies that drift along x.
@@ -169,7 +176,14 @@ fn ball() -> Scene {
             .extend(shape.iter().map(|&point| add(point, [rolled, height * f32::from(speed > 0.05), 0.0])));
     }
     let times_s = mesh.stamps.clone();
-    Scene { body: Body::new(mesh, times_s), collider: None, floor: Some(0.0), reach: 0.004, is_rope: false }
+    Scene {
+        body: Body::new(mesh, times_s),
+        collider: None,
+        floor: Some(0.0),
+        reach: 0.004,
+        rounding: 0.0,
+        is_rope: false,
+    }
 }
 
 /// By its place among [`ANIMATIONS`]. The others there are gestures.

@@ -231,3 +231,76 @@ fn the_curves_lock_to_the_timeline_from_any_start_and_after_a_jump() {
     });
     assert!(likeness(&a[20..3900], &b) > 0.99);
 }
+
+#[test]
+fn rounded_tables_and_separate_points_keep_their_bounces() {
+    let balls = [landings(1.0, 0.7), landings(2.0, 0.6), landings(0.5, 0.65)];
+    let mut wanted: Vec<_> = balls.concat().into_iter().filter(|landing| landing.1 > 0.6).collect();
+    wanted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for frame_rate in [24.0, 60.0, 1000.0] {
+        let place = |time_s| {
+            balls
+                .iter()
+                .zip(0..)
+                .map(|(all, at)| [at as f32, (1e3 * height(all, time_s)).round() / 1e3, 0.0])
+                .collect()
+        };
+        let mut table = animated(frame_rate, 4.0, &[], place);
+        table.stamps.iter_mut().for_each(|time_s| *time_s = (1e3 * *time_s).round() / 1e3);
+        let found = movement(&patch(&[table], &[]));
+        assert!(found.swing.points.is_empty());
+        for (at_s, speed) in &wanted {
+            let is_it = |&(time_s, strength): &(f64, f32)| {
+                (time_s as f32 - at_s).abs() < 0.002 && (strength - speed / balls[1][0].1).abs() < 0.03
+            };
+            assert!(found.contacts.iter().any(is_it), "{at_s} at {frame_rate}: {:?}", found.contacts);
+        }
+    }
+}
+
+#[test]
+fn a_skipping_rope_strikes_once_a_turn_at_any_frame_rate() {
+    for frame_rate in [24.0, 30.0, 60.0] {
+        let rope = |time_s: f32| {
+            let (sin, cos) = (std::f32::consts::TAU * 2.2 * time_s).sin_cos();
+            let bows =
+                (0..20).map(|at| (at as f32 / 10.0, 1.1 * (std::f32::consts::PI * at as f32 / 19.0).sin()));
+            bows.map(|(x, bow)| [x, (1.0 + bow * cos).max(0.0), bow * sin]).collect()
+        };
+        let found = movement(&patch(&[animated(frame_rate, 3.1, &[], rope)], &[])).contacts;
+        assert_eq!(found.len(), 7, "{frame_rate}: {found:?}");
+        (0..7).for_each(|turn| assert_near(found[turn].0 as f32, (turn as f32 + 0.432) / 2.2, 0.03));
+    }
+}
+
+#[test]
+fn jitter_is_no_movement_and_there_is_no_floor_in_the_air() {
+    let (faces, flat) = sheet(12, |x, y| [x, y, 0.0]);
+    let jittered = |time_s: f32, height: f32| -> Vec<Point> {
+        let mut random = Random::new(time_s.to_bits().into());
+        flat.iter().map(|&[x, y, _]| [x, y, height].map(|own| own + 3e-4 * random.bell())).collect()
+    };
+    assert!(
+        movement(&patch(&[animated(24.0, 3.0, &faces, |time_s| jittered(time_s, 0.0))], &[])).is_silent()
+    );
+    let dropped =
+        animated(24.0, 4.0, &faces, |time_s| jittered(time_s, (1.0 - 4.905 * time_s * time_s).max(0.0)));
+    let found = movement(&patch(&[dropped], &[]));
+    assert!(
+        found.contacts.len() == 1
+            && (found.contacts[0].0 - 0.4515).abs() < 0.002
+            && found.speed.at(0.5) == 0.0,
+        "{found:?}"
+    );
+
+    let thrown = animated(24.0, 1.2, &[], |time_s| {
+        vec![[3.0 * time_s, 5.0 + 4.0 * time_s - 4.9 * time_s * time_s, 0.0]]
+    });
+    let swung = animated(24.0, 4.0, &[], |time_s| {
+        let (sin, cos) = (0.5 * (3.0 * time_s).cos()).sin_cos();
+        vec![[sin, 2.0 - cos, 0.3 * sin]]
+    });
+    for body in [thrown, swung] {
+        assert!(movement(&patch(&[body], &[])).is_silent());
+    }
+}

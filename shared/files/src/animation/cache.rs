@@ -64,7 +64,7 @@ pub fn dress(cache: &mut Animation, path: &Path) -> Result<()> {
     let mesh = obj::read(path)?;
     ensure!(
         mesh.points() == cache.points(),
-        "frame 1 has {} vertices, and {} has {}",
+        "frame 1 has {} vertices, and {} has {}; if that is the collider, give the cache an OBJ of its own name",
         cache.points(),
         path.display(),
         mesh.points()

@@ -92,7 +92,12 @@ fn numbered(path: &Path) -> (PathBuf, Option<u64>) {
     )
 }
 
-/// The animations that these files make up, each with the file that names it. A cache takes the OBJ of its name,
+/// Blender calls copies of an object `Cube.001` and `Cube.002`.
+fn is_blenders_copy(path: &Path) -> bool {
+    Path::new(path.file_stem().unwrap_or_default()).extension().is_some_and(|number| number.len() == 3)
+}
+
+/// The animations that these files make up, in their order, each with the file that names it. A cache takes the OBJ of its name,
 /// and one frame of a sequence brings the others from its folder. `going_on` is asked between files.
 pub fn read_all(paths: &[PathBuf], going_on: &dyn Fn() -> Result<()>) -> Result<Vec<(PathBuf, Animation)>> {
     let is_mesh = |path: &&PathBuf| has_extension(path, &["obj"]);
@@ -121,6 +126,7 @@ pub fn read_all(paths: &[PathBuf], going_on: &dyn Fn() -> Result<()>) -> Result<
             let mut frames = match (number, frames(&left)) {
                 (None, _) => vec![(0, path.clone())],
                 (_, given) if given.len() > 1 || !path.is_file() => given,
+                (_, given) if paths.len() > 1 && is_blenders_copy(&path) => given,
                 (_, given) => [given, frames(&beside)].concat(),
             };
             frames.sort();
@@ -129,14 +135,19 @@ pub fn read_all(paths: &[PathBuf], going_on: &dyn Fn() -> Result<()>) -> Result<
         };
         let used: std::collections::HashSet<_> = used.iter().chain([&path]).collect();
         left.retain(|other| !used.contains(other));
-        found.push((path.clone(), animation));
+        found.push((paths.iter().position(|given| used.contains(given)), (path.clone(), animation)));
     }
-    Ok(found)
+    found.sort_by_key(|(place, _)| *place);
+    Ok(found.into_iter().map(|(_, named)| named).collect())
 }
 
 impl Animation {
     pub fn points(&self) -> usize {
         self.positions.len() / self.stamps.len()
+    }
+
+    pub fn is_still(&self) -> bool {
+        self.positions.chunks(self.points()).all(|frame| frame == self.frame(0))
     }
 
     pub fn frame(&self, index: usize) -> &[Point] {

@@ -11,6 +11,9 @@ const LENGTHS: [(&[&str], f32); 5] = [
     (&["inch", "inches", "in"], 0.0254),
     (&["ft", "feet"], 0.3048),
 ];
+/// Words of the other things that have an x, a y and a z.
+const NOT_POSITIONS: &str = "v vel velocity speed acc accel acceleration rot rotate rotation euler q quat quaternion orientation \
+                             angle angular gyro force torque scale size normal";
 /// Times that start later than this are a clock's, and not the scene's.
 const LATEST_START_S: f64 = 600.0;
 
@@ -47,25 +50,7 @@ impl Columns {
             names.get(column).is_some_and(|own| own.iter().any(|word| any.contains(&&word[..])))
         };
         let find = |any: &[&str]| (0..count).find(|&column| has(column, any));
-        let is_other = |&column: &usize| {
-            has(
-                column,
-                &[
-                    "v",
-                    "vel",
-                    "velocity",
-                    "acc",
-                    "accel",
-                    "acceleration",
-                    "rot",
-                    "rotation",
-                    "euler",
-                    "quat",
-                    "scale",
-                    "normal",
-                ],
-            )
-        };
+        let is_other = |&column: &usize| NOT_POSITIONS.split(' ').any(|word| has(column, &[word]));
         let [x, y, z] = [["x", "px", "tx"], ["y", "py", "ty"], ["z", "pz", "tz"]].map(|axis| {
             let all = || (0..count).filter(|&column| has(column, &axis));
             let positions: Vec<_> = all().filter(|column| !is_other(column)).collect();
