@@ -6,16 +6,19 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 Point = tuple[int, int]
+Found = TypeVar("Found")
 
 
-def until(what: str, is_done: Callable[[], object], seconds: float = 60) -> None:
+def until(what: str, find: Callable[[], Found], seconds: float = 60) -> Found:
     deadline = time.monotonic() + seconds
-    while not is_done():
+    while not (found := find()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited in vain for {what}")
         time.sleep(0.1)
+    return found
 
 
 class Desktop:
@@ -39,8 +42,7 @@ class Desktop:
             return set(self.ask("xdotool", "search", "--onlyvisible", "--name", title).split()) - known
 
         known = {window.id for window in besides}
-        until(f"a window called {title}", find)
-        return Window(self, max(find(), key=int))
+        return Window(self, max(until(f"a window called {title}", find), key=int))
 
 
 class Window:

@@ -118,7 +118,8 @@ def main(corpus: Path, every: int) -> bool:
     print(f"{f'medians of {len(rows)} sounds':30}{COLUMNS.replace('  ', '   ')}")
     lines = {"pitch and gain": np.median(sampler, 0), "instant": np.median(instant, 0)}
     lines |= {
-        f"gravel: {name}": np.array(own) for name, own in zip(["pitch and gain", "instant", "SpecSinGAN"], gravel, strict=True)
+        f"gravel: {name}": np.array(own)
+        for name, own in zip(["pitch and gain", "instant", "SpecSinGAN"], gravel, strict=True)
     }
     for name, line in lines.items():
         show(name, line)

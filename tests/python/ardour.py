@@ -25,8 +25,8 @@ CONFIG = """<Ardour>
       output-channels="2" active="1" use-buffered-io="0" midi-option="1 in, 1 out, Silence" lru="1"/>
   </EngineStates></AudioMIDISetup></Extra>
 </Ardour>"""
-
-
+# One of Ardour's export formats, and a preset of ours for it.
+FLOAT_FORMAT, PRESET = "20b4ab09-6452-4cb3-bd66-b921cdbd2942", "52757374-6c65-4000-8000-000000000001"
 IDS = itertools.count(90_001)
 
 
@@ -103,31 +103,64 @@ class Ardour:
             os.utime(file, (time.time() - 60,) * 2)
         self.run([library / "ardour-vst3-scanner", "-f", bundle], LD_LIBRARY_PATH=str(library))
 
-    def run(self, command, **variables):
+    def run(self, command, makes=None, **variables):
+        """`makes` is removed first. Ardour aborts in up to a third of its exports, and now and then in adding a track.
+
+        It does so with only its own plugins too, so a run that a signal ends is tried again.
+        """
         environment = self.environment | variables
-        result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
+        for _ in range(8):
+            if makes:
+                subprocess.run(["rm", "-rf", makes], check=True)
+            result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
+            if result.returncode >= 0:
+                break
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout
 
-    def lua(self, script):
+    def lua(self, script, makes=None):
         """Runs a script on the dummy back end. Returns the `key=value` lines that it prints."""
         path = self.home / "script.lua"
         path.write_text(f'AudioEngine:set_backend("None (Dummy)", "", "")\n{script}\nprint("finished=yes")')
-        output = self.run([LUA, path])
+        output = self.run([LUA, path], makes)
         facts = dict(line.split("=", 1) for line in output.splitlines() if "=" in line)
         assert "finished" in facts, output
         return facts
 
-    def export(self, session, out):
-        self.run([f"{self.version}-export", "-b", "float", "-o", out, session, session.name])
+    def export(self, session, seconds):
+        """The bounce, by channel. Ardour's export program is not used, since it plays only three tracks."""
+        presets = self.home / ".config" / self.version / "export"
+        presets.mkdir(exist_ok=True)
+        preset = f'<ExportPreset id="{PRESET}" name="Float"><ExportFormat id="{FLOAT_FORMAT}"/></ExportPreset>'
+        (presets / "float.preset").write_text(preset)
+        self.lua(
+            f"""
+            load_session("{session}", "{session.name}")
+            local export = Session:simple_export()
+            export:set_name("bounce")
+            export:set_folder("{self.home}")
+            export:set_range(0, {round(seconds * RATE)})
+            assert(export:set_preset("{PRESET}") and export:check_outputs() and export:run_export())
+            export = nil
+            collectgarbage()
+            close_session()
+            """,
+            self.home / "bounce.wav",
+        )
+        samples, rate = soundfile.read(self.home / "bounce.wav")
+        assert rate == RATE
+        return samples.T
 
     def insert(self, session, midi_tracks, audio_tracks=None):
         """Saves a new session. Each track is a name, with the name of its plugin."""
         audio_tracks = audio_tracks or {}
         additions = [f'add_midi("{track}", find("{plugin}"))' for track, plugin in midi_tracks.items()]
         additions += [f'add_audio("{track}", find("{plugin}"))' for track, plugin in audio_tracks.items()]
-        self.lua(f"""
+        self.lua(
+            f"""
             create_session("{session}", "{session.name}", 48000)
+            ARDOUR.config():set_input_auto_connect(ARDOUR.AutoConnectOption.ManualConnect)
+            ARDOUR.config():set_output_auto_connect(ARDOUR.AutoConnectOption.ManualConnect)
             local last, normal = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
             local function ports(kind, count) return ARDOUR.ChanCount(ARDOUR.DataType(kind), count) end
             local function find(name)
@@ -136,8 +169,7 @@ class Ardour:
             end
             local function add_midi(name, info)
                 -- With strict I/O, an effect would have no more audio outputs than the track has inputs.
-                local strict = info:is_instrument()
-                Session:new_midi_track(ports("midi", 1), ports("audio", 2), strict, info, nil, nil, 1, name, last,
+                Session:new_midi_track(ports("midi", 1), ports("audio", 2), false, info, nil, nil, 1, name, last,
                     normal, false)
             end
             local function add_audio(name, info)
@@ -149,8 +181,10 @@ class Ardour:
             Session:save_state("", false, false, false, false, false)
             collectgarbage()
             close_session()
-        """)
-        # Ardour connects a new track to the master bus in the background, and on a busy machine too late.
+            """,
+            session,
+        )
+        # Ardour would connect the tracks in the background, where it races with adding their plugins.
         with edited(session) as project:
             for track, channel in itertools.product(midi_tracks | audio_tracks, (1, 2)):
                 ends = [f"{track}/audio_out {channel}", f"Master/audio_in {channel}"]

@@ -5,7 +5,6 @@ import sys
 import mido
 import numpy as np
 import pytest
-import soundfile
 from ardour import Ardour, add_notes, set_length, set_state
 from suite import RATE, Vst3, difference_db, instrument_id, plugin_names, record, render
 
@@ -63,11 +62,4 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
     """)
     assert (facts["name"], float(facts["gain"])) == (name, 0.75)
 
-    def bounce_is_right():
-        ardour.export(session, tmp_path / "bounce.wav")
-        bounce, rate = soundfile.read(tmp_path / "bounce.wav")
-        return rate == RATE and difference_db(expected, bounce.T) < -90
-
-    # About one export in twenty-five is spoilt on a busy machine, for example by a stray sample at the start of
-    # every 2048 frames, even before the first note. The cause is not known. Other hosts' bounces get no second try.
-    assert bounce_is_right() or bounce_is_right()
+    assert difference_db(expected, ardour.export(session, SECONDS)) < -90

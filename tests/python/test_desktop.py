@@ -31,10 +31,10 @@ def play_a_take(window):
 def drag_a_take(ardour, screen, session, track, name):
     """Onto the timeline. Returns the saved project, the editor, and whether the project has changed since."""
     timeline, frame = ardour.show(screen, session, track)
-    window = editor.wait_until_drawn(screen.window(f"^{name}$"))
     timeline.place((0, 0))
     timeline.do(f"windowsize {timeline.id} 1400 1100 sleep 0.5")
     frame.place((1100, 0))
+    window = editor.wait_until_drawn(screen.window(f"^{name}$"))
 
     def is_modified():
         return timeline.title().startswith("*")

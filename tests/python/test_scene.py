@@ -7,7 +7,6 @@ import ardour
 import mido
 import numpy as np
 import pytest
-import soundfile
 from desktop import desktop
 from suite import RATE, bursts, difference_db, instrument_id, record, render
 from test_desktop import drag_a_take
@@ -48,20 +47,14 @@ def test_rain_steps_a_knock_a_glass_and_a_voice(home, tmp_path):
         project, *_ = drag_a_take(daw, screen, session, "Knock", "Rustle Knock")
     assert len(project.findall("Playlists/Playlist/Region[@type='audio']")) == 2
 
-    def bounces(session):
-        # See test_ardour.py for why there are two.
-        for _ in range(2):
-            daw.export(session, tmp_path / "bounce.wav")
-            yield soundfile.read(tmp_path / "bounce.wav")[0].T
-
-    before = list(bounces(session))
+    before = daw.export(session, SECONDS)
     for folder in (sources, home):
         shutil.rmtree(folder)
     moved = session.parent.rename(tmp_path / "moved 金") / "scene"
-    assert any(difference_db(old, new) < -90 for new in bounces(moved) for old in before)
+    assert difference_db(before, daw.export(moved, SECONDS)) < -90
 
     def level(start_s, length_s):
-        return 20 * np.log10(np.abs(before[0][:, int(start_s * RATE) :][:, : int(length_s * RATE)]).max())
+        return 20 * np.log10(np.abs(before[:, int(start_s * RATE) :][:, : int(length_s * RATE)]).max())
 
     rain, far, near, stopped, knock, glass, voice = (
         level(start_s, 0.25) for start_s in (0.2, 0.5, 2.5, 3.2, 3.5, 5, 7.5)

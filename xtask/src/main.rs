@@ -119,7 +119,7 @@ fn test() -> Result<()> {
     package::archive()?;
     cargo(&format!("test {SUITE}"))?;
     run(python.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "not daw"]))?;
-    run(python::command()?.args(["-m", "pytest", "tests/python", "-m", "daw"]))
+    run(python::command()?.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "daw"]))
 }
 
 fn soak() -> Result<()> {
