@@ -33,5 +33,7 @@ pub fn command() -> Result<Command> {
     }
     let mut command = Command::new(python);
     command.env("CARGO_TARGET_DIR", target()).env("ORT_DISABLE_TELEMETRY", "1");
+    // Packages are installed as source. Without its bytecode, PyTorch takes ten seconds to import.
+    command.env("PYTHONPYCACHEPREFIX", target().join("pycache")).env_remove("PYTHONDONTWRITEBYTECODE");
     Ok(command)
 }

@@ -39,6 +39,7 @@ struct Slot<I: Instrument> {
     keys: Keys,
     hold: Hold,
     order: u64,
+    velocity: f32,
     /// The frames left of a fade-out.
     fade: Option<u32>,
     /// The last frame that it played.
@@ -48,6 +49,12 @@ struct Slot<I: Instrument> {
 impl<I: Instrument> Slot<I> {
     fn is_playing(&self) -> bool {
         self.sound.is_some() && self.fade.is_none()
+    }
+
+    /// Least for a free slot. In a flood, least for the stolen voice whose cut will be heard the least.
+    fn worth(&self) -> Option<(bool, bool, u32)> {
+        let loudness = (self.velocity * self.fade.unwrap_or(0) as f32).to_bits();
+        self.sound.as_ref().map(|_| (self.fade.is_none(), self.last != [0.0; 2], loudness))
     }
 
     fn release(&mut self, tracer: &mut Tracer<I>) {
@@ -125,6 +132,7 @@ impl<I: Instrument> Engine<I> {
             keys: Keys::default(),
             hold: Hold::Released,
             order: 0,
+            velocity: 0.0,
             fade: None,
             last: [0.0; 2],
         };
@@ -301,14 +309,7 @@ impl<I: Instrument> Engine<I> {
                 oldest.fade = Some(self.fade_frames);
             }
         }
-        // A free slot, or in a flood the one whose fade has gone furthest.
-        let Some(slot) = self
-            .slots
-            .iter_mut()
-            .min_by_key(|slot| slot.sound.as_ref().map(|_| slot.fade.unwrap_or(u32::MAX)))
-        else {
-            return;
-        };
+        let Some(slot) = self.slots.iter_mut().min_by_key(|slot| slot.worth()) else { return };
         if slot.sound.is_some() {
             self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side] * self.space.direct_gain());
         }
@@ -344,7 +345,7 @@ impl<I: Instrument> Engine<I> {
             });
         }
         (slot.sound, slot.keys, slot.hold) = (Some(sound.clone()), keys, hold);
-        (slot.order, slot.fade, slot.last) = (self.notes_started, None, [0.0; 2]);
+        (slot.order, slot.velocity, slot.fade, slot.last) = (self.notes_started, velocity, None, [0.0; 2]);
     }
 
     fn target_gain(&self) -> f32 {
