@@ -48,4 +48,4 @@ def rehearse(
         # Noise cannot match a recording bin for bin, and without this rebate would do best by being quiet.
         square = ((ours - theirs).square() - 0.2 * ours.square()).mean() / (power * 0.375 * size)
         loss = loss + ((ours / theirs).log().abs().mean() + 0.9 * square) / len(SIZES)
-    return loss, float(pair[1].square().sum().add(1e-9).div(pair[0].detach().square().sum().add(1e-9)).sqrt())
+    return loss, float(pair[1].detach().square().sum().add(1e-9).div(pair[0].detach().square().sum().add(1e-9)).sqrt())

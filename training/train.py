@@ -114,7 +114,7 @@ def within(low: int, high: int) -> Callable[[str], int]:
     return number
 
 
-def parse() -> Flags:
+def parse(arguments: list[str]) -> Flags:
     parser = argparse.ArgumentParser(description=__doc__)
     models = parser.add_subparsers(dest="model", required=True)
     for name, (about, _, own) in MODELS.items():
@@ -127,14 +127,14 @@ def parse() -> Flags:
         for flag, (default, low, high) in ({"steps": (10_000, 1, 10**9), "seed": (0, 0, 10**9)} | own).items():
             model.add_argument(f"--{flag}", type=within(low, high), default=default, help=f"default: {default}")
     models.choices["transfer"].add_argument("--control", action="append", default=[], help="as for `rustle learn`")
-    flags = parser.parse_args()
+    flags = parser.parse_args(arguments)
     if flags.output.suffix.lower() != ".onnx":
         parser.error("the output must end in .onnx")
     return flags
 
 
-def main() -> None:
-    flags = parse()
+def main(arguments: list[str]) -> None:
+    flags = parse(arguments)
     if not flags.folder.is_dir() or not files(flags.folder):
         sys.exit(f"{flags.folder}: this is not a folder with audio in it")
     (_, recipe, own), identity = MODELS[flags.model], hashlib.sha256()
@@ -160,6 +160,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     try:
-        main()
+        main(sys.argv[1:])
     except (OSError, soundfile.LibsndfileError) as error:
         sys.exit(str(error))

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import soundfile
 from suite import ROOT, render
+from train import main
 
 
 def train(model, folder, out, *flags):
-    command = [sys.executable, ROOT / "training/train.py", model, folder, "-o", out, "--steps", "30", *flags]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+    main([model, str(folder), "-o", str(out), "--steps", "30", *flags])
 
 
 @pytest.fixture
@@ -28,8 +28,7 @@ def folder(tmp_path):
 
 @pytest.mark.parametrize("model", ["transfer", "steps"])
 def test_a_trained_model_plays_the_spectrum_of_its_recordings(model, folder, tmp_path):
-    result = train(model, folder, tmp_path / "model.onnx", "--credits", "Someone")
-    assert result.returncode == 0, result.stderr
+    train(model, folder, tmp_path / "model.onnx", "--credits", "Someone")
     audio, document = render(tmp_path, model, tmp_path / "model.onnx")
     power = np.abs(np.fft.rfft(audio[0], 48_000)) ** 2
     assert power[2800:5200].sum() > 0.85 * power.sum() and 0.03 < np.abs(audio).max() < 0.9
@@ -39,8 +38,11 @@ def test_a_trained_model_plays_the_spectrum_of_its_recordings(model, folder, tmp
 def test_a_resumed_run_equals_a_whole_one_and_another_seed_does_not(folder, tmp_path):
     whole, resumed = tmp_path / "whole.onnx", tmp_path / "resumed.onnx"
     train("steps", folder, whole)
-    train("steps", folder, resumed, "--stop-after", "11")
-    assert not resumed.exists() and "other recordings or flags" in train("steps", folder, resumed, "--seed", "1").stderr
+    command = [sys.executable, ROOT / "training/train.py", "steps", folder, "-o", resumed, "--steps", "30"]
+    subprocess.run([*command, "--stop-after", "11"], check=True)
+    assert not resumed.exists()
+    with pytest.raises(SystemExit, match="other recordings or flags"):
+        train("steps", folder, resumed, "--seed", "1")
     train("steps", folder, resumed)
     assert resumed.read_bytes() == whole.read_bytes() and not resumed.with_suffix(".checkpoint").exists()
     train("steps", folder, resumed, "--seed", "1")
@@ -57,21 +59,22 @@ def taps(path, hz, times):
 def test_a_whole_action_model_plays_by_the_labels_in_its_file(tmp_path):
     taps(tmp_path / "set/angry/1.wav", 300, [0, 0.1, 0.2])
     taps(tmp_path / "set/postman/1.wav", 900, [0])
-    flags = ["--size", "2", "--length", "4096", "--rate", "8000", "--batch", "4"]
-    assert train("knock", tmp_path / "set", tmp_path / "m.onnx", *flags).returncode == 0
+    flags = ["--size", "2", "--length", "4096", "--rate", "8000", "--batch", "4", "--steps", "10"]
+    train("knock", tmp_path / "set", tmp_path / "m.onnx", *flags)
     angry, postman, unknown = (
         render(tmp_path, "knock", tmp_path / "m.onnx", "--set", f"emotion={label}", "variation=0", seconds=0.7)[0][0]
         for label in ("anger", "postman", "fear")
     )
     assert np.array_equal(angry, unknown) and np.abs(angry - postman).max() > 0.01
     assert np.abs(angry[:24_000]).max() > 0.05 and not angry[26_000:].any()
-    assert "lower --size" in train("knock", tmp_path / "set", tmp_path / "m.onnx", "--size", "40").stderr
+    with pytest.raises(SystemExit, match="lower --size"):
+        train("knock", tmp_path / "set", tmp_path / "m.onnx", "--size", "40")
 
 
 def test_a_generator_of_knocks_learns_each_doors_pitch(tmp_path):
     for door, hz in [("oak", 200), ("tin", 1700)]:
         taps(tmp_path / "set" / door / "1.wav", hz, [0.01])
-    assert train("knocks", tmp_path / "set", tmp_path / "m.onnx", "--size", "8", "--steps", "120").returncode == 0
+    train("knocks", tmp_path / "set", tmp_path / "m.onnx", "--size", "8", "--steps", "120")
     for door, share in [("oak", pytest.approx(1, abs=0.2)), ("tin", pytest.approx(0, abs=0.4))]:
         power = (
             np.abs(np.fft.rfft(render(tmp_path, "knock", tmp_path / "m.onnx", "--set", f"door={door}")[0][0], 48_000))
@@ -84,8 +87,7 @@ def test_a_generator_of_knocks_learns_each_doors_pitch(tmp_path):
     ("model", "flags"), [("morph", ["--size", "32"]), ("rave", ["--size", "2", "--latent", "8", "--batch", "2"])]
 )
 def test_morph_plays_either_autoencoder(model, flags, folder, tmp_path):
-    result = train(model, folder, tmp_path / "m.onnx", *flags)
-    assert result.returncode == 0, result.stderr
+    train(model, folder, tmp_path / "m.onnx", *flags)
     plain, decoded, edited = (
         render(tmp_path, "morph", tmp_path / "m.onnx", folder / "0.wav", "--set", "variation=0", setting)[0][0]
         for setting in ("tail=0", "resynthesis=100", "dimension_1=100")
@@ -97,7 +99,6 @@ def test_morph_plays_either_autoencoder(model, flags, folder, tmp_path):
 
 def test_a_generator_of_takes_trains_exports_and_plays_new_ones(folder, tmp_path):
     (folder / "2.wav").unlink()
-    result = train("takes", folder, tmp_path / "m.onnx", "--size", "4", "--steps", "20")
-    assert result.returncode == 0, result.stderr
+    train("takes", folder, tmp_path / "m.onnx", "--size", "4", "--steps", "20")
     first, second = (render(tmp_path, "takes", tmp_path / "m.onnx", "--set", f"take={n}")[0][0] for n in (1, 2))
     assert first.any() and abs(np.corrcoef(first, second)[0, 1]) < 0.9

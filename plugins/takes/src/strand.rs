@@ -9,14 +9,11 @@ use rustle_dsp::fine_bands::{BANDS, Frame, power};
 use rustle_dsp::frames::{Ffts, Grid, MAX_BINS, Outlet};
 use rustle_dsp::random::{Random, Wander};
 
-/// At the usual Variation, standard deviations in dB: of the tilt at either end of the spectrum, of broad and of
-/// narrow colours, and of each coarse band's drift.
-const TILT_DB: f32 = 3.6;
-const BROAD_DB: f32 = 0.6;
-const NARROW_DB: f32 = 1.6;
-const DRIFT_DB: f32 = 0.3;
-/// The same for the logarithm of the pace, which takes a new value about this often in each doubling of the age.
-const PACE: f32 = 0.18;
+/// For broad and for narrow colours: the standard deviation in dB at the usual Variation, and the bands from one value
+/// to the next. Strong narrow colours, or a tilt, move takes away from real ones.
+const COLOURS: [[f32; 2]; 2] = [[2.2, 14.0], [0.5, 1.4]];
+/// The standard deviation of the pace's logarithm, which takes a new value about this often in each doubling of the age.
+const PACE: f32 = 0.3;
 const TURNS_PER_OCTAVE: f32 = 1.3;
 /// How far the tones' phase settles after the attack, in turns. It is the slight fall in pitch of a struck object.
 const SETTLING: [f32; 2] = [0.65, 0.9];
@@ -49,7 +46,6 @@ pub struct Strand {
     random: Random,
     spread: f32,
     colour_db: Frame,
-    drift: [Wander; COARSE],
     pace: Wander,
     /// Its length against the recording's, and the take's own speed, which that is kept clear of.
     stretch: f32,
@@ -68,7 +64,6 @@ impl Default for Strand {
             random: Random::default(),
             spread: 0.0,
             colour_db: [0.0; BANDS],
-            drift: Default::default(),
             pace: Wander::default(),
             stretch: 1.0,
             pitch: 1.0,
@@ -94,14 +89,10 @@ fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
 
 impl Strand {
     pub fn new(material: &Material, spread: f32, [stretch, pitch]: [f32; 2], mut random: Random) -> Self {
-        let (tilt, broad) =
-            (TILT_DB * random.spread(), fine(&std::array::from_fn(|_| BROAD_DB * random.spread())));
-        let mut narrow = Wander::new(Random::new(random.bits()));
-        let colour_db: Frame = std::array::from_fn(|band| {
+        let mut colours = COLOURS.map(|[db, bands]| (Wander::new(Random::new(random.bits())), db, bands));
+        let colour_db: Frame = std::array::from_fn(|_| {
             spread
-                * (tilt * (2.0 * band as f32 / BANDS as f32 - 1.0)
-                    + broad[band]
-                    + NARROW_DB * narrow.advance(0.7))
+                * colours.iter_mut().map(|(curve, db, bands)| *db * curve.advance(bands.recip())).sum::<f32>()
         });
         let louder_db = 10.0
             * (material.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>()
@@ -110,7 +101,6 @@ impl Strand {
         Self {
             spread,
             colour_db: colour_db.map(|db| db - louder_db * f32::from(spread > 0.0)),
-            drift: std::array::from_fn(|_| Wander::new(Random::new(random.bits()))),
             pace: Wander::new(Random::new(random.bits())),
             stretch,
             pitch,
@@ -195,15 +185,11 @@ impl Strand {
 
         let time_s = centre.max(0) as f32 / grid.rate as f32;
         let settled = -(-time_s / material.middle_s).exp_m1();
-        let drift =
-            self.drift.each_mut().map(|drift| DRIFT_DB * self.spread * settled * drift.advance(progress));
         let Workshop { ffts, filters, sum } = workshop;
         let reads = [(&material.steady, centre), (&material.loose, centre + self.jump)];
         for (filter, (_, from)) in filters.iter_mut().zip(reads) {
             let (wanted, has) = (at(&material.outline, grid, place), at(&material.outline, grid, from));
-            let fit = fine(&std::array::from_fn(|band| {
-                drift[band] + (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)
-            }));
+            let fit = fine(&std::array::from_fn(|band| (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)));
             grid.filter(
                 &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
                 self.settling
