@@ -76,7 +76,7 @@ const ROWS: &[(&str, Test)] = rows![
 ];
 
 /// Much of a row is waiting, so more plugins run at once than there are cores.
-const AT_ONCE: usize = 3;
+const AT_ONCE: usize = 4;
 
 /// Some rows count the process's threads and memory, so each plugin has a process of its own.
 fn run_apart() -> ExitCode {

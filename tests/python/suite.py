@@ -96,11 +96,18 @@ def stand_in(messages, seconds, rate):
     return np.array([audio, audio])
 
 
+class Unlisted(pedalboard.VST3Plugin):
+    """pedalboard takes most of a second to try a thousand values of every parameter."""
+
+    def _get_parameters(self):
+        return {}
+
+
 class Vst3:
     """One instance in JUCE's host."""
 
-    def __init__(self, name, document=None):
-        self.plugin = pedalboard.load_plugin(str(BUNDLE), plugin_name=name)
+    def __init__(self, name, document=None, *, with_parameters=False):
+        self.plugin = (pedalboard.VST3Plugin if with_parameters else Unlisted)(str(BUNDLE), plugin_name=name)
         if document:
             self.load(state_of(document))
 

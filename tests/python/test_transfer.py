@@ -113,7 +113,8 @@ def test_the_sidechain_and_calibration_have_flags(tmp_path, voice):
 
 
 def test_the_dry_signal_comes_through_the_vst3_unchanged_and_on_time():
-    host, stereo = Vst3("Rustle Transfer"), np.array([bursts(1), -0.5 * bursts(1)[::-1]], np.float32)
+    host = Vst3("Rustle Transfer", with_parameters=True)
+    stereo = np.array([bursts(1), -0.5 * bursts(1)[::-1]], np.float32)
     host.plugin.parameters["mix"].raw_value = 0
     assert np.array_equal(host.plugin(stereo, RATE), stereo)
     assert 0 < host.plugin.reported_latency_samples < 0.006 * RATE

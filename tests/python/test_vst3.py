@@ -89,7 +89,7 @@ def test_row_05_every_preset_equals_the_command_line(name, tmp_path):
 
 
 def test_row_05_a_parameter_set_by_the_host_equals_one_set_by_flag(name, tmp_path):
-    host = Vst3(name)
+    host = Vst3(name, with_parameters=True)
     host.plugin.parameters["gain"].raw_value = (60 - 12.5) / 72
     assert difference_db(host.expected(tmp_path, "--set", "gain=-12.5")[0], host.play()) < -90
 
@@ -118,7 +118,8 @@ def test_row_08_a_note_rings_through_loads(instrument, tmp_path):
 
 
 def test_row_09_random_settings_stay_finite_and_bounded(name):
-    host, random = Vst3(name), np.random.default_rng(1)
+    host, random = Vst3(name, with_parameters=True), np.random.default_rng(1)
+    assert host.plugin.parameters
     for _ in range(40):
         for parameter in host.plugin.parameters.values():
             parameter.raw_value = np.clip(random.uniform(-0.2, 1.2), 0, 1)

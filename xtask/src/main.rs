@@ -143,7 +143,7 @@ fn screenshots() -> Result<()> {
 fn lint() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     cargo("fmt --all --check")?;
-    cargo("clippy --release --locked --workspace --all-targets -- --deny warnings")?;
+    cargo("clippy --locked --workspace --all-targets -- --deny warnings")?;
     ["-m ruff check", "-m ruff format --check", "-m mypy"]
         .iter()
         .try_for_each(|tool| run(python::command()?.args(tool.split(' '))))
