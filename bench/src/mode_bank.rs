@@ -36,26 +36,38 @@ impl Biquad {
     }
 }
 
-/// Returns the baseline's seconds per mode and sample.
-pub fn run() -> f64 {
-    let mut random = Random::new(1);
-    let hz: Vec<f32> = (0..MAX_MODES).map(|_| 50.0 * 300f32.powf(random.unit())).collect();
-    let decay = [0.5; MAX_MODES];
-    let input: Vec<f32> = (0..BLOCK).map(|_| random.bell()).collect();
-    let per_mode_and_sample = |render: &mut dyn FnMut(&mut [f32])| {
-        time(7, || (0..BLOCKS).for_each(|_| render(black_box(&mut [0.0; BLOCK]))))
-            / (BLOCKS * BLOCK * MAX_MODES) as f64
-    };
+const DECAY: [f32; MAX_MODES] = [0.5; MAX_MODES];
 
-    println!("Mode bank: {MAX_MODES} modes in blocks of {BLOCK}, per mode and sample");
+/// The modes' frequencies, and a block of noise.
+fn material() -> (Vec<f32>, Vec<f32>) {
+    let mut random = Random::new(1);
+    (
+        (0..MAX_MODES).map(|_| 50.0 * 300f32.powf(random.unit())).collect(),
+        (0..BLOCK).map(|_| random.bell()).collect(),
+    )
+}
+
+fn per_mode_and_sample(render: &mut dyn FnMut(&mut [f32])) -> f64 {
+    time(7, || (0..BLOCKS).for_each(|_| render(black_box(&mut [0.0; BLOCK]))))
+        / (BLOCKS * BLOCK * MAX_MODES) as f64
+}
+
+/// The baseline's seconds per mode and sample.
+pub fn biquad_s() -> f64 {
+    let (hz, input) = material();
     let mut biquads: Vec<Biquad> =
-        hz.iter().zip(decay).map(|(&hz, decay)| Biquad::resonator(hz, decay)).collect();
-    let baseline =
-        per_mode_and_sample(&mut |out| biquads.iter_mut().for_each(|biquad| biquad.add(&input, out)));
+        hz.iter().zip(DECAY).map(|(&hz, decay)| Biquad::resonator(hz, decay)).collect();
+    per_mode_and_sample(&mut |out| biquads.iter_mut().for_each(|biquad| biquad.add(&input, out)))
+}
+
+/// Returns [`biquad_s`].
+pub fn run() -> f64 {
+    let ((hz, input), baseline) = (material(), biquad_s());
+    println!("Mode bank: {MAX_MODES} modes in blocks of {BLOCK}, per mode and sample");
     row("a scalar biquad per mode", &format!("{:.3} ns", 1e9 * baseline), "baseline");
     for (name, arch) in instruction_sets() {
         let mut bank = ModeBank::with_arch(arch);
-        bank.tune(&hz, &decay, RATE as f32);
+        bank.tune(&hz, &DECAY, RATE as f32);
         bank.strike([Complex32::ONE; MAX_MODES]);
         bank.couple([Complex32::ONE; MAX_MODES]);
         let struck = per_mode_and_sample(&mut |out| bank.ring(out));

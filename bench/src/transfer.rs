@@ -14,13 +14,13 @@ use std::time::{Duration, Instant};
 const RATE: usize = 44_100;
 
 /// Noise whose level wanders, so that the model never rests.
-fn input(frames: usize) -> Vec<f32> {
+pub fn input(frames: usize) -> Vec<f32> {
     let (mut random, mut level) = (Random::new(1), Wander::new(Random::new(2)));
     (0..frames).map(|_| 0.03 * level.advance(1e-4).exp() * random.bell()).collect()
 }
 
 /// How many times faster than real time the published synthesis runs in NumPy: written plainly, and tuned.
-fn baseline() -> Result<[f64; 2]> {
+pub fn baseline() -> Result<[f64; 2]> {
     let python = std::env::var_os("RUSTLE_PYTHON").context("run this through `cargo xtask bench`")?;
     let output = Command::new(python).arg("bench/published_synthesis.py").output()?;
     ensure!(output.status.success(), "the baseline failed: {}", String::from_utf8_lossy(&output.stderr));
