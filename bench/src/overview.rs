@@ -54,7 +54,7 @@ fn measure<I: Instrument>(name: &str, settings: &[(&str, &str)]) -> Result<Figur
 fn line<I: Instrument>(name: &str, goal: &str, (baseline, its_speed): Baseline) -> Result<()> {
     let Figures { speed, worst_s, megabytes, loading_s } = measure::<I>(name, &[])?;
     println!(
-        "  {:<10}{name:<17}{speed:>6.0}{goal:>6}   {baseline:<22}{its_speed:>6.0}{:>7.2}{:>7.0} µs{:>4.0}%\
+        "  {:<10}{name:<17}{speed:>6.0}{goal:>6}   {baseline:<22}{its_speed:>6.1}{:>7.2}{:>7.0} µs{:>4.0}%\
          {megabytes:>7.1} MB{:>5.0} ms",
         I::ID,
         speed / its_speed,
@@ -85,7 +85,7 @@ pub fn run() -> Result<()> {
     );
     line::<rustle_impact::Impact>("Steel Pan", "", ("one note, in biquads", biquads))?;
     line::<rustle_texture::Texture>("Moor Wind", "", sampler)?;
-    line::<rustle_transfer::Transfer>("Power Drill", "45", numpy)?;
+    line::<rustle_transfer::Transfer>("Power Drill", &format!("{:.0}", 15.0 * numpy.1), numpy)?;
     line::<Steps>("Gravel Path", "50", ("the classical engine", classical))?;
     line::<rustle_knock::Knock>("Parcel Delivery", "", sampler)?;
     line::<rustle_morph::Morph>("Plank", "", sampler)?;

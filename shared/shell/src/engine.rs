@@ -1,13 +1,12 @@
-//! The voices of one instance, and the output stage. After `new`, nothing here allocates.
+//! The voices of one instance. After `new`, nothing here allocates.
 
 use crate::input::{self, Dry, Input};
 use crate::link::{Signals, Trace};
+use crate::output::Output;
 use crate::space::Space;
 use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
 use rtrb::Producer;
 use rustle_dsp::db_to_gain;
-use rustle_dsp::filter::approach;
-use rustle_dsp::limiter::{self, Limiter};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -15,9 +14,6 @@ use std::sync::atomic::Ordering::Relaxed;
 pub const MAX_BLOCK: usize = 512;
 /// Slots beyond the polyphony, in which stolen voices fade out.
 const SPARE_SLOTS: usize = 8;
-/// How long a stolen or choked voice takes to go.
-const FADE_S: f32 = 0.008;
-const GAIN_SMOOTHING_HZ: f32 = 25.0;
 /// Notes further apart than this have nothing to do with each other.
 const MAX_GAP_S: f32 = 3.0;
 /// A host's position may stray by this much without being a jump.
@@ -94,7 +90,6 @@ pub struct Engine<I: Instrument> {
     slots: Vec<Slot<I>>,
     sound: Option<Arc<Loaded<I>>>,
     values: Values,
-    fade_frames: u32,
     /// A bit for each channel whose pedal is down.
     pedals: u16,
     notes_started: u64,
@@ -112,14 +107,10 @@ pub struct Engine<I: Instrument> {
     pub(crate) since_note: Option<usize>,
     rate: f32,
     pub(crate) mark: Option<u32>,
-    /// Where voices that had to be cut stopped. It glides to zero in their place.
-    cut: [f32; 2],
     pub(crate) space: Space<I>,
     /// The frames until the notes so far have died away in the space.
     tail: usize,
-    gain: f32,
-    gain_smoothing: f32,
-    limiter: Limiter,
+    output: Output,
     dry: Dry,
     tracer: Tracer<I>,
 }
@@ -140,7 +131,6 @@ impl<I: Instrument> Engine<I> {
             slots: (0..I::VOICES + SPARE_SLOTS).map(slot).collect(),
             sound: None,
             values: Values::defaults::<I>(),
-            fade_frames: (FADE_S * rate).ceil() as u32,
             pedals: 0,
             notes_started: 0,
             counter: 0,
@@ -152,12 +142,9 @@ impl<I: Instrument> Engine<I> {
             since_note: None,
             rate,
             mark: None,
-            cut: [0.0; 2],
             space: Space::new(rate),
             tail: 0,
-            gain: 1.0,
-            gain_smoothing: approach(GAIN_SMOOTHING_HZ, rate),
-            limiter: Limiter::new(rate),
+            output: Output::new(rate),
             dry: Dry::new(I::latency(rate), rate),
             tracer: Tracer { frame: 0, wire: None },
         }
@@ -174,10 +161,10 @@ impl<I: Instrument> Engine<I> {
             slot.let_go(&mut self.tracer);
             slot.sound = None;
         }
-        (self.pedals, self.counter, self.turn, self.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
+        (self.pedals, self.counter, self.turn, self.output.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
         self.since_note = None;
         self.space.reset();
-        self.limiter.reset();
+        self.output.limiter.reset();
         self.dry.reset();
     }
 
@@ -275,7 +262,7 @@ impl<I: Instrument> Engine<I> {
                 for slot in self.slots.iter_mut().filter(|slot| slot.keys.matches(&keys)) {
                     // Choking one key leaves the input alone.
                     if slot.hold != Hold::Input || (keys.key.is_none() && keys.id.is_none()) {
-                        slot.fade.get_or_insert(self.fade_frames);
+                        slot.fade.get_or_insert(self.output.fade_frames);
                     }
                 }
             }
@@ -295,7 +282,7 @@ impl<I: Instrument> Engine<I> {
 
     fn start(&mut self, keys: Keys, velocity: f32, moment: u64, hold: Hold) {
         if self.is_idle() {
-            self.gain = self.target_gain();
+            self.output.gain = self.target_gain();
             if !self.space.is_ringing() {
                 self.space.reset();
             }
@@ -306,12 +293,13 @@ impl<I: Instrument> Engine<I> {
             if let Some(oldest) =
                 playing.min_by_key(|slot| (slot.hold == Hold::Input, slot.hold != Hold::Released, slot.order))
             {
-                oldest.fade = Some(self.fade_frames);
+                oldest.fade = Some(self.output.fade_frames);
             }
         }
         let Some(slot) = self.slots.iter_mut().min_by_key(|slot| slot.worth()) else { return };
         if slot.sound.is_some() {
-            self.cut = [0, 1].map(|side| self.cut[side] + slot.last[side] * self.space.direct_gain());
+            self.output.cut =
+                [0, 1].map(|side| self.output.cut[side] + slot.last[side] * self.space.direct_gain());
         }
         slot.let_go(&mut self.tracer);
         let since_note = if hold == Hold::Input { None } else { self.since_note.replace(0) };
@@ -353,7 +341,7 @@ impl<I: Instrument> Engine<I> {
     }
 
     fn is_idle(&self) -> bool {
-        self.cut == [0.0; 2] && self.slots.iter().all(|slot| slot.sound.is_none())
+        self.output.cut == [0.0; 2] && self.slots.iter().all(|slot| slot.sound.is_none())
     }
 
     /// Overwrites both channels of `out`. `input` has any number of channels, and counts as silent
@@ -379,7 +367,7 @@ impl<I: Instrument> Engine<I> {
             {
                 self.start(Keys::default(), Take::default().velocity, moment, Hold::Input);
             }
-            if self.is_idle() && self.limiter.at_rest() && !self.space.is_ringing() {
+            if self.is_idle() && self.output.limiter.at_rest() && !self.space.is_ringing() {
                 self.tail = 0;
                 continue;
             }
@@ -394,7 +382,11 @@ impl<I: Instrument> Engine<I> {
                 sounded = index * MAX_BLOCK + self.tail.min(left.len());
             }
             self.tail = self.tail.saturating_sub(left.len());
-            self.finish(left, right);
+            self.output.finish(
+                self.target_gain(),
+                self.pair.is_none() && self.loop_s.is_none(),
+                [left, right],
+            );
         }
         if I::EFFECT {
             self.dry.mix(input, I::dry(&self.values), [left, right]);
@@ -422,14 +414,7 @@ impl<I: Instrument> Engine<I> {
             let input = Input { main: &main[..wanted], sidechain: &sidechain[..wanted] };
             let frames = slot.voice.render(&sound.sound, &self.values, input, buffers);
             for ((played, out), last) in scratch.iter_mut().zip(&mut out).zip(&mut slot.last) {
-                if let Some(left) = slot.fade {
-                    for (x, left) in played[..frames].iter_mut().zip((0..=left).rev()) {
-                        let share = left as f32 / self.fade_frames as f32;
-                        *x *= share * share * (3.0 - 2.0 * share);
-                    }
-                }
-                out.iter_mut().zip(&played[..frames]).for_each(|(out, x)| *out += x);
-                *last = played[..frames].last().copied().filter(|x| x.is_finite()).unwrap_or(0.0);
+                *last = self.output.add(&mut played[..frames], slot.fade, out);
             }
             slot.fade = slot.fade.map(|left| left - frames as u32);
             if frames < length || slot.fade == Some(0) {
@@ -443,32 +428,5 @@ impl<I: Instrument> Engine<I> {
             }
         }
         sounded
-    }
-
-    /// Applies the gain and the limiter.
-    fn finish(&mut self, left: &mut [f32], right: &mut [f32]) {
-        let (target, glide) = (self.target_gain(), 1.0 - 4.0 / self.fade_frames as f32);
-        let is_gentle =
-            |side: &[f32]| side.iter().fold(true, |all, x| all & ((x * target).abs() < limiter::KNEE));
-        if self.gain == target
-            && self.cut == [0.0; 2]
-            && self.limiter.at_rest()
-            && is_gentle(left)
-            && is_gentle(right)
-        {
-            return [left, right].into_iter().for_each(|side| side.iter_mut().for_each(|x| *x *= target));
-        }
-        for (left, right) in left.iter_mut().zip(right) {
-            self.gain += self.gain_smoothing * (target - self.gain);
-            let frame = [*left + self.cut[0], *right + self.cut[1]].map(|x| x * self.gain);
-            let frame = frame.map(|x| if x.is_finite() { x } else { 0.0 });
-            let limit = if self.pair.is_some() || self.loop_s.is_some() {
-                1.0
-            } else {
-                self.limiter.gain(frame[0].abs().max(frame[1].abs()))
-            };
-            (*left, *right) = (frame[0] * limit, frame[1] * limit);
-            self.cut = self.cut.map(|x| if x.abs() > 1e-7 { x * glide } else { 0.0 });
-        }
     }
 }

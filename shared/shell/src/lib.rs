@@ -19,6 +19,7 @@ pub mod link;
 mod live;
 pub mod model;
 pub mod offline;
+mod output;
 pub mod param;
 mod patch;
 pub mod preset;

@@ -16,6 +16,9 @@ const INAUDIBLE: f32 = 1e-8;
 /// How often the level and the latent take a new random value.
 const FLUTTER_HZ: f32 = 45.0;
 const WANDER_HZ: f32 = 90.0;
+/// The network's spectrum is kept for this many frames, unless a control moves by this much. The level is new in each.
+const HELD_FRAMES: u32 = 4;
+const HELD_CHANGE: f32 = 0.08;
 /// The shares of their measured sizes that are played. Measuring counts some of the noise's own.
 const FLUTTER: f32 = 0.8;
 const WANDER: f32 = 0.7;
@@ -50,6 +53,22 @@ struct Ground {
     choice: usize,
     share: f32,
     example: Example,
+    shape: Option<Shape>,
+}
+
+/// The spectrum that the network last gave, for these controls and at this age.
+#[derive(Clone)]
+struct Shape {
+    powers: [f32; GROUPS],
+    controls: [f32; surface::CONTROLS],
+    age: u32,
+}
+
+impl Shape {
+    fn holds_for(&self, controls: &[f32; surface::CONTROLS], age: u32) -> bool {
+        age < self.age + HELD_FRAMES
+            && self.controls.iter().zip(controls).all(|(a, b)| (a - b).abs() < HELD_CHANGE)
+    }
 }
 
 #[derive(Clone)]
@@ -136,6 +155,7 @@ impl Footfall {
             Ground {
                 choice,
                 share,
+                shape: None,
                 example: Example {
                     weights,
                     end_s,
@@ -219,7 +239,11 @@ impl Footfall {
                 .for_each(|(ground, (_, share))| ground.share = share);
         }
         let mut total = 0.0;
-        for ground in self.grounds.iter().filter(|ground| ground.share > 0.0) {
+        for index in 0..self.grounds.len() {
+            let ground = &mut self.grounds[index];
+            if ground.share <= 0.0 {
+                continue;
+            }
             let surface = sound.surface(ground.choice);
             let mut parts = ground.example.weigh(
                 &std::array::from_fn(|part| self.excitation.parts[part] / usual[part]),
@@ -243,10 +267,15 @@ impl Footfall {
                 let mut shape = [0.0; GROUPS];
                 if params.is_classical() {
                     shape.copy_from_slice(&surface.facts.spectrum);
+                } else if let Some(held) =
+                    ground.shape.as_ref().filter(|held| held.holds_for(&controls, self.age))
+                {
+                    shape = held.powers;
                 } else {
                     let astray = std::array::from_fn(|at| WANDER * wander[at] * surface.facts.wander[at]);
                     let bands = pass.run(&surface.net, &controls, &astray).iter().zip(group_powers());
                     shape.iter_mut().zip(bands).for_each(|(power, (x, unit))| *power = x * x * unit);
+                    ground.shape = Some(Shape { powers: shape, controls, age: self.age });
                 }
                 if self.is_free {
                     without_thud(&mut shape, parts[WEIGHT].iter().sum::<f32>() / power);

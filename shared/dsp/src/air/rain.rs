@@ -2,6 +2,7 @@
 
 use super::bank::BANDS;
 use super::{Band, Bank, loudness};
+use crate::fast;
 use crate::pings::{Ping, Pings};
 use crate::random::Random;
 use crate::stream::{BLOCK_S, Block, RATE};
@@ -168,7 +169,7 @@ impl Rain {
                 *band = Band {
                     hz: LOWEST_HZ * (1 << octave) as f32 * pitch / size,
                     q: 0.9,
-                    level: bed * (0.115 * db + patter).exp(),
+                    level: bed * fast::exp(0.115 * db + patter),
                 };
             }
             bands
