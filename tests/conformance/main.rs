@@ -40,6 +40,7 @@ const ROWS: &[(&str, Test)] = rows![
     "04" time::sample_rate_does_not_matter,
     "05" time::the_command_line_gives_the_same_audio,
     "06" state::a_project_outlives_its_sources,
+    "06" state::an_instance_that_never_played_saves_what_it_restores,
     "07" state::bad_state_changes_nothing,
     "07" state::saving_during_analysis_loses_nothing,
     "08" state::loading_while_notes_play_is_clean,

@@ -31,6 +31,12 @@ pub fn a_project_outlives_its_sources(subject: &Subject) {
     assert_same(&expected, &running.player.play(NOTE, SECOND / 2).unwrap(), "restored while active");
 }
 
+pub fn an_instance_that_never_played_saves_what_it_restores(subject: &Subject) {
+    let (saved, mut restored) = (subject.plugin(None).save().unwrap(), subject.plugin(None));
+    restored.load(&saved).unwrap();
+    assert!(restored.save().unwrap() == saved);
+}
+
 pub fn bad_state_changes_nothing(subject: &Subject) {
     let presets = subject.presets();
     let mut running = subject.start(Some(&presets[1].2), RATE);

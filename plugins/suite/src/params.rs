@@ -129,6 +129,8 @@ unsafe impl<I: Instrument> Params for HostParams<I> {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
+        // Building can add to a patch, and a host may save before it activates.
+        self.session.ensure_sound();
         let window =
             self.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
         window
