@@ -97,6 +97,11 @@ impl Frame {
         #[expect(unsafe_code)]
         // SAFETY: the window lasts until `close` has destroyed the editor.
         unsafe { gui.set_parent(&handle, Window::from_x11_handle(window.into())) }.unwrap();
+        // A host may resize a window before it shows it.
+        for size in [GuiSize { width: size.width + 8, ..size }, size] {
+            gui.set_size(&handle, size).unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
         gui.show(&handle).unwrap();
         Self { connection, window, gui, size }
     }

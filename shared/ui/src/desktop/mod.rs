@@ -51,7 +51,7 @@ impl Desktop {
     /// Call it on every frame. Returns the files that were dropped on the window.
     pub fn update(&mut self, context: &egui::Context) -> Result<Vec<PathBuf>> {
         crate::task::Task::poll(&mut self.drag).transpose().context(NO_DRAG)?;
-        Ok(self.window.as_ref().map(|window| window.update(context.text_edit_focused())).unwrap_or_default())
+        Ok(self.window.as_mut().map(|window| window.update(context.text_edit_focused())).unwrap_or_default())
     }
 
     /// Drags a file until the mouse button, which is down, is released.

@@ -6,12 +6,13 @@
 use crate::paths;
 use anyhow::Result;
 use std::path::PathBuf;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
+use x11rb::protocol::present::ConnectionExt as _;
 use x11rb::protocol::xproto::*;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
@@ -19,6 +20,7 @@ use x11rb::wrapper::ConnectionExt as _;
 pub const XDND_VERSION: u32 = 5;
 /// The key that ends typing reaches both connections at once, and must not go to the host as well.
 const TYPING_ECHO: Duration = Duration::from_millis(150);
+const NUDGE_EVERY: Duration = Duration::from_millis(100);
 
 x11rb::atom_manager! {
     pub Atoms: AtomsCookie {
@@ -78,6 +80,8 @@ pub struct Companion {
     client: Arc<Client>,
     typing: Arc<Mutex<Typing>>,
     dropped: Receiver<Vec<PathBuf>>,
+    /// Dropped with the first frame.
+    undrawn: Option<Sender<()>>,
     thread: Option<JoinHandle<Result<()>>>,
 }
 
@@ -116,11 +120,16 @@ impl Companion {
             dropped: sender,
             context: context.clone(),
         };
-        let thread = std::thread::Builder::new().name("rustle-x11".into()).spawn(move || listener.run())?;
-        Ok(Self { client, typing, dropped, thread: Some(thread) })
+        let (undrawn, first_frame) = channel();
+        let thread = std::thread::Builder::new().name("rustle-x11".into()).spawn(move || {
+            listener.nudge_until(&first_frame);
+            listener.run()
+        })?;
+        Ok(Self { client, typing, dropped, undrawn: Some(undrawn), thread: Some(thread) })
     }
 
-    pub fn update(&self, is_typing: bool) -> Vec<PathBuf> {
+    pub fn update(&mut self, is_typing: bool) -> Vec<PathBuf> {
+        self.undrawn = None;
         if let Ok(mut typing) = self.typing.lock() {
             *typing = match (is_typing, *typing) {
                 (true, _) => Typing::Now,
@@ -134,6 +143,7 @@ impl Companion {
 
 impl Drop for Companion {
     fn drop(&mut self) {
+        self.undrawn = None;
         // If this fails the connection is gone, which ends the thread too.
         let _ = self.client.tell(self.client.window, self.client.window, AtomEnum::NOTICE.into(), [0; 5]);
         self.thread.take().map(JoinHandle::join);
@@ -149,6 +159,19 @@ struct Listener {
 }
 
 impl Listener {
+    /// baseview draws when the Present extension answers its request, but listens only once the window is mapped.
+    /// If it is resized before that, the first answer is lost and it never asks again. So this asks in its place.
+    fn nudge_until(&self, first_frame: &Receiver<()>) {
+        let connection = &self.client.connection;
+        while first_frame.recv_timeout(NUDGE_EVERY) == Err(RecvTimeoutError::Timeout) {
+            let asked = connection.present_notify_msc(self.editor, 0, 0, 0, 0);
+            // Without the extension, baseview draws on a timer.
+            if !asked.is_ok_and(|cookie| cookie.check().is_ok()) {
+                return;
+            }
+        }
+    }
+
     fn run(self) -> Result<()> {
         let Client { connection, atoms, window, .. } = &*self.client;
         let mut source = x11rb::NONE;
