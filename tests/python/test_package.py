@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import tarfile
 
 import numpy as np
 import pedalboard
@@ -14,8 +13,7 @@ from suite import ROOT, RUSTLE, TARGET, instrument_id, plugin_names
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
     (archive,), folder = (TARGET / "package").glob("*.tar.gz"), tmp_path_factory.mktemp("release")
-    with tarfile.open(archive) as tar:
-        tar.extractall(folder, filter="data")
+    subprocess.run(["tar", "-xzf", archive], cwd=folder, check=True)
     return next(folder.iterdir())
 
 
