@@ -37,6 +37,7 @@ const ROWS: &[(&str, Test)] = rows![
     "01" time::a_note_starts_on_its_sample,
     "02" time::block_size_does_not_matter,
     "03" time::pace_and_starting_point_do_not_matter,
+    "03" time::the_wait_before_a_bounce_does_not_matter,
     "04" time::sample_rate_does_not_matter,
     "05" time::the_command_line_gives_the_same_audio,
     "06" state::a_project_outlives_its_sources,

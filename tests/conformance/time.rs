@@ -58,6 +58,22 @@ pub fn pace_and_starting_point_do_not_matter(subject: &Subject) {
     }
 }
 
+pub fn the_wait_before_a_bounce_does_not_matter(subject: &Subject) {
+    subject.record("input.wav", 1);
+    let listening = subject.render(&["--input", "input.wav"]).1;
+    let [first, second] = [1000, 3000].map(|wait| {
+        let mut running = subject.start(Some(&listening), RATE);
+        let player = &mut running.player;
+        (player.position, player.input) = (None, vec![0.0]);
+        player.play(&[], wait).unwrap();
+        (player.position, player.input) = (Some(0), vec![0.0; 1000]);
+        player.play(&[], 4000).unwrap();
+        player.input = (0..1000).map(|n| 0.1 * Random::new(n).bell()).collect();
+        player.play(NOTE, SECOND / 2).unwrap()
+    });
+    assert_same(&first, &second, "after a longer wait");
+}
+
 pub fn sample_rate_does_not_matter(subject: &Subject) {
     for (name, _, document) in some(subject.presets()) {
         let mut changing = subject.start(Some(&document), 22_050);

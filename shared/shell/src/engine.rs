@@ -185,10 +185,10 @@ impl<I: Instrument> Engine<I> {
     pub fn set_transport(&mut self, position: Option<i64>) {
         let has_jumped =
             |([_, reached], now): ([i64; 2], i64)| reached.abs_diff(now) as f32 > STRAY_S * self.rate;
-        if I::LOCKS_TO_TIMELINE
-            && I::follows_transport(&self.values)
-            && self.rolling.zip(position).is_some_and(has_jumped)
-        {
+        let is_locked = I::LOCKS_TO_TIMELINE && I::follows_transport(&self.values);
+        // What follows the input starts afresh with the transport, so a bounce does not depend on the wait before it.
+        let is_starting = self.rolling.is_none() && position.is_some();
+        if is_starting || (is_locked && self.rolling.zip(position).is_some_and(has_jumped)) {
             self.release_listeners();
         }
         self.rolling = position.map(|now| [self.rolling.map_or(now, |[started, _]| started), now]);
