@@ -1,8 +1,8 @@
 """Measures Rustle Texture on real recordings, and fails if a figure misses its goal.
 
-Usage: texture_figures.py CORPUS [EVERY [SELECTION...]]
+Usage: texture_figures.py CORPUS [SELECTION...]
 
-CORPUS holds `textures/<kind>/`. With EVERY, only one file in that many is measured.
+CORPUS holds `textures/<kind>/`.
 """
 
 import os
@@ -36,8 +36,8 @@ def measure(selection: str, path: Path) -> list[float]:
         return [figures[name] for name in ("jump", "range", "repeats")]
 
 
-def main(corpus: Path, every: int, selections: list[str]) -> bool:
-    paths = [path for path in sorted(corpus.glob("textures/*/*")) if soundfile.info(path).duration >= 20][::every]
+def main(corpus: Path, selections: list[str]) -> bool:
+    paths = [path for path in sorted(corpus.glob("textures/*/*")) if soundfile.info(path).duration >= 20]
     passed = True
     for selection in selections:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
@@ -55,5 +55,4 @@ def main(corpus: Path, every: int, selections: list[str]) -> bool:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    every = int(sys.argv[2]) if sys.argv[2:] else 1
-    sys.exit(0 if main(Path(sys.argv[1]), every, sys.argv[3:] or SELECTIONS) else "A figure missed its goal.")
+    sys.exit(0 if main(Path(sys.argv[1]), sys.argv[2:] or SELECTIONS) else "A figure missed its goal.")
