@@ -51,8 +51,12 @@ fn measure<I: Instrument>(name: &str, settings: &[(&str, &str)]) -> Result<Figur
     Ok(Figures { speed, worst_s, megabytes, loading_s })
 }
 
-fn line<I: Instrument>(name: &str, goal: &str, (baseline, its_speed): Baseline) -> Result<()> {
-    let Figures { speed, worst_s, megabytes, loading_s } = measure::<I>(name, &[])?;
+fn line<I: Instrument>(name: &str, goal: &str, baseline: Baseline) -> Result<()> {
+    measure::<I>(name, &[]).map(|figures| print::<I>(name, goal, figures, baseline))
+}
+
+fn print<I: Instrument>(name: &str, goal: &str, figures: Figures, (baseline, its_speed): Baseline) {
+    let Figures { speed, worst_s, megabytes, loading_s } = figures;
     println!(
         "  {:<10}{name:<17}{speed:>6.0}{goal:>6}   {baseline:<22}{its_speed:>6.1}{:>7.2}{:>7.0} µs{:>4.0}%\
          {megabytes:>7.1} MB{:>5.0} ms",
@@ -62,7 +66,6 @@ fn line<I: Instrument>(name: &str, goal: &str, (baseline, its_speed): Baseline) 
         100.0 * worst_s * RATE as f32 / BLOCK as f32,
         1e3 * loading_s
     );
-    Ok(())
 }
 
 /// Where a sound is recorded and played back instead: both channels of one voice, resampled.
@@ -75,6 +78,8 @@ pub fn run() -> Result<()> {
     use rustle_steps::Steps;
     let (sampler, numpy) = (sampler(), ("synthesis in NumPy", transfer::baseline()?[0] as f32));
     let biquads = (mode_bank::biquad_s() * MAX_MODES as f64 * f64::from(RATE)).recip() as f32;
+    // Steps' surfaces are loaded once, so its own figures come before its baseline's.
+    let steps = measure::<Steps>("Gravel Path", &[])?;
     let classical = measure::<Steps>("Gravel Path", &[("engine", "classical")])?.speed;
     println!(
         "Ten seconds at {RATE} Hz in blocks of {BLOCK}, on one core. Speeds are multiples of real time."
@@ -86,7 +91,7 @@ pub fn run() -> Result<()> {
     line::<rustle_impact::Impact>("Steel Pan", "", ("one note, in biquads", biquads))?;
     line::<rustle_texture::Texture>("Moor Wind", "", sampler)?;
     line::<rustle_transfer::Transfer>("Power Drill", &format!("{:.0}", 15.0 * numpy.1), numpy)?;
-    line::<Steps>("Gravel Path", "50", ("the classical engine", classical))?;
+    print::<Steps>("Gravel Path", "50", steps, ("the classical engine", classical));
     line::<rustle_knock::Knock>("Parcel Delivery", "", sampler)?;
     line::<rustle_morph::Morph>("Plank", "", sampler)?;
     line::<rustle_takes::Takes>("Gravel Step", "", sampler)?;
