@@ -5,6 +5,7 @@ mod learn;
 mod listing;
 mod progress;
 mod render;
+mod takes;
 
 use anyhow::Result;
 use clap::error::ErrorKind;

@@ -1,8 +1,10 @@
 //! `rustle render`.
 
+use crate::takes::Batch;
 use crate::{apply_flags, apply_settings, progress};
 use anyhow::{Context, Result, ensure};
 use rustle_files::curve::Curve;
+use rustle_files::disk::Finished;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
@@ -59,6 +61,9 @@ pub struct Options {
     /// Write this many numbered takes into the folder OUT
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), allow_negative_numbers = true)]
     takes: Option<u32>,
+    /// Let takes replace files of the same names. Otherwise they are numbered on from those
+    #[arg(long)]
+    overwrite: bool,
     /// Choose other takes; the last six digits count
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     seed: Option<u64>,
@@ -147,7 +152,7 @@ fn calibrated<I: Instrument>(
 
 pub fn run<I: Instrument>(options: &Options) -> Result<()> {
     let options = options.clone().with_loose_pairs();
-    let (held_back, hint) = progress::watch("Rendering", |job| {
+    let notes = progress::watch("Rendering", |job| {
         let is_wav =
             options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
         ensure!(
@@ -186,14 +191,13 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             .chain(&options.room)
             .cloned()
             .collect();
+        let batch = options.takes.map(|_| Batch::new(&options.output, &describer.label, count));
+        let numbers_on = batch.as_ref().filter(|_| !options.overwrite);
         let mut renders = Vec::new();
         for index in 0..count {
-            let path = match options.takes {
-                Some(_) => {
-                    options.output.join(describer.label.file_name(index + 1, count.to_string().len().max(2)))
-                }
-                None => options.output.clone(),
-            };
+            let path = batch.as_ref().map_or_else(|| options.output.clone(), |batch| batch.path(index + 1));
+            // A take that will be numbered on is only drafted here, and must not care what has that name.
+            let path = if numbers_on.is_some() { Batch::draft_path(&path) } else { path };
             refuse_overwriting(&path, &inputs)?;
             let (score, take) = score(index as u64);
             renders.push(export::render(
@@ -210,18 +214,24 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             Preset::new(values, performer.loaded.patch.clone()).write(path)?;
         }
         let held_back = renders.iter().filter(|render| render.held_back).count();
-        renders.into_iter().try_for_each(|render| render.file.commit())?;
-        Ok((held_back, I::hint(&performer.loaded.sound).map(String::from)))
+        let files: Vec<_> = renders.into_iter().map(|render| render.file).collect();
+        let first_number = match numbers_on {
+            Some(batch) => batch.commit(files)?,
+            None => files.into_iter().try_for_each(Finished::commit).map(|()| 1)?,
+        };
+        let mut notes = Vec::from_iter(I::hint(&performer.loaded.sound).map(String::from));
+        if held_back > 0 {
+            let ceiling_db = export::CEILING_DB;
+            notes.push(format!(
+                "--loudness would clip {held_back} of the files, so they peak at {ceiling_db} dBFS instead"
+            ));
+        }
+        if first_number > 1 {
+            notes.push(format!("the folder has other takes of this name, so these are numbered from {first_number}; --overwrite replaces them instead"));
+        }
+        Ok(notes)
     })?;
-    if let Some(hint) = hint {
-        eprintln!("rustle: note: {hint}");
-    }
-    if held_back > 0 {
-        eprintln!(
-            "rustle: note: --loudness would clip {held_back} of the files, so they peak at {} dBFS instead",
-            export::CEILING_DB
-        );
-    }
+    notes.iter().for_each(|note| eprintln!("rustle: note: {note}"));
     Ok(())
 }
 
@@ -306,18 +316,15 @@ impl Options {
         let (input, sidechain) =
             (read(&self.input).context("--input")?, read(&self.sidechain).context("--sidechain")?);
         let heard = input.as_ref().or(sidechain.as_ref());
-        let notes = self.midi.as_deref().map(midi::read).transpose().context("--midi")?;
+        let notes = self.midi.as_deref().map(midi::read_raw).transpose().context("--midi")?;
         let seconds = self.seconds.or(heard.map(|input| input.seconds()));
-        if let Some(last) = notes
+        if let Some(&(last_s, _)) = notes
             .iter()
             .flatten()
-            .rfind(|timed| !matches!(timed.message, midi::Message::Tempo { .. }))
+            .rfind(|(_, raw)| matches!(raw, midi::Raw::Channel(_)))
             .filter(|_| seconds.is_none())
         {
-            ensure!(
-                last.time_s < MAX_SECONDS,
-                "--midi: the file lasts longer than the limit of {MAX_SECONDS} s"
-            );
+            ensure!(last_s < MAX_SECONDS, "--midi: the file lasts longer than the limit of {MAX_SECONDS} s");
         }
         let curves_end_s = automation.iter().map(|(_, curve)| curve.end_s()).fold(0.0, f64::max);
         let usual_s = if I::sustains(values) { I::HOLD_S } else { 0.0 };
@@ -332,7 +339,7 @@ impl Options {
         Ok(move |index| {
             let take = first.after(index);
             let played = match &notes {
-                Some(notes) => Score::midi(notes, index, rate),
+                Some(notes) => Score::raw_midi(notes, index, rate),
                 None if follows_input => Score { listening_take: take.moment, ..Score::default() },
                 None => Score::take::<I>(&take, hold_s),
             };

@@ -1,16 +1,21 @@
 //! Row 15: the editor in a host's window.
 
-use crate::fixture::{RATE, Running, Subject, is_thorough};
-use crate::screen::Frame;
+use crate::fixture::{RATE, Running, Subject, is_thorough, threads, until};
+use crate::screen::{Area, Frame};
 use crate::signal::assert_same;
 use clack_extensions::gui::GuiSize;
 use rustle_ui::egui::Color32;
 use rustle_ui::{DEFAULT_SIZE, theme};
 
 /// In the frame that all editors share, at the default size.
-const CLICK_LOAD: &str = "mousemove 58 74 sleep 0.2 click 1";
-const CLICK_CHOOSE: &str = "mousemove 100 113 sleep 0.2 click 1";
-const CLICK_PRESETS: &str = "mousemove 520 26 sleep 0.2 click 1";
+const CLICK_LOAD: &str = "mousemove 58 74 click 1";
+const CLICK_CHOOSE: &str = "mousemove 100 113 click 1";
+const CLICK_PRESETS: &str = "mousemove 520 26 click 1";
+/// Where each menu covers the background between two panels or their edge, and the search field in the presets' menu.
+const LOAD_MENU: Area = [30, 92, 100, 3];
+const PRESETS_MENU: Area = [500, 46, 40, 4];
+const SEARCH: Area = [400, 50, 240, 30];
+const FIRST_TAKE: Area = [100, 625, 60, 30];
 const SPACE: u8 = 65;
 
 /// The background reaches all four corners, and the panels stand their margin in from the sides.
@@ -37,48 +42,42 @@ fn open(running: &mut Running, scale: f64) -> Frame {
 }
 
 pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
-    let asked = || {
-        std::fs::read_to_string(rustle_files::folders::home().unwrap().with_file_name("dialogs"))
-            .unwrap_or_default()
-            .len()
-    };
+    let beside_home = |name: &str| rustle_files::folders::home().unwrap().with_file_name(name);
+    let asked = || std::fs::read_to_string(beside_home("dialogs")).unwrap_or_default().len();
     // The window is the same code in every plugin.
     let last = if is_thorough() || subject.bundle.ids()[0] == subject.clap_id { 7 } else { 1 };
     let mut instances: Vec<Running> = (0..=last).map(|_| subject.start(None, RATE)).collect();
     let expected = instances[0].note();
-    let mut threads = Vec::new();
+    let mut after_first_round = None;
     for round in 0..3 {
         let frames: Vec<Frame> = instances.iter_mut().map(|running| open(running, 1.0)).collect();
         let (top, running, before) = (&frames[last], &mut instances[last], asked());
-        top.act(running, CLICK_LOAD);
-        top.act(running, CLICK_CHOOSE);
+        top.act_and_see(running, CLICK_LOAD, LOAD_MENU);
+        top.act(CLICK_CHOOSE);
         top.until(running, "the desktop's dialog", |_, _| asked() > before);
         frames.into_iter().zip(&mut instances).for_each(|(frame, running)| frame.close(running));
         if round == 2 {
             instances[last] = subject.start(None, RATE);
         }
         // The dialog answers when its editor, and at last its plugin, have gone.
-        std::thread::sleep(std::time::Duration::from_millis(2500));
-        threads.push(std::fs::read_dir("/proc/self/task").unwrap().count());
+        std::fs::write(beside_home("answer"), "").unwrap();
+        until("the dialog to end", || (threads("rustle-dialog") == 0).then_some(()));
+        std::fs::remove_file(beside_home("answer")).unwrap();
+        let most = *after_first_round.get_or_insert_with(|| threads(""));
+        until("the editors' threads to go", || (threads("") <= most).then_some(()));
     }
-    assert!(threads[2] <= threads[0], "{threads:?}");
     instances
         .iter_mut()
         .for_each(|running| assert_same(&expected, &running.note(), "after its editor closed"));
 }
 
 pub fn a_window_is_gone_once_it_is_closed(subject: &Subject) {
-    let listeners = || {
-        let name = |task: std::fs::DirEntry| std::fs::read_to_string(task.path().join("comm")).ok();
-        let names = std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name);
-        names.filter(|name| name.starts_with("rustle-x11")).count()
-    };
     let running = &mut subject.start(None, RATE);
     for _ in 0..10 {
         let frame = open(running, 1.0);
-        assert_eq!(listeners(), 1);
+        until("its thread", || (threads("rustle-x11") == 1).then_some(()));
         frame.close(running);
-        assert_eq!(listeners(), 0);
+        assert_eq!(threads("rustle-x11"), 0);
     }
 }
 
@@ -110,17 +109,32 @@ pub fn the_content_fills_the_window_and_its_size_is_kept(subject: &Subject) {
 pub fn keys_that_no_field_wants_reach_the_host(subject: &Subject) {
     let running = &mut subject.start(None, RATE);
     let frame = open(running, 1.0);
-    for (words, expected) in [
-        ("mousemove 300 26 click 1", vec![SPACE]),
-        (CLICK_PRESETS, vec![]),
-        ("key Escape", vec![SPACE]),
-        ("key Tab", vec![SPACE]),
-    ] {
-        frame.act(running, words);
+    let space_reaches_the_host = |running: &mut Running, after: &str| {
+        frame.pause(running);
         frame.keys();
-        frame.act(running, "key space");
-        assert_eq!(frame.keys(), expected, "after {words}");
-    }
+        frame.act("key space");
+        let mut keys = Vec::new();
+        frame.until(running, &format!("a space after {after}"), |frame, _| {
+            keys.extend(frame.keys());
+            keys.contains(&SPACE)
+        });
+        assert_eq!(keys.iter().filter(|&&key| key == SPACE).count(), 1);
+    };
+    frame.act("mousemove 300 26 click 1");
+    space_reaches_the_host(running, "a click");
+
+    let closed = frame.pixels(PRESETS_MENU);
+    frame.act_and_see(running, CLICK_PRESETS, PRESETS_MENU);
+    frame.pause(running);
+    frame.act_and_see(running, "key space", SEARCH);
+    frame.pause(running);
+    assert!(frame.keys().is_empty(), "the search field wanted it");
+
+    frame.act("key Escape");
+    frame.until(running, "the menu to close", |frame, _| frame.pixels(PRESETS_MENU) == closed);
+    space_reaches_the_host(running, "Escape");
+    frame.act("key Tab");
+    space_reaches_the_host(running, "Tab");
     frame.close(running);
 }
 
@@ -129,11 +143,12 @@ pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subje
     let frame = open(running, 1.0);
     let played = running.note();
     running.player.play(&[(0, rustle_tests::Action::Off(60))], 64).unwrap();
-    frame.pause(running);
-    frame.act(
-        running,
-        "mousemove 130 640 sleep 0.2 mousedown 1 sleep 0.2 mousemove 130 600 sleep 0.3 mouseup 1",
-    );
+    // Only a take's waveform has any colour there, and until that is drawn there is nothing to drag.
+    let is_coloured = |pixel: &u32| {
+        let [_, parts @ ..] = pixel.to_be_bytes();
+        parts.iter().max().unwrap() - parts.iter().min().unwrap() > 40
+    };
+    frame.until(running, "the take", |frame, _| frame.pixels(FIRST_TAKE).iter().any(is_coloured));
     let newest = || {
         rustle_files::folders::renders()
             .unwrap()
@@ -143,7 +158,14 @@ pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subje
             .map(|entry| entry.path())
             .find(|path| path.extension().is_some())
     };
-    frame.until(running, "the file", |_, _| newest().is_some());
+    // Nothing shows that a press has been seen. If no frame came between it and the move, the hand goes more slowly.
+    let mut hesitations_s = (0..).map(|tries| 0.2 * f64::from(1 << tries));
+    frame.until(running, "the file", |frame, running| {
+        let wait = format!("sleep {}", hesitations_s.next().unwrap_or_default());
+        frame.act(&format!("mousemove 130 640 {wait} mousedown 1 {wait} mousemove 130 600 {wait} mouseup 1"));
+        frame.pause(running);
+        newest().is_some()
+    });
     let dragged = subject.heard(&newest().unwrap());
     assert_same(&played, &dragged, "the plugin");
     assert_same(&subject.render(&[]).0, &dragged, "the command line");

@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
 pub const RATE: u32 = 48_000;
 pub const SECOND: usize = RATE as usize;
@@ -22,6 +23,27 @@ pub fn is_thorough() -> bool {
     std::env::var_os("RUSTLE_THOROUGH").is_some()
 }
 
+/// Asks `find` until it has an answer. Only what will never happen takes this long, however busy the computer is.
+#[track_caller]
+pub fn until<T>(what: &str, mut find: impl FnMut() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(180);
+    loop {
+        if let Some(found) = find() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "waited in vain for {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// How many of this process's threads have names that start like this.
+#[cfg(target_os = "linux")]
+pub fn threads(named: &str) -> usize {
+    let name = |task: std::fs::DirEntry| std::fs::read_to_string(task.path().join("comm")).ok();
+    let names = std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name);
+    names.filter(|name| name.starts_with(named)).count()
+}
+
 /// Unless it is thorough, the first, the last and two between.
 pub fn some<T>(all: Vec<T>) -> Vec<T> {
     let last = all.len() - 1;
@@ -29,7 +51,7 @@ pub fn some<T>(all: Vec<T>) -> Vec<T> {
     all.into_iter().enumerate().filter(|(index, _)| is_kept(index)).map(|(_, item)| item).collect()
 }
 
-fn target() -> &'static Path {
+pub fn target() -> &'static Path {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
 }
 
@@ -99,18 +121,20 @@ impl Subject {
     /// thread of its own.
     #[track_caller]
     pub fn assert_reported(&self, words: &[&str]) {
-        let line = |_| {
-            std::thread::sleep(std::time::Duration::from_millis(10));
-            let has_words = |line: &str| words.iter().all(|word| line.contains(word));
-            log()
-                .lines()
-                .enumerate()
-                .skip(self.lines_read.get())
-                .find(|(_, line)| has_words(line))
-                .map(|(number, _)| number)
-        };
-        let Some(number) = (0..1000).find_map(line) else { panic!("{words:?} is not in\n{}", log()) };
-        self.lines_read.set(number + 1);
+        let has_words = |(_, line): &(usize, &str)| words.iter().all(|word| line.contains(word));
+        let find =
+            || log().lines().enumerate().skip(self.lines_read.get()).find(has_words).map(|found| found.0);
+        self.lines_read.set(1 + until(&format!("{words:?} in the log"), find));
+    }
+
+    /// No voice has panicked or blown up since the log was last read. The engine would have played on without it.
+    #[track_caller]
+    pub fn assert_no_fault(&self) {
+        let first = self.lines_read.get();
+        // Once this is in the log, so is all that came before it.
+        assert!(self.plugin(None).load(b"").is_err());
+        self.assert_reported(&["cut short"]);
+        assert_eq!(log().lines().skip(first).find(|line| line.contains("internal error")), None);
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

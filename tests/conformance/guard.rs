@@ -5,9 +5,10 @@
 
 #![expect(unsafe_code)]
 
-use crate::fixture::{NOTE, RATE, Running, SECOND, Subject, state_of};
+use crate::fixture::{NOTE, RATE, Running, SECOND, Subject, state_of, until};
 use crate::signal::peak;
 use libc::{c_int, c_long, c_void};
+use rustle_tests::Action;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
 
@@ -73,10 +74,11 @@ pub fn the_guard_fires(subject: &Subject) {
     let mut plugin = subject.plugin(None);
     let state = plugin.save().unwrap();
     // Once the worker sleeps, loading must wake it.
-    std::thread::sleep(std::time::Duration::from_millis(100));
-    watch(&mut || plugin.load(&state).unwrap());
-    let (heap, locks) = caught();
-    assert!(heap > 100 && locks > 0, "{heap} heap calls, {locks} lock calls");
+    until("the guard to catch the heap and a lock", || {
+        watch(&mut || plugin.load(&state).unwrap());
+        let (heap, locks) = caught();
+        (heap > 100 && locks > 0).then_some(())
+    });
 }
 
 pub fn the_callback_neither_allocates_nor_waits(subject: &Subject) {
@@ -89,9 +91,6 @@ pub fn the_callback_neither_allocates_nor_waits(subject: &Subject) {
     caught();
     std::thread::scope(|scope| {
         scope.spawn(|| {
-            // On a thread's first parameter event, the framework has the standard library make a
-            // handle for that thread. That one block, without a note, is not watched.
-            player.play(&[(0, script[1].1)], 1).unwrap();
             player.around_callback = watch;
             while !done.load(Relaxed) {
                 assert!(peak(&player.play(&script, SECOND).unwrap()) <= 1.0);
@@ -103,6 +102,22 @@ pub fn the_callback_neither_allocates_nor_waits(subject: &Subject) {
         done.store(true, Relaxed);
         assert!(loaded);
     });
+    assert_eq!(caught(), (0, 0));
+}
+
+pub fn nor_does_the_vst3s(subject: &Subject) {
+    let mut plugin = subject.start_vst3(None);
+    let mut script = subject.start(None, RATE).busy_script(SECOND, 1);
+    script.extend(
+        (0..100)
+            .map(|n| (480 * n, Action::Midi([[0xe0, 0xb0, 0xd0][n % 3], [1, 7, 10, 11][n % 4], n as u8]))),
+    );
+    script.sort_by_key(|(at, _)| *at);
+    plugin.around_callback = watch;
+    caught();
+    plugin.play(&script, SECOND).unwrap();
+    plugin.flush(&[Action::Off(60)]).unwrap();
+    plugin.rewind();
     assert_eq!(caught(), (0, 0));
 }
 

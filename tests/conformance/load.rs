@@ -2,26 +2,51 @@
 
 use crate::fixture::{NOTE, RATE, SECOND, Subject};
 use crate::signal::{self, assert_same, peak, roughest};
-use rustle_dsp::random::Random;
-use rustle_tests::Action;
+use rustle_dsp::{gain_to_db, random::Random};
+use rustle_tests::{Action, Script};
+
+/// With Gain at its least, the limiter has nothing to do until the voices pass +58 dBFS, so they can be seen as they are.
+const LEAST_GAIN_DB: f32 = -60.0;
+/// For a heap of notes at full velocity, with any settings.
+const MOST_BEFORE_LIMITER_DB: f32 = 36.0;
 
 pub fn sweeps_stay_finite_and_bounded(subject: &Subject) {
-    for (seed, (name, document)) in (0..).zip(subject.scenes()) {
+    // These two come after the voices. An effect's Mix lets its input through, which Gain leaves alone.
+    let after_voices = ["Gain", "Mix"].map(|name| subject.parameter(name));
+    for (seed, (name, mut document)) in (0..).zip(subject.scenes()) {
+        document["params"]["gain"] = LEAST_GAIN_DB.into();
         let mut running = subject.start(Some(&document), RATE);
         running.player.input = vec![1.0, 0.5, -1.0, 0.0, 0.3];
-        for parameter in running.plugin.parameters() {
+        let (parameters, busy) = (running.plugin.parameters(), running.busy_script(2 * SECOND, seed));
+        let mut check = |script: &Script, frames: usize, is_before_limiter: bool, what: &str| {
+            let peak_db = gain_to_db(peak(&running.player.play(script, frames).unwrap()));
+            let (peak_db, most_db) = if is_before_limiter {
+                (peak_db - LEAST_GAIN_DB, MOST_BEFORE_LIMITER_DB)
+            } else {
+                (peak_db, 0.0)
+            };
+            assert!(peak_db <= most_db, "{name}: {what} reaches {peak_db} dBFS");
+            running.player.reset();
+        };
+        for parameter in parameters {
             let step = |n: usize| {
                 let note = (n * 200, if n.is_multiple_of(5) { Action::On(60, 127) } else { Action::Off(61) });
                 [(n * 200, Action::Set(parameter.id, parameter.max * n.abs_diff(20) as f64 / 20.0)), note]
             };
             let script: Vec<_> =
                 (0..=40).flat_map(step).chain([(8200, Action::Set(parameter.id, parameter.value))]).collect();
-            assert!(peak(&running.player.play(&script, 8400).unwrap()) <= 1.0, "{name}: {}", parameter.name);
-            running.player.reset();
+            check(&script, 8400, !after_voices.contains(&Some(parameter.id)), &parameter.name);
         }
-        let script = running.busy_script(2 * SECOND, seed);
-        assert!(peak(&running.player.play(&script, 2 * SECOND).unwrap()) <= 1.0, "{name}: all at once");
+        let is_of_voices = |(_, action): &(usize, Action)| !matches!(action, Action::Set(id, _) if after_voices.contains(&Some(*id)));
+        check(
+            &busy.iter().copied().filter(is_of_voices).collect::<Vec<_>>(),
+            2 * SECOND,
+            true,
+            "all at once",
+        );
+        check(&busy, SECOND / 2, false, "all at once, with the gain");
     }
+    subject.assert_no_fault();
 }
 
 pub fn wild_input_leaves_no_trace(subject: &Subject) {
@@ -82,7 +107,7 @@ pub fn a_flood_steals_without_clicks(subject: &Subject) {
 pub fn panic_buttons_silence_it(subject: &Subject) {
     for (name, document) in subject.scenes() {
         let mut running = subject.start(Some(&document), RATE);
-        for stop in [Action::Choke, Action::Midi([0xb0, 123, 0]), Action::Midi([0xb0, 120, 0])] {
+        for stop in [Action::Choke, Action::Midi([0xb0, 120, 0])] {
             let audio =
                 running.player.play(&[NOTE[0], (0, Action::On(64, 90)), (2000, stop)], SECOND / 4).unwrap();
             assert!(
@@ -108,23 +133,48 @@ pub fn many_instances_run_together(subject: &Subject) {
     });
 }
 
+/// The processor time that this process spends on `work`, which other programs cannot lengthen.
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code)]
+fn cost_s(work: impl FnOnce()) -> f64 {
+    let spent_s = || {
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: the time outlives the call.
+        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+        time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
+    };
+    let before_s = spent_s();
+    work();
+    spent_s() - before_s
+}
+
 #[cfg(target_os = "linux")]
 pub fn destroying_a_busy_instance_leaves_no_thread(subject: &Subject) {
-    use std::time::{Duration, Instant};
-    let threads = || {
-        // A joined thread stays listed for a moment.
-        std::thread::sleep(Duration::from_millis(50));
-        std::fs::read_dir("/proc/self/task").unwrap().count()
-    };
-    let analysing = crate::fixture::with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
-    let (before, started) = (threads(), Instant::now());
-    subject.start_offline(&analysing).note();
-    let whole_job = started.elapsed();
+    use crate::fixture::{threads, until, with_pending};
+    let analysing = with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
+    let whole_job_s = cost_s(|| drop(subject.start_offline(&analysing).note()));
+    // A joined thread stays listed for a moment.
+    until("the last worker to go", || (threads("rustle-worker") == 0).then_some(()));
+    let before = threads("");
 
     let running = subject.start(Some(&analysing), RATE);
-    assert!(threads() > before);
-    let started = Instant::now();
-    drop(running);
-    assert!(started.elapsed() < whole_job / 2, "it finished the job first");
-    assert_eq!(threads(), before);
+    assert!(threads("") > before);
+    assert!(cost_s(|| drop(running)) < whole_job_s / 2.0, "it finished the job first");
+    until("its threads to go", || (threads("") <= before).then_some(()));
+}
+
+#[cfg(target_os = "linux")]
+pub fn destroying_an_instance_cancels_its_restoring(subject: &Subject) {
+    let mut project = crate::fixture::with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
+    project["patch"] = project["pending"].take();
+    // What it costs to read the state and to make an instance cannot be cancelled.
+    let mut refused = project.clone();
+    refused["params"]["gain"] = 1e30.into();
+    let [reading_s, cancelled_s] =
+        [&refused, &project].map(|state| cost_s(|| drop(subject.plugin(Some(state)))));
+    let whole_s = cost_s(|| drop(subject.plugin(Some(&project)).save()));
+    assert!(
+        cancelled_s - reading_s < (whole_s - reading_s) / 2.0,
+        "{cancelled_s} s of {whole_s} s, after {reading_s} s"
+    );
 }

@@ -1,22 +1,27 @@
-//! What every plugin must survive, run on each one in the built CLAP bundle. docs/testing.md lists
-//! the rows, and tests/python has the same for VST3.
+//! What every plugin must survive, run on each one in the built bundles. docs/testing.md lists the rows.
+//! Those up to 15 are mostly for CLAP, and tests/python has the same for VST3.
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 #[cfg(target_os = "linux")]
 mod editor;
+mod expression;
 mod files;
 mod fixture;
+mod formats;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod guard;
 mod load;
+mod ramps;
 #[cfg(target_os = "linux")]
 mod screen;
 mod signal;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod soak;
 mod state;
+mod strict;
 mod time;
+mod unopened;
 
 use fixture::Subject;
 use libtest_mimic::{Arguments, Trial};
@@ -52,6 +57,8 @@ const ROWS: &[(&str, Test)] = rows![
     "09" guard::the_guard_fires,
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     "09" guard::the_callback_neither_allocates_nor_waits,
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    "09" guard::nor_does_the_vst3s,
     "09" load::sweeps_stay_finite_and_bounded,
     "10" load::wild_input_leaves_no_trace,
     "10" load::a_tail_ends_in_true_silence,
@@ -60,6 +67,8 @@ const ROWS: &[(&str, Test)] = rows![
     "12" load::many_instances_run_together,
     #[cfg(target_os = "linux")]
     "12" load::destroying_a_busy_instance_leaves_no_thread,
+    #[cfg(target_os = "linux")]
+    "12" load::destroying_an_instance_cancels_its_restoring,
     "13" files::bad_files_are_named_and_the_old_sound_plays_on,
     "13" files::a_missing_source_is_named_and_kept,
     "14" files::any_path_works,
@@ -75,6 +84,27 @@ const ROWS: &[(&str, Test)] = rows![
     "15" editor::keys_that_no_field_wants_reach_the_host,
     #[cfg(target_os = "linux")]
     "05" editor::a_dragged_out_take_equals_the_plugin_and_the_command_line,
+    "16" strict::the_vst3_plays_as_the_command_line_does,
+    "16" strict::a_vst3_bus_without_buffers_is_silent,
+    "16" strict::a_vst3_input_may_share_its_memory_with_the_output,
+    "16" strict::every_accepted_arrangement_is_adopted_and_heard,
+    "16" strict::what_a_flush_carries_counts,
+    "16" strict::tail_and_latency_are_right_when_first_asked,
+    "16" strict::vst3_calls_out_of_turn_are_harmless,
+    "16" strict::odd_vst3_events_leave_no_trace,
+    "16" strict::a_flood_of_vst3_events_loses_none,
+    "16" strict::odd_clap_buffers_and_events_leave_no_trace,
+    "17" ramps::a_ramp_is_the_same_in_any_blocks_and_points,
+    "17" ramps::a_fade_is_the_command_lines,
+    "17" ramps::jumps_are_those_of_clap,
+    "18" unopened::it_comes_back_whole_until_another_sound_is_chosen,
+    "18" unopened::so_it_does_from_an_instance_that_never_played,
+    "19" expression::all_notes_off_is_a_note_off,
+    "19" expression::a_performance_is_alike_in_both_formats_and_from_a_file,
+    "19" expression::volume_expression_and_pan_follow_general_midi,
+    "19" expression::a_vst3_host_may_send_every_default,
+    "19" expression::a_bend_transposes_what_is_already_sounding,
+    "19" expression::the_wheel_and_pressure_raise_the_effort,
 ];
 
 /// Much of a row is waiting, so more plugins run at once than there are cores.

@@ -4,7 +4,6 @@ use crate::fixture::Running;
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::time::Duration;
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
@@ -15,12 +14,15 @@ use x11rb::rust_connection::RustConnection;
 /// What shows wherever an editor leaves its window bare.
 const BARE: u32 = 0xff00ff;
 
+/// Left, top, width and height.
+pub type Area = [u16; 4];
+
 pub struct Display {
     server: Child,
 }
 
 /// Points this process at a display of its own, whose file dialog is a script that notes the call
-/// in `folder`, waits two seconds and cancels.
+/// in `folder`, and cancels once there is a file called `answer` in it.
 ///
 /// # Safety
 /// It sets the environment, so there must be no other thread.
@@ -36,7 +38,8 @@ pub unsafe fn take_over_desktop(folder: &std::path::Path) -> Display {
     let number = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     std::fs::write(
         folder.join("zenity"),
-        "#!/bin/sh\necho >> \"$(dirname \"$0\")/dialogs\"\nsleep 2\nexit 1\n",
+        "#!/bin/sh\nhere=$(dirname \"$0\")\necho >> \"$here/dialogs\"\n\
+         while [ -d \"$here\" ] && [ ! -e \"$here/answer\" ]; do sleep 0.1; done\nexit 1\n",
     )
     .unwrap();
     std::fs::set_permissions(folder.join("zenity"), std::os::unix::fs::PermissionsExt::from_mode(0o755))
@@ -128,29 +131,40 @@ impl Frame {
         what: &str,
         mut is_done: impl FnMut(&Self, &mut Running) -> bool,
     ) {
-        let step = |_| {
-            std::thread::sleep(Duration::from_millis(20));
+        crate::fixture::until(what, || {
             running.player.play(&[], 960).unwrap();
             running.plugin.0.call_on_main_thread_callback();
-            is_done(self, running)
-        };
-        assert!((0..1500).any(step), "waited in vain for {what}");
+            is_done(self, running).then_some(())
+        });
     }
 
-    /// Long enough for a software renderer to draw a few frames.
+    /// Gives what must not happen a chance to.
     pub fn pause(&self, running: &mut Running) {
-        let mut steps = 0..25;
+        let mut steps = 0..50;
         self.until(running, "a moment", |_, _| steps.next().is_none());
     }
 
     pub fn pixel(&self, x: u32, y: u32) -> u32 {
-        let image = self
-            .connection
-            .get_image(ImageFormat::Z_PIXMAP, self.window, x as i16, y as i16, 1, 1, !0)
-            .unwrap()
-            .reply()
-            .unwrap();
-        u32::from_le_bytes([image.data[0], image.data[1], image.data[2], 0])
+        self.pixels([x as u16, y as u16, 1, 1])[0]
+    }
+
+    pub fn pixels(&self, [x, y, width, height]: Area) -> Vec<u32> {
+        let asked = self.connection.get_image(
+            ImageFormat::Z_PIXMAP,
+            self.window,
+            x as i16,
+            y as i16,
+            width,
+            height,
+            !0,
+        );
+        let bytes = asked.unwrap().reply().unwrap().data;
+        bytes
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[blue, green, red, _]| u32::from_le_bytes([blue, green, red, 0]))
+            .collect()
     }
 
     /// The keycodes that have reached the host's window since the last call.
@@ -161,9 +175,15 @@ impl Frame {
             .collect()
     }
 
-    /// Runs xdotool, then gives the editor time to answer.
-    pub fn act(&self, running: &mut Running, words: &str) {
+    pub fn act(&self, words: &str) {
         assert!(Command::new("xdotool").args(words.split(' ')).status().unwrap().success());
-        self.pause(running);
+    }
+
+    /// Runs xdotool, then waits until the editor has answered by drawing something else in `area`.
+    #[track_caller]
+    pub fn act_and_see(&self, running: &mut Running, words: &str, area: Area) {
+        let before = self.pixels(area);
+        self.act(words);
+        self.until(running, &format!("an answer to {words}"), |frame, _| frame.pixels(area) != before);
     }
 }

@@ -1,6 +1,6 @@
 //! All the plugins at once, under random notes, automation, presets and state.
 
-use crate::fixture::{RATE, Running, SECOND, Subject, bundle, is_thorough, some, state_of};
+use crate::fixture::{RATE, Running, SECOND, Subject, bundle, is_thorough, some, state_of, until};
 use crate::guard::BYTES_IN_USE;
 use crate::signal::peak;
 use rustle_dsp::random::Random;
@@ -50,7 +50,8 @@ pub fn all_together_stay_bounded_and_do_not_grow() {
         BYTES_IN_USE.load(Relaxed)
     });
     println!("bytes in use after each quarter of {seconds} s: {in_use:?}");
-    assert!(
-        all.iter().all(|(_, _, loudest)| *loudest > 0.01) && in_use[2].min(in_use[3]) - in_use[0] < 200_000
-    );
+    assert!(all.iter().all(|(_, _, loudest)| *loudest > 0.01));
+    let growth = || in_use[2].min(BYTES_IN_USE.load(Relaxed)) - in_use[0];
+    until("the memory to be given back", || (growth() < 200_000).then_some(()));
+    subjects[0].assert_no_fault();
 }

@@ -10,6 +10,7 @@ mod motion;
 mod picture;
 mod presets;
 mod rig;
+mod safety;
 mod sources;
 mod steps;
 mod strip;
@@ -57,6 +58,12 @@ fn main() -> std::process::ExitCode {
         sources::a_bad_file_is_explained_and_long_work_can_be_cancelled,
         sources::loading_replaces_a_sound_that_the_recording_was_added_to,
         sources::capture_records_the_sidechain,
+        safety::learning_outlasts_a_failed_load_and_comes_back_with_undo::<rustle_steps::Steps>,
+        safety::learning_outlasts_a_failed_load_and_comes_back_with_undo::<rustle_transfer::Transfer>,
+        safety::a_failed_load_leaves_the_parameters_and_the_history_as_they_were,
+        safety::what_was_drawn_outlasts_a_load,
+        safety::an_unopened_project_is_shown_and_kept_until_another_sound_is_chosen,
+        safety::restoring_shows_its_progress_and_can_be_cancelled_and_tried_again,
         presets::search_step_and_undo,
         presets::a_saved_preset_comes_back_whole,
         picture::a_mode_is_muted_and_dragged,
@@ -80,6 +87,7 @@ fn main() -> std::process::ExitCode {
         motion::the_pad_turns_a_gesture_into_sound,
         elements::a_curve_is_drawn_and_a_recording_becomes_a_pour,
         strip::a_dragged_take_is_exactly_what_was_played,
+        strip::a_dragged_take_has_the_bend_volume_pan_and_effort_of_its_channel,
         strip::a_clicked_take_is_heard_and_recalls_itself,
         strip::export_writes_numbered_takes_and_replaces_none,
         strip::a_cancelled_export_keeps_only_whole_files,

@@ -10,7 +10,7 @@ use rustle_ui::egui::{Key, Pos2, Rect};
 use rustle_ui::{DEFAULT_SIZE, Editable, Editor, Host};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub const RATE: u32 = 48_000;
 
@@ -73,16 +73,27 @@ impl<I: Editable> Rig<I> {
 
     #[track_caller]
     pub fn until(&mut self, what: &str, is_done: impl Fn(&Self) -> bool) {
-        let step = |_| {
+        // Only what will never happen takes this long, however busy the computer is.
+        let deadline = Instant::now() + Duration::from_secs(180);
+        loop {
             std::thread::sleep(Duration::from_millis(5));
             self.ui.step();
-            is_done(self)
-        };
-        assert!(
-            (0..4000).any(step),
-            "waited in vain for {what}; the error is {:?}",
-            self.session.status().error
-        );
+            if is_done(self) {
+                return;
+            }
+            assert!(
+                Instant::now() < deadline,
+                "waited in vain for {what}; the error is {:?}",
+                self.session.status().error
+            );
+        }
+    }
+
+    /// Waits until the editor has nothing more to draw or to render.
+    #[track_caller]
+    pub fn until_at_rest(&mut self) {
+        self.ui.remove_cursor();
+        self.until("rest", |rig| !rig.ui.ctx.has_requested_repaint());
     }
 
     pub fn sees(&self, words: &str) -> bool {

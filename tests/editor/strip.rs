@@ -43,13 +43,33 @@ pub fn a_dragged_take_is_exactly_what_was_played(rig: &mut Rig) {
         rig.live.engine.event(Event::NoteOff(keys));
         played.extend(rig.process(&vec![0.0; 15 * SECOND]));
         // It is rendered again after each move that the editor hears of.
-        (0..40).for_each(|_| rig.until("a frame", |_| true));
+        rig.until_at_rest();
         let file = drag_out(rig, &format!("Take {number}"));
         assert!(difference_db(&played, &left(&file)) < -90.0, "{action}");
         assert_eq!(file, drag_out(rig, &format!("Take {number}")));
     }
     let name = |kind, number| format!("METL{kind}_{} 0{number}_Rustle_Impact.wav", rig.patch().name);
     assert_eq!(names(&folders::renders().unwrap()), [name("Fric", 1), name("Impt", 1), name("Impt", 2)]);
+}
+
+pub fn a_dragged_take_has_the_bend_volume_pan_and_effort_of_its_channel(rig: &mut Rig) {
+    rig.automate("action", "scrape");
+    rig.process(&[0.0; 777]);
+    [[0xb2, 7, 90], [0xe2, 0, 80], [0x92, 60, 100]]
+        .into_iter()
+        .for_each(|bytes| rig.live.engine.midi(bytes, Some(5)));
+    let mut played = Vec::new();
+    for bytes in [[0xb2, 10, 30], [0xb3, 7, 0], [0xd2, 99, 0], [0xe2, 0, 20], [0xb2, 11, 100], [0x82, 60, 0]]
+    {
+        played.extend(rig.process(&[0.0; 3333]));
+        rig.live.engine.midi(bytes, None);
+    }
+    played.extend(rig.process(&vec![0.0; 15 * SECOND]));
+    rig.until_at_rest();
+    let file = drag_out(rig, "Take 1");
+    assert!(difference_db(&played, &left(&file)) < -90.0);
+    let recalled = rustle_shell::Preset::<rustle_impact::Impact>::read(&file).unwrap().take.unwrap();
+    assert!(recalled.moves.iter().any(|(_, id, _)| id == "midi.bend"));
 }
 
 pub fn a_clicked_take_is_heard_and_recalls_itself(rig: &mut Rig) {

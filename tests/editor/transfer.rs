@@ -35,9 +35,8 @@ pub fn the_input_is_drawn_and_calibrated_to(rig: &mut Rig<Transfer>) {
     rig.click("Calibrate");
     rig.until_seen("nothing to hear at the input");
     rig.click("Dismiss");
-    rig.ui.remove_cursor();
     (0..10).for_each(|_| drop(rig.process(&[0.0; SECOND / 10])));
-    rig.until("rest", |rig| !rig.ui.ctx.has_requested_repaint());
+    rig.until_at_rest();
     rig.process(&[0.0; 512]);
     assert!(rig.session.link.heard().is_empty(), "silence keeps the editor awake");
 }

@@ -1,6 +1,7 @@
-//! A small CLAP host, for testing and demonstrating the built bundle.
+//! A small CLAP host and a strict VST3 one, for testing and demonstrating the built bundle.
 
 mod player;
+pub mod vst3;
 
 pub use player::{Action, Player, Script, Stereo};
 
@@ -12,6 +13,7 @@ use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
 use clack_host::prelude::*;
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use std::ffi::CString;
 use std::path::Path;
 
@@ -118,6 +120,17 @@ impl Plugin {
     pub fn latency(&mut self) -> usize {
         let handle = self.0.plugin_handle();
         handle.get_extension::<PluginLatency>().map_or(0, |latency| latency.get(&handle) as usize)
+    }
+
+    #[expect(unsafe_code)]
+    pub fn tail(&mut self) -> Option<u32> {
+        let plugin = self.0.raw_instance();
+        // SAFETY: that is the extension's type, and it may be asked on the main thread.
+        unsafe {
+            let tail =
+                plugin.get_extension?(plugin, CLAP_EXT_TAIL.as_ptr()).cast::<clap_plugin_tail>().as_ref()?;
+            Some(tail.get?(plugin))
+        }
     }
 
     pub fn save(&mut self) -> Result<Vec<u8>> {

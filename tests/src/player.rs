@@ -63,6 +63,13 @@ impl Player {
         (self.around_callback)(&mut || self.processor.reset());
     }
 
+    /// Sends actions in a block that has no samples.
+    pub fn flush(&mut self, actions: &[Action]) -> Result<()> {
+        let mut events = EventBuffer::new();
+        actions.iter().for_each(|&action| push(&mut events, 0, action));
+        self.process(&events, 0)
+    }
+
     pub fn play(&mut self, script: &Script, frames: usize) -> Result<Stereo> {
         self.play_in_blocks(script, frames, || 512)
     }

@@ -1,5 +1,7 @@
 //! Rustle Elements: wind, rain, fan and pouring.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
@@ -57,6 +59,11 @@ impl Instrument for Elements {
 
     fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
         pour::learn(patch, job)
+    }
+
+    /// The drawn curve belongs to no recording.
+    fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
+        patch.data.curve.or_keep(&old.data.curve);
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

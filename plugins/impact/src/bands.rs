@@ -1,6 +1,7 @@
 //! A residue as band envelopes, so that a model holds no audio.
 
 use crate::model::{Envelopes, MidSide};
+use rustle_dsp::pinned::{self, Pinned};
 use rustle_dsp::random::Random;
 use rustle_dsp::resample::resample;
 use rustle_dsp::spectrum::{Fft, hz_to_erb};
@@ -28,7 +29,7 @@ fn shares(size: usize) -> Vec<(usize, [f32; 2])> {
     let share = |bin: usize| {
         let place = (hz_to_erb(bin as f32 * RATE as f32 / size as f32) / BAND_ERBS - 1.0)
             .clamp(0.0, BANDS as f32 - 1.0);
-        let (sin, cos) = (FRAC_PI_2 * place.fract()).sin_cos();
+        let (sin, cos) = (FRAC_PI_2 * place.fract()).pinned_sin_cos();
         (place as usize, if bin == 0 { [0.0; 2] } else { [cos, sin] })
     };
     (0..=size / 2).map(share).collect()
@@ -73,7 +74,7 @@ pub fn measure(residue: &MidSide) -> Envelopes {
 /// `count` residues with these envelopes, each from different noise.
 pub fn render(envelopes: &Envelopes, count: usize, mut random: Random) -> Vec<MidSide> {
     let (mut fft, shares) = (Fft::new(NOISE_FRAMES), shares(NOISE_FRAMES));
-    let spectrum: Vec<_> = shares.iter().map(|_| Complex32::cis(TAU * random.unit())).collect();
+    let spectrum: Vec<_> = shares.iter().map(|_| pinned::phasor(TAU * random.unit())).collect();
     let frames = frame(envelopes.db.iter().map(Vec::len).max().unwrap_or(0));
     let side = vec![0.0; if envelopes.side > 0.0 { frames } else { 0 }];
     let mut residues = vec![MidSide { rate: RATE, mid: vec![0.0; frames], side }; count];

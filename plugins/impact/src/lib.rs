@@ -1,6 +1,8 @@
 //! Rustle Impact: a recording of a struck object becomes decaying sinusoids (its modes) and what is
 //! left over (its residue), which can be struck, rubbed, bounced and resized.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod analysis;
 mod bands;
 mod category;
@@ -38,6 +40,11 @@ impl Instrument for Impact {
 
     fn check(patch: &Patch<Self>) -> Result<()> {
         patch.data.check(patch.sources.len())
+    }
+
+    /// The drawn stroke belongs to no object.
+    fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
+        patch.data.stroke.or_keep(&old.data.stroke);
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 use rustle_dsp::modes::MAX_MODES;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::{Complex32, Complex64, damped};
 use rustle_files::curve::Curve;
 use serde::{Deserialize, Serialize};
@@ -138,7 +139,7 @@ impl Mode {
         }
         let gain = (self.solo_gain * share).exp();
         Self {
-            decay: self.decay * (self.solo_decay * share).exp(),
+            decay: self.decay * (self.solo_decay * share).pinned_exp(),
             mid: self.mid * gain,
             side: self.side * gain,
             ..*self

@@ -7,6 +7,7 @@ use crate::{Impact, bands, factory};
 use anyhow::Result;
 use rustle_dsp::clip::Clip;
 use rustle_dsp::loudness::Meter;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Bands, Fft, erb_to_hz};
 use rustle_dsp::{Complex32, db_to_gain, energy, gain_to_db, peak};
@@ -149,15 +150,15 @@ impl Body {
             stereo: energy(&hit.side) > 0.0,
             centre_hz: colour
                 .iter()
-                .map(|(hz, share)| share * hz.ln())
+                .map(|(hz, share)| share * hz.pinned_ln())
                 .sum::<f32>()
-                .exp()
+                .pinned_exp()
                 .clamp(150.0, 5000.0),
             decay: modes
                 .iter()
-                .map(|mode| mode.energy() / total * mode.decay.ln())
+                .map(|mode| mode.energy() / total * mode.decay.pinned_ln())
                 .sum::<f32>()
-                .exp()
+                .pinned_exp()
                 .max(3.0),
             colour,
             coherence: coherence(&modes),

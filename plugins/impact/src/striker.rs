@@ -2,6 +2,7 @@
 
 use crate::model::MidSide;
 use rustle_dsp::clip::Clip;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft};
 use rustle_dsp::{fade_out, peak};
 
@@ -31,7 +32,7 @@ impl Striker {
             whole.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
         let window = |time_constant_s: f32| {
             let frames = time_constant_s * rate as f32;
-            let weight = |n: f32| (-n / frames).exp() * (n * 4000.0 / rate as f32).min(1.0);
+            let weight = |n: f32| (-n / frames).pinned_exp() * (n * 4000.0 / rate as f32).min(1.0);
             let mut head: Vec<f32> = whole[start..]
                 .iter()
                 .zip(0..(7.0 * frames) as usize)
@@ -53,7 +54,7 @@ impl Striker {
             .collect();
         let floor = 1e-4 * peak(&density) + 1e-12;
         let gains: Vec<f32> =
-            density.iter().map(|density| (density + floor).powf(-0.25) / FFT_SIZE as f32).collect();
+            density.iter().map(|density| (density + floor).pinned_powf(-0.25) / FFT_SIZE as f32).collect();
         fft.bins.iter_mut().zip(bands.scatter(&gains)).for_each(|(z, gain)| *z *= gain);
         fft.inverse();
         force.iter_mut().zip(&fft.time).for_each(|(out, x)| *out = *x);

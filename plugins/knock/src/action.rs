@@ -3,6 +3,7 @@
 use crate::Sound;
 use crate::params::{Params, Timing};
 use crate::style::{self, NEUTRAL, PLACES, Style};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use serde::{Deserialize, Serialize};
 
@@ -150,7 +151,7 @@ impl Action {
             let outline = Outline {
                 count: count * (1.0 + INTENSITY[0] * intensity)
                     + spread.min(1.0) * 0.5 * sound.styles[style].count[1].min(1.0) * (random.unit() - 0.5),
-                rate_hz: Some((rate_hz * (INTENSITY[1] * intensity).exp2()).max(1.0 / MAX_GAP_S)),
+                rate_hz: Some((rate_hz * (INTENSITY[1] * intensity).pinned_exp2()).max(1.0 / MAX_GAP_S)),
                 irregularity: Some(irregularity.max(0.0)),
                 slope_db_per_s: Some(slope),
             };
@@ -170,7 +171,7 @@ impl Action {
         // Even gaps need some unevenness to be scaled up from.
         let knocks = phrase.iter().cycle().map(|[gap, accent]| {
             [
-                gap * (TIME_JITTER * random.spread()).exp(),
+                gap * (TIME_JITTER * random.spread()).pinned_exp(),
                 accent + params.spread() * LEVEL_JITTER_DB * random.bell(),
             ]
         });

@@ -1,5 +1,7 @@
 //! Rustle Knock: knocking with an emotion. A performance is drawn first, and then given a sound.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 pub mod action;
 #[cfg(feature = "editor")]
 mod editor;
@@ -101,6 +103,16 @@ impl Instrument for Knock {
             "its rhythm is out of range"
         );
         patch.check_model(|bytes| Generator::parse(bytes).map(drop))
+    }
+
+    /// A drawn rhythm and learned styles belong to no door.
+    fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
+        if patch.data.rhythm.is_empty() {
+            patch.data.rhythm.clone_from(&old.data.rhythm);
+        }
+        if patch.data.styles.is_empty() {
+            patch.data.styles.clone_from(&old.data.styles);
+        }
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rustle_dsp::fine_bands::{self as bands, BANDS, Frame, HOP, LEAD, RATE, SIZE};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::resample::resample;
 use rustle_dsp::{fast, peak};
 use rustle_files::hit::Hit;
@@ -178,7 +179,7 @@ impl Edits {
             let change =
                 change(&|z, dimension, frame| z + share * (other.latent[dimension][frames[frame]] - z))?;
             let change =
-                change.iter().map(|frame| frame.map(|db| MORPH_DB * (db / MORPH_DB).tanh())).collect();
+                change.iter().map(|frame| frame.map(|db| MORPH_DB * (db / MORPH_DB).pinned_tanh())).collect();
             edits.morphs.push(Map::new(&own.levelled(change)));
         }
         for fidelity in &FIDELITIES[1..] {
@@ -206,7 +207,7 @@ impl Encoded {
             };
             self.levels.iter().zip(&change).map(frame).sum::<f32>()
         };
-        let louder_db = 10.0 * (energy(1.0) / energy(0.0)).log10();
+        let louder_db = 10.0 * (energy(1.0) / energy(0.0)).pinned_log10();
         change.as_flattened_mut().iter_mut().for_each(|db| *db = limited(*db) - louder_db);
         change
     }
@@ -222,7 +223,7 @@ impl Encoded {
                     * (bands::power(change[band]) - 1.0).max(0.01)
                     / widths[band]
             };
-            let noise = std::array::from_fn(|band| 10.0 * (added(band) + 1e-20).log10());
+            let noise = std::array::from_fn(|band| 10.0 * (added(band) + 1e-20).pinned_log10());
             *change = change.map(|db| db.min(0.0));
             noise
         };

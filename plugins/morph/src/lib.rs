@@ -3,6 +3,8 @@
 //! The worker decodes the ends of every control once, and keeps what each changes. A voice mixes those changes and
 //! applies them to the recording, so automation needs no network and a bounce never waits for one.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 #[cfg(feature = "editor")]
 mod editor;
 mod edits;

@@ -1,5 +1,7 @@
 //! Rustle Motion: pieces of a material's sound, chosen and joined to follow a movement.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 pub mod analysis;
 pub mod data;
 #[cfg(feature = "editor")]

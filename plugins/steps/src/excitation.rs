@@ -4,6 +4,7 @@
 //! its weight and its lifting. Each is followed by a decay, and a surface is a set of weights on them.
 
 use rustle_dsp::noise_bands::FRAME_HZ;
+use rustle_dsp::pinned::Pinned;
 
 pub const PARTS: usize = 12;
 pub type Parts = [f32; PARTS];
@@ -40,7 +41,7 @@ impl Excitation {
         self.knock = (slope - SHARP).max(0.7 * spike_slope).max(0.0);
         let (knock, rise, fall) =
             (self.knock.powi(2), slope.clamp(0.0, SHARP).powi(2), slope.clamp(-SHARP, 0.0).powi(2));
-        let settled = |time_s: f32| age_s.map_or(1.0, |age_s| (-age_s / time_s).exp());
+        let settled = |time_s: f32| age_s.map_or(1.0, |age_s| (-age_s / time_s).pinned_exp());
         let (first, later) =
             if age_s.is_none_or(|age_s| age_s < FIRST_CONTACT_S) { (knock, 0.0) } else { (0.0, knock) };
         let ([a, b, c], late) = (

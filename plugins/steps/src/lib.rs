@@ -1,5 +1,7 @@
 //! Rustle Steps: footsteps from a ground reaction force curve.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 #[cfg(feature = "editor")]
 mod editor;
 mod excitation;
@@ -97,6 +99,11 @@ impl Instrument for Steps {
     fn set_curve(patch: &mut Patch<Self>, path: &std::path::Path) -> Result<()> {
         patch.data.curve = rustle_files::force_plate::read_step(path)?;
         Ok(())
+    }
+
+    /// The drawn force belongs to no surface.
+    fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
+        patch.data.curve.or_keep(&old.data.curve);
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

@@ -4,6 +4,7 @@ use crate::Steps;
 use crate::excitation::{PARTS, PUSH, Parts};
 use anyhow::{Result, ensure};
 use rustle_dsp::noise_bands::{GROUPS, RATE};
+use rustle_dsp::pinned::Pinned;
 use rustle_neural::card::Control;
 use rustle_neural::prove::{LATENT, Prove};
 use rustle_neural::{Card, ModelFile};
@@ -31,7 +32,7 @@ pub struct Example {
 impl Example {
     /// What is left of the power at an age.
     pub fn fading(&self, age_s: f32) -> f32 {
-        (-(age_s / self.end_s).powi(6)).exp()
+        (-(age_s / self.end_s).powi(6)).pinned_exp()
     }
 
     /// Weights a frame of parts, each against its usual peak.
@@ -72,7 +73,7 @@ pub struct Surface {
 pub fn controls(parts: &Parts, noise: &[f32; NOISE]) -> [f32; CONTROLS] {
     let (power, mut controls) = (parts.iter().sum::<f32>() + 1e-20, [0.0; CONTROLS]);
     controls.iter_mut().zip(parts).for_each(|(control, part)| *control = (part / power).sqrt());
-    controls[PARTS] = 3.0 * (1.0 + 10.0 * power.log10() / LEVEL_RANGE_DB).clamp(0.0, 1.0) - 1.5;
+    controls[PARTS] = 3.0 * (1.0 + 10.0 * power.pinned_log10() / LEVEL_RANGE_DB).clamp(0.0, 1.0) - 1.5;
     controls[PARTS + 1..].copy_from_slice(noise);
     controls
 }

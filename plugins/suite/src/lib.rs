@@ -1,23 +1,44 @@
 //! Exports every instrument as Rustle.clap and Rustle.vst3. This is the only crate that knows the
 //! plugin framework.
+//!
+//! The framework describes a plugin to its host and runs its editor. Blocks and state never go through it: it reads
+//! buffers that a host may leave null, drops events in a flush, holds VST3's ramps, and cannot keep a state as it came.
 
+mod block;
+mod clap;
 mod editor;
+mod instance;
 mod params;
 mod plugin;
+mod processor;
+mod state;
 mod vst3;
 
+pub use clap::clap_entry;
 pub use plugin::Rustle;
 
-use nice_plug::prelude::*;
 use rustle_elements::Elements;
 use rustle_impact::Impact;
 use rustle_knock::Knock;
 use rustle_morph::Morph;
 use rustle_motion::Motion;
+use rustle_shell::Keys;
 use rustle_steps::Steps;
 use rustle_takes::Takes;
 use rustle_texture::Texture;
 use rustle_transfer::Transfer;
+
+/// In both formats. A sound can follow the transport or its editor with no note and no input.
+const ENDLESS_TAIL: u32 = u32::MAX;
+
+/// As both formats number them. What is out of range matches any.
+fn keys(channel: i16, key: i16, id: i32) -> Keys {
+    Keys {
+        channel: u8::try_from(channel).ok().filter(|&channel| channel < 16),
+        key: u8::try_from(key).ok().filter(|&key| key < 128),
+        id: (id >= 0).then_some(id),
+    }
+}
 
 pub trait Visitor {
     fn visit<I: rustle_ui::Editable>() -> Self;
@@ -25,8 +46,6 @@ pub trait Visitor {
 
 macro_rules! export {
     ($($instrument:ty),*) => {
-        nice_export_clap!($(Rustle<$instrument>),*);
-
         /// What `V` makes of each instrument.
         pub fn instruments<V: Visitor>() -> Vec<V> {
             vec![$(V::visit::<$instrument>()),*]

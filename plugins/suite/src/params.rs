@@ -1,19 +1,13 @@
-//! An instrument's parameters and state, as the framework wants them.
-//!
-//! The framework's parameters hold places from 0 to 1. The saved truth is one field, a [`Preset`].
+//! An instrument's parameters, as the framework and hosts want them: places from 0 to 1.
 
+use crate::state::{self, Fields};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
 use rustle_shell::{Instrument, Preset, Session, Values, param};
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-const DOCUMENT: &str = "rustle";
-const WINDOW: &str = "window";
-const EDITED: &str = "edited";
-/// Takes the place of the document when that is refused, and holds the reason.
-const REFUSAL: &str = "refusal";
+pub const EDITED: &str = "edited";
 
 /// Only choices are stepped: hosts list every step of a stepped parameter.
 pub enum HostParam {
@@ -43,13 +37,11 @@ impl HostParam {
         }
     }
 
-    /// From 0 to 1, with or without the host's modulation.
-    pub fn place(&self, modulated: bool) -> f32 {
-        match (self, modulated) {
-            (Self::Number(param), true) => param.modulated_normalized_value(),
-            (Self::Number(param), false) => param.unmodulated_normalized_value(),
-            (Self::Choice(param), true) => param.modulated_normalized_value(),
-            (Self::Choice(param), false) => param.unmodulated_normalized_value(),
+    /// From 0 to 1, without the host's modulation.
+    fn place(&self) -> f32 {
+        match self {
+            Self::Number(param) => param.unmodulated_normalized_value(),
+            Self::Choice(param) => param.unmodulated_normalized_value(),
         }
     }
 }
@@ -82,33 +74,9 @@ impl<I: Instrument> HostParams<I> {
     pub fn values(&self) -> Values {
         let mut values = Values::defaults::<I>();
         for ((value, spec), param) in values.0.iter_mut().zip(param::all::<I>()).zip(&self.all) {
-            *value = spec.denormalise(param.place(false));
+            *value = spec.denormalise(param.place());
         }
         values
-    }
-
-    /// Checks a state before the framework applies any of it. A bad one is emptied, so that
-    /// nothing changes; in a good one, every parameter is made to agree with the document.
-    pub fn vet(state: &mut PluginState) {
-        let saved = std::mem::take(&mut state.params);
-        let values = match Preset::<I>::from_json(state.fields.get(DOCUMENT).map_or("", String::as_str)) {
-            Ok(preset) => preset.values,
-            Err(error) => return state.fields = [(REFUSAL.to_owned(), format!("{error:#}"))].into(),
-        };
-        state.params.extend(saved.get_key_value(EDITED).map(|(id, value)| (id.clone(), value.clone())));
-        for (spec, value) in param::all::<I>().zip(values.0) {
-            let value = match saved.get(spec.id) {
-                _ if !spec.choices.is_empty() => ParamValue::I32(value as i32),
-                // The host's own place is finer than the value, and it expects that back.
-                Some(&ParamValue::F32(place))
-                    if (0.0..=1.0).contains(&place) && spec.denormalise(place) == value =>
-                {
-                    ParamValue::F32(place)
-                }
-                _ => ParamValue::F32(spec.normalise(value)),
-            };
-            state.params.insert(spec.id.to_owned(), value);
-        }
     }
 }
 
@@ -128,27 +96,86 @@ unsafe impl<I: Instrument> Params for HostParams<I> {
             .collect()
     }
 
-    fn serialize_fields(&self) -> BTreeMap<String, String> {
-        // Building can add to a patch, and a host may save before it activates.
-        self.session.ensure_sound();
-        let window =
-            self.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
-        window
-            .into_iter()
-            .chain([(DOCUMENT.to_owned(), self.session.snapshot(self.values()).to_json())])
-            .collect()
+    fn serialize_fields(&self) -> Fields {
+        state::framework::save(self)
     }
 
-    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if let Some((width, height)) = fields.get(WINDOW).and_then(|size| size.split_once('x')) {
-            *self.window.lock() = width.parse().ok().zip(height.parse().ok()).map(Into::into);
+    fn deserialize_fields(&self, fields: &Fields) {
+        state::framework::load(self, fields);
+    }
+}
+
+/// One of an instance's parameters, for the formats to read and set. None of that waits or allocates.
+pub struct Parameter {
+    /// What hosts know it by. The framework's wrappers list it under the same.
+    id: u32,
+    pub is_stepped: bool,
+    pointer: ParamPtr,
+    /// Keeps the pointer valid.
+    _owner: Arc<dyn Params>,
+}
+
+#[expect(unsafe_code)]
+impl Parameter {
+    /// In the order of an instrument's values, and then the hidden one.
+    pub fn all<I: Instrument>(params: &Arc<HostParams<I>>) -> Vec<Self> {
+        let parameter = |(index, (id, pointer, _)): (usize, (String, ParamPtr, String))| Self {
+            id: id.bytes().fold(0u32, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()))
+                & !(1 << 31),
+            is_stepped: !matches!(pointer, ParamPtr::FloatParam(_)) || index == param::seed::<I>(),
+            pointer,
+            _owner: params.clone(),
+        };
+        params.param_map().into_iter().enumerate().map(parameter).collect()
+    }
+
+    pub fn find(all: &[Self], id: u32) -> Option<usize> {
+        all.iter().position(|parameter| parameter.id == id)
+    }
+
+    /// The top of its range in CLAP.
+    pub fn steps(&self) -> f32 {
+        // SAFETY: its owner is alive.
+        unsafe { self.pointer.step_count() }.unwrap_or(1) as f32
+    }
+
+    /// With the host's modulation.
+    pub fn place(&self) -> f32 {
+        // SAFETY: its owner is alive.
+        unsafe { self.pointer.modulated_normalized_value() }
+    }
+
+    pub fn set(&self, place: f32) {
+        if place.is_finite() {
+            // SAFETY: its owner is alive. This setter is for wrappers, whose part the formats here have taken over.
+            unsafe { self.pointer._internal_set_normalized_value(place) };
         }
-        match fields.get(DOCUMENT).and_then(|json| Preset::from_json(json).ok()) {
-            Some(preset) => self.session.restore(&preset),
-            None => self.session.fail(&format!(
-                "the saved state was not loaded: {}",
-                fields.get(REFUSAL).map_or("", String::as_str)
-            )),
+    }
+
+    pub fn modulate(&self, offset: f32) {
+        if offset.is_finite() {
+            // SAFETY: as in `set`.
+            unsafe { self.pointer._internal_modulate_value(offset) };
+        }
+    }
+
+    /// As a state holds it.
+    pub fn saved(&self) -> ParamValue {
+        // SAFETY: its owner is alive.
+        let value = unsafe { self.pointer.unmodulated_plain_value() };
+        match self.pointer {
+            ParamPtr::FloatParam(_) => ParamValue::F32(value),
+            ParamPtr::BoolParam(_) => ParamValue::Bool(value > 0.5),
+            _ => ParamValue::I32(value as i32),
+        }
+    }
+
+    pub fn restore(&self, saved: &ParamValue) {
+        match *saved {
+            ParamValue::F32(place) => self.set(place),
+            ParamValue::I32(step) => self.set(step as f32 / self.steps()),
+            ParamValue::Bool(is_on) => self.set(is_on.into()),
+            ParamValue::String(_) => {}
         }
     }
 }

@@ -1,36 +1,31 @@
-//! Any instrument as a plugin.
+//! Any instrument as one of the framework's plugins. Only the standalone has the framework play it.
 
+use crate::block::{Block, Bus, Buses, Message, Timeline, Timetable};
 use crate::editor::Opener;
-use crate::params::HostParams;
-use nice_plug::midi::{Channel, Key, VoiceID};
+use crate::instance::{Hosted, Instance};
+use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::*;
-use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{Event, Keys, Live, MAX_BLOCK, Values};
+use rustle_shell::{Event, Keys};
 use rustle_ui::Editable;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// With `STANDALONE`, there is only the main input, which is all that a sound card feeds.
 pub struct Rustle<I: Editable, const STANDALONE: bool = false> {
-    params: Arc<HostParams<I>>,
-    active: Option<Active<I>>,
+    instance: Arc<Instance<I>>,
+    active: Option<Active>,
 }
 
-/// What exists between activation and deactivation.
-struct Active<I: Editable> {
-    live: Live<I>,
-    offline: bool,
+/// What exists while the framework has it activated.
+struct Active {
+    timetable: Timetable,
+    is_offline: bool,
     /// The channels of the main input.
     inputs: usize,
-    places: [f32; MAX_PARAMS],
-    values: Values,
-    /// The position that the host last gave, and where playback had got to after that block.
-    timeline: Option<(i64, i64)>,
 }
 
 impl<I: Editable, const STANDALONE: bool> Default for Rustle<I, STANDALONE> {
     fn default() -> Self {
-        Self { params: Arc::default(), active: None }
+        Self { instance: Instance::new(), active: None }
     }
 }
 
@@ -44,7 +39,6 @@ const fn layout(inputs: u32, outputs: u32, name: &'static str) -> AudioIOLayout 
     AudioIOLayout {
         main_input_channels: NonZeroU32::new(inputs),
         main_output_channels: NonZeroU32::new(outputs),
-        // The framework's VST3 wrapper accepts a main input only if the sidechain is as wide.
         aux_input_ports: if inputs == 1 {
             const { &[new_nonzero_u32(1)] }
         } else {
@@ -75,15 +69,15 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
+        self.instance.params.clone()
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(Opener::new(self.params.clone()))
+        Some(Opener::new(self.instance.params.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
-        HostParams::<I>::vet(state);
+        crate::state::framework::vet::<I>(state);
     }
 
     fn activate(
@@ -92,134 +86,88 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         config: &BufferConfig,
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
-        context.set_latency_samples(I::latency(config.sample_rate) as u32);
+        context.set_latency_samples(self.instance.latency(config.sample_rate.into()));
         self.active = Some(Active {
-            live: Live::new(&self.params.session, config.sample_rate),
-            offline: config.process_mode == ProcessMode::Offline,
+            timetable: Timetable::new(Vec::new()),
+            is_offline: config.process_mode == ProcessMode::Offline,
             inputs: layout.main_input_channels.map_or(0, |count| count.get() as usize),
-            places: [f32::NAN; MAX_PARAMS],
-            values: Values::defaults::<I>(),
-            timeline: None,
         });
-        true
+        self.instance.activate(config.sample_rate.into())
     }
 
     fn deactivate(&mut self) {
-        self.active = None;
+        self.instance.deactivate();
     }
 
     fn reset(&mut self) {
-        if let Some(active) = &mut self.active {
-            active.live.reset();
-            active.timeline = None;
+        if self.active.is_some() {
+            self.instance.reset();
         }
     }
 
+    #[expect(unsafe_code)]
     fn process(
         &mut self,
         buffer: &mut Buffer,
         aux: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let frames = buffer.samples();
-        let Some(active) = &mut self.active else {
-            buffer.as_slice().iter_mut().for_each(|channel| channel.fill(0.0));
-            return ProcessStatus::Normal;
+        let Some(active) = &mut self.active else { return ProcessStatus::Error("it is not active") };
+        let (frames, transport) = (buffer.samples(), context.transport());
+        let timeline = Timeline {
+            position: transport.pos_samples().filter(|_| transport.playing),
+            tempo: transport.tempo,
         };
-        active.catch_up(&self.params, context.transport().tempo);
-        let (position, rate) =
-            (active.position(context.transport(), frames), context.transport().sample_rate);
-        active.live.engine.set_transport(position);
-        let input = aux.inputs.first().map(Buffer::as_slice_immutable);
-        let mut done = 0;
-        while let Some(event) = context.next_event() {
-            let at = (event.timing() as usize).clamp(done, frames);
-            active.render(input, buffer.as_slice(), done..at);
-            done = at;
-            if let Some(event) =
-                translate(event, position.map(|start| Event::moment(start.saturating_add(at as i64), rate)))
-            {
-                active.live.engine.event(event);
-            }
-        }
-        active.render(input, buffer.as_slice(), done..frames);
-        // A sleeping plugin could not play what its editor asks for, and an idle block is nearly free.
+        let (main, outputs) = channels(buffer.as_slice(), frames);
+        let (side, sides) =
+            channels(aux.inputs.first_mut().map(Buffer::as_slice).unwrap_or_default(), frames);
+        // SAFETY: each pointer is null or has `frames` samples, and outlives the block.
+        let [input, sidechain, output] =
+            [(&main, active.inputs), (&side, sides), (&main, outputs)].map(|(pointers, count)| unsafe {
+                Bus::new(pointers.as_ptr(), count.min(pointers.len()), frames)
+            });
+        // The framework leaves the main input in the output. Without one, the sidechain takes its place.
+        let buses = Buses { input: if active.inputs > 0 { input } else { sidechain }, sidechain, output };
+        let block = Block { buses, frames, timeline, is_offline: active.is_offline };
+        self.instance.process(&block, &mut |player| {
+            let events = std::iter::from_fn(|| context.next_event());
+            let messages = events.filter_map(|event| Some((event.timing().into(), translate(event)?)));
+            active.timetable.play(frames, messages, player);
+        });
         ProcessStatus::KeepAlive
     }
 }
 
-impl<I: Editable> Active<I> {
-    /// Takes up a new sound and changed parameters.
-    fn catch_up(&mut self, params: &HostParams<I>, tempo: Option<f64>) {
-        for (index, (spec, param)) in param::all::<I>().zip(&params.all).enumerate() {
-            let place = param.place(true);
-            if std::mem::replace(&mut self.places[index], place) != place {
-                self.values.0[index] = spec.denormalise(place);
-            }
-        }
-        let tempo = tempo.filter(|tempo| tempo.is_normal());
-        self.live
-            .catch_up(&tempo.map_or(self.values, |tempo| I::in_tempo(&self.values, tempo)), self.offline);
-    }
-
-    /// Where this block starts, if the transport runs. When automation splits a block and the host
-    /// gives no tempo, the framework repeats the position for each part.
-    fn position(&mut self, transport: &Transport, frames: usize) -> Option<i64> {
-        let given = transport.pos_samples().filter(|_| transport.playing);
-        let start = given.map(|given| {
-            self.timeline.filter(|(last, _)| *last == given).map_or(given, |(_, reached)| reached)
-        });
-        self.timeline = given.zip(start.map(|start| start.saturating_add(frames as i64)));
-        start
-    }
-
-    /// The main input is what the host left in `output`. Without one, the sidechain takes its place.
-    fn render(&mut self, sidechain: Option<&[&mut [f32]]>, output: &mut [&mut [f32]], span: Range<usize>) {
-        for start in span.clone().step_by(MAX_BLOCK) {
-            let span = start..span.end.min(start + MAX_BLOCK);
-            let copies =
-                [&output[..self.inputs.min(output.len())], sidechain.unwrap_or_default()].map(|bus| {
-                    let mut copy = [[0.0; MAX_BLOCK]; 2];
-                    for (copy, channel) in copy.iter_mut().zip(bus.iter().cycle()) {
-                        channel
-                            .get(span.clone())
-                            .inspect(|samples| copy[..span.len()].copy_from_slice(samples));
-                    }
-                    copy
-                });
-            let [main, side] =
-                copies.each_ref().map(|bus| bus.each_ref().map(|channel| &channel[..span.len()]));
-            let input = if self.inputs > 0 { main } else { side };
-            match output {
-                [left, right] => self.live.render(input, side, [&mut left[span.clone()], &mut right[span]]),
-                [mono] => {
-                    let right = &mut [0.0; MAX_BLOCK][..span.len()];
-                    self.live.render(input, side, [&mut mono[span.clone()], right]);
-                    mono[span].iter_mut().zip(right).for_each(|(left, right)| *left = 0.5 * (*left + *right));
-                }
-                _ => {}
-            }
-        }
-    }
+/// The first two of a buffer's channels, and how many it has.
+fn channels(buffer: &mut [&mut [f32]], frames: usize) -> ([*mut f32; 2], usize) {
+    let pointer = |index: usize| {
+        let channel = buffer.get_mut(index).filter(|channel| channel.len() >= frames);
+        channel.map_or(std::ptr::null_mut(), |channel| channel.as_mut_ptr())
+    };
+    ([0, 1].map(pointer), buffer.len())
 }
 
-fn translate(event: NoteEvent<()>, moment: Option<u64>) -> Option<Event> {
+fn translate(event: NoteEvent<()>) -> Option<Message> {
     let keys = |channel: Channel, key: Key, id: VoiceID| Keys {
         channel: channel.number(),
         key: key.number(),
         id: id.id(),
     };
-    match event {
+    Some(match event {
         NoteEvent::NoteOn { channel, key, voice_id, velocity, .. } => {
-            Some(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment })
+            Message::Event(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment: None })
         }
         NoteEvent::NoteOff { channel, key, voice_id, .. } => {
-            Some(Event::NoteOff(keys(channel, key, voice_id)))
+            Message::Event(Event::NoteOff(keys(channel, key, voice_id)))
         }
-        NoteEvent::Choke { channel, key, voice_id, .. } => Some(Event::Choke(keys(channel, key, voice_id))),
-        NoteEvent::MidiCC { channel, cc, value, .. } => Event::controller(channel, cc, value),
-        _ => None,
-    }
+        NoteEvent::Choke { channel, key, voice_id, .. } => {
+            Message::Event(Event::Choke(keys(channel, key, voice_id)))
+        }
+        other => match other.as_midi()? {
+            MidiResult::Basic(bytes) => Message::Midi(bytes),
+            MidiResult::SysEx(..) => return None,
+        },
+    })
 }
 
 /// `prefix` then `id`, padded with spaces.

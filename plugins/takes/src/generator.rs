@@ -3,6 +3,7 @@
 use crate::params::LAYERS;
 use anyhow::{Context, Result, ensure};
 use rustle_dsp::fine_bands::RATE;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::{fade_out, griffin_lim};
 use rustle_files::Source;
@@ -159,7 +160,7 @@ impl Generator {
             peak * (self.facts.mean
                 + self.facts.deviation * plane[at % (SIZE / 2 + 1) * frames + at / (SIZE / 2 + 1)])
                 .min(8.0)
-                .exp()
+                .pinned_exp()
         };
         let (magnitudes, start): (Vec<f32>, _) = ((0..plane.len()).map(magnitude).collect(), LEAD * HOP);
         let (mut samples, mut rounds) = (

@@ -1,5 +1,7 @@
 //! Rustle Takes: new takes of a one-shot from a single example.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;

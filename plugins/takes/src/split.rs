@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rustle_dsp::fast;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Stft;
 use rustle_files::hit::Hit;
 use rustle_shell::Job;
@@ -48,7 +49,8 @@ fn prominences(hit: &Hit, stft: &mut Stft, lead: usize, job: &Job) -> Result<Vec
 pub fn split(hit: &Hit, job: &Job) -> Result<Parts> {
     let size = Stft::size_for((hit.decay_s / 3.0).clamp(0.01, 0.05), hit.rate);
     let (mut stft, lead) = (Stft::new(size, size / 4), size / 2);
-    let (above, [low, high]) = (prominences(hit, &mut stft, lead, &job.part(0.0, 0.5))?, TONAL.map(f32::ln));
+    let (above, [low, high]) =
+        (prominences(hit, &mut stft, lead, &job.part(0.0, 0.5))?, TONAL.map(f32::pinned_ln));
     let mut parts = Parts { attack: Vec::new(), tones: Vec::new(), noise: Vec::new() };
     for channel in &hit.channels {
         let led = [&vec![0.0; lead], &channel[..], &vec![0.0; lead]].concat();

@@ -7,6 +7,7 @@ use crate::material::{COARSE, Levels, Material};
 use rustle_dsp::Complex32;
 use rustle_dsp::fine_bands::{BANDS, Frame, power};
 use rustle_dsp::frames::{Ffts, Grid, MAX_BINS, Outlet};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 
 /// For broad and for narrow colours: the standard deviation in dB at the usual Variation, and the bands from one value
@@ -97,7 +98,7 @@ impl Strand {
         let louder_db = 10.0
             * (material.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>()
                 + 1e-9)
-                .log10();
+                .pinned_log10();
         Self {
             spread,
             colour_db: colour_db.map(|db| db - louder_db * f32::from(spread > 0.0)),
@@ -161,7 +162,8 @@ impl Strand {
         let progress = TURNS_PER_OCTAVE * hop / (age + 4.0 * hop) / std::f32::consts::LN_2;
         if age > 0.0 {
             self.ahead += hop
-                * ((PACE * self.spread * self.pace.advance(progress)).exp() / (self.stretch * self.pitch)
+                * ((PACE * self.spread * self.pace.advance(progress)).pinned_exp()
+                    / (self.stretch * self.pitch)
                     - 1.0);
             let [most, least] =
                 LENGTHS.map(|length| (centre - start) as f32 * ((length * self.pitch).recip() - 1.0));
@@ -184,7 +186,7 @@ impl Strand {
         self.run = self.run.saturating_sub(1);
 
         let time_s = centre.max(0) as f32 / grid.rate as f32;
-        let settled = -(-time_s / material.middle_s).exp_m1();
+        let settled = -(-time_s / material.middle_s).pinned_exp_m1();
         let Workshop { ffts, filters, sum } = workshop;
         let reads = [(&material.steady, centre), (&material.loose, centre + self.jump)];
         for (filter, (_, from)) in filters.iter_mut().zip(reads) {
@@ -193,7 +195,7 @@ impl Strand {
             grid.filter(
                 &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
                 self.settling
-                    * (settled * settled + BRIEF.1 * (-(material.middle_s / BRIEF.0).powi(2)).exp()),
+                    * (settled * settled + BRIEF.1 * (-(material.middle_s / BRIEF.0).powi(2)).pinned_exp()),
                 outlet,
                 filter,
             );

@@ -5,6 +5,7 @@ use crate::strand::{Strand, Workshop};
 use crate::{Sound, Takes, rounds};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::frames::Player;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::{Input, Note, Values, Voice, param};
 
@@ -49,8 +50,12 @@ impl Voice<Sound> for TakesVoice {
             (number.map_or(note.random, |number| Random::new(number.into())), params.spread());
         let stray = |random: &mut Random, most: f32| most * spread * random.between(-1.0, 1.0);
         self.is_generated = sound.is_generated(&params);
-        let detuning = (stray(&mut random, params.pitch_variation) / 12.0).exp2();
-        self.player.start(&sound.grid, note.pitch * detuning * (params.pitch / 12.0).exp2(), self.rate);
+        let detuning = (stray(&mut random, params.pitch_variation) / 12.0).pinned_exp2();
+        self.player.start(
+            &sound.grid,
+            note.pitch * detuning * (params.pitch / 12.0).pinned_exp2(),
+            self.rate,
+        );
         let layers = sound.layers(self.is_generated);
         let heard = || layers.iter().enumerate().filter(|(_, layer)| !layer.takes.is_empty());
         let first = heard().min_by_key(|(_, layer)| layer.start).map(|(index, _)| index);
@@ -70,7 +75,7 @@ impl Voice<Sound> for TakesVoice {
             self.parts[index] = Part {
                 take: if spread > 0.0 { take } else { 0 },
                 start: (detuning * (layer.start as f32 + delay_ms / 1e3 * sound.grid.rate as f32)) as i64,
-                gain: (note.velocity * 1.27).powf(1.5)
+                gain: (note.velocity * 1.27).pinned_powf(1.5)
                     * db_to_gain(stray(&mut random, params.level_variation) - HEADROOM_DB * spread),
                 strand: Strand::new(&layer.takes[take], own, [stretch, detuning], random),
             };
@@ -78,6 +83,15 @@ impl Voice<Sound> for TakesVoice {
     }
 
     fn release(&mut self) {}
+
+    fn bend(&mut self, ratio: f32) {
+        self.player.bend(ratio, self.rate);
+    }
+
+    /// It has no control of force.
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["variation"]
+    }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {
         let (levels_db, outlet) = (Params::from(values).levels_db(), self.player.outlet(1.0));

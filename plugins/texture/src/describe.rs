@@ -1,6 +1,7 @@
 //! Measures each tenth of a second of a recording, a cell, from the mean spectrum of its 23 ms frames.
 
 use anyhow::Result;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft, Stft};
 use rustle_dsp::{Complex32, peak};
 use rustle_shell::Job;
@@ -34,15 +35,19 @@ impl Cell {
 }
 
 pub fn decibels(power: f32) -> f32 {
-    10.0 * (power + QUIET).log10()
+    10.0 * (power + QUIET).pinned_log10()
+}
+
+/// How many cells a recording has.
+pub fn count(frames: usize, rate: u32) -> usize {
+    ((frames as f64 / (CELL_S * f64::from(rate)) - 1e-6).ceil() as usize).max(1)
 }
 
 /// `scale` brings the loudest sample to about one, so that no power overflows.
 pub fn cells(channels: &[&[f32]], rate: u32, scale: f32, job: &Job) -> Result<Vec<Cell>> {
     let (size, frames, per_cell) =
         (Stft::size_for(FRAME_S, rate), channels[0].len(), CELL_S * f64::from(rate));
-    let (mut analyser, count) =
-        (Analyser::new(size, rate), ((frames as f64 / per_cell - 1e-6).ceil() as usize).max(1));
+    let (mut analyser, count) = (Analyser::new(size, rate), count(frames, rate));
     let cell = |index: usize| {
         job.report(index as f32 / count as f32)?;
         let at = |cells: f64| ((cells * per_cell) as usize).min(frames);
@@ -74,16 +79,16 @@ struct Analyser {
 
 impl Analyser {
     fn new(size: usize, rate: u32) -> Self {
-        let [low, high] = RANGE_HZ.map(|hz| (hz / 700.0).ln_1p());
+        let [low, high] = RANGE_HZ.map(|hz| (hz / 700.0).pinned_ln_1p());
         let centres: Spectrum = std::array::from_fn(|band| {
-            700.0 * (low + (high - low) * (band + 1) as f32 / (BANDS + 1) as f32).exp_m1()
+            700.0 * (low + (high - low) * (band + 1) as f32 / (BANDS + 1) as f32).pinned_exp_m1()
         });
         let bin_hz = rate as f32 / size as f32;
         Self {
             fft: Fft::new(size),
-            window: (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).cos()).collect(),
+            window: (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).pinned_cos()).collect(),
             bands: Bands::new(&centres, size, rate),
-            octaves: centres.map(f32::log2),
+            octaves: centres.map(f32::pinned_log2),
             bin_hz,
             power: vec![0.0; ((RANGE_HZ[1] / bin_hz) as usize).min(size / 2)],
         }
@@ -100,7 +105,8 @@ impl Analyser {
         let power: Spectrum = std::array::from_fn(|band| bands[band]);
         // Loudness grows as the 0.23rd power of each band's energy.
         let loudness = 10.0 / 0.23
-            * (power.iter().map(|power| (power + QUIET).powf(0.23)).sum::<f32>() / BANDS as f32).log10();
+            * (power.iter().map(|power| (power + QUIET).pinned_powf(0.23)).sum::<f32>() / BANDS as f32)
+                .pinned_log10();
 
         self.fft.bins.fill(Complex32::ZERO);
         let mut sums = [QUIET; 3];
@@ -122,13 +128,13 @@ impl Analyser {
             .map(|(octave, power)| (octave - middle) * decibels(power + floor))
             .sum();
         let slope = rise / self.octaves.iter().map(|octave| (octave - middle).powi(2)).sum::<f32>();
-        let octaves = |bins: f32| (bins * self.bin_hz).max(1.0).log2();
+        let octaves = |bins: f32| (bins * self.bin_hz).max(1.0).pinned_log2();
         Cell {
             power,
             peak,
             descriptors: [
                 loudness,
-                pitch_hz.log2(),
+                pitch_hz.pinned_log2(),
                 1.0 - periodicity,
                 octaves(centroid),
                 octaves(spread),

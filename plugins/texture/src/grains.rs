@@ -3,6 +3,7 @@
 use crate::describe::{BANDS, CELL_S, Cell, DESCRIPTORS, Descriptors, Spectrum, decibels};
 use crate::sound::{cell_at, difference};
 use rustle_dsp::kd_tree::{Best, KdTree};
+use rustle_dsp::pinned::Pinned;
 use std::array::from_fn;
 use std::f32::consts::PI;
 
@@ -35,7 +36,9 @@ impl Grain {
         let mean_db: Spectrum = from_fn(|band| mean(&|cell| decibels(cell.power[band]).max(floor_db)));
         let cosine = |order: usize| {
             (0..BANDS)
-                .map(|band| mean_db[band] * (PI * order as f32 * (band as f32 + 0.5) / BANDS as f32).cos())
+                .map(|band| {
+                    mean_db[band] * (PI * order as f32 * (band as f32 + 0.5) / BANDS as f32).pinned_cos()
+                })
                 .sum()
         };
         Self {

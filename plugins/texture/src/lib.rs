@@ -1,5 +1,7 @@
 //! Rustle Texture: a recording is cut into grains, and a walk through their timbres plays on for ever.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod describe;
 #[cfg(feature = "editor")]
 mod editor;
@@ -10,6 +12,7 @@ pub mod model;
 mod params;
 mod recording;
 mod sound;
+mod stored;
 mod trim;
 mod voice;
 mod walk;

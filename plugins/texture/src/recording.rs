@@ -2,13 +2,15 @@
 
 use crate::Texture;
 use crate::describe::{self, Cell};
-use crate::trim;
+use crate::{stored, trim};
 use anyhow::{Context, Result, ensure};
 use rustle_dsp::clip::Clip;
 use rustle_files::Audio;
 use rustle_files::audio::MAX_SAMPLES;
 use rustle_files::layout::Layout;
+use rustle_files::source::{Analysis, Source};
 use rustle_shell::{Cache, Instrument, Job, Patch};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 pub const MIN_SECONDS: f64 = 0.02;
@@ -24,6 +26,8 @@ pub struct Recording {
     pub surround: Option<(usize, Layout)>,
     /// Levels in these are relative to the peak.
     pub cells: Vec<Cell>,
+    /// The same, as a project keeps them.
+    analysis: Analysis,
     pub peak: f32,
     /// How many times higher the peak of all its channels is, if it is higher.
     pub overshoot: f32,
@@ -32,8 +36,9 @@ pub struct Recording {
 }
 
 impl Recording {
-    fn new(mut audio: Audio, layout: Option<Layout>, job: &Job) -> Result<Self> {
-        ensure!(audio.peak() > SILENCE, "the recording is silent");
+    /// It is measured unless `stored` holds its cells.
+    pub fn new(mut audio: Audio, layout: Option<Layout>, stored: &[u8], job: &Job) -> Result<Self> {
+        ensure!(audio.channels.iter().flatten().any(|x| x.abs() > SILENCE), "the recording is silent");
         ensure!(
             audio.seconds() >= MIN_SECONDS,
             "the recording is too short: it needs at least {} ms",
@@ -52,7 +57,11 @@ impl Recording {
         ensure!(peak > SILENCE, "the recording is silent, but for a constant offset");
 
         let channels: Vec<&[f32]> = front.channels.iter().map(Vec::as_slice).collect();
-        let cells = describe::cells(&channels, rate, peak.recip(), &job.part(0.0, 0.6))?;
+        let cells = match stored::from_bytes(stored, describe::count(front.frames(), rate)) {
+            Some(cells) => cells,
+            None => describe::cells(&channels, rate, peak.recip(), &job.part(0.0, 0.6))?,
+        };
+        job.report(0.6)?;
         let stretches = trim::stretches(&cells, &channels, rate, peak.recip());
         let overshoot = surround.map_or(1.0, |_| (audio.peak() / peak).max(1.0));
         let mut all = audio.channels;
@@ -65,7 +74,8 @@ impl Recording {
             Ok(Clip::from_channels(channels.iter_mut().map(std::mem::take).collect(), rate))
         };
         let pairs = all.chunks_mut(2).map(pair).collect::<Result<_>>()?;
-        Ok(Self { front, pairs, surround, cells, peak, overshoot, stretches, samples })
+        let analysis = Analysis::new(stored::to_bytes(&cells));
+        Ok(Self { front, pairs, surround, cells, analysis, peak, overshoot, stretches, samples })
     }
 }
 
@@ -99,28 +109,43 @@ fn fold(audio: &Audio, layout: Layout) -> Audio {
 
 static IN_USE: Cache<Recording> = Cache::new();
 
-/// The patch's synthesised source, then its recordings. If one is missing from the library there
-/// are none, since the patch's times would no longer fit the others.
-pub fn load_all(patch: &Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recording>>> {
-    let synthesised = patch
-        .data
-        .recipe
-        .map(|recipe| IN_USE.get(format!("{recipe:?}"), || Recording::new(recipe.synthesise()?, None, job)));
+fn load(source: &Source, job: &Job) -> Result<Arc<Recording>> {
+    let stored = source.analysis().bytes();
+    let make = || {
+        let audio = source.decode(Texture::MAX_SOURCE_SECONDS)?;
+        Recording::new(audio, source.layout(), stored, &job.part(0.3, 1.0))
+            .with_context(|| source.name().to_owned())
+    };
+    let key = format!("{} {:?}", source.hash(), source.layout());
+    let shared = IN_USE.get(key.clone(), make)?;
+    if shared.analysis.bytes() == stored || stored::from_bytes(stored, shared.cells.len()).is_none() {
+        return Ok(shared);
+    }
+    // Another project has the same recording, as another computer measured it.
+    IN_USE.get(format!("{key} {}", BuildHasherDefault::<DefaultHasher>::new().hash_one(stored)), make)
+}
+
+/// The patch's synthesised source, then its recordings, which are given their analyses. If one is missing from the
+/// library there are none, since the patch's times would no longer fit the others.
+pub fn load_all(patch: &mut Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recording>>> {
+    let synthesised = patch.data.recipe.map(|recipe| {
+        IN_USE.get(format!("{recipe:?}"), || {
+            Recording::new(recipe.synthesise()?, None, stored::of_recipe(recipe), job)
+        })
+    });
     let mut recordings = Vec::from_iter(synthesised.transpose()?);
-    for (index, source) in patch.sources.iter().enumerate() {
-        let job = job.step(index, patch.sources.len());
-        let loaded = IN_USE.get(format!("{} {:?}", source.hash(), source.layout()), || {
-            let audio = source.decode(Texture::MAX_SOURCE_SECONDS)?;
-            Recording::new(audio, source.layout(), &job.part(0.3, 1.0))
-                .with_context(|| source.name().to_owned())
-        });
-        match loaded {
-            Err(error) if source.is_missing() => {
+    let count = patch.sources.len();
+    for (index, source) in patch.sources.iter_mut().enumerate() {
+        let job = job.step(index, count);
+        let recording = match load(source, &job) {
+            Err(error) if !job.is_cancelled() && source.is_missing() => {
                 job.fall_short(&error);
                 return Ok(Vec::new());
             }
-            loaded => recordings.push(loaded?),
-        }
+            loaded => loaded?,
+        };
+        source.set_analysis(recording.analysis.clone());
+        recordings.push(recording);
         ensure!(
             recordings.iter().map(|recording| recording.samples).sum::<u64>() <= MAX_SAMPLES,
             "{}: together the recordings pass the limit of {} minutes of 48 kHz stereo",

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use rustle_dsp::filter::approach;
 use rustle_dsp::noise_bands::{FRAME_HZ, HOP, RATE};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Fft, hann};
 use rustle_dsp::{Arch, sum, vectorised};
 use rustle_shell::Job;
@@ -37,7 +38,7 @@ pub struct Speeds([f32; 2]);
 
 impl Speeds {
     pub fn new(attack_ms: f32, release_ms: f32) -> Self {
-        Self([attack_ms, release_ms].map(|ms| -(-1e3 / (ms * FRAME_HZ as f32)).exp_m1()))
+        Self([attack_ms, release_ms].map(|ms| -(-1e3 / (ms * FRAME_HZ as f32)).pinned_exp_m1()))
     }
 }
 
@@ -138,7 +139,7 @@ impl Follower {
         // The first bin is only half as wide as the others.
         let count = self.frequencies.len();
         let hz = sum(&second[..count]) / (sum(&first[..count]) - 0.5 * first[0] + 1e-20);
-        Some(Reading { db: 10.0 * power.log10(), octave: hz.max(20.0).log2() })
+        Some(Reading { db: 10.0 * power.pinned_log10(), octave: hz.max(20.0).pinned_log2() })
     }
 }
 

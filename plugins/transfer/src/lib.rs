@@ -1,5 +1,7 @@
 //! Rustle Transfer: a NoiseBandNet learns a recording, and plays it from any loudness or curve.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod calibrate;
 mod company;
 pub mod data;
@@ -101,6 +103,11 @@ impl Instrument for Transfer {
         let input =
             if Params::from(values).sources()[0].bus() == Some(1) { input.sidechain } else { input.main };
         calibrate::settings(&sound.model.as_ref().context("there is no model")?.scales, input, rate)
+    }
+
+    /// What notes play belongs to no recording. A control that was drawn over the old recordings does.
+    fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
+        patch.data.curves.iter_mut().zip(&old.data.curves).for_each(|(curve, old)| curve.or_keep(old));
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

@@ -5,6 +5,7 @@ use crate::company::Company;
 use crate::scale::{Places, Scales, between};
 use anyhow::{Context, Result, ensure};
 use rustle_dsp::noise_bands::RATE;
+use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{BandNet, curves};
 use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
@@ -70,7 +71,7 @@ impl Model {
                 low >= 1.0 && high > 1.01 * low && high < 1e6,
                 "the input_hz on the model's card is out of range"
             );
-            scales.octaves = [low.log2(), high.log2()];
+            scales.octaves = [low.pinned_log2(), high.pinned_log2()];
         }
         let curves = curves::read(card)?;
         Ok(Self {

@@ -7,6 +7,7 @@
 use crate::follower::Reading;
 use anyhow::{Result, ensure};
 use rustle_dsp::db_to_gain;
+use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::MAX_CONTROLS;
 use rustle_neural::card::Control;
 
@@ -75,10 +76,10 @@ impl Scales {
                     control.range.iter().map(|&db| scales.loudness_place(db, SPAN_DB)).collect(),
                 ),
                 CENTROID => {
-                    scales.octaves = [low.log2(), high.log2()];
+                    scales.octaves = [low.pinned_log2(), high.pinned_log2()];
                     (
                         Kind::Centroid,
-                        control.range.iter().map(|hz| scales.centroid_place(hz.log2())).collect(),
+                        control.range.iter().map(|hz| scales.centroid_place(hz.pinned_log2())).collect(),
                     )
                 }
                 _ => (Kind::Drawn, control.range.iter().map(|value| (value - low) / (high - low)).collect()),

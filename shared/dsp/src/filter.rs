@@ -1,6 +1,7 @@
 //! Small filters. In those of the first order, poles and zeros are mapped by `exp`, which keeps the response close to
 //! the analogue one at every sample rate.
 
+use crate::pinned::Pinned;
 use std::f32::consts::TAU;
 
 /// Added to filter states so that a decay ends on a tiny constant and not in denormals.
@@ -8,7 +9,7 @@ const BIAS: f32 = 1e-20;
 
 /// The share of the remaining distance that a one-pole filter at `corner_hz` covers per step.
 pub fn approach(corner_hz: f32, rate: f32) -> f32 {
-    -(-TAU * corner_hz / rate).exp_m1()
+    -(-TAU * corner_hz / rate).pinned_exp_m1()
 }
 
 /// A shelf with unit gain at 0 Hz that falls from its pole and rises from its zero.
@@ -94,7 +95,7 @@ pub struct Svf {
 
 impl Svf {
     pub fn tune(&mut self, hz: f32, q: f32, rate: f32) {
-        (self.g, self.damping) = ((0.5 * TAU * (hz / rate).min(0.47)).tan(), q.recip());
+        (self.g, self.damping) = ((0.5 * TAU * (hz / rate).min(0.47)).pinned_tan(), q.recip());
         self.scale = (1.0 + self.g * (self.g + self.damping)).recip();
     }
 

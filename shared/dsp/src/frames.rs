@@ -156,7 +156,11 @@ pub struct Player {
     centre: i64,
     /// The sample after the last, once that is known.
     end: Option<i64>,
+    /// In its samples a second, before any bend.
+    speed_hz: f64,
     step: f64,
+    /// Where it was when the step last changed, and the frames since.
+    start: f64,
     played: u64,
 }
 
@@ -168,7 +172,9 @@ impl Default for Player {
             origin: 0,
             centre: 0,
             end: None,
+            speed_hz: 0.0,
             step: 1.0,
+            start: 0.0,
             played: 0,
         }
     }
@@ -176,10 +182,20 @@ impl Default for Player {
 
 impl Player {
     pub fn start(&mut self, grid: &Grid, speed: f32, rate: f32) {
-        self.step = (f64::from(speed) * f64::from(grid.rate)).min(MAX_SPEED_HZ) / f64::from(rate);
-        (self.centre, self.end, self.played) = (-(grid.hop() as i64), None, 0);
+        self.speed_hz = f64::from(speed) * f64::from(grid.rate);
+        self.start = 0.0;
+        self.played = 0;
+        self.bend(1.0, rate);
+        self.centre = -(grid.hop() as i64);
+        self.end = None;
         self.origin = self.finished(grid);
         self.buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
+    }
+
+    /// Goes on at `ratio` times the speed that it started with.
+    pub fn bend(&mut self, ratio: f32, rate: f32) {
+        self.start += std::mem::take(&mut self.played) as f64 * self.step;
+        self.step = (self.speed_hz * f64::from(ratio)).min(MAX_SPEED_HZ) / f64::from(rate);
     }
 
     pub fn outlet(&self, gain: f32) -> Outlet {
@@ -217,8 +233,8 @@ impl Player {
         [left, right]: [&mut [f32]; 2],
         mut frame: impl FnMut(i64, &mut [&mut [f32]; 2]) -> bool,
     ) -> usize {
-        let (step, mut done) = (self.step, 0);
-        let until = |sample: i64| (sample as f64 / step).ceil().max(0.0) as u64;
+        let (start, step, mut done) = (self.start, self.step, 0);
+        let until = |sample: i64| ((sample as f64 - start) / step).ceil().max(0.0) as u64;
         left.fill(0.0);
         right.fill(0.0);
         while done < left.len() {
@@ -227,7 +243,7 @@ impl Player {
             if ready > self.played {
                 let (frames, position) = (
                     (left.len() - done).min((ready - self.played) as usize),
-                    self.played as f64 * step - self.origin as f64,
+                    start + self.played as f64 * step - self.origin as f64,
                 );
                 self.kernel.read(
                     self.buffers.each_ref().map(Vec::as_slice),

@@ -1,5 +1,7 @@
 //! Signal processing for the Rustle suite. Nothing here touches a file, a thread or a window.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 pub mod air;
 pub mod aligned;
 pub mod clip;
@@ -19,6 +21,7 @@ pub mod modes;
 pub mod noise_bands;
 pub mod onsets;
 pub mod pings;
+pub mod pinned;
 pub mod random;
 pub mod resample;
 pub mod rooms;
@@ -26,6 +29,7 @@ pub mod spectral_loss;
 pub mod spectrum;
 pub mod stream;
 
+use pinned::Pinned;
 pub use pulp::Arch;
 pub use realfft::num_complex::{Complex32, Complex64};
 
@@ -40,11 +44,11 @@ pub fn vectorised<T>(arch: Arch, kernel: impl FnOnce() -> T) -> T {
 }
 
 pub fn db_to_gain(db: f32) -> f32 {
-    (db * (std::f32::consts::LN_10 / 20.0)).exp()
+    (db * (std::f32::consts::LN_10 / 20.0)).pinned_exp()
 }
 
 pub fn gain_to_db(gain: f32) -> f32 {
-    20.0 * gain.max(1e-15).log10()
+    20.0 * gain.max(1e-15).pinned_log10()
 }
 
 pub fn peak(samples: &[f32]) -> f32 {
@@ -117,7 +121,7 @@ pub fn quantiles<const N: usize>(mut values: Vec<f32>, shares: [f32; N]) -> [f32
 /// Fades the last `frames` of `samples` to silence along half a cosine.
 pub fn fade_out(samples: &mut [f32], frames: usize) {
     for (i, x) in samples.iter_mut().rev().take(frames).enumerate() {
-        *x *= 0.5 - 0.5 * (std::f32::consts::PI * i as f32 / frames as f32).cos();
+        *x *= 0.5 - 0.5 * (std::f32::consts::PI * i as f32 / frames as f32).pinned_cos();
     }
 }
 

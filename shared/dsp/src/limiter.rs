@@ -1,5 +1,7 @@
 //! A safety limiter without latency. Below its knee it leaves the signal untouched.
 
+use crate::pinned::Pinned;
+
 /// Limiting starts here, at -1.9 dBFS.
 pub const KNEE: f32 = 0.8;
 /// No sample passes this.
@@ -22,7 +24,7 @@ impl Limiter {
             peak: 0.0,
             hold: 0,
             hold_frames: (HOLD_S * rate) as u32,
-            release: (-1.0 / (RELEASE_S * rate)).exp(),
+            release: (-1.0 / (RELEASE_S * rate)).pinned_exp(),
         }
     }
 

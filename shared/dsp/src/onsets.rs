@@ -1,6 +1,7 @@
 //! Finds the separate hits in a recording.
 
 use crate::filter::{OnePole, approach};
+use crate::pinned::Pinned;
 use crate::{energy, peak};
 
 const HOP_S: f32 = 0.005;
@@ -31,7 +32,7 @@ const KNOCK_TOP_HZ: f32 = 1500.0;
 const RATTLE_DB: f32 = 15.0;
 
 fn to_db(chunk: &[f32]) -> f32 {
-    10.0 * (energy(chunk) as f32 + 1e-20).log10()
+    10.0 * (energy(chunk) as f32 + 1e-20).pinned_log10()
 }
 
 fn largest(levels: &[f32]) -> f32 {

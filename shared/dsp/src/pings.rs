@@ -1,5 +1,6 @@
 //! Short decaying tones: drops, clicks, and bubbles as Kees van den Doel models them.
 
+use crate::pinned::Pinned;
 use crate::{Arch, fast, vectorised};
 
 /// A ping is over once it has decayed by this many nepers, which is 60 dB.
@@ -44,7 +45,7 @@ impl<const MOST: usize> Pings<MOST> {
     pub fn start(&mut self, ping: Ping) {
         let left = |&index: &usize| {
             let Ping { amplitude, decay, age_s, .. } = self.all[index];
-            (amplitude.abs() * (-decay * age_s.max(0.0)).exp()).to_bits()
+            (amplitude.abs() * (-decay * age_s.max(0.0)).pinned_exp()).to_bits()
         };
         let place = if self.count < MOST { self.count } else { (0..MOST).min_by_key(left).unwrap_or(0) };
         (self.all[place], self.count) = (ping, MOST.min(self.count + 1));

@@ -1,6 +1,8 @@
 //! Seeded randomness. Saved projects depend on these exact sequences, so they live here and not in
 //! a crate that may change them.
 
+use crate::pinned::Pinned;
+
 /// A SplitMix64 generator.
 #[derive(Clone, Debug, Default)]
 pub struct Random(u64);
@@ -36,7 +38,7 @@ impl Random {
 
     /// Evenly spread in octaves.
     pub fn among(&mut self, [low, high]: [f32; 2]) -> f32 {
-        low * (high / low).powf(self.unit())
+        low * (high / low).pinned_powf(self.unit())
     }
 
     /// The smooth curve called `label`, which takes a new [`Self::spread`] value at every whole position from zero up.
@@ -66,7 +68,7 @@ impl Random {
     /// The wait until the next event of a Poisson process with one event per unit of time.
     #[inline]
     pub fn wait(&mut self) -> f32 {
-        -(1.0 - self.unit()).ln()
+        -(1.0 - self.unit()).pinned_ln()
     }
 
     /// Uniform in `0..count`.

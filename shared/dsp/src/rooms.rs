@@ -2,6 +2,7 @@
 //! time and whose power decays faster the higher the band.
 
 use crate::filter::{OnePole, approach};
+use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::{LN_1000, fade_out};
 
@@ -24,9 +25,9 @@ impl Room {
     /// Without the direct sound. Other seeds give other places in the room.
     pub fn response(&self, seed: u64) -> Vec<f32> {
         let (mut random, rate) = (Random::new(seed), RATE as f32);
-        let first_s = 0.6 * self.cubic_metres.cbrt() / SPEED_OF_SOUND;
+        let first_s = 0.6 * self.cubic_metres.pinned_cbrt() / SPEED_OF_SOUND;
         let falls = [1.1, 1.0, self.brightness.sqrt(), self.brightness]
-            .map(|share| (-LN_1000 / (share * self.decay_s * rate)).exp());
+            .map(|share| (-LN_1000 / (share * self.decay_s * rate)).pinned_exp());
         let (speeds, mut filters, mut gains) =
             (EDGES_HZ.map(|hz| approach(hz, rate)), [[OnePole::default(); 2]; 3], [1.0, 1.0, 0.8, 0.5]);
         let tap = |n: usize| {

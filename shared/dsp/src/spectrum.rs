@@ -1,6 +1,7 @@
 //! Short-time spectra and auditory bands, for analysis off the audio thread.
 
 use crate::Complex32;
+use crate::pinned::Pinned;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::f32::consts::TAU;
 use std::sync::Arc;
@@ -49,7 +50,7 @@ impl Fft {
 
 /// A Hann window that starts on its zero.
 pub fn hann(size: usize) -> Vec<f32> {
-    (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).cos()).collect()
+    (0..size).map(|n| 0.5 - 0.5 * (TAU * n as f32 / size as f32).pinned_cos()).collect()
 }
 
 /// Hann-windowed frames. Frame `k` is centred on sample `k * hop`, with silence outside the signal.
@@ -66,7 +67,7 @@ impl Stft {
 
     /// The power-of-two size nearest to `seconds`.
     pub fn size_for(seconds: f32, rate: u32) -> usize {
-        1 << (seconds * rate as f32).log2().round().max(4.0) as u32
+        1 << (seconds * rate as f32).pinned_log2().round().max(4.0) as u32
     }
 
     pub fn size(&self) -> usize {
@@ -116,11 +117,11 @@ impl Stft {
 
 /// Glasberg and Moore's ERB-number scale.
 pub fn hz_to_erb(hz: f32) -> f32 {
-    21.4 * (1.0 + 0.004_37 * hz).log10()
+    21.4 * (1.0 + 0.004_37 * hz).pinned_log10()
 }
 
 pub fn erb_to_hz(erb: f32) -> f32 {
-    (10f32.powf(erb / 21.4) - 1.0) / 0.004_37
+    (10f32.pinned_powf(erb / 21.4) - 1.0) / 0.004_37
 }
 
 /// Overlapping triangular bands over the bins of a spectrum. A bin's weights sum to one.

@@ -1,14 +1,18 @@
 //! What a Broadcast WAV says about itself: `bext`, iXML, and the settings that made it.
 
 use crate::audio::wav;
+use crate::disk;
 use crate::ucs::Label;
 use crate::wav_writer::{Metadata, chunk};
 use anyhow::{Context, Result};
+use std::io::Read;
 use std::path::Path;
 
 /// Rustle's own chunk: a preset document, as a zlib stream.
 const SETTINGS: &[u8; 4] = b"rstl";
 const SETTINGS_LIMIT_BYTES: usize = 256 << 20;
+/// Where the date is in a `bext` chunk.
+const DATE: std::ops::Range<usize> = 320..330;
 const SOFTWARE: &str = concat!("Rustle ", env!("CARGO_PKG_VERSION"));
 
 /// `note` is the settings in words, and `document` the preset that recalls them.
@@ -37,6 +41,28 @@ pub fn read_document(path: &Path) -> Result<String> {
         packed.context("this WAV file carries no Rustle settings; load it as a recording instead")?;
     let bytes = miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&packed, SETTINGS_LIMIT_BYTES).ok();
     bytes.and_then(|bytes| String::from_utf8(bytes).ok()).context("the settings in this WAV file are damaged")
+}
+
+/// Whether two rendered files are the same in every byte but the day on which they were made.
+pub fn is_same_take(a: &Path, b: &Path) -> bool {
+    const BLOCK: usize = 1 << 16;
+    let compare = || {
+        let ((mut a, length), (mut b, other_length)) = (disk::open(a).ok()?, disk::open(b).ok()?);
+        let (mut ours, mut theirs) = (vec![0; BLOCK], vec![0; BLOCK]);
+        for start in (0..length).step_by(BLOCK).filter(|_| length == other_length) {
+            let size = (length - start).min(BLOCK as u64) as usize;
+            a.read_exact(&mut ours[..size]).and(b.read_exact(&mut theirs[..size])).ok()?;
+            if start == 0 {
+                let date = ours.windows(4).position(|id| id == b"bext")? + 8 + DATE.start;
+                theirs.get_mut(date..date + DATE.len())?.copy_from_slice(&ours[date..date + DATE.len()]);
+            }
+            if ours != theirs {
+                return Some(false);
+            }
+        }
+        Some(length == other_length)
+    };
+    compare().unwrap_or(false)
 }
 
 /// Version 1 of EBU Tech 3285. Its text is ASCII; iXML has the rest. The time of day is left at

@@ -14,6 +14,13 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// Becomes `old`, unless it has points of its own.
+    pub fn or_keep(&mut self, old: &Self) {
+        if self.is_empty() {
+            self.clone_from(old);
+        }
+    }
+
     /// Reads a CSV or similar file. `value` turns the text of a second cell into a number.
     pub fn read(path: &Path, value: impl Fn(&str) -> Result<f32>) -> Result<Self> {
         disk::about(path, || Self::parse(&text::decode(&disk::read(path, LIMIT_MB, "a curve")?), value))

@@ -105,6 +105,11 @@ impl Draft {
 }
 
 impl Finished {
+    /// Where it can be read until it is committed.
+    pub fn hidden_path(&self) -> &Path {
+        &self.hidden
+    }
+
     /// Gives the file the first of `paths`, all in its folder, that is free. It replaces nothing.
     pub fn commit_new(self, paths: impl IntoIterator<Item = PathBuf>) -> Result<PathBuf> {
         let Self { mut hidden, folders: _folders, path: first } = self;

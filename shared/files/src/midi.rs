@@ -7,6 +7,14 @@ use std::path::Path;
 
 const LIMIT_MB: u64 = 16;
 
+// The upper half of a status byte. The lower half is the channel.
+pub const NOTE_OFF: u8 = 0x80;
+pub const NOTE_ON: u8 = 0x90;
+pub const KEY_PRESSURE: u8 = 0xa0;
+pub const CONTROLLER: u8 = 0xb0;
+pub const CHANNEL_PRESSURE: u8 = 0xd0;
+pub const PITCH_BEND: u8 = 0xe0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Message {
     NoteOn { key: u8, velocity: u8 },
@@ -22,12 +30,61 @@ pub struct Timed {
     pub message: Message,
 }
 
+/// One thing that a file says, as a MIDI cable would carry it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Raw {
+    /// A status byte and two data bytes, of which the second may be unused.
+    Channel([u8; 3]),
+    Tempo {
+        beat_us: u32,
+    },
+}
+
+impl Timed {
+    fn from_raw((time_s, raw): (f64, Raw)) -> Option<Self> {
+        let [status, number, value] = match raw {
+            Raw::Channel(bytes) => bytes,
+            Raw::Tempo { beat_us } => {
+                return Some(Self { time_s, channel: 0, message: Message::Tempo { beat_us } });
+            }
+        };
+        let message = match status & 0xf0 {
+            NOTE_ON if value > 0 => Message::NoteOn { key: number, velocity: value },
+            NOTE_ON | NOTE_OFF => Message::NoteOff { key: number },
+            CONTROLLER => Message::Controller { number, value },
+            _ => return None,
+        };
+        Some(Self { time_s, channel: status & 0x0f, message })
+    }
+
+    pub fn to_raw(&self) -> (f64, Raw) {
+        let channel = self.channel & 0x0f;
+        let raw = match self.message {
+            Message::NoteOn { key, velocity } => Raw::Channel([NOTE_ON | channel, key, velocity]),
+            Message::NoteOff { key } => Raw::Channel([NOTE_OFF | channel, key, 0]),
+            Message::Controller { number, value } => Raw::Channel([CONTROLLER | channel, number, value]),
+            Message::Tempo { beat_us } => Raw::Tempo { beat_us },
+        };
+        (self.time_s, raw)
+    }
+}
+
 /// The notes, controllers and tempos of all tracks, in order of time.
 pub fn read(path: &Path) -> Result<Vec<Timed>> {
-    disk::about(path, || parse(&disk::read(path, LIMIT_MB, "a MIDI file")?))
+    Ok(read_raw(path)?.into_iter().filter_map(Timed::from_raw).collect())
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
+    Ok(parse_raw(bytes)?.into_iter().filter_map(Timed::from_raw).collect())
+}
+
+/// The same with pitch bend and pressure too, each at its time in seconds.
+pub fn read_raw(path: &Path) -> Result<Vec<(f64, Raw)>> {
+    disk::about(path, || parse_raw(&disk::read(path, LIMIT_MB, "a MIDI file")?))
+}
+
+pub fn parse_raw(bytes: &[u8]) -> Result<Vec<(f64, Raw)>> {
     ensure!(bytes.starts_with(b"MThd") || bytes.starts_with(b"RIFF"), "this is not a MIDI file");
     let file = std::panic::catch_unwind(|| Smf::parse(whole_chunks(bytes)).ok())
         .ok()
@@ -58,24 +115,17 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
         match kind {
             TrackEventKind::Meta(MetaMessage::Tempo(beat_us)) => {
                 (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int()));
-                timed.push(Timed {
-                    time_s,
-                    channel: 0,
-                    message: Message::Tempo { beat_us: beat_us.as_int().max(1) },
-                });
+                timed.push((time_s, Raw::Tempo { beat_us: beat_us.as_int().max(1) }));
             }
             TrackEventKind::Midi { channel, message } => {
-                timed.extend(convert(message).map(|message| Timed {
-                    time_s,
-                    channel: channel.as_int(),
-                    message,
-                }));
+                timed.extend(bytes_of(channel.as_int(), message).map(|bytes| (time_s, Raw::Channel(bytes))));
             }
             _ => {}
         }
     }
+    let mut events = timed.iter().copied().filter_map(Timed::from_raw);
     ensure!(
-        timed.iter().any(|event| matches!(event.message, Message::NoteOn { .. })),
+        events.any(|event| matches!(event.message, Message::NoteOn { .. })),
         "the MIDI file has no notes"
     );
     Ok(timed)
@@ -90,19 +140,20 @@ fn whole_chunks(bytes: &[u8]) -> &[u8] {
     bytes.get(..end).filter(|_| end > 0).unwrap_or(bytes)
 }
 
-fn convert(message: MidiMessage) -> Option<Message> {
-    Some(match message {
-        MidiMessage::NoteOn { key, vel } if vel > 0 => {
-            Message::NoteOn { key: key.as_int(), velocity: vel.as_int() }
+fn bytes_of(channel: u8, message: MidiMessage) -> Option<[u8; 3]> {
+    let [kind, first, second] = match message {
+        MidiMessage::NoteOn { key, vel } => [NOTE_ON, key.as_int(), vel.as_int()],
+        MidiMessage::NoteOff { key, vel } => [NOTE_OFF, key.as_int(), vel.as_int()],
+        MidiMessage::Aftertouch { key, vel } => [KEY_PRESSURE, key.as_int(), vel.as_int()],
+        MidiMessage::Controller { controller, value } => [CONTROLLER, controller.as_int(), value.as_int()],
+        MidiMessage::ChannelAftertouch { vel } => [CHANNEL_PRESSURE, vel.as_int(), 0],
+        MidiMessage::PitchBend { bend } => {
+            let place = bend.0.as_int();
+            [PITCH_BEND, (place & 0x7f) as u8, (place >> 7) as u8]
         }
-        MidiMessage::NoteOn { key, .. } | MidiMessage::NoteOff { key, .. } => {
-            Message::NoteOff { key: key.as_int() }
-        }
-        MidiMessage::Controller { controller, value } => {
-            Message::Controller { number: controller.as_int(), value: value.as_int() }
-        }
-        _ => return None,
-    })
+        MidiMessage::ProgramChange { .. } => return None,
+    };
+    Some([kind | channel, first, second])
 }
 
 #[cfg(test)]
@@ -131,6 +182,13 @@ mod tests {
         assert_eq!(times(&file([0, 100], &[&one_second_beats, NOTES])), [0.0, 0.5, 0.5, 1.5]);
         assert_eq!(times(&[file([-25i8 as u8, 40], &[NOTES]), vec![0x1a; 11]].concat()), [0.0, 0.1, 0.2]);
         assert_eq!(parse(&file([0, 100], &[NOTES])).unwrap()[2].message, Message::NoteOff { key: 62 });
+    }
+
+    #[test]
+    fn bend_and_pressure_keep_their_bytes() {
+        let track = [NOTES, &[0, 0xe3, 0x12, 0x74, 0, 0xd3, 99, 0, 0xa3, 60, 5]].concat();
+        let read: Vec<Raw> = parse_raw(&file([0, 100], &[&track])).unwrap().iter().map(|at| at.1).collect();
+        assert_eq!(read[3..], [[0xe3, 0x12, 0x74], [0xd3, 99, 0], [0xa3, 60, 5]].map(Raw::Channel));
     }
 
     #[test]

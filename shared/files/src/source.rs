@@ -26,6 +26,36 @@ pub struct Source {
     /// `None` if it is in the library.
     packed: Option<Bytes>,
     layout: Option<Layout>,
+    analysis: Analysis,
+}
+
+/// What an instrument measured of a recording, in a form of its own. In a document it is base64.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub struct Analysis(Bytes);
+
+impl Analysis {
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self(bytes.into())
+    }
+
+    /// Empty if there is none.
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+/// One that is damaged is no loss, since it can be measured again.
+impl From<String> for Analysis {
+    fn from(text: String) -> Self {
+        Self::new(BASE64_STANDARD.decode(text).unwrap_or_default())
+    }
+}
+
+impl From<Analysis> for String {
+    fn from(analysis: Analysis) -> Self {
+        BASE64_STANDARD.encode(analysis.0)
+    }
 }
 
 impl PartialEq for Source {
@@ -60,7 +90,13 @@ impl Source {
 
     /// Wraps the contents of a file. They are checked only when decoded.
     pub fn from_bytes(name: &str, bytes: Vec<u8>) -> Self {
-        Self { name: name.to_owned(), sha256: sha256(&bytes), packed: Some(bytes.into()), layout: None }
+        Self {
+            name: name.to_owned(),
+            sha256: sha256(&bytes),
+            packed: Some(bytes.into()),
+            layout: None,
+            analysis: Analysis::default(),
+        }
     }
 
     /// The name of the file that it came from.
@@ -76,6 +112,15 @@ impl Source {
     /// What its channels mean, if it has more than two and came from a file.
     pub fn layout(&self) -> Option<Layout> {
         self.layout
+    }
+
+    /// It does not count when sources are compared, and a document stores it apart from them.
+    pub fn analysis(&self) -> &Analysis {
+        &self.analysis
+    }
+
+    pub fn set_analysis(&mut self, analysis: Analysis) {
+        self.analysis = analysis;
     }
 
     /// The bytes that it adds to a project, before text encoding.
@@ -146,7 +191,7 @@ struct Stored {
 }
 
 impl From<Source> for Stored {
-    fn from(Source { name, sha256, packed, layout }: Source) -> Self {
+    fn from(Source { name, sha256, packed, layout, .. }: Source) -> Self {
         Self { name, sha256, layout, base64: packed.map(|packed| BASE64_STANDARD.encode(packed)) }
     }
 }
@@ -163,6 +208,12 @@ impl TryFrom<Stored> for Source {
         let damaged = || format!("the copy of {name} is damaged");
         let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
         ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());
-        Ok(Self { name, sha256: hash, layout, packed: packed.map(Bytes::from) })
+        Ok(Self {
+            name,
+            sha256: hash,
+            layout,
+            packed: packed.map(Bytes::from),
+            analysis: Analysis::default(),
+        })
     }
 }

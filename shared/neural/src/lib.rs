@@ -1,6 +1,8 @@
 //! Neural networks: their ONNX files, the runtimes that run them, and what is needed to stream and
 //! to train small ones natively.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 pub mod autoencoder;
 pub mod band_net;
 pub mod card;

@@ -1,5 +1,7 @@
 //! What a host or a MIDI file can ask of the voices.
 
+use crate::midi::cc;
+
 /// The notes that an event is about. `None` matches any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Keys {
@@ -37,8 +39,9 @@ pub enum Event {
 }
 
 impl Event {
-    /// The MIDI controllers that mean something: sustain, all sound off, reset and all notes off.
-    pub const CONTROLLERS: [u8; 4] = [64, 120, 121, 123];
+    /// The MIDI controllers that start or stop something: sustain, all sound off, reset and all notes off.
+    /// [`crate::midi`] has those that shape a note.
+    pub const CONTROLLERS: [u8; 4] = [cc::SUSTAIN, cc::ALL_SOUND_OFF, cc::RESET, cc::ALL_NOTES_OFF];
 
     /// A timeline position in whole milliseconds, so that a note is the same take at every sample
     /// rate. The odd rounding point keeps notes on a tempo grid away from the boundaries.
@@ -46,11 +49,15 @@ impl Event {
         (frame as f64 * 1000.0 / f64::from(rate) + 0.57).floor() as i64 as u64
     }
 
-    /// What a MIDI controller means, if anything. `value` is from 0 to 1.
+    /// The event that a MIDI controller stands for, if any. `value` is from 0 to 1.
     pub fn controller(channel: u8, number: u8, value: f32) -> Option<Self> {
+        let channel = Some(channel);
+        let all_keys = Keys { channel, ..Keys::default() };
         match number {
-            64 | 121 => Some(Self::Pedal { channel: Some(channel), down: number == 64 && value >= 0.5 }),
-            120 | 123 => Some(Self::Choke(Keys { channel: Some(channel), ..Keys::default() })),
+            cc::SUSTAIN => Some(Self::Pedal { channel, down: value >= 0.5 }),
+            cc::RESET => Some(Self::Pedal { channel, down: false }),
+            cc::ALL_SOUND_OFF => Some(Self::Choke(all_keys)),
+            cc::ALL_NOTES_OFF..=cc::LAST_MODE => Some(Self::NoteOff(all_keys)),
             _ => None,
         }
     }

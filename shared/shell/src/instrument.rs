@@ -226,6 +226,14 @@ pub trait Voice<Sound>: Send {
 
     fn release(&mut self);
 
+    /// From the next frame on, every frequency is `ratio` times what the note began with. `start` sets it back to 1.
+    fn bend(&mut self, _ratio: f32) {}
+
+    /// The ids of the parameters that the mod wheel and pressure raise, from where they are set towards their tops.
+    fn effort_controls(_values: &Values) -> &'static [&'static str] {
+        &[]
+    }
+
     /// Overwrites `out`, of at most [`crate::MAX_BLOCK`] frames, and returns the number of frames
     /// written. Fewer than asked for means that the voice has ended. `input` is as long.
     fn render(&mut self, sound: &Sound, values: &Values, input: Input, out: [&mut [f32]; 2]) -> usize;

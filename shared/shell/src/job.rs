@@ -108,10 +108,17 @@ impl Job {
 
     /// Runs `work`, turning a panic into an error.
     pub fn guard<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-            let text =
-                panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(anyhow!("internal error: {}", text.and_then(|text| text.lines().next()).unwrap_or("unknown")))
-        })
+        Self::catch(work)?
     }
+
+    /// The same for work that has no errors of its own. Unless it panics, this allocates nothing.
+    pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T> {
+        catch_unwind(AssertUnwindSafe(work)).map_err(explain)
+    }
+}
+
+#[cold]
+fn explain(panic: Box<dyn std::any::Any + Send>) -> anyhow::Error {
+    let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+    anyhow!("internal error: {}", text.and_then(|text| text.lines().next()).unwrap_or("unknown"))
 }

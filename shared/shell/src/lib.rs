@@ -7,16 +7,20 @@
 //! A [`Session`] owns the worker and the hand-over for one plugin instance. [`offline`] drives the
 //! same [`Engine`] without a host. Nothing here knows the plugin framework.
 
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 mod cache;
 mod engine;
 mod event;
 pub mod export;
+pub mod expression;
 mod input;
 mod instrument;
 mod job;
 pub mod lesson;
 pub mod link;
 mod live;
+pub mod midi;
 pub mod model;
 pub mod offline;
 mod output;
@@ -40,5 +44,5 @@ pub use live::Live;
 pub use param::{Param, Values};
 pub use patch::{Loaded, Patch};
 pub use preset::Preset;
-pub use session::{Inbox, Session, Status};
+pub use session::{Attempt, Inbox, Intent, Session, Status, Unopened};
 pub use take::Take;

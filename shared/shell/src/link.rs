@@ -1,5 +1,6 @@
 //! The wait-free wires between an open editor and the audio thread.
 
+use crate::expression::Expression;
 use crate::{Event, Instrument, Loaded, Take, Values};
 use parking_lot::Mutex;
 use rtrb::{Consumer, Producer, RingBuffer};
@@ -44,6 +45,15 @@ pub enum Trace<I: Instrument> {
     Marked(u32),
 }
 
+/// The expression that the note `serial` has from `frame` on.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Expressed {
+    pub frame: u64,
+    pub serial: u64,
+    pub expression: Expression,
+}
+
 /// One frame of what an effect heard and played, in mono.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Heard {
@@ -58,6 +68,7 @@ pub struct Heard {
 pub(crate) struct Ends<I: Instrument> {
     pub requests: Consumer<Request>,
     pub traces: Producer<Trace<I>>,
+    pub expressions: Producer<Expressed>,
     pub heard: Producer<Heard>,
 }
 
@@ -122,6 +133,7 @@ impl Signals {
 struct Wires<I: Instrument> {
     requests: Producer<Request>,
     traces: Consumer<Trace<I>>,
+    expressions: Consumer<Expressed>,
     heard: Consumer<Heard>,
     /// What the audio thread may still hold, kept so that it is never the one to free it.
     lent: Vec<Arc<dyn Any + Send + Sync>>,
@@ -145,11 +157,17 @@ impl<I: Instrument> Link<I> {
     pub(crate) fn connect(&self, rate: f32) -> Ends<I> {
         let (their_heard, heard) =
             RingBuffer::new(if I::SHOWS_AUDIO { (HEARD_S * rate) as usize } else { 0 });
-        let ((requests, their_requests), (their_traces, traces)) =
-            (RingBuffer::new(REQUESTS), RingBuffer::new(TRACES));
+        let (requests, their_requests) = RingBuffer::new(REQUESTS);
+        let (their_traces, traces) = RingBuffer::new(TRACES);
+        let (their_expressions, expressions) = RingBuffer::new(TRACES);
         self.rate.store(rate.round() as u32, Relaxed);
-        *self.wires.lock() = Some(Wires { requests, traces, heard, lent: Vec::new() });
-        Ends { requests: their_requests, traces: their_traces, heard: their_heard }
+        *self.wires.lock() = Some(Wires { requests, traces, expressions, heard, lent: Vec::new() });
+        Ends {
+            requests: their_requests,
+            traces: their_traces,
+            expressions: their_expressions,
+            heard: their_heard,
+        }
     }
 
     /// Sets, once, what the audio thread calls when there is something new to draw. It must not
@@ -162,7 +180,13 @@ impl<I: Instrument> Link<I> {
     pub fn watch(&self, watched: bool) {
         self.signals.watched.store(watched, Relaxed);
         self.traces();
+        self.expressions();
         self.heard();
+    }
+
+    /// Asks an open editor to draw again.
+    pub fn wake(&self) {
+        self.signals.wake();
     }
 
     /// The host's sample rate.
@@ -183,11 +207,22 @@ impl<I: Instrument> Link<I> {
         std::iter::from_fn(|| wires.traces.pop().ok()).collect()
     }
 
+    /// How notes were shaped since the last call. Read before [`Self::traces`], none comes before its note's start.
+    pub fn expressions(&self) -> Vec<Expressed> {
+        let mut wires = self.wires.lock();
+        std::iter::from_fn(|| wires.as_mut()?.expressions.pop().ok()).collect()
+    }
+
     /// An effect's audio since the last call. Long silences are left out.
     pub fn heard(&self) -> Vec<Heard> {
         let mut wires = self.wires.lock();
         let chunk = wires.as_mut().and_then(|wires| wires.heard.read_chunk(wires.heard.slots()).ok());
         chunk.into_iter().flatten().collect()
+    }
+
+    /// Whether an audio thread has the other ends.
+    pub fn is_connected(&self) -> bool {
+        self.wires.lock().as_ref().is_some_and(|wires| !wires.requests.is_abandoned())
     }
 
     /// False if the host is not running the plugin.

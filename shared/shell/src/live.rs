@@ -2,7 +2,7 @@
 
 use crate::link::{Capture, Ends, Heard, Request, Signals};
 use crate::session::Inbox;
-use crate::{Engine, Instrument, MAX_BLOCK, Session, Values, input};
+use crate::{Engine, Instrument, Job, MAX_BLOCK, Session, Values, input};
 use rtrb::{Consumer, Producer};
 use rustle_dsp::peak;
 use rustle_files::Audio;
@@ -51,13 +51,15 @@ pub struct Live<I: Instrument> {
     heard: Producer<Heard>,
     rate: f32,
     silence_s: f32,
+    /// What went wrong, until the session has been told.
+    fault: Option<anyhow::Error>,
 }
 
 impl<I: Instrument> Live<I> {
     pub fn new(session: &Session<I>, rate: f32) -> Self {
-        let Ends { requests, traces, heard } = session.link.connect(rate);
+        let Ends { requests, traces, expressions, heard } = session.link.connect(rate);
         let signals = session.link.signals.clone();
-        let mut engine = Engine::new(rate).traced(traces, signals.clone());
+        let mut engine = Engine::new(rate).traced(traces, expressions, signals.clone());
         engine.space.furnish();
         Self {
             engine,
@@ -69,6 +71,27 @@ impl<I: Instrument> Live<I> {
             heard,
             rate,
             silence_s: SILENCE_SHOWN_S,
+            fault: None,
+        }
+    }
+
+    /// Runs a block's `work`. A panic that the engine has not already kept to one voice silences everything and
+    /// becomes a message. Returns whether the work came to its end.
+    pub fn guard(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+        let outcome = Job::catch(|| work(self));
+        let has_finished = outcome.is_ok();
+        if let Err(error) = outcome {
+            let _ = Job::catch(|| self.reset());
+            self.fault = Some(error.context("the sound was stopped"));
+        }
+        self.report_fault();
+        has_finished
+    }
+
+    fn report_fault(&mut self) {
+        self.fault = self.engine.take_fault().or(self.fault.take());
+        if self.fault.take_if(|fault| self.inbox.try_report(fault)).is_some() {
+            self.signals.wake();
         }
     }
 
@@ -105,6 +128,7 @@ impl<I: Instrument> Live<I> {
     pub fn render(&mut self, input: [&[f32]; 2], sidechain: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
         self.capture.iter().for_each(|capture| capture.record(input));
         self.engine.render_with(&input, &sidechain, [left, right]);
+        self.report_fault();
         let mut out = [left, right];
         for preview in &mut self.previews {
             preview.take_if(|preview| !preview.add_to(&mut out));

@@ -1,12 +1,14 @@
 //! Plays an instrument without a host, through the same engine as the plugin.
 
+use crate::expression::{Change, Control};
+use crate::midi::{Decoder, Meaning};
 use crate::space::Space;
 use crate::{Engine, Event, Instrument, Job, Keys, Loaded, Take, Values, param};
 use anyhow::Result;
 use rustle_dsp::limiter::Limiter;
 use rustle_files::Audio;
 use rustle_files::curve::Curve;
-use rustle_files::midi::{Message, Timed};
+use rustle_files::midi::{Raw, Timed};
 use std::sync::Arc;
 
 /// How long a note is held when nothing else says.
@@ -24,7 +26,7 @@ pub struct Score {
     pub events: Vec<(f64, Event)>,
     /// Curves, by the index of their parameter.
     pub automation: Vec<(usize, Curve)>,
-    /// Jumps of parameters, in order of time: when, which and to what.
+    /// Jumps of parameters, in order of time: when, which and to what. Past the parameters come [`Change::lane`]s.
     pub moves: Vec<(f64, usize, f32)>,
     /// In order of time: when, and the beats a minute. Without any, the values are played as they are.
     pub tempos: Vec<(f64, f64)>,
@@ -56,6 +58,9 @@ impl Score {
     /// A take, held as it was or else for `hold_s`.
     pub fn take<I: Instrument>(take: &Take, hold_s: f64) -> Self {
         let resolve = |(time_s, id, value): &(f64, String, f32)| {
+            if let Some(control) = Control::named(id) {
+                return Some((*time_s, Change { channel: None, control, value: *value }.lane(), *value));
+            }
             let (index, param) = param::all::<I>().enumerate().find(|(_, param)| param.id == id)?;
             Some((*time_s, index, param.snap((*value).into())))
         };
@@ -71,35 +76,33 @@ impl Score {
         }
     }
 
+    /// As [`Self::raw_midi`], for notes, controllers and tempos alone.
+    pub fn midi(file: &[Timed], take: u64, rate: u32) -> Self {
+        Self::raw_midi(&file.iter().map(Timed::to_raw).collect::<Vec<_>>(), take, rate)
+    }
+
     /// A MIDI file, whose take 0 is what a host plays with it at the start of the timeline. Notes
     /// that it never releases are held a little past its last event.
-    pub fn midi(file: &[Timed], take: u64, rate: u32) -> Self {
-        let convert = |&Timed { time_s, channel, message }: &Timed| {
-            let keys = |key| Keys { channel: Some(channel), key: Some(key), id: None };
-            let moment = Some(Event::moment(frame(time_s, rate) as i64, rate as f32) + (take << 32));
-            let event = match message {
-                Message::NoteOn { key, velocity } => {
-                    Event::NoteOn { keys: keys(key), velocity: f32::from(velocity) / 127.0, moment }
-                }
-                Message::NoteOff { key } => Event::NoteOff(keys(key)),
-                Message::Tempo { .. } => return None,
-                Message::Controller { number, value } => {
-                    Event::controller(channel, number, f32::from(value) / 127.0)?
-                }
-            };
-            Some((time_s, event))
-        };
-        let mut events: Vec<_> = file.iter().filter_map(convert).collect();
-        let end_s = events.last().map_or(0.0, |last| last.0) + DEFAULT_HOLD_S;
-        events.extend([
-            (end_s, Event::Pedal { channel: None, down: false }),
-            (end_s, Event::NoteOff(Keys::default())),
-        ]);
-        let tempo = |timed: &Timed| match timed.message {
-            Message::Tempo { beat_us } => Some((timed.time_s, 60e6 / f64::from(beat_us))),
-            _ => None,
-        };
-        Self { events, tempos: file.iter().filter_map(tempo).collect(), ..Self::default() }
+    pub fn raw_midi(file: &[(f64, Raw)], take: u64, rate: u32) -> Self {
+        let (mut score, mut decoder) = (Self::default(), Decoder::default());
+        let mut last_s = 0.0;
+        for &(time_s, raw) in file {
+            if let Raw::Tempo { beat_us } = raw {
+                score.tempos.push((time_s, 60e6 / f64::from(beat_us)));
+            }
+            let Raw::Channel(bytes) = raw else { continue };
+            let moment = Event::moment(frame(time_s, rate) as i64, rate as f32) + (take << 32);
+            let Meaning { change, event } = decoder.decode(bytes, Some(moment));
+            score.moves.extend(change.map(|change| (time_s, change.lane(), change.value)));
+            score.events.extend(event.map(|event| (time_s, event)));
+            if change.is_some() || event.is_some() {
+                last_s = time_s;
+            }
+        }
+        let end_s = last_s + DEFAULT_HOLD_S;
+        score.events.push((end_s, Event::Pedal { channel: None, down: false }));
+        score.events.push((end_s, Event::NoteOff(Keys::default())));
+        score
     }
 
     /// When the last note starts.
@@ -113,6 +116,11 @@ impl Score {
 
 pub(crate) fn frame(seconds: f64, rate: u32) -> usize {
     (seconds * f64::from(rate)).round() as usize
+}
+
+/// The frames from one reading of a curve to the next, here and in a host.
+pub fn automation_frames(rate: u32) -> usize {
+    frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK)
 }
 
 /// A sound with its settings, ready to play scores.
@@ -183,11 +191,7 @@ impl<I: Instrument> Performer<I> {
             (frame(score.seconds.unwrap_or(MAX_SECONDS), rate) + latency, frame(score.last_note_s(), rate));
         let last_event_s = score.events.last().map_or(0.0, |last| last.0);
         let expected = frame(score.seconds.unwrap_or(last_event_s.max(DEFAULT_HOLD_S)), rate);
-        let stride = if score.automation.is_empty() {
-            BLOCK
-        } else {
-            frame(1.0 / AUTOMATION_HZ, rate).clamp(1, BLOCK)
-        };
+        let stride = if score.automation.is_empty() { BLOCK } else { automation_frames(rate) };
         let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
         let mut buffers = vec![[[0.0; BLOCK]; 2]; engines.len()];
         let mut moves =
@@ -196,7 +200,10 @@ impl<I: Instrument> Performer<I> {
         while now < end {
             job.report(now as f32 / expected as f32)?;
             while let Some((_, index, value)) = moves.next_if(|&(at, ..)| at <= now) {
-                values.0[index] = value;
+                match Change::in_lane(index, value) {
+                    Some(change) => engines.iter_mut().for_each(|engine| engine.change(change)),
+                    None => values.0[index] = value,
+                }
             }
             Self::follow_curves(&mut values, score, now as f64 / f64::from(rate));
             let (passed, coming) =
@@ -217,6 +224,7 @@ impl<I: Instrument> Performer<I> {
                 engine.render_with(&input, &sidechain, pair.each_mut().map(|buffer| &mut buffer[..frames]))
             };
             let sounded = engines.iter_mut().zip(&mut buffers).map(render).max().unwrap_or(0);
+            engines.iter_mut().find_map(Engine::take_fault).map_or(Ok(()), Err)?;
             let block = &mut buffers.as_flattened_mut()[..channels.max(2)];
             for n in (0..frames).filter(|_| is_surround || score.looped) {
                 let gain = limiter.gain(block.iter().fold(0.0, |top, channel| channel[n].abs().max(top)));

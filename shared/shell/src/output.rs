@@ -7,6 +7,14 @@ use rustle_dsp::limiter::{self, Limiter};
 /// How long a stolen or choked voice takes to go.
 const FADE_S: f32 = 0.008;
 const GAIN_SMOOTHING_HZ: f32 = 25.0;
+/// A voice above this, +80 dBFS, has blown up.
+const MAX_VOICE_LEVEL: f32 = 1e4;
+
+/// Whether every sample is a number that a working voice could have made.
+#[inline(never)]
+pub(crate) fn is_sane(samples: &[f32]) -> bool {
+    samples.iter().fold(true, |all, x| all & (x.abs() < MAX_VOICE_LEVEL))
+}
 
 pub(crate) struct Output {
     pub fade_frames: u32,
@@ -28,6 +36,29 @@ impl Output {
         }
     }
 
+    pub fn reset(&mut self) {
+        self.cut = [0.0; 2];
+        self.limiter.reset();
+    }
+
+    /// Glides to zero from the `last` frame of a voice that has to stop at once, and was heard at `gain`.
+    pub fn take_over(&mut self, last: [f32; 2], gain: f32) {
+        self.cut = [0, 1].map(|side| self.cut[side] + last[side] * gain);
+    }
+
+    /// Scales one side of a voice by `gain`, which is on its way to `target`.
+    #[inline(never)]
+    pub fn scale(&self, played: &mut [f32], gain: &mut f32, target: f32) {
+        if *gain == 1.0 && target == 1.0 {
+            return;
+        }
+        for x in played {
+            let gap = target - *gain;
+            *gain = if gap.abs() > 1e-4 { *gain + self.gain_smoothing * gap } else { target };
+            *x *= *gain;
+        }
+    }
+
     /// Adds one side of a voice, whose fade has `fade` frames left. Returns its last sample.
     #[inline(never)]
     pub fn add(&self, played: &mut [f32], fade: Option<u32>, out: &mut [f32]) -> f32 {
@@ -38,7 +69,7 @@ impl Output {
             }
         }
         out.iter_mut().zip(&*played).for_each(|(out, x)| *out += x);
-        played.last().copied().filter(|x| x.is_finite()).unwrap_or(0.0)
+        played.last().copied().unwrap_or(0.0)
     }
 
     /// Applies the gain, on its way to `target`, and the limiter if it `limits`.

@@ -118,6 +118,14 @@ impl<I: Instrument> Patch<I> {
         Self { room: self.room.or(old.room.clone()), model, ..self }
     }
 
+    /// This patch with `found`, its own recordings, in place of those that were missing. What was measured, fitted
+    /// and edited still holds.
+    #[must_use]
+    pub fn with_found(&self, mut found: Vec<Source>) -> Self {
+        found.iter_mut().zip(&self.sources).for_each(|(new, old)| new.set_analysis(old.analysis().clone()));
+        Self { sources: found, ..self.clone() }
+    }
+
     pub fn with_room(self, path: &Path) -> Result<Self> {
         Ok(Self { room: Some(Source::read(path, room::MAX_SECONDS)?), ..self })
     }
@@ -211,14 +219,11 @@ impl<I: Instrument> Patch<I> {
         let sound = Job::guard(|| {
             I::train(&mut completed, job, watcher).and_then(|()| I::build(&mut completed, job))
         })?;
+        let was_complete = completed == **self
+            && self.model.as_ref().is_none_or(|model| model.embedded_bytes() > 0)
+            && completed.sources.iter().map(Source::analysis).eq(self.sources.iter().map(Source::analysis));
         Ok(Arc::new(Loaded {
-            patch: if completed == **self
-                && self.model.as_ref().is_none_or(|model| model.embedded_bytes() > 0)
-            {
-                self.clone()
-            } else {
-                Arc::new(completed)
-            },
+            patch: if was_complete { self.clone() } else { Arc::new(completed) },
             sound,
             is_lost: I::NEEDS_RECORDINGS
                 && !self.sources.is_empty()

@@ -4,6 +4,7 @@ use crate::offline::MAX_SECONDS;
 use crate::param::same_name;
 use crate::{Factory, Instrument, Job, Patch, Take, Values, model};
 use anyhow::{Context, Result, bail, ensure};
+use rustle_files::source::Analysis;
 use rustle_files::{broadcast, disk, folders, text};
 use rustle_neural::ModelFile;
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,9 @@ use std::sync::Arc;
 /// Raised whenever an older Rustle would misread a document. Every older version must still open.
 pub const FORMAT_VERSION: u32 = 1;
 const LIMIT_MB: u64 = 256;
+/// What analyses may add to a project or preset, and to a rendered file. Those that do not fit are measured again.
+const ANALYSES_BYTES: usize = 16 << 20;
+const ANALYSES_IN_TAKE_BYTES: usize = 1 << 20;
 
 pub struct Preset<I: Instrument> {
     pub values: Values,
@@ -55,6 +59,9 @@ struct Document<I: Instrument> {
     pending: Option<Arc<Patch<I>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     take: Option<Take>,
+    /// By the hash of the patch's source that each is of.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    analyses: BTreeMap<String, Analysis>,
 }
 
 /// Whether the file opens like a document, and not like audio.
@@ -167,7 +174,12 @@ impl<I: Instrument> Preset<I> {
     pub fn from_json(json: &str) -> Result<Self> {
         let instrument = instrument_of(json)?;
         ensure!(instrument == I::ID, "it is for {instrument}, not for {}", I::ID);
-        let document: Document<I> = serde_json::from_str(json).context("it is damaged")?;
+        let mut document: Document<I> = serde_json::from_str(json).context("it is damaged")?;
+        for patch in document.pending.iter_mut().chain([&mut document.patch]) {
+            for source in &mut Arc::make_mut(patch).sources {
+                source.set_analysis(document.analyses.get(source.hash()).cloned().unwrap_or_default());
+            }
+        }
         document
             .pending
             .iter()
@@ -182,6 +194,19 @@ impl<I: Instrument> Preset<I> {
         Ok(Self { values, patch: document.patch, pending: document.pending, take: document.take })
     }
 
+    fn analyses(&self) -> BTreeMap<String, Analysis> {
+        let mut room = if self.take.is_some() { ANALYSES_IN_TAKE_BYTES } else { ANALYSES_BYTES };
+        let mut analyses = BTreeMap::new();
+        for source in &self.patch.sources {
+            let size = source.analysis().bytes().len();
+            if (1..=room).contains(&size) {
+                room -= size;
+                analyses.insert(source.hash().to_owned(), source.analysis().clone());
+            }
+        }
+        analyses
+    }
+
     pub fn to_json(&self) -> String {
         let document = Document {
             rustle_format: FORMAT_VERSION,
@@ -190,6 +215,7 @@ impl<I: Instrument> Preset<I> {
             patch: self.patch.clone(),
             pending: self.pending.clone(),
             take: self.take.clone(),
+            analyses: self.analyses(),
         };
         serde_json::to_string(&document).expect("the document has only text keys")
     }

@@ -4,6 +4,7 @@ use crate::room::{self, Room};
 use crate::{Instrument, Loaded, MAX_BLOCK, Values, param};
 use rustle_dsp::convolve::Convolver;
 use rustle_dsp::filter::{OnePole, approach};
+use rustle_dsp::pinned::Pinned;
 use std::sync::Arc;
 
 /// The corner of the air's low-pass after one metre. It takes 0.1 dB a metre from 8 kHz.
@@ -78,14 +79,14 @@ impl<I: Instrument> Space<I> {
             choice => Room::built_in().get(choice - 1).map(Chosen::BuiltIn),
         };
         let (wet, dry) = if self.wanted.is_some() {
-            (mix / 100.0 * std::f32::consts::FRAC_PI_2).sin_cos()
+            (mix / 100.0 * std::f32::consts::FRAC_PI_2).pinned_sin_cos()
         } else {
             (0.0, 1.0)
         };
         // A room's own sound falls far less with distance than the direct sound does.
         self.targets = [
             dry.max(0.0) / metres,
-            wet / metres.powf(0.25),
+            wet / metres.pinned_powf(0.25),
             approach(AIR_HZ / (metres - 1.0).sqrt(), self.rate as f32),
         ];
         if Chosen::room(&self.playing).map(std::ptr::from_ref)

@@ -1,6 +1,7 @@
 //! One played note: with a preset, all that is needed to hear it again exactly.
 
 use crate::{Instrument, Note, Values, param};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use serde::{Deserialize, Serialize};
 
@@ -22,7 +23,8 @@ pub struct Take {
     /// It is a seamless loop, as long as it is held.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub looped: bool,
-    /// Parameters that moved while it sounded: when, which and to what.
+    /// Parameters that moved while it sounded, and [its expression](crate::expression::Expression::named): when, which
+    /// and to what.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub moves: Vec<(f64, String, f32)>,
 }
@@ -62,7 +64,7 @@ impl Take {
         Note {
             key: self.key,
             velocity: self.velocity.min(1.0),
-            pitch: (semitones / 12.0).exp2(),
+            pitch: (semitones / 12.0).pinned_exp2(),
             random,
             turn: self.turn,
             gap_s: self.gap_s,

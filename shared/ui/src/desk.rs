@@ -1,12 +1,14 @@
 //! What an editor can see of the plugin and do to it, apart from drawing.
 
 use crate::Purpose;
-use crate::history::{History, Step};
+use crate::history::{History, Step, Unfinished};
 use crate::settings::Settings;
 use anyhow::Result;
 use rustle_files::{Audio, ucs::Label};
 use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Session, Status, Take, Values};
+use rustle_shell::{
+    Cancelled, Instrument, Intent, Job, Loaded, Param, Patch, Preset, Session, Status, Take, Values,
+};
 use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -61,10 +63,6 @@ pub struct Desk<I: Instrument> {
     gesture: Vec<(usize, f32)>,
     last_nudge: Option<(usize, f64)>,
     history: History<I>,
-    /// The patch that was there when loading files began. The load is an edit once it succeeds.
-    replacing: Option<Arc<Patch<I>>>,
-    /// The edits since that began, which are undone before it.
-    edits_since_load: usize,
 }
 
 impl<I: Instrument> Desk<I> {
@@ -85,8 +83,6 @@ impl<I: Instrument> Desk<I> {
             gesture: Vec::new(),
             last_nudge: None,
             history: History::default(),
-            replacing: None,
-            edits_since_load: 0,
         }
     }
 
@@ -106,16 +102,23 @@ impl<I: Instrument> Desk<I> {
             *sent = sent.filter(|(wanted, at_s)| wanted != value && now_s - at_s < ECHO_S);
             *value = sent.map_or(*value, |(wanted, _)| wanted);
         }
-        if self.status.progress.is_none() {
-            self.finish_load();
-        }
+        self.settle();
         self.sent.iter().any(Option::is_some)
     }
 
-    fn finish_load(&mut self) {
-        if let Some(before) = self.replacing.take().filter(|before| !Arc::ptr_eq(before, &self.status.patch))
-        {
-            self.history.record(Step { values: Vec::new(), patch: Some(before), keeps_model: false });
+    /// A change of sound that failed, or was cancelled before it did anything, leaves no trace: not in the history,
+    /// and not in the parameters that were set to suit it.
+    fn settle(&mut self) {
+        let Some(Step { patch: Some(before), unfinished: Some(unfinished), .. }) = self.history.unfinished()
+        else {
+            return;
+        };
+        let is_idle = self.status.progress.is_none();
+        if unfinished.attempt.has_failed() || (is_idle && Arc::ptr_eq(before, &self.status.patch)) {
+            let values = self.history.withdraw();
+            self.apply(Step::of_values(values));
+        } else if is_idle {
+            self.history.finish();
         }
     }
 
@@ -182,13 +185,12 @@ impl<I: Instrument> Desk<I> {
     pub fn end_gesture(&mut self) {
         let values = self.release();
         if !values.is_empty() {
-            self.record(Step { values, patch: None, keeps_model: false });
+            self.record(Step::of_values(values));
         }
     }
 
     fn record(&mut self, step: Step<I>) {
         self.history.record(step);
-        self.edits_since_load += 1;
         self.last_nudge = None;
         self.notice.clear();
     }
@@ -218,25 +220,45 @@ impl<I: Instrument> Desk<I> {
                 self.drag(index, value);
             }
         }
-        let patch = step.patch.map(|mut patch| {
-            self.finish_load();
-            let latest = self.session.status().patch;
-            if step.keeps_model
-                && latest.sources == patch.sources
-                && (&latest.model, latest.lesson) != (&patch.model, patch.lesson)
-            {
-                patch = Arc::new(Patch {
-                    model: latest.model.clone(),
-                    learned_from: latest.learned_from.clone(),
-                    lesson: latest.lesson,
-                    ..(*patch).clone()
-                });
+        let values = self.release();
+        let Some(mut patch) = step.patch else { return Step::of_values(values) };
+        let latest = self.session.status().patch;
+        if step.keeps_model
+            && latest.sources == patch.sources
+            && (&latest.model, latest.lesson) != (&patch.model, patch.lesson)
+        {
+            patch = Arc::new(Patch {
+                model: latest.model.clone(),
+                learned_from: latest.learned_from.clone(),
+                lesson: latest.lesson,
+                ..(*patch).clone()
+            });
+        }
+        let undo = match step.unopened {
+            // The sound that stood in for the project comes back with it, and does not replace it.
+            Some(project) => {
+                self.session.set_unopened(Some(project));
+                let undo =
+                    self.change_sound(Intent::Edit, |session| session.set_patch_as(Intent::Edit, patch));
+                Step { intent: step.intent, ..undo }
             }
-            self.session.set_patch(patch);
-            self.host.iter().for_each(|host| host.mark_modified());
-            std::mem::replace(&mut self.status, self.session.status()).patch
-        });
-        Step { values: self.release(), patch, keeps_model: step.keeps_model }
+            None => self.change_sound(step.intent, |session| session.set_patch_as(step.intent, patch)),
+        };
+        Step { values, keeps_model: step.keeps_model, ..undo }
+    }
+
+    /// Has `request` ask the worker for another patch, and returns the step that undoes that.
+    fn change_sound(
+        &mut self,
+        intent: Intent,
+        request: impl FnOnce(&Session<I>) -> rustle_shell::Attempt,
+    ) -> Step<I> {
+        let before = self.session.status().patch;
+        let unopened = self.session.unopened().filter(|_| intent == Intent::Replace);
+        let unfinished = Some(Unfinished::new(request(&self.session)));
+        self.status = self.session.status();
+        self.host.iter().for_each(|host| host.mark_modified());
+        Step { unopened, unfinished, ..Step::of_patch(intent, before) }
     }
 
     pub fn edit_patch(&mut self, change: impl FnOnce(&mut Patch<I>)) {
@@ -244,28 +266,58 @@ impl<I: Instrument> Desk<I> {
         change(&mut patch);
         let keeps_model =
             (&patch.model, patch.lesson) == (&self.status.patch.model, self.status.patch.lesson);
-        let undo = self.apply(Step { values: Vec::new(), patch: Some(Arc::new(patch)), keeps_model });
+        let undo = self.apply(Step { keeps_model, ..Step::of_patch(Intent::Edit, Arc::new(patch)) });
         self.record(undo);
     }
 
     pub(crate) fn load_preset(&mut self, preset: &Preset<I>) {
         let values = preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect();
-        let undo = self.apply(Step { values, patch: Some(preset.patch.clone()), keeps_model: false });
+        let undo = self.apply(Step { values, ..Step::of_patch(Intent::Replace, preset.patch.clone()) });
         self.record(undo);
+    }
+
+    /// Makes what plays the project's sound, in place of the one that could not be opened.
+    pub(crate) fn let_unopened_go(&mut self) {
+        let patch = Arc::new((*self.status.patch).clone());
+        let undo = self.apply(Step::of_patch(Intent::Replace, patch));
+        self.record(undo);
+    }
+
+    /// Tries again to open the project's own sound.
+    pub(crate) fn reopen(&mut self) {
+        let Some(project) = self.session.unopened() else { return };
+        let Some(preset) = project.preset.clone() else { return };
+        self.apply(Step::of_values(
+            preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect(),
+        ));
+        self.history.finish();
+        self.session.begin_restore(Ok(preset), project.state.clone());
+        self.status = self.session.status();
     }
 
     /// Has the worker make a new patch.
     pub fn load(&mut self, prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static) {
-        self.replacing.get_or_insert(self.status.patch.clone());
-        self.edits_since_load = 0;
-        self.session.load(|job| prepare(job).map(Arc::new));
-        self.status = self.session.status();
-        self.host.iter().for_each(|host| host.mark_modified());
-        self.notice.clear();
+        self.load_with(Intent::Replace, &[], prepare);
+    }
+
+    /// The same, with `settings` that suit it. They are undone with it, and taken back if it fails.
+    pub(crate) fn load_with(
+        &mut self,
+        intent: Intent,
+        settings: &[(&str, &str)],
+        prepare: impl FnOnce(&Job) -> Result<Patch<I>> + Send + 'static,
+    ) {
+        let suited = self.values.with::<I>(settings).unwrap_or(self.values);
+        let changed =
+            suited.0.into_iter().enumerate().filter(|&(index, value)| self.values.0[index] != value);
+        let Step { values, .. } = self.apply(Step::of_values(changed.collect()));
+        let undo =
+            self.change_sound(intent, |session| session.load_as(intent, |job| prepare(job).map(Arc::new)));
+        self.record(Step { values, ..undo });
     }
 
     pub(crate) fn can_undo(&self) -> bool {
-        !self.history.past.is_empty() || self.replacing.is_some()
+        !self.history.past.is_empty()
     }
 
     pub(crate) fn can_redo(&self) -> bool {
@@ -273,18 +325,9 @@ impl<I: Instrument> Desk<I> {
     }
 
     pub(crate) fn undo(&mut self) {
-        if self.replacing.is_some() && self.edits_since_load == 0 {
-            self.session.cancel();
-            // A model that was still learning has already taken the old sound's place.
-            self.status = self.session.status();
-            if self.replacing.as_ref().is_some_and(|before| !Arc::ptr_eq(before, &self.status.patch)) {
-                self.finish_load();
-                self.undo();
-            }
-        } else if let Some(step) = self.history.past.pop() {
-            self.edits_since_load = self.edits_since_load.saturating_sub(1);
+        if let Some(step) = self.history.past.pop() {
             let redo = self.apply(step);
-            self.history.future.push(redo);
+            self.history.future.push(Step { unfinished: None, ..redo });
         }
         self.last_nudge = None;
     }
@@ -292,7 +335,7 @@ impl<I: Instrument> Desk<I> {
     pub(crate) fn redo(&mut self) {
         if let Some(step) = self.history.future.pop() {
             let undo = self.apply(step);
-            self.history.past.push(undo);
+            self.history.past.push(Step { unfinished: None, ..undo });
         }
     }
 

@@ -1,6 +1,6 @@
 //! Undo and redo.
 
-use rustle_shell::{Instrument, Patch};
+use rustle_shell::{Attempt, Instrument, Intent, Patch, Unopened};
 use std::sync::Arc;
 
 const MAX_STEPS: usize = 100;
@@ -14,6 +14,40 @@ pub struct Step<I: Instrument> {
     pub patch: Option<Arc<Patch<I>>>,
     /// The change leaves alone the model and its training, which may have moved on since.
     pub keeps_model: bool,
+    pub intent: Intent,
+    /// The project that another sound took the place of.
+    pub unopened: Option<Arc<Unopened<I>>>,
+    /// While the worker has yet to make the change.
+    pub unfinished: Option<Unfinished<I>>,
+}
+
+pub struct Unfinished<I: Instrument> {
+    pub attempt: Attempt,
+    /// What could be redone before it, and can again if it comes to nothing.
+    future: Vec<Step<I>>,
+}
+
+impl<I: Instrument> Step<I> {
+    pub fn of_values(values: Vec<(usize, f32)>) -> Self {
+        Self {
+            values,
+            patch: None,
+            keeps_model: false,
+            intent: Intent::Edit,
+            unopened: None,
+            unfinished: None,
+        }
+    }
+
+    pub fn of_patch(intent: Intent, patch: Arc<Patch<I>>) -> Self {
+        Self { patch: Some(patch), intent, ..Self::of_values(Vec::new()) }
+    }
+}
+
+impl<I: Instrument> Unfinished<I> {
+    pub fn new(attempt: Attempt) -> Self {
+        Self { attempt, future: Vec::new() }
+    }
 }
 
 pub struct History<I: Instrument> {
@@ -28,9 +62,38 @@ impl<I: Instrument> Default for History<I> {
 }
 
 impl<I: Instrument> History<I> {
-    pub fn record(&mut self, step: Step<I>) {
+    /// The latest step that the worker has yet to make.
+    pub fn unfinished(&self) -> Option<&Step<I>> {
+        self.past.iter().rfind(|step| step.unfinished.is_some())
+    }
+
+    /// That step has been made, or can no longer be taken back.
+    pub fn finish(&mut self) {
+        self.past.iter_mut().for_each(|step| step.unfinished = None);
+    }
+
+    /// That step came to nothing. Returns the values from before it, but for those that were changed again since.
+    pub fn withdraw(&mut self) -> Vec<(usize, f32)> {
+        let Some(at) = self.past.iter().rposition(|step| step.unfinished.is_some()) else {
+            return Vec::new();
+        };
+        let Step { mut values, unfinished, .. } = self.past.remove(at);
+        let later = &self.past[at..];
+        values
+            .retain(|(index, _)| later.iter().flat_map(|step| &step.values).all(|(other, _)| other != index));
+        if let Some(unfinished) = unfinished.filter(|_| later.is_empty() && self.future.is_empty()) {
+            self.future = unfinished.future;
+        }
+        values
+    }
+
+    pub fn record(&mut self, mut step: Step<I>) {
+        let future = std::mem::take(&mut self.future);
+        if let Some(unfinished) = &mut step.unfinished {
+            unfinished.future = future;
+            self.finish();
+        }
         self.past.push(step);
-        self.future.clear();
         let mut sources: Vec<&rustle_files::Source> = Vec::new();
         let fits = self.past.iter().rev().take(MAX_STEPS).take_while(|step| {
             for source in step.patch.iter().flat_map(|patch| &patch.sources) {

@@ -12,7 +12,8 @@ use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_files::{Audio, folders};
 use rustle_shell::export::{self, Channels, Describer, Format};
-use rustle_shell::link::Trace;
+use rustle_shell::expression::Expression;
+use rustle_shell::link::{Expressed, Trace};
 use rustle_shell::offline::{Performer, Score};
 use rustle_shell::{Instrument, Job, Loaded, Patch, Take, Values, param};
 use std::path::PathBuf;
@@ -76,6 +77,8 @@ pub struct Slot<I: Instrument> {
     loaded: Option<Arc<Loaded<I>>>,
     /// If the engine played it: the note's serial number and first frame.
     played: Option<(u64, u64)>,
+    /// What the last of its moves left it with.
+    expression: Expression,
     stale: bool,
     file: Option<PathBuf>,
 }
@@ -84,6 +87,19 @@ impl<I: Instrument> Slot<I> {
     /// Whether its key is still down, and that matters.
     pub fn is_held(&self) -> bool {
         self.take.hold_s.is_none() && self.played.is_some() && I::sustains(&self.values)
+    }
+
+    /// Adds what moved at the engine's `frame` to the take, if the engine was then playing it.
+    fn note_move(&mut self, frame: u64, rate: f64, id: &str, value: f32) {
+        let Some(frames) = self.played.and_then(|(_, start)| frame.checked_sub(start)) else { return };
+        let time_s = frames as f64 / rate;
+        // A bend down makes a sound longer than it has been rendered so far.
+        let is_sounding = |rendered: &Rendered| self.stale || time_s < rendered.audio.seconds();
+        if time_s < MAX_HOLD_S && self.rendered.as_ref().is_none_or(is_sounding) {
+            let place = self.take.moves.partition_point(|earlier| earlier.0 <= time_s);
+            self.take.moves.insert(place, (time_s, id.to_owned(), value));
+            self.stale = true;
+        }
     }
 
     /// Its file in the Renders folder, which is written on the first call. It is in floating
@@ -154,6 +170,7 @@ impl<I: Instrument> Takes<I> {
                 patch,
                 loaded,
                 played: None,
+                expression: Expression::default(),
                 stale: true,
                 file: None,
             },
@@ -203,8 +220,20 @@ impl<I: Instrument> Takes<I> {
     }
 
     pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
+        let expressions = desk.session.link.expressions();
         for trace in desk.session.link.traces() {
             self.follow(trace, desk);
+        }
+        let rate = f64::from(desk.session.link.rate());
+        for Expressed { frame, serial, expression, .. } in expressions {
+            for slot in
+                self.slots.iter_mut().filter(|slot| slot.played.is_some_and(|played| played.0 == serial))
+            {
+                let before = std::mem::replace(&mut slot.expression, expression);
+                let changed =
+                    expression.named().into_iter().zip(before.named()).filter(|(now, before)| now != before);
+                changed.for_each(|((name, value), _)| slot.note_move(frame, rate, name, value));
+            }
         }
         self.render(context, desk);
     }
@@ -261,20 +290,7 @@ impl<I: Instrument> Takes<I> {
             }
             Trace::Moved { frame, index, value } => {
                 let Some(param) = param::all::<I>().nth(index) else { return };
-                for slot in &mut self.slots {
-                    let Some(time_s) = slot
-                        .played
-                        .and_then(|(_, start)| frame.checked_sub(start))
-                        .map(|frames| frames as f64 / rate)
-                    else {
-                        continue;
-                    };
-                    if time_s < slot.rendered.as_ref().map_or(MAX_HOLD_S, |rendered| rendered.audio.seconds())
-                    {
-                        slot.take.moves.push((time_s, param.id.to_owned(), value));
-                        slot.stale = true;
-                    }
-                }
+                self.slots.iter_mut().for_each(|slot| slot.note_move(frame, rate, param.id, value));
             }
         }
     }

@@ -5,6 +5,7 @@ mod scene;
 
 use crate::Sound;
 use crate::params::Params;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::stream::{self, BLOCK, Stream};
 use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use scene::{Cue, Scene};
@@ -48,6 +49,7 @@ pub struct ElementsVoice {
     rate: f64,
     players: [Player; 2],
     cue: Cue,
+    key_ratio: f32,
     /// Those that the note began with.
     first: Params,
     frame: u64,
@@ -61,10 +63,10 @@ impl ElementsVoice {
             (CROSSFADE_S.min(0.5 * loop_s), |seconds: f64| (seconds * self.rate).round() as u64);
         let (fade, end, cue, first) = (frames(fade_s).max(1), frames(loop_s), self.cue, self.first);
         // The two copies' tones are in step, so they take the crossfade's gain twice.
-        let tones: [&dyn Fn(f64) -> f32; 2] =
-            [&|time_s| (FRAC_PI_2 * ((loop_s - time_s) / fade_s).clamp(0.0, 1.0) as f32).sin(), &|time_s| {
-                (FRAC_PI_2 * (1.0 + time_s / fade_s).clamp(0.0, 1.0) as f32).sin()
-            }];
+        let tones: [&dyn Fn(f64) -> f32; 2] = [
+            &|time_s| (FRAC_PI_2 * ((loop_s - time_s) / fade_s).clamp(0.0, 1.0) as f32).pinned_sin(),
+            &|time_s| (FRAC_PI_2 * (1.0 + time_s / fade_s).clamp(0.0, 1.0) as f32).pinned_sin(),
+        ];
         let [a, b] = &mut [[0.0; MAX_BLOCK]; 2];
         for ((player, tones), skipped) in
             self.players.iter_mut().zip(tones).zip([fade, 0]).filter(|_| self.frame == 0)
@@ -81,7 +83,8 @@ impl ElementsVoice {
         self.players[1].render(sound, &first, cue, tones[1], [&mut a[..length], &mut b[..length]]);
         for (out, coming) in [(left, &*a), (right, &*b)] {
             for (frame, (out, x)) in (self.frame + from as u64..).zip(out[from..].iter_mut().zip(coming)) {
-                let (going, come) = (FRAC_PI_2 * end.saturating_sub(frame) as f32 / fade as f32).sin_cos();
+                let (going, come) =
+                    (FRAC_PI_2 * end.saturating_sub(frame) as f32 / fade as f32).pinned_sin_cos();
                 *out = going * *out + come * x;
             }
         }
@@ -92,7 +95,15 @@ impl Voice<Sound> for ElementsVoice {
     fn new(rate: f32) -> Self {
         let players =
             [0; 2].map(|_| Player { stream: Stream::new(rate), scene: Scene::default(), time_s: 0.0 });
-        Self { rate: rate.into(), players, cue: Cue::default(), first: Params::default(), frame: 0, mark: 0 }
+        Self {
+            rate: rate.into(),
+            players,
+            cue: Cue::default(),
+            key_ratio: 1.0,
+            first: Params::default(),
+            frame: 0,
+            mark: 0,
+        }
     }
 
     fn start(&mut self, _: &Sound, values: &Values, note: Note) {
@@ -108,11 +119,20 @@ impl Voice<Sound> for ElementsVoice {
             loop_s: note.loop_s,
             ..Cue::default()
         };
+        self.key_ratio = note.pitch;
         (self.first, self.frame) = (Params::from(values), 0);
     }
 
     fn release(&mut self) {
         self.cue.is_held = false;
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.cue.pitch = self.key_ratio * ratio;
+    }
+
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["intensity"]
     }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {

@@ -6,6 +6,7 @@ use rustle_dsp::aligned::Floats;
 use rustle_dsp::filter::Svf;
 use rustle_dsp::noise_bands::{BANDS, Carriers, GROUPS, HOP, Synth, Tuning, group_powers};
 use rustle_dsp::pings::{Ping, Pings};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE, SILENCE, glide};
 use rustle_dsp::{air, fast};
@@ -130,7 +131,7 @@ impl Pour {
             / SWELLS.iter().map(|swell| swell[1]).sum::<f32>())
         .powi(2);
         let (level, share) = (LEVEL * air::loudness(intensity) * (0.15 + 3.0 * flow), params.bubbles / 100.0);
-        let ratio = (pitch * (USUAL_SIZE / size).powf(0.3)).clamp(0.25, 2.0);
+        let ratio = (pitch * (USUAL_SIZE / size).pinned_powf(0.3)).clamp(0.25, 2.0);
 
         let per_s = BUBBLES_HZ * (0.2 + 1.6 * intensity) * (0.3 + 2.5 * flow);
         state.owed += per_s * BLOCK_S;

@@ -6,6 +6,7 @@ use crate::params::{Element, Params};
 use rustle_dsp::air::fan::{self, Fan};
 use rustle_dsp::air::rain::{self, Rain};
 use rustle_dsp::air::wind::{self, Wind};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{self, BLOCK_S, Block, SILENCE, glide};
 use std::f32::consts::FRAC_PI_4;
@@ -61,7 +62,7 @@ impl Scene {
         }
         wanted[params.element as usize] = params.intensity;
         wanted[..4].iter_mut().for_each(|percent| *percent = (drawn * *percent / 100.0).min(1.0));
-        wanted[4] = (cue.pitch * (params.pitch / 12.0).exp2()).clamp(0.125, 8.0);
+        wanted[4] = (cue.pitch * (params.pitch / 12.0).pinned_exp2()).clamp(0.125, 8.0);
         let whole = |hz: f32| {
             cue.loop_s.map_or(hz, |loop_s| ((f64::from(hz) * loop_s).round().max(1.0) / loop_s) as f32)
         };
@@ -120,7 +121,7 @@ impl Scene {
         if pour > 0.0 {
             self.pour.add(&sound.pour, params, [pour, pitch], cue.loop_s.is_none(), &mut block);
         }
-        let (across, own) = (FRAC_PI_4 * (1.0 - width)).sin_cos();
+        let (across, own) = (FRAC_PI_4 * (1.0 - width)).pinned_sin_cos();
         let [left, right] = &mut block;
         left.iter_mut().zip(right).for_each(|(left, right)| {
             (*left, *right) = (own * *left + across * *right, own * *right + across * *left)
@@ -130,7 +131,7 @@ impl Scene {
         self.envelope = (self.envelope
             + 1e3 * BLOCK_S * if is_up { params.attack.recip() } else { -params.release.recip() })
         .clamp(0.0, 1.0);
-        let gain = (1.27 * cue.velocity).powf(1.3) * self.envelope.powf(1.5);
+        let gain = (1.27 * cue.velocity).pinned_powf(1.3) * self.envelope.pinned_powf(1.5);
         stream::mix(out, &block, [std::mem::replace(&mut self.gain, gain), gain]);
         self.envelope > 0.0
     }

@@ -8,6 +8,7 @@ use super::noise::Noise;
 use super::partial::{self, Partial};
 use super::tail::DOUBTFUL_FALL;
 use anyhow::Result;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Stft};
 use rustle_dsp::{Complex64, damped};
 use rustle_shell::Job;
@@ -48,7 +49,7 @@ impl Target {
                 stft.noise_gain() * noise.density_at(bin as f32 * rate as f32 / size as f32, rate)
             }));
         let background: Vec<f32> = hiss.iter().map(|hiss| hiss + floor).collect();
-        let level = |(power, background): (&f32, &f32)| (power + floor).max(*background).ln();
+        let level = |(power, background): (&f32, &f32)| (power + floor).max(*background).pinned_ln();
         let levels = power.iter().map(|frame| frame.iter().zip(&background).map(level).collect()).collect();
         let heard = power.iter().flatten().filter(|&&power| power > floor).count();
         Self { stft, bands, background, levels, weight: weight / heard.max(1) as f32 }
@@ -64,7 +65,7 @@ impl Target {
             let mut slopes = self.bands.gather(bins.iter().map(|z| z.norm_sqr()));
             for ((slope, level), background) in slopes.iter_mut().zip(levels).zip(&self.background) {
                 let power = *slope + background;
-                let error = power.ln() - level;
+                let error = power.pinned_ln() - level;
                 // The absolute error, rounded off within half a decibel.
                 let size = (error * error + 0.01).sqrt();
                 loss += size - 0.1;

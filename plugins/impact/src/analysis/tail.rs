@@ -5,6 +5,7 @@
 //! would swell again.
 
 use super::partial::Partial;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Fft;
 use std::f32::consts::TAU;
 
@@ -27,8 +28,10 @@ impl Tail {
     pub fn new(signal: &[f32]) -> Self {
         let half = &signal[signal.len() / 2..];
         let length = half.len() as f32;
-        let windowed =
-            half.iter().enumerate().map(|(n, x)| x * (1.0 - (TAU * n as f32 / length).cos()) * 2.0 / length);
+        let windowed = half
+            .iter()
+            .enumerate()
+            .map(|(n, x)| x * (1.0 - (TAU * n as f32 / length).pinned_cos()) * 2.0 / length);
         let amplitudes =
             Fft::new(2 * half.len()).transform(windowed).iter().map(|z| z.norm_sqr().sqrt()).collect();
         Self { amplitudes, frames: signal.len() }

@@ -3,6 +3,7 @@
 use crate::model::{Edit, Mode, Strike};
 use crate::params::Params;
 use rustle_dsp::LN_1000;
+use rustle_dsp::pinned::Pinned;
 use rustle_ui::Hit;
 use rustle_ui::egui::{
     Color32, CursorIcon, Mesh, PointerButton, Pos2, Response, Role, Sense, Shape, Stroke, Ui, vec2,
@@ -25,7 +26,7 @@ fn level(mode: &Mode) -> f32 {
 
 /// How long a mode stays over the floor.
 pub fn visible_s(mode: &Mode, peak: f32) -> f32 {
-    (level(mode) / (FLOOR * peak)).ln().max(0.5) / mode.decay
+    (level(mode) / (FLOOR * peak)).pinned_ln().max(0.5) / mode.decay
 }
 
 /// How a note lights the lines.

@@ -1,5 +1,6 @@
 //! The timing of a dropped object's contacts.
 
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 
 /// Contacts closer than this have run together: it has come to rest.
@@ -27,8 +28,8 @@ impl Bounce {
     /// Moves on from a contact, and returns the time to the next. Time in the air and force both
     /// follow the speed, of which each landing keeps an uneven share.
     pub fn advance(&mut self, variation: f32, random: &mut Random) -> Option<f32> {
-        let gap_s = self.gap_s * (0.04 * variation * random.spread()).exp();
-        let kept = self.elasticity.powf((0.15 * variation * random.spread()).exp());
+        let gap_s = self.gap_s * (0.04 * variation * random.spread()).pinned_exp();
+        let kept = self.elasticity.pinned_powf((0.15 * variation * random.spread()).pinned_exp());
         self.count += 1;
         self.strength *= kept;
         self.gap_s *= kept;

@@ -4,6 +4,7 @@ use crate::sound::Body;
 use crate::striker::Striker;
 use rustle_dsp::clip::Clip;
 use rustle_dsp::filter::{OnePole, approach};
+use rustle_dsp::pinned::Pinned;
 use rustle_shell::MAX_BLOCK;
 
 use super::resonator::Tuning;
@@ -55,7 +56,8 @@ impl Contact {
         let decay = body.decay * tuning.pitch;
         self.dullness += 2.0 * decay * tuning.damping.max(0.0) * elapsed_s;
         self.step_s = f64::from(tuning.pitch) * f64::from(self.speed) / f64::from(rate);
-        self.fall = (-(decay * (1.0 / tuning.ring - 1.0).max(0.0) + self.hurry).min(2000.0) / rate).exp();
+        self.fall =
+            (-(decay * (1.0 / tuning.ring - 1.0).max(0.0) + self.hurry).min(2000.0) / rate).pinned_exp();
         self.coefficient = approach(body.centre_hz * tuning.pitch / self.dullness.sqrt(), rate);
     }
 

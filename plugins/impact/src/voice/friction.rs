@@ -4,6 +4,7 @@
 
 use crate::params::Action;
 use rustle_dsp::filter::{LowPass, OnePole, approach};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use std::f32::consts::{PI, TAU};
 
@@ -138,15 +139,15 @@ impl Friction {
         self.wobble_turns = (self.wobble_turns + since_s * surface.wobble_hz).fract();
         let unevenness = surface.unevenness
             * (self.uneven.advance(since_s * surface.uneven_hz) - 0.7 * surface.unevenness);
-        let level = unevenness.exp() * (1.0 + surface.wobble * (TAU * self.wobble_turns).cos());
+        let level = unevenness.pinned_exp() * (1.0 + surface.wobble * (TAU * self.wobble_turns).pinned_cos());
         let size = if self.next_ridge <= self.next_grain {
             self.last_ridge = at;
             self.next_ridge += f64::from((0.45 + 0.55 * self.random.wait()) * rate / surface.ridges_hz);
-            self.ridge_size = (0.4 * self.random.spread() - 0.15).exp();
+            self.ridge_size = (0.4 * self.random.spread() - 0.15).pinned_exp();
             self.ridge_size.copysign(self.random.spread()) * (surface.coarse / surface.ridges_hz).sqrt()
         } else {
             self.next_grain += f64::from(self.random.wait() * rate / surface.grains_hz);
-            let behind = (-2.0 * (at - self.last_ridge) as f32 / (BURST_S * rate)).exp();
+            let behind = (-2.0 * (at - self.last_ridge) as f32 / (BURST_S * rate)).pinned_exp();
             let burst = self.ridge_size.powi(2) * behind * 2.0 / (BURST_S * surface.ridges_hz);
             let share = (1.0 - surface.coarse) * (1.0 - surface.burst + surface.burst * burst);
             self.random.bell() * (share / surface.grains_hz).sqrt()
@@ -155,7 +156,7 @@ impl Friction {
         // With one sign for both, the hiss would partly cancel the modes, and differently at each rate.
         let sign = self.random.spread().signum();
         let fraction = (at as f32).clamp(1e-4, 1.0 - 1e-4);
-        let mut sine = -(PI * fraction).sin();
+        let mut sine = -(PI * fraction).pinned_sin();
         for (tap, coming) in self.coming.iter_mut().enumerate() {
             let x = tap as f32 - (TAPS / 2 - 1) as f32 - fraction;
             sine = -sine;

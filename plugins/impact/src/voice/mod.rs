@@ -18,6 +18,7 @@ use contact::Contact;
 use controls::{Controls, Ramp};
 use friction::{Friction, REFERENCE_RATE, Surface};
 use resonator::{Blow, Resonator, Shape, Tuning};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Wander;
 use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use take::{Drive, Take};
@@ -51,6 +52,7 @@ struct Playing {
     take: Take,
     frame: u64,
     released: bool,
+    bend: f32,
     controls: Controls,
     tuning: Tuning,
     /// The Position at which a continuous force is connected.
@@ -91,6 +93,7 @@ impl Voice<Sound> for ImpactVoice {
             friction: Friction::new(&take.random.branch(2)),
             grit: Wander::new(take.random.branch(3)),
             take,
+            bend: 1.0,
             ..Playing::default()
         };
         self.resonator.reset();
@@ -99,6 +102,14 @@ impl Voice<Sound> for ImpactVoice {
 
     fn release(&mut self) {
         self.note.released = true;
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.note.bend = ratio;
+    }
+
+    fn effort_controls(values: &Values) -> &'static [&'static str] {
+        if Params::from(values).action().rubs() { &["speed", "pressure"] } else { &["hardness"] }
     }
 
     fn render(
@@ -182,7 +193,7 @@ impl ImpactVoice {
         let contact =
             if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };
         let tuning = Tuning {
-            pitch: take.pitch / controls.size,
+            pitch: take.pitch * note.bend / controls.size,
             ring: controls.ring,
             damping: controls.damping,
             contact,
@@ -215,7 +226,7 @@ impl ImpactVoice {
                 brightness += note.surface.brightness;
                 FRICTION_LEVEL
                     * note.surface.level
-                    * (2.0 * controls.speed).powf(0.8)
+                    * (2.0 * controls.speed).pinned_powf(0.8)
                     * (0.4 + 1.2 * controls.pressure)
             }
             Drive::Input => INPUT_GAIN,
@@ -257,8 +268,8 @@ impl ImpactVoice {
         self.resonator.touch(body, note.controls.position + stray, random.branch(0));
         let dullness = 0.02 * (1.0 / strength - 1.0);
         let striker = note.take.striker(sound);
-        let mut gain = (RESIDUE_GAIN_SPREAD * variation * random.spread()).exp();
-        let mut speed = (RESIDUE_SPEED_SPREAD * variation * random.spread()).exp();
+        let mut gain = (RESIDUE_GAIN_SPREAD * variation * random.spread()).pinned_exp();
+        let mut speed = (RESIDUE_SPEED_SPREAD * variation * random.spread()).pinned_exp();
         let mut skipped_s = 0.0;
         if let Some(striker) = striker {
             self.resonator.couple(self.resonator.response_to(striker).sqrt().recip());

@@ -6,6 +6,7 @@ use crate::sound::Body;
 use crate::striker::Striker;
 use rustle_dsp::Complex32;
 use rustle_dsp::modes::{MAX_MODES, ModeBank};
+use rustle_dsp::pinned::{self, Pinned};
 use rustle_dsp::random::{Random, Wander};
 use std::f32::consts::{PI, TAU};
 
@@ -122,7 +123,7 @@ impl Resonator {
             self.opening = [self.opening[0] + mode.mid.re, self.opening[1] + mode.side.re];
             self.energy += mode.energy();
             mode.hz *= 1.0 + DETUNE * shape.variation * detune.advance(apart.min(interval / DETUNE_SPAN));
-            mode.decay *= (DECAY_SPREAD * shape.variation * decay.advance(apart)).exp();
+            mode.decay *= (DECAY_SPREAD * shape.variation * decay.advance(apart)).pinned_exp();
             self.modes[index] = mode;
         }
     }
@@ -132,7 +133,7 @@ impl Resonator {
         if self.damped_for.replace(tuning.damping) != Some(tuning.damping) {
             let exponent = tuning.damping * if tuning.damping > 0.0 { 1.0 } else { 0.45 };
             for (factor, mode) in self.damped.iter_mut().zip(modes) {
-                *factor = (1.0 + (mode.hz / body.centre_hz).powi(2)).powf(exponent);
+                *factor = (1.0 + (mode.hz / body.centre_hz).powi(2)).pinned_powf(exponent);
             }
         }
         let mut hz = [0.0; MAX_MODES];
@@ -152,14 +153,15 @@ impl Resonator {
         self.amplitudes = [[Complex32::ZERO; MAX_MODES]; 2];
         let (mut gains, mut energy) = (Wander::new(random), 1e-30);
         for &(index, apart) in &body.ladder {
-            let mut gain = (GAIN_SPREAD * self.shape.variation * gains.advance(apart)).exp();
+            let mut gain = (GAIN_SPREAD * self.shape.variation * gains.advance(apart)).pinned_exp();
             let mode = &self.modes[index];
             if index >= self.shape.count {
                 continue;
             }
             if position > 0.0 {
                 // In a bar or a plate, the number of nodes grows with the root of the frequency.
-                let shape = (PI * position * 2.2 * (body.modes[index].hz / body.centre_hz).sqrt()).cos();
+                let shape =
+                    (PI * position * 2.2 * (body.modes[index].hz / body.centre_hz).sqrt()).pinned_cos();
                 gain *= 0.1 + 0.9 * shape * shape;
             }
             (self.amplitudes[0][index], self.amplitudes[1][index]) = (mode.mid * gain, mode.side * gain);
@@ -196,7 +198,7 @@ impl Resonator {
     /// frame and at the body's own pitch.
     pub fn strike(&mut self, blow: Blow, late_s: f32) {
         let shape = |mode: &Mode| {
-            let turn = if late_s == 0.0 { Complex32::ONE } else { Complex32::cis(TAU * mode.hz * late_s) };
+            let turn = if late_s == 0.0 { Complex32::ONE } else { pinned::phasor(TAU * mode.hz * late_s) };
             turn * blow.strength / Complex32::new(1.0, mode.hz * blow.softness)
         };
         for (bank, amplitudes) in self.banks.iter_mut().zip(&self.amplitudes).take(self.channels) {

@@ -3,6 +3,7 @@
 use crate::params::{Action, Params, StrikeChoice};
 use crate::sound::Sound;
 use crate::striker::Striker;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::Note;
 
@@ -55,9 +56,9 @@ impl Take {
         let mut take = Self {
             action,
             drive: Drive::Own,
-            pitch: note.pitch * (PITCH_SPREAD * variation * draws.spread()).exp(),
-            level: force.powf(1.6) * (LEVEL_SPREAD * variation * draws.spread()).exp(),
-            brightness: 0.5 * force.log2() + BRIGHTNESS_SPREAD * variation * draws.spread(),
+            pitch: note.pitch * (PITCH_SPREAD * variation * draws.spread()).pinned_exp(),
+            level: force.pinned_powf(1.6) * (LEVEL_SPREAD * variation * draws.spread()).pinned_exp(),
+            brightness: 0.5 * force.pinned_log2() + BRIGHTNESS_SPREAD * variation * draws.spread(),
             random,
         };
         let (count, body) = (sound.bodies.len(), take.body(sound, params));

@@ -3,6 +3,7 @@
 
 use crate::sound::Body;
 use rustle_dsp::filter::Shelf;
+use rustle_dsp::pinned::Pinned;
 
 /// Octaves of brightness. The highs change by 24 dB for each.
 const RANGE: [f32; 2] = [-2.4, 0.8];
@@ -24,7 +25,7 @@ impl Tone {
         let previous = self.set_for.replace(setting);
         self.shelves[0] = self.shelves[1];
         if previous != Some(setting) {
-            let ratio = brightness.clamp(RANGE[0], RANGE[1]).exp2();
+            let ratio = brightness.clamp(RANGE[0], RANGE[1]).pinned_exp2();
             let (pole_hz, zero_hz) = (1.5 * body.centre_hz * ratio, 1.5 * body.centre_hz / ratio);
             let shelf = Shelf::new(pole_hz * pitch, zero_hz * pitch, rate);
             self.shelves = [previous.map_or(shelf, |_| self.shelves[0]), shelf];

@@ -3,6 +3,7 @@
 use crate::action::{Action, Hit, LEVELS_DB, MAX_KNOCKS, MIN_GAP_S};
 use crate::params::{Engine, Params, Timing};
 use crate::{Knock, Sound, voice};
+use rustle_dsp::pinned::Pinned;
 use rustle_shell::Take;
 use rustle_ui::egui::{Align, Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use rustle_ui::layout::Cut;
@@ -114,7 +115,7 @@ impl Timeline {
             .filter(|&time_s| time_s < length_s + 0.5);
         for hit in &hits {
             let (top, since_s) = (axes.to_screen(hit), playhead_s.map_or(-1.0, |time_s| time_s - hit.time_s));
-            let glow = if since_s >= 0.0 { (-8.0 * since_s).exp() } else { 0.0 };
+            let glow = if since_s >= 0.0 { (-8.0 * since_s).pinned_exp() } else { 0.0 };
             ui.painter().vline(
                 top.x,
                 top.y..=field.bottom(),

@@ -3,6 +3,7 @@
 use super::Blow;
 use crate::action::Hand;
 use rustle_dsp::modes::ModeBank;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex32, fast};
 
@@ -40,7 +41,7 @@ impl Contact {
 
     /// `click` is a knuckle's amplitude against the knock's level.
     pub fn knock(&mut self, blow: Blow, click: f32, rattle: f32, random: &mut Random) {
-        let skin_hz = |at: usize| SKIN_HZ[0] * (SKIN_HZ[1] / SKIN_HZ[0]).powf(at as f32 / SKIN as f32);
+        let skin_hz = |at: usize| SKIN_HZ[0] * (SKIN_HZ[1] / SKIN_HZ[0]).pinned_powf(at as f32 / SKIN as f32);
         self.hz = std::array::from_fn(|at| {
             blow.pitch * at.checked_sub(SKIN).map_or(skin_hz(at), |at| LATCH_HZ[at])
         });

@@ -3,9 +3,10 @@
 use super::Blow;
 use crate::action::Hand;
 use crate::take::LEVEL_S;
+use rustle_dsp::fast;
 use rustle_dsp::modes::ModeBank;
+use rustle_dsp::pinned::{self, Pinned};
 use rustle_dsp::random::Random;
-use rustle_dsp::{Complex32, fast};
 use rustle_shell::MAX_BLOCK;
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
@@ -69,8 +70,8 @@ static DOORS: LazyLock<[Vec<Mode>; 4]> = LazyLock::new(|| {
             // Rails, panels and the frame make a real door's modes uneven. One that loses more is also louder.
             let (hz, loss) = (
                 plate.lowest_hz * stiffness(waves[0], waves[1]) / stiffness(1.0, 1.0)
-                    * (0.04 * random.bell()).exp(),
-                (0.38 * random.spread()).exp(),
+                    * (0.04 * random.bell()).pinned_exp(),
+                (0.38 * random.spread()).pinned_exp(),
             );
             let radiated = (hz / plate.radiation_hz).powi(2);
             Mode {
@@ -96,13 +97,15 @@ pub struct Door {
     rate: f32,
     doors: &'static [Vec<Mode>; 4],
     bank: ModeBank,
+    /// The frequencies and decays of the latest knock.
+    tuning: Option<[[f32; MODES]; 2]>,
     /// The push's time constant in frames, and how many of them it has lasted.
     push: Option<(f32, f32)>,
 }
 
 impl Door {
     pub fn new(rate: f32) -> Self {
-        Self { rate, doors: &DOORS, bank: ModeBank::default(), push: None }
+        Self { rate, doors: &DOORS, bank: ModeBank::default(), tuning: None, push: None }
     }
 
     pub fn knock(&mut self, door: usize, blow: Blow, random: &mut Random) {
@@ -112,9 +115,10 @@ impl Door {
             std::array::from_fn(|at| modes[at].decay + resting),
         ];
         self.bank.tune(&hz, &decays, self.rate);
+        self.tuning = Some([hz, decays]);
         // A harder blow is over sooner.
         let octaves = FORCE_OCTAVES * (blow.force - 0.8) + 0.1 * blow.spread * random.bell();
-        let corner_hz = HAND_HZ[blow.hand as usize] * PLATES[door].hardness * octaves.exp2();
+        let corner_hz = HAND_HZ[blow.hand as usize] * PLATES[door].hardness * octaves.pinned_exp2();
         let spot = SPOT.map(|at| at + STRAY * blow.spread * random.bell());
         // A broad hand cannot push a short wave.
         let breadth = if blow.hand == Hand::Knuckle { 0.0 } else { 0.01 };
@@ -124,13 +128,20 @@ impl Door {
         };
         let energy = |mode: &Mode| {
             amplitude(mode).powi(2) / (1.0 + (mode.hz / corner_hz).powi(2)).powi(3)
-                * -(-2.0 * mode.decay * LEVEL_S).exp_m1()
+                * -(-2.0 * mode.decay * LEVEL_S).pinned_exp_m1()
                 / (4.0 * mode.decay)
         };
         let scale = blow.level / (modes.iter().map(energy).sum::<f32>() / LEVEL_S).sqrt();
-        self.bank.couple(modes.iter().map(|mode| Complex32::from_polar(scale * amplitude(mode), -PI / 2.0)));
+        self.bank.couple(modes.iter().map(|mode| scale * amplitude(mode) * pinned::phasor(-PI / 2.0)));
         let constant = (self.rate / (TAU * corner_hz * blow.pitch)).max(0.7);
         self.push = Some((constant, blow.late_s * self.rate / constant));
+    }
+
+    pub fn transpose(&mut self, change: f32) {
+        if let Some([hz, decays]) = &mut self.tuning {
+            hz.iter_mut().for_each(|hz| *hz *= change);
+            self.bank.tune(hz, decays, self.rate);
+        }
     }
 
     /// Adds to `out`.
@@ -138,7 +149,7 @@ impl Door {
         let Some((constant, age)) = &mut self.push else { return self.bank.ring(out) };
         let mut force = [0.0; MAX_BLOCK];
         for x in &mut force[..out.len()] {
-            *x = if *age < PUSH_LENGTH { 0.5 * *age * *age * (-*age).exp() / *constant } else { 0.0 };
+            *x = if *age < PUSH_LENGTH { 0.5 * *age * *age * (-*age).pinned_exp() / *constant } else { 0.0 };
             *age += constant.recip();
         }
         self.bank.drive(&force, out);

@@ -12,6 +12,7 @@ use door::Door;
 use player::Players;
 use rustle_dsp::db_to_gain;
 use rustle_dsp::filter::{LowPass, OnePole, approach};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::{Input, Note, Values, Voice};
 
@@ -38,7 +39,7 @@ struct Blow {
     hand: Hand,
     /// Scales all that is random.
     spread: f32,
-    /// The key's factor on every frequency.
+    /// The key's and the bend's factor on every frequency.
     pitch: f32,
     /// It fell this long before the next sample.
     late_s: f32,
@@ -46,11 +47,12 @@ struct Blow {
 
 pub struct KnockVoice {
     rate: f32,
-    /// As they were when the note began.
+    /// As they were when the note began, but for Intensity.
     params: Params,
     engine: Engine,
     key: u8,
     pitch: f32,
+    bend: f32,
     velocity_db: f32,
     /// For the actions, and for their knocks.
     random: [Random; 2],
@@ -103,7 +105,7 @@ impl KnockVoice {
             force: (1.0 + level_db / FORCE_RANGE_DB).clamp(0.0, 1.0),
             hand: self.action.hand,
             spread: params.spread(),
-            pitch: self.pitch,
+            pitch: self.pitch * self.bend,
             late_s,
         };
         match self.engine {
@@ -159,6 +161,7 @@ impl Voice<Sound> for KnockVoice {
             engine: Engine::default(),
             key: 0,
             pitch: 1.0,
+            bend: 1.0,
             velocity_db: 0.0,
             random: Default::default(),
             action: Action::default(),
@@ -183,7 +186,7 @@ impl Voice<Sound> for KnockVoice {
             engine: sound.engine(&params),
             key: note.key,
             pitch: note.pitch,
-            velocity_db: 30.0 * (note.velocity * 1.27).log10(),
+            velocity_db: 30.0 * (note.velocity * 1.27).pinned_log10(),
             action: Action::draw(sound, &params, note.key, &mut actions),
             random: [actions, knocks],
             ..Self::new(self.rate)
@@ -194,7 +197,20 @@ impl Voice<Sound> for KnockVoice {
         self.is_released = true;
     }
 
-    fn render(&mut self, sound: &Sound, _: &Values, _: Input, [left, right]: [&mut [f32]; 2]) -> usize {
+    fn bend(&mut self, ratio: f32) {
+        // Knocks that are still ringing move by as much as the bend does.
+        let change = ratio / std::mem::replace(&mut self.bend, ratio);
+        self.door.transpose(change);
+        self.players.transpose(change);
+    }
+
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["intensity"]
+    }
+
+    fn render(&mut self, sound: &Sound, values: &Values, _: Input, [left, right]: [&mut [f32]; 2]) -> usize {
+        // A held note's next action takes it up.
+        self.params.intensity = Params::from(values).intensity;
         let (rate, mut done) = (f64::from(self.rate), 0);
         left.fill(0.0);
         while done < left.len() {

@@ -5,6 +5,7 @@ use crate::Sound;
 use crate::action::Hand;
 use crate::take::Take;
 use rustle_dsp::filter::Shelf;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::MAX_BLOCK;
 
@@ -62,11 +63,11 @@ impl Players {
         blow: Blow,
         random: &mut Random,
     ) {
-        let speed = f64::from(blow.pitch * (DETUNE * blow.spread * random.bell()).exp2());
+        let speed = f64::from(blow.pitch * (DETUNE * blow.spread * random.bell()).pinned_exp2());
         self.all[self.started % PLAYERS] = Player {
             take,
             gain,
-            fall: (-damping / self.rate).exp(),
+            fall: (-damping / self.rate).pinned_exp(),
             start_s: f64::from(blow.late_s) * speed,
             step_s: speed / f64::from(self.rate),
             shelves: shelves.map(|[pole_hz, zero_hz]| Shelf::new(pole_hz, zero_hz, self.rate)),
@@ -80,7 +81,9 @@ impl Players {
     }
 
     pub fn knock(&mut self, sound: &Sound, label: Option<usize>, blow: Blow, random: &mut Random) {
-        self.all.iter_mut().for_each(|player| player.fall = player.fall.min((-DAMPING / self.rate).exp()));
+        self.all
+            .iter_mut()
+            .for_each(|player| player.fall = player.fall.min((-DAMPING / self.rate).pinned_exp()));
         let takes = takes(sound, label);
         let rank = blow.force * (takes.len() - 1) as f32;
         let mut nearest = |other: Option<usize>| {
@@ -105,7 +108,7 @@ impl Players {
             Hand::Palm => [0.6, 1.2],
         };
         let shelves = [
-            [0.5 * tilt, -0.5 * tilt].map(|octaves| pivot_hz * octaves.exp2()),
+            [0.5 * tilt, -0.5 * tilt].map(|octaves| pivot_hz * octaves.pinned_exp2()),
             hand.map(|ratio| ratio * pivot_hz),
         ];
         let power: f32 = shelves
@@ -117,6 +120,13 @@ impl Players {
             + if blow.hand == Hand::Knuckle { 0.0 } else { super::door::RESTING };
         for (index, share) in [(chosen, 1.0), (neighbour, trace)] {
             self.start((label, index), [share * level / takes[index].level, damping], shelves, blow, random);
+        }
+    }
+
+    pub fn transpose(&mut self, change: f32) {
+        for player in &mut self.all {
+            player.start_s += std::mem::take(&mut player.frames) as f64 * player.step_s;
+            player.step_s *= f64::from(change);
         }
     }
 

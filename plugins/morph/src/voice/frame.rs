@@ -4,6 +4,7 @@ use crate::Layer;
 use crate::edits::{AXES, FIDELITIES, MORPHS, Map, SPLATTER};
 use rustle_dsp::fine_bands::{self as bands, BANDS, Frame};
 use rustle_dsp::frames::{Ffts, Grid, MAX_BINS as BINS, NEPERS_PER_DB, Outlet};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Arch, Complex32, fast, vectorised};
@@ -234,7 +235,7 @@ impl Strand {
                 .zip(now.iter().zip(before))
                 .for_each(|(db, (now, before))| *db += now.min(before));
             // Frames of unrelated noise add up to a quarter of the power of related ones, and a bin has two parts.
-            let size = edit.axes[SPLATTER].powf(1.5)
+            let size = edit.axes[SPLATTER].pinned_powf(1.5)
                 * (2.0 * 0.375 * grid.size as f32 * layer.hit.rate as f32 / bands::RATE as f32).sqrt();
             let sizes = levels_db.map(|db| size * fast::exp(db * NEPERS_PER_DB));
             noise

@@ -8,6 +8,7 @@ use crate::params::Params;
 use frame::{Edit, Strand, Workshop};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::frames::{Outlet, Player};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::{Input, Note, Values, Voice};
 
@@ -51,10 +52,10 @@ impl Maker {
             let (away, other) =
                 (if index == 0 { morph } else { 1.0 - morph }, sound.layers.get(1 - index).unwrap_or(layer));
             let meeting =
-                (other.hit.decay_s / layer.hit.decay_s).clamp(MAX_RATIO.recip(), MAX_RATIO).powf(away);
+                (other.hit.decay_s / layer.hit.decay_s).clamp(MAX_RATIO.recip(), MAX_RATIO).pinned_powf(away);
             let edit = Edit {
                 axes,
-                stretch: meeting * TAIL_RATIO.powf(params.tail / 100.0 + self.strays.1),
+                stretch: meeting * TAIL_RATIO.pinned_powf(params.tail / 100.0 + self.strays.1),
                 morph: away,
                 fidelity: params.fidelity / 100.0,
                 resynthesis: params.resynthesis / 100.0,
@@ -79,10 +80,10 @@ impl Maker {
                 }
                 true => {
                     1.0 - if rise_s > 0.0 { (-force).min(1.0) } else { 1.0 }
-                        * ((time_s - rise_s) / (force * ATTACK_S)).max(-30.0).exp()
+                        * ((time_s - rise_s) / (force * ATTACK_S)).max(-30.0).pinned_exp()
                 }
                 false => {
-                    (1.0 + force * (-(time_s - hit.attack_s).max(0.0) / ATTACK_S).max(-30.0).exp())
+                    (1.0 + force * (-(time_s - hit.attack_s).max(0.0) / ATTACK_S).max(-30.0).pinned_exp())
                         / (1.0 + 0.6 * force * brevity)
                 }
             };
@@ -112,18 +113,28 @@ impl Voice<Sound> for MorphVoice {
         let (mut stray, reach) = (|size: f32| size * params.variation / 100.0 * random.spread(), 3f32.sqrt());
         self.player.start(
             &sound.grid,
-            note.pitch * ((params.pitch + stray(params.pitch_variation / reach)) / 12.0).exp2(),
+            note.pitch * ((params.pitch + stray(params.pitch_variation / reach)) / 12.0).pinned_exp2(),
             self.rate,
         );
         maker.velocity = note.velocity * 1.27;
-        maker.outlet =
-            self.player.outlet(maker.velocity.powf(1.5) * db_to_gain(stray(params.level_variation / reach)));
+        maker.outlet = self
+            .player
+            .outlet(maker.velocity.pinned_powf(1.5) * db_to_gain(stray(params.level_variation / reach)));
         maker.strays = (STRAYS.map(&mut stray), stray(TAIL_STRAY));
         (maker.random, maker.force) = (random, None);
         maker.strands.iter_mut().for_each(Strand::reset);
     }
 
     fn release(&mut self) {}
+
+    fn bend(&mut self, ratio: f32) {
+        self.player.bend(ratio, self.rate);
+        self.maker.outlet = self.player.outlet(self.maker.outlet.gain);
+    }
+
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["force"]
+    }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {
         let params = Params::from(values);

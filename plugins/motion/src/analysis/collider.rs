@@ -3,6 +3,7 @@
 use super::Body;
 use super::vector::{across, add, dot, length, scaled, sub, unit};
 use rustle_dsp::kd_tree::{Best, KdTree};
+use rustle_dsp::pinned::Pinned;
 use rustle_files::animation::Point;
 
 /// About this many, however coarse or fine the mesh is.
@@ -142,6 +143,6 @@ impl<'a> Collider<'a> {
         // What has sunk a little into the surface touches it.
         let height = if above < 0.0 { (-above - 2.0 * spot.radius).max(0.0) } else { above };
         let normal = if spot.radius > 0.0 { normal } else { unit(away) };
-        (Gap { metres: height.hypot(beside), normal, moved }, length(away))
+        (Gap { metres: height.pinned_hypot(beside), normal, moved }, length(away))
     }
 }

@@ -17,6 +17,7 @@ use anyhow::Result;
 use bending::Bending;
 use collider::{Collider, Gap};
 use rustle_dsp::peak;
+use rustle_dsp::pinned::Pinned;
 use rustle_files::animation::Point;
 use rustle_files::curve::Curve;
 use rustle_shell::{Job, Patch};
@@ -183,7 +184,7 @@ fn summarise(scene: &Scene, steps: &[Step], tracks: Vec<Vec<f32>>) -> Movement {
     let fastest = track(&|step| step.fastest, 0.04);
     let mut speed = shares(track(&|step| step.sliding, 0.02), LEAST_TOP_SPEED.max(0.5 * peak(&fastest)));
     let crumple = shares(
-        track(&|step| step.energy, 0.06).into_iter().map(|energy| energy.max(0.0).cbrt()).collect(),
+        track(&|step| step.energy, 0.06).into_iter().map(|energy| energy.max(0.0).pinned_cbrt()).collect(),
         LEAST_TOP_BUCKLING,
     );
     speed.iter_mut().zip(&crumple).for_each(|(speed, crumple)| *speed = speed.max(SELF_RUBBING * crumple));

@@ -2,6 +2,7 @@
 
 use crate::data::Kind;
 use anyhow::{Context, Result};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use rustle_dsp::spectrum::{Bands, Stft};
 use rustle_dsp::{Complex64, damped, db_to_gain, energy, fade_out};
@@ -77,12 +78,12 @@ impl Studio<'_> {
         while at < length as f32 {
             let (size, decay) =
                 (db_to_gain(crackle.spread_db * random.bell()), crackle.decay * random.among([0.4, 2.5]));
-            let (mut level, fall) = (size * decay.sqrt(), (-decay / SECOND).exp());
+            let (mut level, fall) = (size * decay.sqrt(), (-decay / SECOND).pinned_exp());
             for x in cracks.iter_mut().skip(at as usize).take((5.0 * SECOND / decay) as usize) {
                 (*x, level) = (*x + level * random.spread(), level * fall);
             }
             // Cracks come in flurries.
-            let flurry = (0.7 * Random::new(1).curve(0, f64::from(at / SECOND) * 25.0)).exp();
+            let flurry = (0.7 * Random::new(1).curve(0, f64::from(at / SECOND) * 25.0)).pinned_exp();
             at += SECOND * random.wait() / (crackle.per_s * flurry * (0.5 + effort(at / length as f32)));
         }
         add_at_power(&mut sum, &cracks, (1.0 - squeak.share) * crackle.share);
@@ -90,7 +91,7 @@ impl Studio<'_> {
         while squeak.share > 0.0 && at < length as f32 {
             let hz = squeak.hz
                 * (0.5 + effort(at / length as f32))
-                * (0.25 * wobble.curve(0, f64::from(at / SECOND) * 9.0)).exp();
+                * (0.25 * wobble.curve(0, f64::from(at / SECOND) * 9.0)).pinned_exp();
             let (size, x) = ((1.0 + 0.25 * random.spread()) / hz.sqrt(), at.fract());
             slips[at as usize..].iter_mut().zip([1.0 - x, x]).for_each(|(out, weight)| *out += size * weight);
             at += SECOND / hz * (1.0 + squeak.jitter * random.bell()).max(0.2);
@@ -139,7 +140,7 @@ impl Studio<'_> {
         let (mut out, mut object) = (vec![0.0; (0.45 * SECOND) as usize], Random::new(2));
         for (edges, energies_db) in self.centres_hz.array_windows().zip(&self.model.hit[1..]) {
             let [below, hz, above]: [f32; 3] = *edges;
-            let tilt_db = 5.0 * (force - 0.7) * (1.0 + hz / 1500.0).log2() + 1.2 * self.random.bell();
+            let tilt_db = 5.0 * (force - 0.7) * (1.0 + hz / 1500.0).pinned_log2() + 1.2 * self.random.bell();
             for (decay, db) in DECAYS.into_iter().zip(energies_db).filter(|(_, db)| **db > -70.0) {
                 // Partials that are closer than they are wide would add up as one.
                 let count = ((above - below) / decay).clamp(1.0, PARTIALS_PER_BAND as f32) as usize;
@@ -167,7 +168,7 @@ impl Studio<'_> {
     /// A few cracks, cut from hard friction.
     fn crumple(&mut self, friction: &[f32], size: f32) -> Vec<f32> {
         let (start, mut out) = (self.random.index(friction.len() - 3000), vec![0.0; 3000]);
-        let (mut level, fall) = (0.0, (-self.model.crackle.decay.min(900.0) / 3.0 / SECOND).exp());
+        let (mut level, fall) = (0.0, (-self.model.crackle.decay.min(900.0) / 3.0 / SECOND).pinned_exp());
         let again = [0, self.random.index(500), self.random.index(1200)];
         for (n, (out, x)) in out.iter_mut().zip(&friction[start..]).enumerate() {
             level = level * fall
@@ -196,7 +197,7 @@ pub fn render(name: &str) -> Result<Vec<(Kind, Vec<f32>)>> {
         all.extend([0; 2].map(|_| (Kind::Crumples, studio.crumple(&friction[friction.len() / 2..], force))));
     }
     for seconds in [0.14, 0.18, 0.24, 0.3, 0.38, 0.5, 0.7, 1.0] {
-        let hump = |share: f32| (std::f32::consts::PI * share.powf(0.75)).sin().max(0.0).sqrt();
+        let hump = |share: f32| (std::f32::consts::PI * share.pinned_powf(0.75)).pinned_sin().max(0.0).sqrt();
         all.push((Kind::Strokes, studio.friction(seconds, model.squeak, &hump)));
     }
     all.push((Kind::Friction, friction));

@@ -3,6 +3,7 @@
 use crate::analysis::vector::{across, add, dot, length, scaled, sub, unit};
 use crate::analysis::{Body, Scene};
 use crate::settings::ANIMATIONS;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_files::animation::{Animation, Point};
 use std::f32::consts::TAU;
@@ -109,10 +110,10 @@ fn eddies(time_s: f32, point: Point) -> Point {
 }
 
 fn flag() -> Scene {
-    let mesh = grid([18, 12], |x, y| [1.2 * x, 2.0 - 0.8 * y, 0.02 * (9.0 * x).sin()]);
+    let mesh = grid([18, 12], |x, y| [1.2 * x, 2.0 - 0.8 * y, 0.02 * (9.0 * x).pinned_sin()]);
     let pole: Vec<Point> = mesh.positions.iter().step_by(18).copied().collect();
     let wind = |time_s: f32, point: Point| {
-        let speed = (6.0 + 2.5 * (1.7 * time_s + 0.6).sin()) * (2.6 - 0.5 * time_s).clamp(0.0, 1.0);
+        let speed = (6.0 + 2.5 * (1.7 * time_s + 0.6).pinned_sin()) * (2.6 - 0.5 * time_s).clamp(0.0, 1.0);
         scaled(add([1.0, 0.0, 0.0], scaled(eddies(time_s, point), 0.16)), speed)
     };
     let hold = |_, points: &mut [Point]| {
@@ -123,10 +124,11 @@ fn flag() -> Scene {
 
 /// It floats down, lies a moment, and is dragged off by a corner.
 fn sheet() -> Scene {
-    let mesh = grid([15, 15], |x, y| [x - 0.5, 0.75 + 0.7 * x + 0.06 * (7.0 * y + 4.0 * x).sin(), y - 0.5]);
+    let mesh =
+        grid([15, 15], |x, y| [x - 0.5, 0.75 + 0.7 * x + 0.06 * (7.0 * y + 4.0 * x).pinned_sin(), y - 0.5]);
     let wind = |time_s: f32, point: Point| scaled(eddies(time_s, point), 1.5 * point[1].min(1.0));
     let hold = |time_s: f32, points: &mut [Point]| {
-        let pace = (std::f32::consts::PI * ((time_s - 1.3) / 1.2).clamp(0.0, 1.0)).sin().max(0.0);
+        let pace = (std::f32::consts::PI * ((time_s - 1.3) / 1.2).clamp(0.0, 1.0)).pinned_sin().max(0.0);
         points[14] = add(points[14], scaled([14.0, 3.0, 0.0], pace * STEP_S));
     };
     run(mesh, World { wind: &wind, drag: 2.0, hold: &hold, floor: Some(0.0) }, [-0.35, 3.2])
@@ -135,14 +137,18 @@ fn sheet() -> Scene {
 fn rope() -> Scene {
     const TURNS_HZ: f32 = 2.1;
     let hanging = |at: usize| {
-        [0.7 * (at as f32 / 12.0 - 1.0), 0.95 - 0.95 * (std::f32::consts::PI * at as f32 / 24.0).sin(), 0.0]
+        [
+            0.7 * (at as f32 / 12.0 - 1.0),
+            0.95 - 0.95 * (std::f32::consts::PI * at as f32 / 24.0).pinned_sin(),
+            0.0,
+        ]
     };
     let mesh =
         Animation { stamps: vec![0.0], positions: (0..=24).map(hanging).collect(), ..Animation::default() };
     let effort = |time_s: f32| (4.4 - time_s).clamp(0.0, 1.0);
     let hold = |time_s: f32, points: &mut [Point]| {
         let ((sin, cos), radius) =
-            ((TAU * TURNS_HZ * time_s).sin_cos(), 0.15 * (time_s + 3.0).min(effort(time_s)));
+            ((TAU * TURNS_HZ * time_s).pinned_sin_cos(), 0.15 * (time_s + 3.0).min(effort(time_s)));
         (points[0], points[24]) = [-0.45, 0.45].map(|x| [x, 1.05 - radius * cos, radius * sin]).into();
     };
     // Air that turns with it stands in for a skipper's feel for the rope.
@@ -156,9 +162,9 @@ fn ball() -> Scene {
     let mut mesh = grid([13, 7], |x, y| {
         scaled(
             [
-                (TAU * x).cos() * (0.5 * TAU * y).sin(),
-                1.0 + (0.5 * TAU * y).cos(),
-                (TAU * x).sin() * (0.5 * TAU * y).sin(),
+                (TAU * x).pinned_cos() * (0.5 * TAU * y).pinned_sin(),
+                1.0 + (0.5 * TAU * y).pinned_cos(),
+                (TAU * x).pinned_sin() * (0.5 * TAU * y).pinned_sin(),
             ],
             radius,
         )

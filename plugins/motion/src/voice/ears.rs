@@ -2,6 +2,7 @@
 
 use crate::params::Params;
 use rustle_dsp::filter::{OnePole, Shelf, Svf, approach};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::stream::{BLOCK, Block, RATE, glide};
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -17,10 +18,10 @@ const MEMORY: usize = 40;
 
 /// The delay in samples, and the gain at high frequencies.
 fn ear(angle: f32) -> [f32; 2] {
-    let path = if angle < FRAC_PI_2 { 1.0 - angle.cos() } else { 1.0 + angle - FRAC_PI_2 };
+    let path = if angle < FRAC_PI_2 { 1.0 - angle.pinned_cos() } else { 1.0 + angle - FRAC_PI_2 };
     [
         path * RADIUS_S * RATE,
-        1.0 + LEAST_GAIN / 2.0 + (1.0 - LEAST_GAIN / 2.0) * (angle / DARKEST * 0.5 * TAU).cos(),
+        1.0 + LEAST_GAIN / 2.0 + (1.0 - LEAST_GAIN / 2.0) * (angle / DARKEST * 0.5 * TAU).pinned_cos(),
     ]
 }
 
@@ -52,10 +53,11 @@ impl Ears {
     pub fn process(&mut self, params: &Params, place: Option<[f32; 2]>, block: &mut Block) {
         self.place = place.unwrap_or(self.place);
         let (right, ahead) = (self.place[0], params.listener - self.place[1]);
-        let gain = if params.spatial > 0.0 { (params.listener / right.hypot(ahead)).min(2.0) } else { 1.0 };
-        let sideways = (right.atan2(ahead) + params.azimuth.to_radians()).sin();
+        let gain =
+            if params.spatial > 0.0 { (params.listener / right.pinned_hypot(ahead)).min(2.0) } else { 1.0 };
+        let sideways = (right.pinned_atan2(ahead) + params.azimuth.to_radians()).pinned_sin();
         let [[left_delay, left_shadow], [right_delay, right_shadow]] =
-            [-sideways, sideways].map(|towards| ear(towards.acos()));
+            [-sideways, sideways].map(|towards| ear(towards.pinned_acos()));
         let first = left_delay.min(right_delay);
         let wanted = [
             params.high_pass,

@@ -2,6 +2,7 @@
 
 use crate::material::{LEAD_S, Material, Piece};
 use crate::params::Params;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE};
 use rustle_dsp::{Arch, fast, vectorised};
@@ -11,7 +12,7 @@ const MAX_GRAINS: usize = 16;
 const DETUNING: f32 = 0.1;
 
 pub fn detuning(variation: f32, random: &mut Random) -> f32 {
-    (DETUNING * variation * random.between(-1.0, 1.0)).exp2()
+    (DETUNING * variation * random.between(-1.0, 1.0)).pinned_exp2()
 }
 
 /// A piece near a place from 0 to 1 among `pieces`. Successive turns take from different shares of them, so none repeats.

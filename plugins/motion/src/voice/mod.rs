@@ -14,6 +14,7 @@ use ears::Ears;
 use friction::{Friction, Rub};
 use grains::Grains;
 use rustle_dsp::db_to_gain;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE, Stream, glide};
 use rustle_shell::{Input, Note, Values, Voice};
@@ -50,6 +51,7 @@ struct Performance {
     turn: usize,
     velocity: f32,
     pitch: f32,
+    bend: f32,
     gap_s: Option<f32>,
     position_s: Option<f64>,
     is_listening: bool,
@@ -107,7 +109,7 @@ impl Performance {
         let (squares, count, level) = &mut self.heard;
         glide(level, (std::mem::take(squares) / std::mem::take(count).max(1) as f32).sqrt(), 0.003);
         if self.is_listening && self.is_held && params.mode() == Mode::Input {
-            drive.speed = drive.speed.max((*level / FRICTION).powf(STEEPNESS.recip()).min(1.5));
+            drive.speed = drive.speed.max((*level / FRICTION).pinned_powf(STEEPNESS.recip()).min(1.5));
         }
         if let Some(x) = time_s.map(|time_s| time_s / movement.length_s) {
             let [speed, swing] =
@@ -176,8 +178,10 @@ impl Performance {
     fn add(&mut self, sound: &Sound, params: &Params, out: &mut Block) -> bool {
         let (material, age_s) = (&*sound.material, (self.blocks * BLOCK as u64) as f64 / f64::from(RATE));
         let time_s = self.curve_time(sound, params, age_s);
-        let (ratio, gain) =
-            ((self.pitch * (params.pitch / 12.0).exp2()).clamp(0.1, 4.0), (1.27 * self.velocity).powf(1.5));
+        let (ratio, gain) = (
+            (self.pitch * self.bend * (params.pitch / 12.0).pinned_exp2()).clamp(0.1, 4.0),
+            (1.27 * self.velocity).pinned_powf(1.5),
+        );
         self.start_events(sound, params, time_s, ratio, gain);
         let wanted = self.wanted(sound, params, time_s);
         if self.blocks == 0 {
@@ -215,7 +219,7 @@ impl Performance {
             self.grains.start(piece, level, ratio, late_s, params, random);
         }
         let loudness =
-            |speed: f32, level_db: f32| FRICTION * gain * db_to_gain(level_db) * speed.powf(STEEPNESS);
+            |speed: f32, level_db: f32| FRICTION * gain * db_to_gain(level_db) * speed.pinned_powf(STEEPNESS);
         let rub = Rub {
             level: loudness(drive.speed, params.friction_level) * drive.area.sqrt(),
             effort: drive.speed * (0.7 + 0.3 * drive.area),
@@ -272,6 +276,7 @@ impl Voice<Sound> for MotionVoice {
             random: note.random,
             velocity: note.velocity,
             pitch: note.pitch,
+            bend: 1.0,
             gap_s: note.gap_s,
             position_s: note.position_s,
             is_listening: note.listening,
@@ -283,6 +288,14 @@ impl Voice<Sound> for MotionVoice {
 
     fn release(&mut self) {
         self.performance.is_held = false;
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.performance.bend = ratio;
+    }
+
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["speed"]
     }
 
     fn render(&mut self, sound: &Sound, values: &Values, input: Input, out: [&mut [f32]; 2]) -> usize {

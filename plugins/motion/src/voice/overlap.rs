@@ -1,6 +1,7 @@
 //! Reads a material from one place after another, and crossfades them at even power.
 
 use crate::material::Material;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::stream::{self, BLOCK_S, Block, SILENCE};
 
 /// A lull is raised as though it were no quieter than this.
@@ -57,8 +58,9 @@ impl Overlap {
             *share = (*share + *step).clamp(0.0, 1.0);
             let own =
                 head.gain * material.level(head.clip, head.at_s + f64::from(head.ratio * ratio * BLOCK_S));
-            let next =
-                head.gain * own.max(FAINTEST).powf(-evenness) * (std::f32::consts::FRAC_PI_2 * *share).sin();
+            let next = head.gain
+                * own.max(FAINTEST).pinned_powf(-evenness)
+                * (std::f32::consts::FRAC_PI_2 * *share).pinned_sin();
             stream::mix(
                 &mut sum,
                 &material.read(head.clip, head.at_s, head.ratio * ratio),

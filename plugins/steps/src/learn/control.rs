@@ -4,6 +4,7 @@ use super::steps::Step;
 use crate::excitation::Parts;
 use crate::surface::{self, CONTROLS, Example, NOISE};
 use rustle_dsp::noise_bands::HOP;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 
 /// Frames that are quieter than this are never heard.
@@ -37,7 +38,7 @@ pub fn frames(steps: &[Step], examples: &[Example], responses: &[Parts]) -> Vec<
 
 impl Frame {
     pub fn jittered(&self, random: &mut Random) -> [f32; CONTROLS] {
-        let parts = self.parts.map(|part| part * (WEIGHT_JITTER * random.bell()).exp());
+        let parts = self.parts.map(|part| part * (WEIGHT_JITTER * random.bell()).pinned_exp());
         surface::controls(&parts, &self.noise.map(|x| x + NOISE_JITTER * random.bell()))
     }
 }

@@ -5,6 +5,7 @@ use crate::excitation::{self, PARTS, Parts};
 use crate::surface::{Example, Facts, MAX_MODES, NOISE};
 use anyhow::Result;
 use rustle_dsp::noise_bands::{FRAME_HZ, RATE};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::quantiles;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Fft, hann};
@@ -65,7 +66,8 @@ fn fit(step: &Step, responses: &[Parts], noise: [f32; NOISE]) -> Example {
             weights = std::array::from_fn(|part| (weights[part] * up[part] / down[part]).clamp(1e-9, 30.0));
         }
         let divergence = |(parts, wanted): &(Parts, f32)| {
-            3.0 * played(parts, &weights).powf(0.25) + wanted * played(parts, &weights).powf(-0.75)
+            3.0 * played(parts, &weights).pinned_powf(0.25)
+                + wanted * played(parts, &weights).pinned_powf(-0.75)
         };
         (rows.iter().map(divergence).sum::<f32>(), Example { weights, ..unit })
     };
@@ -91,17 +93,19 @@ fn modes(steps: &[Step]) -> Vec<[f32; 3]> {
     let [early, late] = [0, TAIL_GAP].map(|start| mean_spectrum(steps, start, &hann(TAIL_WINDOW)));
     let mode = |bin: usize| {
         let around = quantiles(early[bin.saturating_sub(12)..bin + 13].to_vec(), [0.5])[0];
-        let (before, here, after) = (early[bin - 1].ln(), early[bin].ln(), early[bin + 1].ln());
+        let (before, here, after) =
+            (early[bin - 1].pinned_ln(), early[bin].pinned_ln(), early[bin + 1].pinned_ln());
         if here <= before.max(after) || early[bin] < (PROMINENCE * around).max(LEAST_FALL * late[bin]) {
             return None;
         }
         let hz = (bin as f32 + 0.5 * (before - after) / (before - 2.0 * here + after)) * RATE as f32
             / TAIL_WINDOW as f32;
-        let decay = (0.5 * (early[bin] / late[bin]).ln() * RATE as f32 / TAIL_GAP as f32).clamp(12.0, 60.0);
+        let decay =
+            (0.5 * (early[bin] / late[bin]).pinned_ln() * RATE as f32 / TAIL_GAP as f32).clamp(12.0, 60.0);
         let under_window: f32 = hann(TAIL_WINDOW)
             .iter()
             .zip(0..)
-            .map(|(weight, n)| weight * (-decay * n as f32 / RATE as f32).exp())
+            .map(|(weight, n)| weight * (-decay * n as f32 / RATE as f32).pinned_exp())
             .sum();
         Some([hz, decay, (2.0 * (early[bin] - around).sqrt() / under_window).min(1.0)])
     };
@@ -132,7 +136,7 @@ pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job
             let fitted: f32 = example.weigh(parts, age_s(frame)).iter().sum();
             if frame > 20 && fitted.min(*smooth) > 1e-3 + 4.0 * step.background {
                 (flutter, grain, counted) = (
-                    flutter + (10.0 * (smooth / fitted).log10()).powi(2),
+                    flutter + (10.0 * (smooth / fitted).pinned_log10()).powi(2),
                     grain + (sharp / (blunt + 1e-20) - 1.0).powi(2),
                     counted + 1.0,
                 );

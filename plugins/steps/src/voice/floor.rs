@@ -2,6 +2,7 @@
 
 use crate::surface::{MAX_MODES, Surface};
 use rustle_dsp::modes::ModeBank;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex32, fast};
 
@@ -17,7 +18,9 @@ pub struct Floor {
     pub choice: Option<usize>,
     /// How strongly the latest step, by where it fell, reaches each tone.
     reach: [f32; MAX_MODES],
-    /// The key's factor on every frequency.
+    hz: [f32; MAX_MODES],
+    decays: [f32; MAX_MODES],
+    /// The factor on every frequency.
     ratio: f32,
 }
 
@@ -28,14 +31,21 @@ impl Floor {
 
     pub fn step(&mut self, choice: usize, surface: &Surface, variation: f32, rate: f32, random: &mut Random) {
         let modes = &surface.facts.modes;
-        let [hz, decays] = [0, 1].map(|fact| {
+        [self.hz, self.decays] = [0, 1].map(|fact| {
             std::array::from_fn::<_, MAX_MODES, _>(|index| modes.get(index).map_or(1000.0, |mode| mode[fact]))
         });
-        self.bank.tune(&hz.map(|hz| hz * self.ratio), &decays, rate);
         self.choice = Some(choice);
+        self.transpose(self.ratio, rate);
         self.reach = std::array::from_fn(|_| {
-            (0.8 * variation * random.bell()).exp() * if random.index(2) == 0 { 1.0 } else { -1.0 }
+            (0.8 * variation * random.bell()).pinned_exp() * if random.index(2) == 0 { 1.0 } else { -1.0 }
         });
+    }
+
+    pub fn transpose(&mut self, ratio: f32, rate: f32) {
+        self.ratio = ratio;
+        if self.choice.is_some() {
+            self.bank.tune(&self.hz.map(|hz| hz * ratio), &self.decays, rate);
+        }
     }
 
     /// The knock came `late_s` before the next sample.

@@ -7,6 +7,7 @@ use crate::gait::Footprint;
 use crate::params::{Mode, Params};
 use crate::surface::{self, Example, Surface};
 use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, group_edge_hz, group_powers};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use rustle_dsp::{db_to_gain, dot};
 use rustle_neural::prove::{LATENT, ProvePass};
@@ -137,8 +138,9 @@ impl Footfall {
             let drawn = facts.examples[random.index(facts.examples.len())];
             // With no variation, every step is after the first example.
             let example = if variation > 0.0 { drawn } else { facts.examples[0] };
-            let mut weights =
-                example.weights.map(|weight| weight * (WEIGHT_JITTER * variation * random.bell()).exp());
+            let mut weights = example
+                .weights
+                .map(|weight| weight * (WEIGHT_JITTER * variation * random.bell()).pinned_exp());
             if is_free {
                 weights[WEIGHT].fill(0.0);
                 weights[WEIGHT.start + 1] =
@@ -151,7 +153,7 @@ impl Footfall {
             }
             weights[PUSH] += PUSH_WEIGHT * (params.ball / 100.0 - 1.0).max(0.0) + SLIDE * params.gait().slide;
             weights[LIFT] += SLIDE * params.gait().slide;
-            let end_s = example.end_s * (0.2 * variation * random.bell()).exp();
+            let end_s = example.end_s * (0.2 * variation * random.bell()).pinned_exp();
             Ground {
                 choice,
                 share,
@@ -164,7 +166,7 @@ impl Footfall {
             }
         };
         let (grounds, load) = (params.surfaces().map(ground), params.weight / 75.0);
-        let slope = (params.shoe().tilt + WEIGHT_TILT * load.log2()) / 3.01;
+        let slope = (params.shoe().tilt + WEIGHT_TILT * load.pinned_log2()) / 3.01;
         Self {
             is_live: true,
             side,
@@ -173,7 +175,7 @@ impl Footfall {
             is_free,
             grounds,
             tilt: std::array::from_fn(|group| {
-                ((group_edge_hz(group + 1) as f32).max(100.0) / PIVOT_HZ).powf(slope)
+                ((group_edge_hz(group + 1) as f32).max(100.0) / PIVOT_HZ).pinned_powf(slope)
             }),
             flutter: Wander::new(Random::new(random.bits())),
             wander: std::array::from_fn(|_| Wander::new(Random::new(random.bits()))),
@@ -222,7 +224,7 @@ impl Footfall {
         };
         let spike = if self.is_free { self.contact(force) } else { self.print.contacts(age_s) };
         let packing = if self.is_free && params.mode() != Mode::Force {
-            force * force * (-PACKING * share).exp()
+            force * force * (-PACKING * share).pinned_exp()
         } else {
             1.0
         };

@@ -17,6 +17,7 @@ use rustle_dsp::aligned::Floats;
 use rustle_dsp::noise_bands::{
     BANDS, Carriers, FRAME_HZ, GROUPS, REACH, Synth, Tuning, group_edge_hz, group_powers,
 };
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use rustle_neural::prove::ProvePass;
 use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
@@ -94,6 +95,8 @@ pub struct StepsVoice {
     lead: usize,
     random: Random,
     strength: f32,
+    /// The factor on every frequency: the key's alone, and with the bend.
+    key_ratio: f32,
     ratio: f32,
     pan: f32,
     mark: Option<u32>,
@@ -154,12 +157,12 @@ impl StepsVoice {
         let swing = if params.mode() == Mode::Force {
             0.0
         } else {
-            (std::f32::consts::PI * self.walker.phase.min(1.0)).sin().powi(4)
+            (std::f32::consts::PI * self.walker.phase.min(1.0)).pinned_sin().powi(4)
         };
         let wanted = CLOTH
             * (self.strength * params.cloth / 100.0).powi(2)
             * swing
-            * (0.7 * self.cloth.1.advance(0.04)).exp();
+            * (0.7 * self.cloth.1.advance(0.04)).pinned_exp();
         self.cloth.0 = if wanted > 1e-10 { self.cloth.0 + 0.1 * (wanted - self.cloth.0) } else { 0.0 };
         frame
             .noise
@@ -240,7 +243,7 @@ impl Voice<Sound> for StepsVoice {
         let synth = Synth::new(rate);
         let window = vec![0.0; 2 * synth.reach() + 3];
         let bell: [f32; GROUPS] = std::array::from_fn(|group| {
-            (-0.5 * (group_edge_hz(group + 1) as f32 / CLOTH_HZ).log2().powi(2)).exp()
+            (-0.5 * (group_edge_hz(group + 1) as f32 / CLOTH_HZ).pinned_log2().powi(2)).pinned_exp()
         });
         Self {
             rate,
@@ -261,6 +264,7 @@ impl Voice<Sound> for StepsVoice {
             synth,
             random: Random::default(),
             strength: 0.0,
+            key_ratio: 1.0,
             ratio: 1.0,
             pan: 0.0,
             mark: None,
@@ -277,12 +281,23 @@ impl Voice<Sound> for StepsVoice {
         (self.feet, self.floors, self.cloth) =
             (Default::default(), [note.pitch; 2].map(Floor::new), (0.0, Wander::new(note.random.branch(4))));
         self.buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
-        (self.strength, self.ratio) = ((note.velocity * 1.27).powf(1.5), note.pitch);
+        (self.strength, self.ratio) = ((note.velocity * 1.27).pinned_powf(1.5), note.pitch);
+        self.key_ratio = note.pitch;
         (self.pan, self.mark, self.now, self.frame, self.end) = (0.0, None, 0, 0, None);
     }
 
     fn release(&mut self) {
         self.walker.is_released = true;
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.ratio = self.key_ratio * ratio;
+        self.particles.transpose(self.ratio);
+        self.floors.iter_mut().for_each(|floor| floor.transpose(self.ratio, self.rate));
+    }
+
+    fn effort_controls(values: &Values) -> &'static [&'static str] {
+        if Params::from(values).mode() == Mode::Force { &["force"] } else { &["weight"] }
     }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {

@@ -4,6 +4,7 @@ use super::Frame;
 use rustle_dsp::modes::ModeBank;
 use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, group_edge_hz};
 use rustle_dsp::pings::{Ping, Pings};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex32, fast};
 
@@ -39,17 +40,17 @@ pub struct Particles {
     wait: f32,
     random: Random,
     rate: f32,
-    /// The key's factor on every frequency.
+    /// The factor on every frequency.
     ratio: f32,
 }
 
 impl Particles {
     pub fn new(rate: f32) -> Self {
-        let steps = (RANGE_HZ[1] / RANGE_HZ[0]).ln() / (RESONATORS - 1) as f32;
-        let hz = std::array::from_fn(|index| RANGE_HZ[0] * (steps * index as f32).exp());
+        let steps = (RANGE_HZ[1] / RANGE_HZ[0]).pinned_ln() / (RESONATORS - 1) as f32;
+        let hz = std::array::from_fn(|index| RANGE_HZ[0] * (steps * index as f32).pinned_exp());
         let nearest = std::array::from_fn(|group| {
             let centre = 0.5 * (group_edge_hz(group) + group_edge_hz(group + 1)) as f32;
-            ((centre / RANGE_HZ[0]).ln() / steps).round().clamp(0.0, RESONATORS as f32 - 1.0) as u8
+            ((centre / RANGE_HZ[0]).pinned_ln() / steps).round().clamp(0.0, RESONATORS as f32 - 1.0) as u8
         });
         Self {
             bank: ModeBank::default(),
@@ -70,6 +71,15 @@ impl Particles {
         self.bank.reset();
         (self.bubbles, self.ratio) = (Pings::default(), ratio);
         (self.owed, self.wait, self.crunch, self.random) = ([0.0; RESONATORS], 0.0, f32::NAN, random);
+    }
+
+    pub fn transpose(&mut self, ratio: f32) {
+        self.ratio = ratio;
+        self.tune();
+    }
+
+    fn tune(&mut self) {
+        self.bank.tune(&self.hz.map(|hz| hz * self.ratio), &self.decays, self.rate);
     }
 
     /// Adds to `out`, and returns how loud it still is.
@@ -116,7 +126,7 @@ impl Particles {
         if std::mem::replace(&mut self.crunch, crunch) != crunch {
             self.decays =
                 self.hz.map(|hz| (hz * (DAMPING[0] + crunch * (DAMPING[1] - DAMPING[0]))).max(LEAST_DECAY));
-            self.bank.tune(&self.hz.map(|hz| hz * self.ratio), &self.decays, self.rate);
+            self.tune();
         }
         let colouring = COLOURING * crunch;
         let (owed, random) = (std::mem::replace(&mut self.owed, [0.0; RESONATORS]), &mut self.random);
@@ -124,8 +134,8 @@ impl Particles {
             // It starts from zero, so that it has no click above its own band.
             let size = (4.0 * decay * energy).sqrt()
                 * random.bell()
-                * (colouring * (random.bell() - colouring)).exp()
-                * (-decay * late_s).exp();
+                * (colouring * (random.bell() - colouring)).pinned_exp()
+                * (-decay * late_s).pinned_exp();
             let (sin, cos) = fast::sin_cos(hz * self.ratio * late_s);
             Complex32::new(size * sin, -size * cos)
         };

@@ -2,6 +2,7 @@
 
 use crate::params::{Mode, Params};
 use rustle_dsp::noise_bands::FRAME_HZ;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 
 /// At full Unevenness, the standard deviations of a step's time, as a share, and of its force's logarithm.
@@ -97,7 +98,7 @@ impl Walker {
             side,
             spared
                 * phrase.map_or(1.0, |(_, force)| *force)
-                * (UNEVEN_FORCE * uneven * self.random.spread()).exp(),
+                * (UNEVEN_FORCE * uneven * self.random.spread()).pinned_exp(),
         ))
     }
 }

@@ -1,15 +1,19 @@
-//! The VST3 entry points and factory. They make a [`Component`] where the framework's own would
-//! make its bare wrapper.
+//! The VST3 entry points and factory.
 
 #![expect(unsafe_code, reason = "VST3 is a C++ interface")]
 
+mod arrangement;
 mod component;
+mod controllers;
+mod process;
+mod stream;
 
 use crate::{Rustle, Visitor};
 use component::Component;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use rustle_shell::Job;
 use rustle_ui::Editable;
 use std::ffi::c_void;
 
@@ -24,7 +28,7 @@ impl Visitor for Entry {
         nice_plug::wrapper::setup_logger::<Rustle<I>>();
         Self {
             info: PluginInfo::for_plugin::<Rustle<I>>(),
-            make: || ComWrapper::new(Component::<Rustle<I>>::default()).to_com_ptr(),
+            make: || ComWrapper::new(Job::catch(Component::<I>::default).ok()?).to_com_ptr(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Action, OUTLIER, View};
 use crate::describe::CELL_S;
+use rustle_dsp::pinned::Pinned;
 use rustle_ui::egui::{Color32, CursorIcon, Mesh, Rect, Role, Sense, Stroke, Ui, vec2};
 use rustle_ui::theme::{self, GAP};
 use rustle_ui::widgets;
@@ -52,7 +53,7 @@ impl Timeline {
             };
             let [left, right] = [column, column + 1]
                 .map(|edge| (field.left() + field.width() * edge as f32 / columns as f32).round());
-            let half = (0.5 * field.height() * peak.powf(0.7)).max(0.5);
+            let half = (0.5 * field.height() * peak.pinned_powf(0.7)).max(0.5);
             bars.add_colored_rect(
                 Rect::from_x_y_ranges(left..=right, field.center().y - half..=field.center().y + half),
                 colour,

@@ -1,5 +1,6 @@
 //! What the factory scenes are made of: bands of noise, and showers of small events.
 
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_files::Audio;
 use std::f32::consts::PI;
@@ -50,7 +51,7 @@ impl Scene {
         let ([left, right], mut states, mut gain) = (&mut self.channels, [[0.0f32; 2]; 2], None);
         for (tick, (left, right)) in left.chunks_mut(TICK).zip(right.chunks_mut(TICK)).enumerate() {
             let Band { hz, q, level } = band((tick * TICK) as f32 / RATE);
-            let g = (PI * hz / RATE).tan();
+            let g = (PI * hz / RATE).pinned_tan();
             let (a, wanted) =
                 (1.0 / (1.0 + g * (g + 1.0 / q)), level / (g * q / (1.0 + g * (g + 1.0 / q))).sqrt());
             let from = gain.replace(wanted).unwrap_or(wanted);
@@ -71,9 +72,9 @@ impl Scene {
     /// `pan` is from 0 to 1.
     pub fn ping(&mut self, time_s: f32, pan: f32, ping: &Ping) {
         let (start, frames) = ((time_s * RATE) as usize, ping.decay_s * RATE);
-        let (fall, [left, right]) = ((-1.0 / frames).exp(), &mut self.channels);
+        let (fall, [left, right]) = ((-1.0 / frames).pinned_exp(), &mut self.channels);
         let (mut level, mut spring, mut sine, mut cosine) =
-            (ping.level, 2.0 * (PI * ping.hz / RATE).sin(), 0.0, 1.0);
+            (ping.level, 2.0 * (PI * ping.hz / RATE).pinned_sin(), 0.0, 1.0);
         let (gains, mut onset) = ([(1.0 - pan).sqrt(), pan.sqrt()], 1.0);
         for (left, right) in left.iter_mut().zip(right).skip(start).take((6.0 * frames) as usize) {
             sine += spring * cosine;

@@ -2,6 +2,7 @@
 
 use super::parts::{Band, Ping, SECONDS, Scene, curve};
 use super::weather;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_files::Audio;
 use serde::{Deserialize, Serialize};
@@ -44,7 +45,7 @@ impl Recipe {
 /// A smaller bubble rings higher and for less time.
 fn bubble(random: &mut Random, [low, high]: [f32; 2], level: f32) -> Ping {
     let hz = random.among([low, high]);
-    let decay_s = 1.0 / (0.043 * hz + 0.0014 * hz.powf(1.5));
+    let decay_s = 1.0 / (0.043 * hz + 0.0014 * hz.pinned_powf(1.5));
     Ping { hz, decay_s, glide: random.between(0.02, 0.12), level: level * random.among([0.08, 1.0]) }
 }
 
@@ -67,7 +68,7 @@ fn surf(scene: &mut Scene) {
         let turns = (time_s + 9.0 - delay_s + 2.0 * curve(12, 0.1, time_s)) / 6.4;
         let x = turns.fract() / rise;
         (0.6 + 0.4 * curve(13, 1.0, turns.floor()))
-            * (x * (1.0 - x).exp()).powi(2)
+            * (x * (1.0 - x).pinned_exp()).powi(2)
             * (1.0 - turns.fract().powi(6))
     };
     scene.noise(|t| Band { hz: 110.0, q: 0.7, level: 0.2 + 0.5 * wave(t, 0.0, 0.2) });

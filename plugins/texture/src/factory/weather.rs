@@ -5,6 +5,7 @@ use anyhow::Result;
 use rustle_dsp::air::fan::{self, Fan};
 use rustle_dsp::air::rain::{self, Rain};
 use rustle_dsp::air::wind::{self, Wind};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK_S, Block, RATE, SILENCE};
 use rustle_files::Audio;
@@ -14,7 +15,7 @@ fn record(mut add: impl FnMut(f32, &mut Block)) -> Audio {
     let (mut channels, blocks) = (vec![Vec::new(); 2], (SECONDS / BLOCK_S) as usize);
     for index in 0..blocks {
         let mut block = SILENCE;
-        add((2.4 * index as f32 / blocks as f32).sin().powi(2), &mut block);
+        add((2.4 * index as f32 / blocks as f32).pinned_sin().powi(2), &mut block);
         for (left, right) in block[0].into_iter().zip(block[1]) {
             channels[0].push(0.97 * left + 0.24 * right);
             channels[1].push(0.97 * right + 0.24 * left);

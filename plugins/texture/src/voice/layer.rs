@@ -1,10 +1,12 @@
 //! One walk as sound: a grain, and the last one fading under it.
 
+use super::clock::Clock;
 use crate::join;
 use crate::params::{Params, Selection};
 use crate::sound::Sound;
 use crate::walk::{self, Home, Memory, Step, Walk};
 use rustle_dsp::db_to_gain;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_shell::{MAX_BLOCK, Note};
 
@@ -94,7 +96,7 @@ impl Layer {
             .map(|most| most * self.random.between(-1.0, 1.0));
         // Without the offset, more variation would also be louder.
         let gain = db_to_gain(level - 0.035 * params.level_variation.powi(2));
-        Playing { step, began_s, speed: f64::from(note.pitch * tuning.exp2()), gain }
+        Playing { step, began_s, speed: f64::from(note.pitch * tuning.pinned_exp2()), gain }
     }
 
     /// How long a loop's last grain can be. It is the source just before the first.
@@ -178,9 +180,9 @@ impl Layer {
         note: &Note,
         memory: &mut Memory,
         frame: u64,
-        rate: f64,
+        clock: Clock,
     ) -> u64 {
-        let frame_of = |time_s: f64| (time_s * rate).ceil() as u64;
+        let frame_of = |time_s: f64| clock.frame(time_s);
         if frame_of(self.current.ends_s()) <= frame {
             self.advance(sound, params, note, memory);
         }
@@ -194,10 +196,11 @@ impl Layer {
         sound: &Sound,
         pair: Option<usize>,
         frame: u64,
-        rate: f64,
+        clock: Clock,
         [left, right]: [&mut [f32]; 2],
     ) {
-        let (now_s, frames, gain) = (frame as f64 / rate, left.len(), self.current.gain);
+        let (now_s, rate) = (clock.time_s(frame), clock.rate);
+        let (frames, gain) = (left.len(), self.current.gain);
         self.current.read(sound, pair, now_s, rate, [left, right]);
         let share = (now_s - self.current.began_s) / self.fade_s;
         if share >= 1.0 || self.fade_s == 0.0 {

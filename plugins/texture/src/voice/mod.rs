@@ -1,11 +1,14 @@
 //! One note: its layers under an envelope.
 
+mod clock;
 mod layer;
 
 use crate::params::{MAX_LAYERS, Params};
 use crate::sound::{Sound, cell_at};
 use crate::walk::Memory;
+use clock::Clock;
 use layer::Layer;
+use rustle_dsp::pinned::Pinned;
 use rustle_shell::{Input, MAX_BLOCK, Note, Take, Values, Voice};
 
 /// How long a layer takes to come or go.
@@ -44,6 +47,7 @@ impl Ramp {
 
 pub struct TextureVoice {
     rate: f64,
+    clock: Clock,
     note: Option<Note>,
     frame: u64,
     released: bool,
@@ -59,6 +63,7 @@ impl Voice<Sound> for TextureVoice {
     fn new(rate: f32) -> Self {
         Self {
             rate: rate.into(),
+            clock: Clock::new(rate.into()),
             note: None,
             frame: 0,
             released: false,
@@ -74,12 +79,22 @@ impl Voice<Sound> for TextureVoice {
         self.envelope = Ramp::steady(f32::from(note.loop_s.is_some()));
         self.envelope.aim(1.0, 0, f64::from(Params::from(values).attack) / 1e3 * self.rate);
         self.gain = Ramp::steady(sound.gain);
+        self.clock = Clock::new(self.rate);
         self.memory.clear();
         self.note = Some(note).filter(|_| !sound.open.is_empty());
     }
 
     fn release(&mut self) {
         self.released = true;
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.clock.set_rate(self.frame, self.rate / f64::from(ratio));
+    }
+
+    /// Unless another X Axis is chosen, this leads to the recording's loudest parts.
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["pull", "target_x"]
     }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, [left, right]: [&mut [f32]; 2]) -> usize {
@@ -105,7 +120,7 @@ impl Voice<Sound> for TextureVoice {
     }
 
     fn mark(&self) -> Option<u32> {
-        Some(cell_at(self.layers[0].as_ref()?.0.position_s(self.frame as f64 / self.rate)) as u32)
+        Some(cell_at(self.layers[0].as_ref()?.0.position_s(self.clock.time_s(self.frame))) as u32)
     }
 }
 
@@ -117,7 +132,7 @@ impl TextureVoice {
             let level = if index < params.layers as usize { params.layers.sqrt().recip() } else { 0.0 };
             if slot.is_none() && level > 0.0 {
                 let layer =
-                    Layer::new(sound, params, note, &mut self.memory, index, frame as f64 / self.rate);
+                    Layer::new(sound, params, note, &mut self.memory, index, self.clock.time_s(frame));
                 *slot = layer.map(|layer| (layer, Ramp::steady(if frame == 0 { level } else { 0.0 })));
             }
             let Some((layer, ramp)) = slot else { continue };
@@ -126,19 +141,19 @@ impl TextureVoice {
                 *slot = None;
                 continue;
             }
-            next = next.min(layer.catch_up(sound, params, note, &mut self.memory, frame, self.rate));
+            next = next.min(layer.catch_up(sound, params, note, &mut self.memory, frame, self.clock));
             next = if level == 0.0 { next.min(ramp.arrives()) } else { next };
         }
         next
     }
 
     fn mix(&self, sound: &Sound, note: &Note, [left, right]: [&mut [f32]; 2]) {
-        let (frames, gain) = (left.len(), (note.velocity / Take::default().velocity).powf(1.3));
+        let (frames, gain) = (left.len(), (note.velocity / Take::default().velocity).pinned_powf(1.3));
         let ([a, b], gains) = (&mut [[0.0; MAX_BLOCK]; 2], &mut [0.0; MAX_BLOCK][..frames]);
         left.fill(0.0);
         right.fill(0.0);
         for (layer, ramp) in self.layers.iter().flatten() {
-            layer.render(sound, note.pair, self.frame, self.rate, [&mut a[..frames], &mut b[..frames]]);
+            layer.render(sound, note.pair, self.frame, self.clock, [&mut a[..frames], &mut b[..frames]]);
             let gain_at = |frame: u64| {
                 let envelope = self.envelope.at(frame + 1);
                 gain * self.gain.at(frame) * ramp.at(frame) * envelope * envelope.sqrt()

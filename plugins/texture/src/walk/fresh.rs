@@ -6,6 +6,7 @@ use crate::describe::{CELL_S, Spectrum};
 use crate::params::{MAX_CANDIDATES, Params};
 use crate::sound::{Sound, WINDOW, cell_at, difference};
 use rustle_dsp::kd_tree::{Best, distance};
+use rustle_dsp::pinned::Pinned;
 
 /// Cells tried from all over the source, and grains tried from near the last one.
 const SCATTERED: usize = 256;
@@ -75,11 +76,11 @@ impl Walk {
     ) -> Option<Step> {
         let (leaving, grain) = (around(sound, last.room, last.end_s()), sound.grain(last.end_s()));
         let (weights, pull, urge) =
-            (params.weights(), params.pull / 100.0, ((params.variety - 50.0) / 25.0).exp2());
+            (params.weights(), params.pull / 100.0, ((params.variety - 50.0) / 25.0).pinned_exp2());
         let goal = self.goal(sound, memory, leaving[0]);
         let steps = |a: &Spectrum, b: &Spectrum| (difference(a, b) / sound.step).sqrt();
         let miss = |step: &Step| params.miss(&sound.grain(step.middle_s()).places).sqrt();
-        let drive = self.impatience.exp2();
+        let drive = self.impatience.pinned_exp2();
         let goal_weight = drive * GOAL * urge * (1.0 - pull).powi(2);
         let target_weight =
             drive * pull * (4.0 + 16.0 * pull) * (sound.variance / sound.step).sqrt().max(1.5);

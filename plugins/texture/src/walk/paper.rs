@@ -5,6 +5,7 @@ use crate::grains::{GRAIN_S, MFCCS};
 use crate::params::{MAX_CANDIDATES, Params, Selection};
 use crate::sound::Sound;
 use rustle_dsp::kd_tree::Best;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 
 const CANDIDATES: f32 = 5.0;
@@ -28,7 +29,7 @@ pub fn choose(
     let count = if params.candidates > 0.0 {
         params.candidates
     } else {
-        CANDIDATES * ((params.variety - 50.0) / 35.0).exp2()
+        CANDIDATES * ((params.variety - 50.0) / 35.0).pinned_exp2()
     };
     // Pull needs more to choose from.
     let mut nearest = Best::<usize, MAX_CANDIDATES>::new((count * (1.0 + 3.0 * pull)).round() as usize);

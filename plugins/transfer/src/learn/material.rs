@@ -6,6 +6,7 @@ use crate::follower::{LAG, Reading, follow};
 use crate::scale::{self, GATE_DB, Places, SPAN_DB, Scales};
 use anyhow::{Context, Result, ensure};
 use rustle_dsp::noise_bands::{self, BANDS, FRAME_HZ, HOP, RATE};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Stft;
 use rustle_dsp::{db_to_gain, energy, fade_out, quantiles, resample::resample};
 use rustle_files::Source;
@@ -101,7 +102,7 @@ impl Material {
         let control = |teacher: &Teacher| {
             let (unit, range) = match teacher {
                 Teacher::Loudness => ("dB", [low_db, top_db]),
-                Teacher::Centroid => ("Hz", [dark.min(bright - 0.25).exp2(), bright.exp2()]),
+                Teacher::Centroid => ("Hz", [dark.min(bright - 0.25).pinned_exp2(), bright.pinned_exp2()]),
                 Teacher::Drawn { name, curve } => {
                     let [low, high] = quantiles(
                         (0..readings.len()).map(|frame| curve.at(seconds(frame))).collect(),

@@ -11,6 +11,7 @@ use crate::params::Params;
 use controls::{Controls, Frame};
 use leash::Leash;
 use rustle_dsp::noise_bands::{BANDS, Carriers, FRAME_HZ, REACH, Synth, Tuning};
+use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{MAX_CONTROLS, Pass};
 use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use variation::{Change, Variation};
@@ -69,6 +70,7 @@ pub struct TransferVoice {
     /// The parameters, with those that could step on their way.
     params: Params,
     key_ratio: f32,
+    bend: f32,
     now: u64,
     frame: u64,
     is_sounding: bool,
@@ -125,7 +127,7 @@ impl TransferVoice {
         self.waiting.push(Waiting {
             start: (nearest as u64 + LEAD as u64 - self.now) as usize - self.synth.reach(),
             off_centre: (centre - nearest) as f32,
-            ratio: self.key_ratio * (params.pitch / 12.0).exp2(),
+            ratio: self.key_ratio * self.bend * (params.pitch / 12.0).pinned_exp2(),
             shift: params.shift * params.variation / 100.0,
             change: Change::new(params),
             level: excess * model.gain,
@@ -190,6 +192,7 @@ impl Voice<Sound> for TransferVoice {
             window,
             params: Params::default(),
             key_ratio: 1.0,
+            bend: 1.0,
             now: 0,
             frame: 0,
             is_sounding: false,
@@ -208,11 +211,20 @@ impl Voice<Sound> for TransferVoice {
             .for_each(|(carriers, label)| carriers.start(note.random.branch(label)));
         self.buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
         (self.params, self.key_ratio) = (values.into(), note.pitch);
+        self.bend = 1.0;
         (self.now, self.frame, self.is_sounding, self.end, self.mark) = (0, 0, false, None, 0);
     }
 
     fn release(&mut self) {
         self.controls.release();
+    }
+
+    fn bend(&mut self, ratio: f32) {
+        self.bend = ratio;
+    }
+
+    fn effort_controls(_: &Values) -> &'static [&'static str] {
+        &["offset"]
     }
 
     fn render(

@@ -2,6 +2,7 @@
 
 use super::bank::BANDS;
 use super::{Band, Bank, loudness};
+use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::stream::{BLOCK, BLOCK_S, Block, RATE, SILENCE, glide};
 use crate::{Arch, fast, vectorised};
@@ -87,7 +88,7 @@ impl Fan {
         let flow = AIR.map(|[hz, q, own]| Band {
             hz: hz * ratio,
             q,
-            level: blown * own * (hz / 400.0).powf(0.4 * (intensity - 0.5)),
+            level: blown * own * (hz / 400.0).pinned_powf(0.4 * (intensity - 0.5)),
         });
         let housing = HOUSING.map(|[hz, q, own]| Band { hz, q, level: blown * own });
         bands.iter_mut().zip(flow.into_iter().chain(housing)).for_each(|(slot, band)| *slot = band);
@@ -95,7 +96,7 @@ impl Fan {
 
         // For each tone: what turns it, how many times as fast, and its amplitude.
         let blade = (1..=BLADE_TONES)
-            .map(|n| (0, blades * n as f32, 1.6 * chop.sqrt() * blown * (n as f32).powf(-1.6)));
+            .map(|n| (0, blades * n as f32, 1.6 * chop.sqrt() * blown * (n as f32).pinned_powf(-1.6)));
         let shaft = (1..=SHAFT_TONES).map(|n| (0, n as f32, 0.08 * blown * f32::from(n as f32 != blades)));
         // A motor that is not up to speed draws more current.
         let mains = (1..)

@@ -4,6 +4,7 @@ use super::bank::BANDS;
 use super::{Band, Bank, loudness};
 use crate::fast;
 use crate::pings::{Ping, Pings};
+use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::stream::{BLOCK_S, Block, RATE};
 
@@ -110,8 +111,10 @@ impl Rain {
         // Most drops are small or far, and a large one sounds lower.
         let (weight, pan, age_s) =
             (random.unit().powi(6), random.between(-0.95, 0.95), -BLOCK_S * random.unit());
-        let (amplitude, pitch) =
-            (level * (2.15 * weight).exp() * random.between(0.2, 1.0), pitch / (size * (1.0 + 0.4 * weight)));
+        let (amplitude, pitch) = (
+            level * (2.15 * weight).pinned_exp() * random.between(0.2, 1.0),
+            pitch / (size * (1.0 + 0.4 * weight)),
+        );
         for splash in 0..=surface.spatter {
             let hz = (pitch * random.among(surface.hz)).min(17e3);
             let (late_s, share) = if splash == 0 { (0.0, 1.0) } else { (0.0015 * random.wait(), 0.45) };
@@ -158,7 +161,7 @@ impl Rain {
         let Controls { intensity, surface, drops, gust, pitch } = *controls;
         let (surface, curve) =
             (&ALL[surface], |label: usize, hz: f64| self.swells.curve(label as u64, hz * self.time_s));
-        let swell = gust.sqrt() * (0.06 * curve(0, 0.15) + 0.04 * curve(1, 0.9)).exp();
+        let swell = gust.sqrt() * (0.06 * curve(0, 0.15) + 0.04 * curve(1, 0.9)).pinned_exp();
         let (level, size) = (loudness(intensity) * swell, 0.8 + 0.4 * intensity);
         // Light rain is mostly its drops.
         let bed = BED_LEVEL * level * (2.0 * (1.0 - drops)).sqrt() * (0.5 + intensity).min(1.0);
@@ -175,11 +178,16 @@ impl Rain {
             bands
         });
         self.bank.add(&bands, out);
-        let density = (2.0 * intensity).powf(1.6) * swell * swell;
+        let density = (2.0 * intensity).pinned_powf(1.6) * swell * swell;
         self.owed += DROPS_HZ * density * BLOCK_S;
         while self.owed > 0.0 {
             self.owed -= self.random.wait();
-            self.drop(surface, DROP_LEVEL * (2.0 * drops).sqrt() * (2.0 * intensity).powf(0.35), size, pitch);
+            self.drop(
+                surface,
+                DROP_LEVEL * (2.0 * drops).sqrt() * (2.0 * intensity).pinned_powf(0.35),
+                size,
+                pitch,
+            );
         }
         self.pings.render(RATE, out.each_mut().map(|side| &mut side[..]));
         self.time_s += f64::from(BLOCK_S);

@@ -2,6 +2,7 @@
 
 use super::bank::BANDS;
 use super::{Band, Bank, loudness};
+use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::stream::{BLOCK_S, Block};
 
@@ -45,7 +46,7 @@ impl Wind {
     pub fn gust(&self, gusts: f32, place: f64) -> f32 {
         let time_s = self.time_s + CROSSING_S * (1.0 - place);
         let swell = |(label, (hz, share)): (u64, (f64, f32))| share * self.random.curve(label, hz * time_s);
-        (gusts * (1..).zip(GUSTS).map(swell).sum::<f32>()).exp()
+        (gusts * (1..).zip(GUSTS).map(swell).sum::<f32>()).pinned_exp()
     }
 
     pub fn add(&mut self, controls: &Controls, out: &mut Block) {
@@ -56,10 +57,11 @@ impl Wind {
         );
         let sides = [0.0, 1.0].map(|place| self.gust(gusts, place));
         for (side, (bands, gust)) in bands.iter_mut().zip(sides).enumerate() {
-            let (level, speed) = (LEVEL * loudness(intensity) * gust.powf(1.4), 0.3 + 1.4 * intensity * gust);
+            let (level, speed) =
+                (LEVEL * loudness(intensity) * gust.pinned_powf(1.4), 0.3 + 1.4 * intensity * gust);
             let (buffet, shake) = (
-                (0.3 * curve(10 + side, 6.0)).exp(),
-                (0.2 * curve(12 + side, 9.0) + 0.3 * curve(14 + side, 0.7)).exp(),
+                (0.3 * curve(10 + side, 6.0)).pinned_exp(),
+                (0.2 * curve(12 + side, 9.0) + 0.3 * curve(14 + side, 0.7)).pinned_exp(),
             );
             let band = |[hz, q, own]: [f32; 3], ratio: f32, gain: f32| Band {
                 hz: hz * ratio * pitch,

@@ -2,6 +2,7 @@
 
 use super::{BANDS, Carriers, HOP, RATE, REACH, Synth, Tuning};
 use crate::energy;
+use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::spectral_loss::{SpectralLoss, Weighting};
 
@@ -56,7 +57,7 @@ impl Default for Rehearsal {
     fn default() -> Self {
         let taper = |n: usize| {
             let edge = n.min(SAMPLES - 1 - n).saturating_sub((2 * REACH - 1) * HOP).min(TAPER);
-            0.5 - 0.5 * (std::f32::consts::PI * edge as f32 / TAPER as f32).cos()
+            0.5 - 0.5 * (std::f32::consts::PI * edge as f32 / TAPER as f32).pinned_cos()
         };
         let (synth, taper) = (Synth::new(RATE as f32), (0..SAMPLES).map(taper).collect());
         Self { synth, carriers: Carriers::default(), loss: SpectralLoss::default(), taper }

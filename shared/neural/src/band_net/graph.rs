@@ -8,6 +8,7 @@ use crate::runtime::{Backend, Runtime};
 use anyhow::{Result, ensure};
 use rustle_dsp::matrix::transpose;
 use rustle_dsp::noise_bands::{BANDS, band_in, slot_of};
+use rustle_dsp::pinned::Pinned;
 
 /// The name and shape of each tensor of weights.
 fn weights(controls: usize) -> Vec<(String, Vec<usize>)> {
@@ -119,7 +120,7 @@ impl BandNet {
         let (count, mut pass) = (self.controls(), Pass::new(frames));
         let row = |frame: usize| {
             std::array::from_fn(|control| {
-                0.5 + 0.5 * (frame as f32 * 0.3 / (1.0 + 0.7 * control as f32)).sin()
+                0.5 + 0.5 * (frame as f32 * 0.3 / (1.0 + 0.7 * control as f32)).pinned_sin()
             })
         };
         let controls: Vec<[f32; MAX_CONTROLS]> = (0..frames).map(row).collect();

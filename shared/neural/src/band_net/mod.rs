@@ -7,6 +7,7 @@ use crate::layers::{Block, Gru, Layer, Scratch, WIDTH};
 use rustle_dsp::aligned::Floats;
 use rustle_dsp::matrix::Onto;
 use rustle_dsp::noise_bands::BANDS;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::{Arch, fast, vectorised};
 use std::f32::consts::{LN_2, LN_10};
@@ -47,7 +48,9 @@ impl BandNet {
         for inputs in [WIDTH + controls, WIDTH, WIDTH] {
             layers.extend([Layer::random(inputs, WIDTH, random), Layer::norm()]);
         }
-        let logit = |amplitude: &f32| -((0.5 * amplitude.clamp(1e-9, 1.0)).powf(-1.0 / LN_10) - 1.0).ln();
+        let logit = |amplitude: &f32| {
+            -((0.5 * amplitude.clamp(1e-9, 1.0)).pinned_powf(-1.0 / LN_10) - 1.0).pinned_ln()
+        };
         let weights: Vec<f32> =
             std::iter::repeat_n(0.0, WIDTH * BANDS).chain(amplitudes.iter().map(logit)).collect();
         layers.push(Layer::new(BANDS, &weights));

@@ -6,6 +6,7 @@ use crate::Job;
 use rustle_dsp::aligned::Floats;
 use rustle_dsp::noise_bands::rehearsal::{FRAMES, Rehearsal, Stretch};
 use rustle_dsp::noise_bands::{BANDS, GROUPS, HOP, RATE, group_powers};
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectral_loss::Weighting;
 use rustle_dsp::spectrum::{Bands, Stft, erb_to_hz, hz_to_erb};
@@ -60,7 +61,7 @@ impl Material {
         let feature = |frame: usize| {
             let powers = bands.gather(stft.analyse(&samples, frame).iter().map(|bin| bin.norm_sqr()));
             let total = powers.iter().sum::<f32>() + 1e-12;
-            std::array::from_fn(|band| 0.5 * (powers[band] / total + 1e-7).log10() + 1.2)
+            std::array::from_fn(|band| 0.5 * (powers[band] / total + 1e-7).pinned_log10() + 1.2)
         };
         let features = (0..samples.len() / HOP).map(feature).collect();
         let gains = envelope(&samples, WINDOW / 2).iter().map(|power| power.sqrt()).collect();
@@ -82,8 +83,12 @@ impl Shard {
             .map(|frame| (material.features[frame % count], material.gains[frame % count]));
         let (features, gains): (Vec<_>, Vec<_>) = frames.unzip();
         encoding.forward(encoder, features.as_flattened());
-        let clean: Vec<f32> =
-            encoding.out.chunks(encoder.outputs()).flat_map(|row| &row[..LATENT]).map(|x| x.tanh()).collect();
+        let clean: Vec<f32> = encoding
+            .out
+            .chunks(encoder.outputs())
+            .flat_map(|row| &row[..LATENT])
+            .map(|x| x.pinned_tanh())
+            .collect();
         let jitter: [f32; LATENT] = std::array::from_fn(|_| JITTER * self.random.bell());
         let latents: Vec<f32> =
             clean.iter().zip(jitter.iter().cycle()).map(|(z, jitter)| z + jitter).collect();
@@ -135,7 +140,7 @@ impl Autoencoder {
         let (weights, biases) = last.weights.split_at_mut(last.inputs * GROUPS);
         weights.iter_mut().for_each(|weight| *weight *= 0.1);
         for ((bias, power), unit) in biases.iter_mut().zip(spectrum).zip(group_powers()) {
-            *bias = 0.5 * (power / unit + 1e-14).ln();
+            *bias = 0.5 * (power / unit + 1e-14).pinned_ln();
         }
         last.pack(true);
         let shards = [0, 1].map(|index| Shard {
@@ -171,7 +176,7 @@ impl Autoencoder {
         let mut pass = MlpPass::new(1, LATENT);
         let encode = |features: &[f32; FEATURES]| {
             pass.forward(&self.nets[0], features);
-            std::array::from_fn(|dimension| pass.out[dimension].tanh())
+            std::array::from_fn(|dimension| pass.out[dimension].pinned_tanh())
         };
         self.material.features.iter().map(encode).collect()
     }

@@ -2,6 +2,7 @@
 
 use super::Draw;
 use rustle_dsp::aligned::Floats;
+use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_neural::mlp::{Mlp, MlpPass};
 use rustle_neural::optimiser::Adam;
@@ -43,7 +44,7 @@ impl ControlEncoder {
             for (((slope, out), wanted), residue) in
                 slopes.iter_mut().zip(out).zip(self.latents[*frame]).zip(&mut self.residue)
             {
-                let z = out.tanh();
+                let z = out.pinned_tanh();
                 *slope = (z - wanted) * (1.0 - z * z);
                 *residue += ((z - wanted).powi(2) - *residue) / (8 * BATCH) as f32;
             }

@@ -1,5 +1,6 @@
 //! The window: header, sources, picture, controls and footer.
 
+mod banners;
 mod batch;
 mod controls;
 mod export;
@@ -17,8 +18,8 @@ use crate::takes::Takes;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::{Desk, Editable, Host, Picture};
 use egui::{Rect, Ui};
-use rustle_shell::param::{self, Place};
-use rustle_shell::{Session, preset};
+use rustle_shell::param::Place;
+use rustle_shell::{Intent, Session, preset};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -60,7 +61,10 @@ impl<I: Editable> Editor<I> {
     }
 
     pub fn open(&mut self, host: impl Host + 'static) {
-        self.desk.session.ensure_sound();
+        // A project that is still being opened shows its progress instead.
+        if !self.desk.session.is_restoring() {
+            self.desk.session.ensure_sound();
+        }
         self.desk.attach(Some(Box::new(host)));
     }
 
@@ -94,8 +98,7 @@ impl<I: Editable> Editor<I> {
             (Purpose::ExportFolder, [folder, ..]) => self.export.set_folder(folder),
             (Purpose::Room, [path, ..]) => {
                 let (patch, path) = ((*self.desk.status.patch).clone(), path.clone());
-                self.desk.set(param::space::<I>()[0], rustle_shell::room::OWN as f32);
-                self.desk.load(move |_| patch.with_room(&path));
+                self.desk.load_with(Intent::Edit, &[("room", "own")], move |_| patch.with_room(&path));
             }
             (Purpose::Study, _) => {
                 let patch = (*self.desk.status.patch).clone();
@@ -108,7 +111,8 @@ impl<I: Editable> Editor<I> {
                         .any(|end| only.extension().is_some_and(|own| own.eq_ignore_ascii_case(end))) =>
             {
                 let (mut patch, path) = ((*self.desk.status.patch).clone(), only.clone());
-                self.desk.load(move |_| I::set_curve(&mut patch, &path).map(|()| patch));
+                self.desk
+                    .load_with(Intent::Edit, &[], move |_| I::set_curve(&mut patch, &path).map(|()| patch));
             }
             (_, [only]) if purpose == Purpose::Preset || preset::is_preset_or_model(only) => {
                 self.presets.read(context, only.clone())
@@ -155,7 +159,7 @@ impl<I: Editable> Editor<I> {
             self.choose(ui, purpose);
         }
         self.sources(ui, toolbar);
-        status::error(ui, area, &self.desk);
+        banners::show(ui, area, &mut self.desk);
         self.status(ui, status);
 
         if let Some(purpose) = self.export.dialog(ui, &mut self.desk, &mut self.takes, &mut self.length) {

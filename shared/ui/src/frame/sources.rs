@@ -12,7 +12,7 @@ use anyhow::{Context, ensure};
 use egui::{Align, Rect, Ui};
 use rustle_files::Source;
 use rustle_shell::link::Capture;
-use rustle_shell::{Instrument, Patch, Preset};
+use rustle_shell::{Instrument, Intent, Patch, Preset};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -30,27 +30,18 @@ pub struct Sources {
     capture: Option<Arc<Capture>>,
 }
 
-fn suit_recordings<I: Instrument>(desk: &mut Desk<I>) {
-    for (id, typed) in I::WITH_RECORDINGS {
-        let (index, param) = desk.param(id);
-        param.parse(typed).into_iter().for_each(|value| desk.set(index, value));
-    }
-}
-
 /// Loads recordings in place of the sound, or `adds` them to it. The parameters and the room stay.
 pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) {
     let current = desk.status.patch.clone();
     let is_short = desk.status.sound.as_ref().is_some_and(|loaded| loaded.shortfall.is_some());
-    suit_recordings(desk);
-    desk.load(move |job| {
+    desk.load_with(Intent::Replace, I::WITH_RECORDINGS, move |job| {
         let new = match adds {
             true => (*current).clone().with_recordings(&paths, job)?,
             false => Arc::unwrap_or_clone(Preset::<I>::from_files(&paths, job)?.patch),
         };
         Settings::remember(&paths);
-        // The recordings that were missing: what was fitted and edited still holds.
         Ok(if is_short && new.sources == current.sources {
-            Patch { sources: new.sources, ..(*current).clone() }
+            current.with_found(new.sources)
         } else {
             new.after(&current)
         })
@@ -65,9 +56,8 @@ impl Sources {
     pub fn finish_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
         let Some(capture) = self.capture.take() else { return };
         desk.session.link.stop_capture();
-        suit_recordings(desk);
         let old = desk.status.patch.clone();
-        desk.load(move |_| {
+        desk.load_with(Intent::Replace, I::WITH_RECORDINGS, move |_| {
             let audio = capture.audio();
             ensure!(
                 audio.frames() > 0,

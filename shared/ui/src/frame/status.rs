@@ -1,13 +1,11 @@
-//! The status line, and errors.
+//! The status line.
 
 use super::Editor;
-use crate::icons::Icon;
+use crate::Editable;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
 use crate::widgets::{self, Button};
-use crate::{Desk, Editable};
-use egui::{Align, CursorIcon, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, ViewportCommand, vec2};
-use rustle_shell::Instrument;
+use egui::{Align, CursorIcon, Rect, Role, Sense, Stroke, Ui, Vec2, ViewportCommand, vec2};
 
 /// Work that is quicker than this, like rebuilding after an edit, is not worth a progress bar.
 const PATIENCE_S: f64 = 0.15;
@@ -19,11 +17,12 @@ impl<I: Editable> Editor<I> {
         self.footer.meter.show(ui, area.cut_right(190.0, 2.0 * GAP), self.desk.session.link.peaks());
 
         let exporting = self.export.job().map(|job| ("Exporting", job.progress()));
-        let analysing = self
-            .desk
-            .status
-            .progress
-            .map(|done| (if self.desk.is_learning() { "Learning" } else { "Analysing" }, done));
+        let doing = match (self.desk.session.is_restoring(), self.desk.is_learning()) {
+            (true, _) => "Opening",
+            (false, true) => "Learning",
+            (false, false) => "Analysing",
+        };
+        let analysing = self.desk.status.progress.map(|done| (doing, done));
         let work = exporting.or(analysing).or(self.takes.job().map(|job| ("Rendering", job.progress())));
         let since_s = ui.data_mut(|data| {
             let since_s = data.get_temp_mut_or(ui.scope_id().with("working since"), None);
@@ -69,33 +68,6 @@ impl<I: Editable> Editor<I> {
                 theme::FAINT,
             );
         }
-    }
-}
-
-/// Shows any error in full along the bottom of `picture`, until it is dismissed or put right.
-pub fn error<I: Instrument>(ui: &Ui, picture: Rect, desk: &Desk<I>) {
-    let Some(message) = &desk.session.status().error else { return };
-    // A file's name keeps its case.
-    let names_file = message.split(' ').next().is_some_and(|word| word.contains(['.', '/', '\\', ':']));
-    let message = if names_file { message.clone() } else { widgets::capitalised(message) };
-    let mut room = picture.shrink(GAP);
-    let galley = ui.painter().layout(message.clone(), theme::body(), theme::TEXT, room.width() - 60.0);
-    let mut banner = room.cut_bottom(galley.size().y + 20.0, 0.0);
-    widgets::sense(ui, banner, Role::Alert, &message, Sense::CLICK | Sense::DRAG);
-    ui.painter().rect(
-        banner,
-        theme::RADIUS,
-        theme::PANEL.lerp_to_gamma(theme::ALARM, 0.16),
-        Stroke::new(1.0, theme::ALARM),
-        StrokeKind::Inside,
-    );
-    ui.painter().galley(banner.min + vec2(12.0, 10.0), galley, theme::TEXT);
-    if Button::icon(Icon::Close, "Dismiss")
-        .flat()
-        .show(ui, banner.cut_right(36.0, 0.0).band(36.0).shrink(5.0))
-        .clicked()
-    {
-        desk.session.dismiss_error();
     }
 }
 

@@ -1,14 +1,20 @@
-//! The voices of one instance. After `new`, nothing here allocates.
+//! The voices of one instance. After `new`, nothing here allocates but the message of a fault.
 
+mod slot;
+mod tracer;
+
+use crate::expression::{Change, Channels};
 use crate::input::{self, Dry, Input};
-use crate::link::{Signals, Trace};
+use crate::link::{Expressed, Signals, Trace};
+use crate::midi::{Decoder, Meaning};
 use crate::output::Output;
 use crate::space::Space;
-use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, Voice, param};
+use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, param};
 use rtrb::Producer;
 use rustle_dsp::db_to_gain;
+use slot::{Hold, Slot};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use tracer::{Tracer, Wire};
 
 /// The most frames that a voice is asked for at once.
 pub const MAX_BLOCK: usize = 512;
@@ -18,69 +24,6 @@ const SPARE_SLOTS: usize = 8;
 const MAX_GAP_S: f32 = 3.0;
 /// A host's position may stray by this much without being a jump.
 const STRAY_S: f32 = 0.002;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Hold {
-    Key,
-    Pedal,
-    Input,
-    Released,
-}
-
-struct Slot<I: Instrument> {
-    voice: I::Voice,
-    /// What the voice is playing, or `None` if the slot is free. The session keeps every sound
-    /// alive, so dropping this never frees one.
-    sound: Option<Arc<Loaded<I>>>,
-    keys: Keys,
-    hold: Hold,
-    order: u64,
-    velocity: f32,
-    /// The frames left of a fade-out.
-    fade: Option<u32>,
-    /// The last frame that it played.
-    last: [f32; 2],
-}
-
-impl<I: Instrument> Slot<I> {
-    fn is_playing(&self) -> bool {
-        self.sound.is_some() && self.fade.is_none()
-    }
-
-    /// Least for a free slot. In a flood, least for the stolen voice whose cut will be heard the least.
-    fn worth(&self) -> Option<(bool, bool, u32)> {
-        let loudness = (self.velocity * self.fade.unwrap_or(0) as f32).to_bits();
-        self.sound.as_ref().map(|_| (self.fade.is_none(), self.last != [0.0; 2], loudness))
-    }
-
-    fn release(&mut self, tracer: &mut Tracer<I>) {
-        self.voice.release();
-        self.let_go(tracer);
-    }
-
-    fn let_go(&mut self, tracer: &mut Tracer<I>) {
-        if matches!(std::mem::replace(&mut self.hold, Hold::Released), Hold::Key | Hold::Pedal) {
-            tracer.report(|frame| Trace::Released { frame, serial: self.order });
-        }
-    }
-}
-
-/// Tells an open editor what the engine does.
-struct Tracer<I: Instrument> {
-    frame: u64,
-    wire: Option<(Producer<Trace<I>>, Arc<Signals>)>,
-}
-
-impl<I: Instrument> Tracer<I> {
-    fn report(&mut self, trace: impl FnOnce(u64) -> Trace<I>) {
-        if let Some((traces, signals)) =
-            self.wire.as_mut().filter(|(_, signals)| signals.watched.load(Relaxed))
-        {
-            let _ = traces.push(trace(self.frame));
-            signals.wake();
-        }
-    }
-}
 
 fn channel_bit(channel: Option<u8>) -> u16 {
     channel.map_or(u16::MAX, |channel| 1 << (channel % 16))
@@ -92,6 +35,11 @@ pub struct Engine<I: Instrument> {
     values: Values,
     /// A bit for each channel whose pedal is down.
     pedals: u16,
+    channels: Channels,
+    decoder: Decoder,
+    /// The voice that follows the input has failed, and would only fail again if it were started at once.
+    has_lost_listener: bool,
+    fault: Option<anyhow::Error>,
     notes_started: u64,
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
@@ -117,21 +65,15 @@ pub struct Engine<I: Instrument> {
 
 impl<I: Instrument> Engine<I> {
     pub fn new(rate: f32) -> Self {
-        let slot = |_| Slot {
-            voice: I::Voice::new(rate),
-            sound: None,
-            keys: Keys::default(),
-            hold: Hold::Released,
-            order: 0,
-            velocity: 0.0,
-            fade: None,
-            last: [0.0; 2],
-        };
         Self {
-            slots: (0..I::VOICES + SPARE_SLOTS).map(slot).collect(),
+            slots: (0..I::VOICES + SPARE_SLOTS).map(|_| Slot::new(rate)).collect(),
             sound: None,
             values: Values::defaults::<I>(),
             pedals: 0,
+            channels: Channels::default(),
+            decoder: Decoder::default(),
+            has_lost_listener: false,
+            fault: None,
             notes_started: 0,
             counter: 0,
             listening_take: 0,
@@ -150,22 +92,38 @@ impl<I: Instrument> Engine<I> {
         }
     }
 
-    pub(crate) fn traced(mut self, traces: Producer<Trace<I>>, signals: Arc<Signals>) -> Self {
-        self.tracer.wire = Some((traces, signals));
+    pub(crate) fn traced(
+        mut self,
+        traces: Producer<Trace<I>>,
+        expressions: Producer<Expressed>,
+        signals: Arc<Signals>,
+    ) -> Self {
+        self.tracer.wire = Some(Wire { traces, expressions, signals });
         self
     }
 
-    /// Silences everything at once.
+    /// Silences everything at once, and puts every MIDI controller back.
     pub fn reset(&mut self) {
         for slot in &mut self.slots {
             slot.let_go(&mut self.tracer);
             slot.sound = None;
         }
-        (self.pedals, self.counter, self.turn, self.output.cut, self.rolling) = (0, 0, 0, [0.0; 2], None);
+        self.pedals = 0;
+        self.channels = Channels::default();
+        self.decoder = Decoder::default();
+        self.has_lost_listener = false;
+        self.counter = 0;
+        self.turn = 0;
+        self.rolling = None;
         self.since_note = None;
         self.space.reset();
-        self.output.limiter.reset();
+        self.output.reset();
         self.dry.reset();
+    }
+
+    /// Why a voice was silenced, if one was since the last call: it panicked, or its output blew up.
+    pub fn take_fault(&mut self) -> Option<anyhow::Error> {
+        self.fault.take()
     }
 
     /// New notes play `sound`. Those that are sounding finish on their own, unless it succeeds theirs.
@@ -179,6 +137,7 @@ impl<I: Instrument> Engine<I> {
         }
         self.space.set(&self.values, Some(&sound));
         self.sound = Some(sound);
+        self.has_lost_listener = false;
     }
 
     /// Tells it at which frame of the timeline this block starts, or that the transport is stopped.
@@ -226,8 +185,24 @@ impl<I: Instrument> Engine<I> {
 
     /// If one is still wanted, a new one starts with the next frame.
     fn release_listeners(&mut self) {
+        self.has_lost_listener = false;
         let listeners = self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input);
         listeners.for_each(|slot| slot.release(&mut self.tracer));
+    }
+
+    /// Plays a MIDI channel message. `moment` is as in [`Event::NoteOn`].
+    pub fn midi(&mut self, bytes: [u8; 3], moment: Option<u64>) {
+        let Meaning { change, event } = self.decoder.decode(bytes, moment);
+        change.into_iter().for_each(|change| self.change(change));
+        event.into_iter().for_each(|event| self.event(event));
+    }
+
+    /// Shapes the notes that sound on its channel, and those to come.
+    pub fn change(&mut self, change: Change) {
+        self.channels.apply(change);
+        for slot in self.slots.iter_mut().filter(|slot| slot.sound.is_some()) {
+            slot.express(self.channels.expression(slot.keys), &mut self.tracer);
+        }
     }
 
     pub fn event(&mut self, event: Event) {
@@ -240,6 +215,7 @@ impl<I: Instrument> Engine<I> {
                 self.start(keys, velocity, moment, Hold::Key);
             }
             Event::NoteOff(keys) | Event::NoteOn { keys, .. } => {
+                self.channels.lift(keys);
                 // Of notes that overlap on one key, the first to start is the first to end.
                 let is_named = |slot: &Slot<I>| slot.hold == Hold::Key && slot.keys.matches(&keys);
                 let oldest = self.slots.iter().filter(|slot| is_named(slot)).map(|slot| slot.order).min();
@@ -298,8 +274,7 @@ impl<I: Instrument> Engine<I> {
         }
         let Some(slot) = self.slots.iter_mut().min_by_key(|slot| slot.worth()) else { return };
         if slot.sound.is_some() {
-            self.output.cut =
-                [0, 1].map(|side| self.output.cut[side] + slot.last[side] * self.space.direct_gain());
+            self.output.take_over(slot.last, self.space.direct_gain());
         }
         slot.let_go(&mut self.tracer);
         let since_note = if hold == Hold::Input { None } else { self.since_note.replace(0) };
@@ -311,17 +286,13 @@ impl<I: Instrument> Engine<I> {
         let take =
             Take { key: keys.key.unwrap_or(60), velocity, moment, turn: self.turn, gap_s, ..Take::default() };
         self.turn = self.turn.wrapping_add((hold != Hold::Input).into());
-        slot.voice.start(
-            &sound.sound,
-            &self.values,
-            Note {
-                listening: hold == Hold::Input,
-                position_s,
-                pair: self.pair,
-                loop_s: self.loop_s,
-                ..take.note::<I>(&self.values)
-            },
-        );
+        let note = Note {
+            listening: hold == Hold::Input,
+            position_s,
+            pair: self.pair,
+            loop_s: self.loop_s,
+            ..take.note::<I>(&self.values)
+        };
         self.notes_started += 1;
         if hold != Hold::Input {
             self.tracer.report(|frame| Trace::Started {
@@ -332,8 +303,10 @@ impl<I: Instrument> Engine<I> {
                 loaded: sound.clone(),
             });
         }
-        (slot.sound, slot.keys, slot.hold) = (Some(sound.clone()), keys, hold);
-        (slot.order, slot.velocity, slot.fade, slot.last) = (self.notes_started, velocity, None, [0.0; 2]);
+        slot.keys = keys;
+        slot.hold = hold;
+        slot.order = self.notes_started;
+        slot.start(sound, &self.values, note, self.channels.expression(keys), &mut self.tracer);
     }
 
     fn target_gain(&self) -> f32 {
@@ -363,6 +336,7 @@ impl<I: Instrument> Engine<I> {
             left.fill(0.0);
             right.fill(0.0);
             if let Some(moment) = self.listener()
+                && !self.has_lost_listener
                 && !self.slots.iter().any(|slot| slot.hold == Hold::Input && slot.is_playing())
             {
                 self.start(Keys::default(), Take::default().velocity, moment, Hold::Input);
@@ -395,7 +369,7 @@ impl<I: Instrument> Engine<I> {
         self.since_note = self.since_note.map(|frames| frames.saturating_add(left.len()));
         self.rolling = self.rolling.map(|[started, now]| [started, now.saturating_add(left.len() as i64)]);
         let newest = self.slots.iter().filter(|slot| slot.is_playing()).max_by_key(|slot| slot.order);
-        let mark = newest.and_then(|slot| slot.voice.mark());
+        let mark = newest.and_then(|slot| slot.mark);
         if std::mem::replace(&mut self.mark, mark) != mark
             && let Some(mark) = mark
         {
@@ -404,17 +378,26 @@ impl<I: Instrument> Engine<I> {
         sounded
     }
 
-    fn mix(&mut self, [main, sidechain]: [&[f32]; 2], mut out: [&mut [f32]; 2]) -> usize {
+    fn mix(&mut self, [main, sidechain]: [&[f32]; 2], out: [&mut [f32]; 2]) -> usize {
         let (mut sounded, length) = (0, out[0].len());
         let mut scratch = [[0.0; MAX_BLOCK]; 2];
-        for slot in &mut self.slots {
-            let Some(sound) = &slot.sound else { continue };
+        for slot in self.slots.iter_mut().filter(|slot| slot.sound.is_some()) {
             let wanted = slot.fade.map_or(length, |left| length.min(left as usize));
             let buffers = scratch.each_mut().map(|channel| &mut channel[..wanted]);
             let input = Input { main: &main[..wanted], sidechain: &sidechain[..wanted] };
-            let frames = slot.voice.render(&sound.sound, &self.values, input, buffers);
-            for ((played, out), last) in scratch.iter_mut().zip(&mut out).zip(&mut slot.last) {
-                *last = self.output.add(&mut played[..frames], slot.fade, out);
+            let frames = slot.render(&self.values, input, buffers).unwrap_or_else(|fault| {
+                self.fault = Some(fault.context("a note was silenced"));
+                self.has_lost_listener |= slot.hold == Hold::Input;
+                self.output.take_over(slot.last, self.space.direct_gain());
+                0
+            });
+            // The pairs of a surround sound have no left and right to pan between.
+            let targets = slot.expression.gains(self.pair.is_none());
+            let gains = slot.gains.get_or_insert(targets);
+            for side in 0..2 {
+                let played = &mut scratch[side][..frames];
+                self.output.scale(played, &mut gains[side], targets[side]);
+                slot.last[side] = self.output.add(played, slot.fade, out[side]);
             }
             slot.fade = slot.fade.map(|left| left - frames as u32);
             if frames < length || slot.fade == Some(0) {

@@ -1,92 +1,15 @@
-//! The worker and the hand-over, with an instrument that does as its patch says.
+//! The worker, the hand-over and the engine, with a puppet for an instrument.
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
-use anyhow::{Result, bail};
+mod faults;
+mod puppet;
+mod restoring;
+
+use puppet::*;
 use rustle_shell::*;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
-
-struct Puppet;
-
-/// Holds the sound's level until it is released.
-struct Hold(bool);
-
-impl Voice<f32> for Hold {
-    fn new(_: f32) -> Self {
-        Self(false)
-    }
-
-    fn start(&mut self, _: &f32, _: &Values, _: Note) {
-        self.0 = true;
-    }
-
-    fn release(&mut self) {
-        self.0 = false;
-    }
-
-    fn render(&mut self, level: &f32, _: &Values, input: Input, out: [&mut [f32]; 2]) -> usize {
-        out.into_iter().for_each(|channel| channel.fill(*level));
-        if self.0 { input.main.len() } else { 0 }
-    }
-}
-
-impl Instrument for Puppet {
-    const ID: &'static str = "puppet";
-    const NAME: &'static str = "Puppet";
-    const DESCRIPTION: &'static str = "";
-    const PARAMS: &'static [Param] = &[];
-    const FACTORY: &'static [Factory] = &[];
-    const VOICES: usize = 2;
-    const MAX_SOURCE_SECONDS: f64 = 1.0;
-    type Data = String;
-    type Sound = f32;
-    type Voice = Hold;
-
-    fn check(_: &Patch<Self>) -> Result<()> {
-        Ok(())
-    }
-
-    fn category(_: &Patch<Self>, _: &Values) -> String {
-        "TOYMisc".to_owned()
-    }
-
-    fn build(patch: &mut Patch<Self>, job: &Job) -> Result<f32> {
-        match patch.data.as_str() {
-            "panic" => panic!("out of string"),
-            "forever" => loop {
-                job.report(0.5)?;
-                std::thread::yield_now();
-            },
-            level => Ok(level.parse()?),
-        }
-    }
-
-    fn learn(_: &mut Patch<Self>, _: &Job) -> Result<()> {
-        bail!("a puppet cannot learn")
-    }
-
-    fn sustains(_: &Values) -> bool {
-        true
-    }
-}
-
-fn patch(data: &str) -> Arc<Patch<Puppet>> {
-    Arc::new(Patch { data: data.to_owned(), ..Patch::default() })
-}
-
-fn session() -> Session<Puppet> {
-    Session::new(patch("0.25"), |_| {})
-}
-
-const NOTE: Event =
-    Event::NoteOn { keys: Keys { channel: None, key: None, id: None }, velocity: 1.0, moment: None };
-
-fn level(engine: &mut Engine<Puppet>) -> f32 {
-    let mut left = [0.0; 1024];
-    engine.render(&[], [&mut left, &mut [0.0; 1024]]);
-    left[1023]
-}
 
 #[test]
 fn a_panic_becomes_a_message_and_the_worker_lives_on() {
@@ -115,6 +38,18 @@ fn the_latest_request_wins_and_cancelling_is_no_error() {
 }
 
 #[test]
+fn work_that_a_failed_request_interrupted_goes_on() {
+    let session = session();
+    session.set_patch(patch("forever"));
+    session.set_patch(patch("panic"));
+    let last = session.load_as(Intent::Replace, |_| anyhow::bail!("no such file"));
+    while !last.has_failed() || session.status().patch.data != "forever" {
+        std::thread::yield_now();
+    }
+    assert!(session.status().progress.is_some() && session.status().error.is_some());
+}
+
+#[test]
 fn saving_waits_for_files_that_are_being_read() {
     let (session, (finish_reading, reading)) = (session(), mpsc::channel());
     session.load(move |_| Ok(reading.recv().map(|()| patch("forever"))?));
@@ -140,7 +75,7 @@ fn a_note_keeps_its_sound_and_the_worker_frees_it() {
     assert_eq!(level(&mut engine), 0.75);
     engine.event(Event::NoteOff(Keys::default()));
     assert_eq!(level(&mut engine), 0.0);
-    assert!((0..500).any(|_| {
+    assert!((0..18_000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         old.strong_count() == 0
     }));

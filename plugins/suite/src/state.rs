@@ -1,0 +1,123 @@
+//! The state that a host keeps: the framework's JSON, with a preset document in one of its fields.
+
+use crate::params::{EDITED, HostParams, Parameter};
+use anyhow::{Context, Result, ensure};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+use rustle_shell::{Instrument, Preset, Values, param};
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::sync::Arc;
+
+const DOCUMENT: &str = "rustle";
+const WINDOW: &str = "window";
+const LIMIT_MB: u64 = 256;
+
+pub type Fields = BTreeMap<String, String>;
+type Places = BTreeMap<String, ParamValue>;
+
+/// Reads a host's stream to its end, or for `length` bytes.
+pub fn read(stream: impl Read, length: Option<u64>) -> Result<Vec<u8>> {
+    let too_large = || format!("it is larger than the limit of {LIMIT_MB} MB");
+    ensure!(length.is_none_or(|length| length <= LIMIT_MB << 20), too_large());
+    let mut bytes = Vec::new();
+    stream.take(length.unwrap_or((LIMIT_MB << 20) + 1)).read_to_end(&mut bytes)?;
+    ensure!(bytes.len() as u64 <= LIMIT_MB << 20, too_large());
+    Ok(bytes)
+}
+
+/// Fails, and changes nothing, unless there is a document in it. One that cannot be played is kept.
+pub fn load<I: Instrument>(params: &Arc<HostParams<I>>, bytes: Vec<u8>) -> Result<()> {
+    // A newer Rustle may store more, or otherwise, so nothing but the document is required.
+    let state: Value = serde_json::from_slice(&bytes).context("it is cut short or damaged")?;
+    let document = state["fields"][DOCUMENT].as_str().context("it is not Rustle's")?;
+    let preset = rustle_shell::Job::guard(|| Preset::<I>::from_json(document));
+    if let Ok(preset) = &preset {
+        let saved = serde_json::from_value(state["params"].clone()).unwrap_or_default();
+        let places = agreed_places::<I>(&saved, &preset.values);
+        for ((id, ..), parameter) in params.param_map().iter().zip(Parameter::all(params)) {
+            places.get(id).inspect(|value| parameter.restore(value));
+        }
+        restore_window(params, state["fields"][WINDOW].as_str());
+    }
+    params.session.begin_restore(preset, bytes.into());
+    Ok(())
+}
+
+pub fn save<I: Instrument>(params: &Arc<HostParams<I>>) -> Result<Arc<[u8]>> {
+    let fields = own_fields(params);
+    if let Some(project) = params.session.unopened() {
+        return Ok(project.state.clone());
+    }
+    let ids = params.param_map().into_iter().map(|(id, ..)| id);
+    let places = ids.zip(Parameter::all(params).iter().map(Parameter::saved)).collect();
+    let state = PluginState { version: env!("CARGO_PKG_VERSION").to_owned(), params: places, fields };
+    Ok(serde_json::to_vec(&state)?.into())
+}
+
+/// The document is the truth. Only where a saved place agrees with it is that used, since it is finer and the host
+/// expects it back.
+fn agreed_places<I: Instrument>(saved: &Places, values: &Values) -> Places {
+    let place = |(spec, value): (&rustle_shell::Param, f32)| {
+        let place = match saved.get(spec.id) {
+            _ if !spec.choices.is_empty() => ParamValue::I32(value as i32),
+            Some(&ParamValue::F32(place))
+                if (0.0..=1.0).contains(&place) && spec.denormalise(place) == value =>
+            {
+                ParamValue::F32(place)
+            }
+            _ => ParamValue::F32(spec.normalise(value)),
+        };
+        (spec.id.to_owned(), place)
+    };
+    let edited = saved.get_key_value(EDITED).map(|(id, value)| (id.clone(), value.clone()));
+    param::all::<I>().zip(values.0).map(place).chain(edited).collect()
+}
+
+fn restore_window<I: Instrument>(params: &HostParams<I>, size: Option<&str>) {
+    if let Some((width, height)) = size.and_then(|size| size.split_once('x')) {
+        *params.window.lock() = width.parse().ok().zip(height.parse().ok()).map(Into::into);
+    }
+}
+
+fn own_fields<I: Instrument>(params: &HostParams<I>) -> Fields {
+    // Building can add to a patch, and a host may save before it activates.
+    params.session.ensure_sound();
+    let document = params.session.snapshot(params.values()).to_json();
+    let window = params.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
+    window.into_iter().chain([(DOCUMENT.to_owned(), document)]).collect()
+}
+
+/// The same three steps, for where the framework itself handles the state.
+pub mod framework {
+    use super::*;
+
+    fn preset<I: Instrument>(fields: &Fields) -> Option<Result<Preset<I>>> {
+        fields.get(DOCUMENT).map(|document| Preset::from_json(document))
+    }
+
+    pub fn vet<I: Instrument>(state: &mut PluginState) {
+        let preset = preset::<I>(&state.fields).and_then(Result::ok);
+        state.params =
+            preset.map(|preset| agreed_places::<I>(&state.params, &preset.values)).unwrap_or_default();
+    }
+
+    pub fn load<I: Instrument>(params: &HostParams<I>, fields: &Fields) {
+        let Some(preset) = preset(fields) else {
+            return params.session.fail("the saved state was not loaded: it is not Rustle's");
+        };
+        restore_window(params, fields.get(WINDOW).map(String::as_str));
+        params.session.begin_restore(preset, serde_json::to_vec(fields).unwrap_or_default().into());
+        params.session.wait_for_restore();
+    }
+
+    pub fn save<I: Instrument>(params: &HostParams<I>) -> Fields {
+        let own = own_fields(params);
+        params
+            .session
+            .unopened()
+            .and_then(|project| serde_json::from_slice(&project.state).ok())
+            .unwrap_or(own)
+    }
+}
