@@ -1,6 +1,7 @@
 """A virtual X11 desktop with a window manager, a pointer and a keyboard."""
 
 import os
+import re
 import subprocess
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,7 +13,7 @@ Point = tuple[int, int]
 Found = TypeVar("Found")
 
 
-def until(what: str, find: Callable[[], Found], seconds: float = 60) -> Found:
+def until(what: str, find: Callable[[], Found], seconds: float = 180) -> Found:
     deadline = time.monotonic() + seconds
     while not (found := find()):
         if time.monotonic() > deadline:
@@ -65,17 +66,26 @@ class Window:
         self.point(at)
         self.do(f"click --repeat {times} --delay 80 1 sleep 0.3")
 
-    def drag(self, path: Sequence[Point], onto: "Window | None" = None, at: Point = (0, 0)) -> None:
-        """Drags along a path in this window, and then into another."""
+    def hold(self, path: Sequence[Point], hesitation_s: float = 0.2) -> None:
+        """Presses at the first point, and moves through the others."""
         self.point(path[0])
-        self.do("mousedown 1 sleep 0.2")
+        self.do(f"mousedown 1 sleep {hesitation_s}")
         for step in path[1:]:
             self.point(step)
-        if onto:
-            self.do("sleep 1")
-            for short in (20, 10, 0):
-                onto.point((at[0] - short, at[1]))
+
+    def let_go(self) -> None:
         self.do("sleep 0.3 mouseup 1 sleep 0.3")
+
+    def drag(self, path: Sequence[Point]) -> None:
+        self.hold(path)
+        self.let_go()
+
+    def saturation(self, at: Point, size: Point) -> int:
+        """By how much red, green and blue differ in the most colourful pixel of an area."""
+        crop = f"{size[0]}x{size[1]}+{at[0]}+{at[1]}"
+        pixels = self.desktop.ask("import", "-window", self.id, "-crop", crop, "-depth", 8, "txt:-")
+        colours = [bytes.fromhex(digits) for digits in re.findall("#([0-9A-F]{6})", pixels)]
+        return max((max(colour) - min(colour) for colour in colours), default=0)
 
     def colour(self, at: Point) -> str:
         """As six hexadecimal digits."""

@@ -55,11 +55,19 @@ pub fn run() -> Result<()> {
     println!("\nTexture: reading and analysing a 24-bit stereo file at {SOURCE_RATE} Hz");
     record(&path, 3600)?;
     let hour_s = time(2, || load(&path).map(drop));
+    let project = load(&path)?.patch.clone();
+    let reopening_s = time(2, || project.build(&Job::default()).map(drop));
+    drop(project);
     record(&path, 600)?;
     let (decoding_s, loading_s) = (time(2, || rustle_files::Audio::read(&path)), time(2, || load(&path)));
     row("only decoding ten minutes", &format!("{decoding_s:.2} s"), "baseline");
     row("ten minutes", &format!("{loading_s:.2} s"), &format!("{:.1} times as long", loading_s / decoding_s));
     row("an hour", &format!("{hour_s:.2} s"), &format!("{:.1} times ten minutes", hour_s / loading_s));
+    row(
+        "that hour again, from a project",
+        &format!("{reopening_s:.2} s"),
+        &format!("{:.2} times as long", reopening_s / hour_s),
+    );
     let (kept, as_floats) = (heap::megabytes(|| load(&path)).0, 600.0 * f64::from(SOURCE_RATE) * 8e-6);
     row(
         "memory for ten minutes",

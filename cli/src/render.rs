@@ -273,7 +273,12 @@ impl Options {
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
         let mut preset = match (named, loaded) {
             (Some(named), Some(loaded)) => {
-                Preset { patch: Arc::new(Arc::unwrap_or_clone(loaded.patch).after(&named.patch)), ..named }
+                let mut patch = (*loaded.patch).clone().after(&named.patch);
+                // A preset lends its settings, and not what was drawn for its own sound.
+                if I::SETTINGS.is_empty() {
+                    patch.data = loaded.patch.data.clone();
+                }
+                Preset { patch: Arc::new(patch), ..named }
             }
             (Some(only), None) | (None, Some(only)) => only,
             (None, None) => Preset::initial()?,

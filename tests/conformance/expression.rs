@@ -119,11 +119,57 @@ pub fn a_vst3_host_may_send_every_default(subject: &Subject) {
     assert_same(&expected, &Format::play(&mut plugin, &note_after(&defaults), HALF), "after the defaults");
 }
 
+pub fn a_vst3_host_may_keep_only_the_last_point_of_a_frame(subject: &Subject) {
+    let mut plugin = subject.start_vst3(None);
+    let mut play =
+        |range: &[Action]| Format::play(&mut plugin, &note_after(&[range, &[bend(0)]].concat()), HALF);
+    assert_same(&play(&OCTAVE_RANGE), &play(&OCTAVE_RANGE[2..]), "a bend range");
+    assert_same(&play(&[]), &play(&[&[controller(99, 1)], &OCTAVE_RANGE[2..]].concat()), "another parameter");
+}
+
+pub fn controllers_outlast_the_start_of_vst3_processing(subject: &Subject) {
+    let mut plugin = subject.start_vst3(None);
+    let expected = plugin.play_on(&note_after(&[controller(7, 64)]), HALF);
+    plugin.set_processing(false);
+    Format::flush(&mut plugin, &[controller(7, 64)]);
+    plugin.set_processing(true);
+    assert_same(&expected, &plugin.play_on(NOTE, HALF), "after a flush");
+}
+
+pub fn a_reset_lifts_a_pedal_of_the_same_frame(subject: &Subject) {
+    let mut running = subject.start(None, RATE);
+    let released = [NOTE[0], (2000, Action::Off(60))];
+    let script = [&[(0, controller(64, 127)), (0, controller(121, 0))], &released[..]].concat();
+    assert_same(&running.play(&released, SECOND), &running.play(&script, SECOND), "CLAP");
+}
+
 /// The mean of the spectrum's frequencies, by their power, in octaves.
 fn octaves(samples: &[f32]) -> f32 {
     let power = signal::spectrum(samples, RATE);
     let bins = || power.iter().enumerate().skip(100);
     bins().map(|(bin, power)| power * (bin as f32).log2()).sum::<f32>() / bins().map(|bin| bin.1).sum::<f32>()
+}
+
+/// The semitones by which the spectrum of `low` must be moved up to be most like that of `high`. The mean frequency
+/// would not do, since a broad sound moves out of its range at one end and into it at the other.
+fn transposition(low: &[f32], high: &[f32]) -> i32 {
+    // Bands of a whole tone, a semitone apart, from 40 Hz to 14 kHz.
+    const BANDS: i32 = 102;
+    let levels_db = |samples: &[f32]| {
+        let power = signal::spectrum(samples, RATE);
+        let bin = |semitone: i32| (160.0 * (semitone as f32 / 12.0).exp2()) as usize;
+        let floor = 1e-6 * power.iter().sum::<f32>();
+        let level = |band| 10.0 * (power[bin(band - 1)..bin(band + 1)].iter().sum::<f32>() + floor).log10();
+        (0..BANDS).map(level).collect::<Vec<f32>>()
+    };
+    let (low, high) = (levels_db(low), levels_db(high));
+    let misfit = |shift: i32| {
+        let bands = (0..BANDS).filter(|band| (0..BANDS).contains(&(band + shift)));
+        let gaps: Vec<f32> = bands.map(|band| high[(band + shift) as usize] - low[band as usize]).collect();
+        let mean = gaps.iter().sum::<f32>() / gaps.len() as f32;
+        gaps.iter().map(|gap| (gap - mean).powi(2)).sum::<f32>() / gaps.len() as f32
+    };
+    (-20..=20).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap()
 }
 
 pub fn a_bend_transposes_what_is_already_sounding(subject: &Subject) {
@@ -136,8 +182,8 @@ pub fn a_bend_transposes_what_is_already_sounding(subject: &Subject) {
             running.play(&[&note_after(&OCTAVE_RANGE)[..], &[(AT, bend(place))]].concat(), SECOND)
         });
         assert_eq!(up[0][..AT], plain[0][..AT], "{name}");
-        let semitones = 12.0 * (octaves(&up[0][AT..]) - octaves(&down[0][AT..]));
-        assert!((6.0..14.0).contains(&semitones), "{name} moves by {semitones} semitones, not 10");
+        let semitones = transposition(&down[0][AT..], &up[0][AT..]);
+        assert!((9..=11).contains(&semitones), "{name} moves by {semitones} semitones, not 10");
     }
 }
 

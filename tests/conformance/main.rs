@@ -103,6 +103,9 @@ const ROWS: &[(&str, Test)] = rows![
     "19" expression::a_performance_is_alike_in_both_formats_and_from_a_file,
     "19" expression::volume_expression_and_pan_follow_general_midi,
     "19" expression::a_vst3_host_may_send_every_default,
+    "19" expression::a_vst3_host_may_keep_only_the_last_point_of_a_frame,
+    "19" expression::controllers_outlast_the_start_of_vst3_processing,
+    "19" expression::a_reset_lifts_a_pedal_of_the_same_frame,
     "19" expression::a_bend_transposes_what_is_already_sounding,
     "19" expression::the_wheel_and_pressure_raise_the_effort,
 ];

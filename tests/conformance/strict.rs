@@ -82,11 +82,15 @@ pub fn every_accepted_arrangement_is_adopted_and_heard(subject: &Subject) {
         stereo(vec![mono])
     };
     let (heard, unheard) = (hear(kStereo, kStereo, kStereo), hear(kStereo, kEmpty, kStereo));
+    assert!(peak(&heard) > 1e-3);
     for main in if has_main { &[kMono, kStereo, k51][..] } else { &[kEmpty] } {
         for side in [kEmpty, kMono, kStereo, k51] {
             for out in [kMono, kStereo, k51] {
                 let expected = if side == kEmpty { &unheard } else { &heard };
-                assert_same(expected, &hear(*main, side, out), &format!("{main:b}, {side:b} to {out:b}"));
+                let played = hear(*main, side, out);
+                if played != *expected {
+                    assert_same(expected, &played, &format!("{main:b}, {side:b} to {out:b}"));
+                }
             }
         }
     }

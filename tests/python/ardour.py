@@ -3,15 +3,17 @@
 import base64
 import itertools
 import os
+import re
 import shutil
 import subprocess
 import time
+import warnings
 from contextlib import contextmanager
 from pathlib import Path
 from xml.etree import ElementTree
 
 import soundfile
-from suite import BUNDLE, RATE, state_of, vstpreset
+from suite import BUNDLE, RATE, preloadable, state_of, vstpreset
 
 LUA = next(filter(None, (shutil.which(f"ardour{version}-lua") for version in (7, 8, 9))), None)
 CONFIG = """<Ardour>
@@ -28,6 +30,20 @@ CONFIG = """<Ardour>
 # One of Ardour's export formats, and a preset of ours for it.
 FLOAT_FORMAT, PRESET = "20b4ab09-6452-4cb3-bd66-b921cdbd2942", "52757374-6c65-4000-8000-000000000001"
 IDS = itertools.count(90_001)
+# Ardour 7 ends an export on two threads at once, which then free the same memory. With its own synthesiser in place
+# of Rustle it does so just as often, in about one export in six, and always in a class that is named like this.
+OWN_CRASH = re.compile(r"ARDOUR\d+\w*?Export")
+
+
+def own_crash(output):
+    """The frame that shows a crash to be Ardour's known one, if the whole stack is there and none of it is Rustle's."""
+    stacks = re.findall(r"<crash>\n(.*?)</crash>", output, re.DOTALL)
+    if not stacks or len(stacks) != output.count("<crash>") or "panicked" in output:
+        return None
+    frames = "".join(stacks).splitlines()
+    if any("rustle" in Path(frame.split("(")[0]).name.lower() for frame in frames):
+        return None
+    return next(filter(OWN_CRASH.search, frames), None)
 
 
 @contextmanager
@@ -98,23 +114,22 @@ class Ardour:
         self.environment = {key: value for key, value in os.environ.items() if not key.startswith("XDG_")}
         self.environment |= {"HOME": str(home), "LC_ALL": "C.UTF-8"}
         bundle = shutil.copytree(BUNDLE, home / ".vst3" / BUNDLE.name)
+        self.crash_trace = preloadable("crash_trace", home)
         # Ardour trusts its scan only if it is clearly newer than the plugin.
         for file in bundle.rglob("*"):
             os.utime(file, (time.time() - 60,) * 2)
         self.run([library / "ardour-vst3-scanner", "-f", bundle], LD_LIBRARY_PATH=str(library))
 
     def run(self, command, makes=None, **variables):
-        """`makes` is removed first. Ardour aborts in up to a third of its exports, and now and then in adding a track.
-
-        It does so with only its own plugins too, so a run that a signal ends is tried again.
-        """
-        environment = self.environment | variables
+        """`makes` is removed first. Only a crash that is shown to be Ardour's own is tried again."""
+        environment = self.environment | variables | {"LD_PRELOAD": str(self.crash_trace)}
         for _ in range(8):
             if makes:
                 subprocess.run(["rm", "-rf", makes], check=True)
-            result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120, check=False)
-            if result.returncode >= 0:
+            result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600, check=False)
+            if result.returncode >= 0 or not (frame := own_crash(result.stderr)):
                 break
+            warnings.warn(f"Ardour crashed outside Rustle, and is run again: {frame}", stacklevel=1)
         assert result.returncode == 0, result.stdout + result.stderr
         return result.stdout
 

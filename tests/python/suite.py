@@ -48,6 +48,13 @@ def render(folder, instrument, *arguments, seconds=0.5):
     return soundfile.read(out)[0].T, json.loads(preset.read_text(encoding="utf-8"))
 
 
+def preloadable(name, folder):
+    """Compiles one of the C files here into a library for LD_PRELOAD."""
+    source, library = Path(__file__).with_name(f"{name}.c"), folder / f"{name}.so"
+    subprocess.run(["cc", "-O1", "-fno-builtin", "-shared", "-fPIC", source, "-o", library, "-lm"], check=True)
+    return library
+
+
 def record(path):
     """Writes a ringing, noisy hit."""
     time = np.arange(44100) / 44100

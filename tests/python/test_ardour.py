@@ -5,7 +5,7 @@ import sys
 import mido
 import numpy as np
 import pytest
-from ardour import Ardour, add_notes, set_length, set_state
+from ardour import Ardour, add_notes, own_crash, set_length, set_state
 from suite import RATE, Vst3, difference_db, instrument_id, plugin_names, record, render
 
 pytestmark = [pytest.mark.daw, pytest.mark.skipif(sys.platform != "linux", reason="drives Debian's Ardour")]
@@ -22,6 +22,8 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
         for velocity in (100, 60, 120)
         for kind, ticks in (("note_on", 240), ("note_off", 120))
     ]
+    controls = [("control_change", {"control": 7, "value": 110}), ("pitchwheel", {"pitch": 4096})]
+    track[1:1] = [mido.Message(kind, **values) for kind, values in controls]
     notes = mido.MidiFile(type=0, tracks=[mido.MidiTrack(track)], ticks_per_beat=480)
     # Ardour tells a plugin the position of its output, so a note's take is that of a note earlier by the latency.
     host = Vst3(name)
@@ -48,7 +50,9 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
         end
         local insert, gain = open()
         ARDOUR.LuaAPI.set_processor_param(insert, gain, (60 - 6) / 72)
-        ARDOUR.LuaAPI.usleep(500000)
+        -- The engine brings it to the plugin in its next cycle.
+        local cycle = AudioEngine:processed_samples()
+        while AudioEngine:processed_samples() < cycle + 24000 do ARDOUR.LuaAPI.usleep(10000) end
         Session:save_state("", false, false, false, false, false)
         insert = nil
         collectgarbage()
@@ -63,3 +67,16 @@ def test_a_recording_plays_the_same_after_saving_and_reopening(name, tmp_path):
     assert (facts["name"], float(facts["gain"])) == (name, 0.75)
 
     assert difference_db(expected, ardour.export(session, SECONDS)) < -90
+
+
+def test_only_ardours_own_crash_is_tried_again(tmp_path):
+    ardour, runs = Ardour(tmp_path / "user"), tmp_path / "runs"
+    with pytest.raises(AssertionError, match="<crash>"):
+        ardour.run(["sh", "-c", f"echo >> {runs}; kill -SEGV $$"])
+    assert runs.read_text() == "\n"
+
+    export = "/lib/libardour.so.3(_ZN6ARDOUR18ExportGraphBuilder5resetEv+0x9cd)[0x7f81]\n"
+    ours = "/user/.vst3/Rustle.vst3/Contents/x86_64-linux/Rustle.so(+0x117a)[0x7f82]\n"
+    assert own_crash(f"<crash>\n{export}</crash>") == export.strip()
+    for stack in (f"{ours}{export}</crash>", export, "/lib/libc.so.6(abort+0xd3)[0x7f83]\n</crash>"):
+        assert own_crash(f"<crash>\n{stack}") is None

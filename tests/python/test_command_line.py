@@ -60,6 +60,15 @@ def test_every_listed_default_can_be_set(tmp_path):
     assert render(tmp_path, "impact", *flags)[1] == render(tmp_path, "impact")[1]
 
 
+def test_a_preset_lends_a_source_its_parameters_and_no_drawing(tmp_path):
+    source, preset = record(tmp_path / "bell.wav"), tmp_path / "drawn.rustle"
+    plain, document = render(tmp_path, "impact", source, "--set", "action=scrape")
+    document["patch"]["data"]["stroke"] = {"points": [[0, 0.1], [1, 0.2]]}
+    preset.write_text(json.dumps(document), encoding="utf-8")
+    assert not np.array_equal(plain, render(tmp_path, "impact", "--preset", preset)[0])
+    assert np.array_equal(plain, render(tmp_path, "impact", source, "--preset", preset)[0])
+
+
 def test_a_learned_model_is_a_source_a_preset_and_a_user_preset(tmp_path):
     model = tmp_path / "home/Presets/impact/My Bell.rustle"
     rustle("learn", "impact", record(tmp_path / "bell.wav"), "-o", model, "--credits", "Me & <you>")

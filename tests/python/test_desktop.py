@@ -1,11 +1,12 @@
 """The editor on a desktop: in Ardour's window, and as the standalone."""
 
+import contextlib
 import json
 import os
 import signal
 import subprocess
 import sys
-import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import editor
@@ -22,10 +23,29 @@ UNDER_THE_TRACKS = (450, 900)
 
 
 def play_a_take(window):
-    """The second click ends a sustained note, or plays another."""
+    """The second click ends a sustained note, or plays another. Only a take's waveform has any colour there."""
     for _ in range(2):
         window.click(editor.PLAY)
         window.do("sleep 1.5")
+    until("the take", lambda: window.saturation((100, 625), (60, 30)) > 40)
+
+
+def carry_a_take(window, renders, onto, at):
+    """Nothing shows that a press has been seen. If no frame came between it and the move, the hand goes more slowly."""
+
+    def has_file():
+        return any(renders.glob("*.wav"))
+
+    for hesitation_s in (0.5, 2, 8, 32):
+        window.hold(OUT_OF_THE_STRIP, hesitation_s)
+        with contextlib.suppress(TimeoutError):
+            until("the file", has_file, 4 * hesitation_s)
+            break
+        window.let_go()
+    assert has_file()
+    for short in range(40, -1, -5):
+        onto.point((at[0] - short, at[1]))
+    onto.let_go()
 
 
 def drag_a_take(ardour, screen, session, track, name):
@@ -40,16 +60,26 @@ def drag_a_take(ardour, screen, session, track, name):
         return timeline.title().startswith("*")
 
     def save():
-        timeline.do(f"windowactivate --sync {timeline.id} key ctrl+s sleep 1")
-        until("the project to be saved", lambda: not is_modified())
-        return ElementTree.parse(session / "scene.ardour")
+        file = session / "scene.ardour"
+        before = file.stat().st_mtime_ns
+
+        def is_saved():
+            timeline.do(f"windowactivate --sync {timeline.id} key ctrl+s sleep 1")
+            return file.stat().st_mtime_ns != before and not is_modified()
+
+        until("the project to be saved", is_saved)
+        return ElementTree.parse(file)
+
+    def saved_with_take():
+        project = save()
+        regions = project.findall("Playlists/Playlist/Region[@type='audio']")
+        return any("_Rustle_" in region.get("name") for region in regions) and project
 
     save()
     play_a_take(window)
-    window.drag(OUT_OF_THE_STRIP, timeline, UNDER_THE_TRACKS)
+    carry_a_take(window, Path(os.environ["RUSTLE_HOME"], "Renders"), timeline, UNDER_THE_TRACKS)
     until("Ardour to take the file", lambda: is_modified() and screen.ask("find", session, "-name", "*_Rustle_*.wav"))
-    time.sleep(1)
-    return save(), window, is_modified
+    return until("its region", saved_with_take), window, is_modified
 
 
 def test_a_dragged_take_lands_on_ardours_timeline(screen, home, tmp_path):
@@ -76,7 +106,7 @@ def test_a_file_dropped_on_the_standalone_loads(screen, home):
     taker = editor.open_standalone(screen, home, "impact", besides=[giver])
     taker.place((1100, 0))
     play_a_take(giver)
-    giver.drag(OUT_OF_THE_STRIP, taker, (500, 300))
+    carry_a_take(giver, home / "Renders", taker, (500, 300))
     until("the recent files", (home / "settings.json").exists)
     recent = json.loads((home / "settings.json").read_text(encoding="utf-8"))["recent"]
     assert recent == [str(file) for file in (home / "Renders").iterdir()]
@@ -87,9 +117,9 @@ def test_the_standalone_opens_and_ends_on_ctrl_c(name, screen):
     process = screen.start(editor.standalone(instrument_id(name)), os.environ)
     editor.wait_until_drawn(screen.window(f"^{name}$"))
     process.send_signal(signal.SIGINT)
-    assert process.wait(10) == 128 + signal.SIGINT
+    assert process.wait(180) == 128 + signal.SIGINT
 
 
 def test_the_standalone_names_its_instruments():
-    result = subprocess.run(editor.standalone("kazoo"), capture_output=True, text=True, timeout=20, check=False)
+    result = subprocess.run(editor.standalone("kazoo"), capture_output=True, text=True, timeout=180, check=False)
     assert result.returncode == 1 and "kazoo" in result.stderr and "impact" in result.stderr

@@ -70,3 +70,30 @@ def test_a_take_recalls_itself_without_its_source(tmp_path, seconds_of_noise):
 def test_a_plain_recording_is_no_preset(tmp_path):
     result = run("render", "impact", "--preset", record(tmp_path / "hit.wav"), "-o", tmp_path / "a.wav")
     assert "carries no Rustle settings" in result.stderr
+
+
+def test_takes_never_replace_a_file_that_differs(tmp_path):
+    def takes(count, *flags):
+        result = run("render", "impact", "--takes", count, "--seconds", 0.1, "-o", tmp_path / "out", *flags)
+        assert result.returncode == 0
+        return {file.name.split("_")[1][-2:]: file.read_bytes() for file in (tmp_path / "out").iterdir()}, result.stderr
+
+    first, _ = takes(3)
+    assert takes(3) == (first, "")
+    both, note = takes(4, "--seed", 1)
+    assert sorted(both) == [f"0{n}" for n in range(1, 8)] and "numbered from 4" in note
+    assert {number: both[number] for number in first} == first and len(set(both.values())) == 7
+    assert takes(4, "--seed", 1)[0] == both and takes(2)[0] == both
+
+    # The same takes on another day are still the same.
+    for file in (tmp_path / "out").iterdir():
+        file.write_bytes(re.sub(rb"\d{4}-\d\d-\d\d(?=00:00:00)", b"1999-12-31", file.read_bytes(), count=1))
+        file.chmod(0o444)
+    older = takes(3)[0]
+    assert len(older) == 7 and all(b"1999-12-31" in content for content in older.values())
+
+    for file in (tmp_path / "out").iterdir():
+        file.chmod(0o644)
+    replaced, _ = takes(2, "--seed", 2, "--overwrite")
+    assert sorted(number for number in older if replaced[number] != older[number]) == ["01", "02"]
+    assert len(replaced) == 7

@@ -100,14 +100,16 @@ def test_rows_06_and_14_a_project_outlives_its_source(name, recorded):
     assert difference_db(recorded[0], restored.play()) < -90
 
 
-def test_row_07_bad_state_changes_nothing(name, recorded):
+def test_rows_07_and_18_bad_state_changes_no_sound_and_newer_state_is_kept(name, recorded):
     host = Vst3(name, recorded[1])
     saved = host.save()
     newer = state_of({**recorded[1], "rustle_format": 9999, "params": {"gain": -40}})
-    for state in (saved[: len(saved) // 2], np.random.default_rng(0).bytes(5000), b"{}", newer):
+    for state in (saved[: len(saved) // 2], np.random.default_rng(0).bytes(5000), b"{}"):
         with contextlib.suppress(RuntimeError):
             host.load(state)
         assert host.save() == saved
+    host.load(newer)
+    assert host.save() == newer
     assert difference_db(recorded[0], host.play()) < -90
 
 
@@ -126,9 +128,9 @@ def test_row_09_random_settings_stay_finite_and_bounded(name):
         assert np.abs(host.play([note(velocity=127)], seconds=0.1, reset=False)).max() <= 1
 
 
-def test_rows_10_and_11_a_flood_is_bounded_and_all_notes_off_gives_silence(instrument):
+def test_rows_10_and_11_a_flood_is_bounded_and_all_sound_off_gives_silence(instrument):
     flood = [note(n / 2000, n % 128, 127) for n in range(400)]
-    audio = Vst3(instrument).play([*flood, mido.Message("control_change", control=123, time=0.25)], buffer_size=512)
+    audio = Vst3(instrument).play([*flood, mido.Message("control_change", control=120, time=0.25)], buffer_size=512)
     assert 0.1 < np.abs(audio).max() <= 1
     assert not audio[:, int(0.27 * RATE) :].any()
 
@@ -149,3 +151,11 @@ def test_row_13_the_old_sound_plays_on_after_a_bad_file(name, recorded):
     host = Vst3(name, {**recorded[1], "pending": {"sources": [source]}})
     assert difference_db(recorded[0], host.play()) < -90
     assert json.loads(json.loads(host.save())["fields"]["rustle"])["patch"] == recorded[1]["patch"]
+
+
+def test_row_19_controllers_from_juce_are_those_of_a_file(instrument, tmp_path):
+    moves = [mido.Message("control_change", control=number, value=90) for number in (1, 7, 10, 11)]
+    messages = [*moves, mido.Message("pitchwheel", pitch=-5000), note()]
+    mido.MidiFile(type=0, tracks=[mido.MidiTrack(m.copy(time=0) for m in messages)]).save(tmp_path / "notes.mid")
+    host = Vst3(instrument)
+    assert difference_db(host.expected(tmp_path, "--midi", tmp_path / "notes.mid")[0], host.play(messages)) < -90

@@ -34,6 +34,7 @@ pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ens
 
 pub const TO_TEST: &[Package] = &[
     package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
+    package("qemu-user", "command -v qemu-x86_64"),
     package("libatomic1", library!("libatomic.so.1")),
 ];
 

@@ -72,7 +72,8 @@ fn hits(patch: &Patch<Morph>, job: &Job) -> Result<Vec<Hit>> {
 impl Instrument for Morph {
     const ID: &'static str = "morph";
     const NAME: &'static str = "Rustle Morph";
-    const DESCRIPTION: &'static str = "Reshapes an impact with five latent controls";
+    const DESCRIPTION: &'static str =
+        "Reshapes an impact with four latent controls and a stretch of its tail";
     const PARAMS: &'static [Param] = params::PARAMS;
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 12;

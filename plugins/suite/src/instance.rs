@@ -18,7 +18,9 @@ pub trait Hosted: Send + Sync {
     fn latency(&self, rate: f64) -> u32;
     fn activate(&self, rate: f64) -> bool;
     fn deactivate(&self);
+    /// Both stopping and resuming silence it. Controllers that a flush brings between the two still count.
     fn reset(&self);
+    fn resume(&self);
     /// Has `play` go through the block. While it is not active, parameters are set and the output is silent.
     fn process(&self, block: &Block, play: &mut dyn FnMut(&mut dyn Player));
     fn save(&self) -> Option<Arc<[u8]>>;
@@ -92,6 +94,12 @@ impl<I: Instrument> Hosted for Instance<I> {
     fn reset(&self) {
         if let Some(processor) = self.processor.try_lock().as_deref_mut().and_then(Option::as_mut) {
             processor.reset();
+        }
+    }
+
+    fn resume(&self) {
+        if let Some(processor) = self.processor.try_lock().as_deref_mut().and_then(Option::as_mut) {
+            processor.resume();
         }
     }
 

@@ -44,6 +44,13 @@ impl<I: Instrument> Processor<I> {
         self.known.age = 0;
     }
 
+    /// Starts afresh, but for what flushes have brought since the last reset.
+    pub fn resume(&mut self) {
+        if self.known.age > 0 {
+            self.reset();
+        }
+    }
+
     /// Returns whether the whole block was played.
     #[expect(unsafe_code)]
     pub fn process(
@@ -177,6 +184,10 @@ impl<I: Instrument> Player for Pass<'_, I> {
         let clock = self.known.timeline.position.unwrap_or(self.known.age);
         (clock.rem_euclid(period as i64) as usize, period)
     }
+
+    fn is_at_start(&self) -> bool {
+        self.known.age == 0
+    }
 }
 
 /// Stands in for the processor while there is none. Only parameters count.
@@ -201,5 +212,9 @@ impl Player for Idle<'_> {
 
     fn tick(&self) -> (usize, usize) {
         (0, MAX_BLOCK)
+    }
+
+    fn is_at_start(&self) -> bool {
+        false
     }
 }

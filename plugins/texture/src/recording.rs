@@ -4,7 +4,7 @@ use crate::Texture;
 use crate::describe::{self, Cell};
 use crate::{stored, trim};
 use anyhow::{Context, Result, ensure};
-use rustle_dsp::clip::Clip;
+use rustle_dsp::clip::{self, Clip};
 use rustle_files::Audio;
 use rustle_files::audio::MAX_SAMPLES;
 use rustle_files::layout::Layout;
@@ -65,18 +65,24 @@ impl Recording {
         let stretches = trim::stretches(&cells, &channels, rate, peak.recip());
         let overshoot = surround.map_or(1.0, |_| (audio.peak() / peak).max(1.0));
         let mut all = audio.channels;
-        let front = Clip::from_channels(
-            folded.map_or_else(|| std::mem::take(&mut all), |folded| folded.channels),
-            rate,
-        );
-        let pair = |channels: &mut [Vec<f32>]| {
-            job.report(0.8)?;
-            Ok(Clip::from_channels(channels.iter_mut().map(std::mem::take).collect(), rate))
-        };
+        let front =
+            clip(folded.map_or_else(|| std::mem::take(&mut all), |folded| folded.channels), rate, job)?;
+        let pair =
+            |channels: &mut [Vec<f32>]| clip(channels.iter_mut().map(std::mem::take).collect(), rate, job);
         let pairs = all.chunks_mut(2).map(pair).collect::<Result<_>>()?;
         let analysis = Analysis::new(stored::to_bytes(&cells));
         Ok(Self { front, pairs, surround, cells, analysis, peak, overshoot, stretches, samples })
     }
+}
+
+/// Its two channels are prepared at once.
+fn clip(channels: Vec<Vec<f32>>, rate: u32, job: &Job) -> Result<Clip> {
+    let mut prepared = vec![Vec::new(); channels.len()];
+    job.in_parallel(prepared.iter_mut().zip(channels), |(prepared, channel)| {
+        prepared.extend(clip::octaves(channel).take_while(|_| !job.is_cancelled()));
+    });
+    job.report(0.9)?;
+    Ok(Clip::from_octaves(prepared, rate))
 }
 
 /// An offset would swell in every crossfade. Digital silence stays as it is.
@@ -112,7 +118,7 @@ static IN_USE: Cache<Recording> = Cache::new();
 fn load(source: &Source, job: &Job) -> Result<Arc<Recording>> {
     let stored = source.analysis().bytes();
     let make = || {
-        let audio = source.decode(Texture::MAX_SOURCE_SECONDS)?;
+        let audio = source.decode_while(Texture::MAX_SOURCE_SECONDS, &|| Ok(job.report(0.0)?))?;
         Recording::new(audio, source.layout(), stored, &job.part(0.3, 1.0))
             .with_context(|| source.name().to_owned())
     };

@@ -21,6 +21,11 @@ static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
     })
 });
 
+/// A channel, and then its copies at each halved rate. This is the slow part of making a [`Clip`].
+pub fn octaves(channel: Vec<f32>) -> impl Iterator<Item = Vec<f32>> {
+    std::iter::successors(Some(pad(channel)), |last| Some(halve(last, &KERNELS[RUNGS]))).take(OCTAVES)
+}
+
 /// One or two channels of audio, prepared for [`Clip::read`].
 pub struct Clip {
     rate: u32,
@@ -38,16 +43,14 @@ impl Clip {
 
     /// Takes over one channel, or two of equal length.
     pub fn from_channels(channels: Vec<Vec<f32>>, rate: u32) -> Self {
-        let kernels = &*KERNELS;
-        let next =
-            |last: &Vec<Vec<f32>>| Some(last.iter().map(|channel| halve(channel, &kernels[RUNGS])).collect());
-        Self {
-            rate,
-            octaves: std::iter::successors(Some(channels.into_iter().map(pad).collect()), next)
-                .take(OCTAVES)
-                .collect(),
-            kernels,
-        }
+        Self::from_octaves(channels.into_iter().map(|channel| octaves(channel).collect()).collect(), rate)
+    }
+
+    /// The same, for channels that have each been through all of [`octaves`].
+    pub fn from_octaves(mut channels: Vec<Vec<Vec<f32>>>, rate: u32) -> Self {
+        let octave =
+            |octave: usize| channels.iter_mut().map(|channel| std::mem::take(&mut channel[octave])).collect();
+        Self { rate, octaves: (0..OCTAVES).map(octave).collect(), kernels: &KERNELS }
     }
 
     pub fn rate(&self) -> u32 {

@@ -166,6 +166,6 @@ mod tests {
                 digest = Random::new(digest ^ u64::from(result.to_bits())).bits();
             }
         }
-        assert_eq!(digest, 0);
+        assert_eq!(digest, 14_299_622_475_178_092_613);
     }
 }

@@ -153,7 +153,12 @@ impl Source {
     }
 
     pub fn decode(&self, max_seconds: f64) -> Result<Audio> {
-        let decode = || Decoder::from_bytes(self.bytes()?)?.read_all(max_seconds);
+        self.decode_while(max_seconds, &|| Ok(()))
+    }
+
+    /// As [`Decoder::read_all_while`].
+    pub fn decode_while(&self, max_seconds: f64, goes_on: &dyn Fn() -> Result<()>) -> Result<Audio> {
+        let decode = || Decoder::from_bytes(self.bytes()?)?.read_all_while(max_seconds, goes_on);
         decode().with_context(|| self.name.clone())
     }
 

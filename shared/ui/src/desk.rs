@@ -290,7 +290,8 @@ impl<I: Instrument> Desk<I> {
         self.apply(Step::of_values(
             preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect(),
         ));
-        self.history.finish();
+        // Its steps are edits of the sound that stood in.
+        self.history = History::default();
         self.session.begin_restore(Ok(preset), project.state.clone());
         self.status = self.session.status();
     }
@@ -316,12 +317,13 @@ impl<I: Instrument> Desk<I> {
         self.record(Step { values, ..undo });
     }
 
+    /// Not while a project is being opened: a step from before it would pass for an edit of it.
     pub(crate) fn can_undo(&self) -> bool {
-        !self.history.past.is_empty()
+        !self.history.past.is_empty() && !self.session.is_restoring()
     }
 
     pub(crate) fn can_redo(&self) -> bool {
-        !self.history.future.is_empty()
+        !self.history.future.is_empty() && !self.session.is_restoring()
     }
 
     pub(crate) fn undo(&mut self) {

@@ -134,12 +134,15 @@ impl Plugin {
 
     /// Silences it, and goes back to the start of the timeline.
     pub fn rewind(&mut self) {
+        self.set_processing(false);
+        self.set_processing(true);
+    }
+
+    /// Either way it goes back to the start of the timeline.
+    pub fn set_processing(&mut self, is_on: bool) {
         self.position = self.position.map(|_| 0);
-        // SAFETY: they take only numbers.
-        (self.around_callback)(&mut || unsafe {
-            self.processor.setProcessing(0);
-            self.processor.setProcessing(1);
-        });
+        // SAFETY: it takes only a number.
+        (self.around_callback)(&mut || _ = unsafe { self.processor.setProcessing(is_on.into()) });
     }
 
     /// Fails if its two ways of describing a bus disagree.

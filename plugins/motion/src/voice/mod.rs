@@ -244,7 +244,12 @@ impl Performance {
             self.creak.add(material, &material.creak, creak, &self.random.branch(7), out),
             self.stroking.add(material, ratio, &|speed| loudness(speed, params.friction_level), out),
             self.grains.add(material, out),
-            self.whoosh.add(drive.swing, params.diameter / 1e3, gain * db_to_gain(params.whoosh_level), out),
+            self.whoosh.add(
+                drive.swing,
+                params.diameter / 1e3 / self.bend,
+                gain * db_to_gain(params.whoosh_level),
+                out,
+            ),
         ];
         let place = time_s.map(|time_s| {
             sound.movement.place.each_ref().map(|curve| curve.at(time_s / sound.movement.length_s))

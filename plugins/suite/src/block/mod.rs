@@ -54,4 +54,7 @@ pub trait Player {
 
     /// The frames since the last tick, and from one tick to the next. Ticks fall alike whatever the blocks are.
     fn tick(&self) -> (usize, usize);
+
+    /// Whether nothing has been rendered since a reset.
+    fn is_at_start(&self) -> bool;
 }

@@ -30,6 +30,16 @@ impl Rank {
     }
 }
 
+/// Reset All Controllers is played before a frame's notes and pedals, but lifts the pedal in its own turn among them.
+fn pedal_up_of(message: Message) -> Option<Message> {
+    match message {
+        Message::Midi([status, cc::RESET, _]) if status & 0xf0 == midi::CONTROLLER => {
+            Some(Message::Midi([status, cc::SUSTAIN, 0]))
+        }
+        _ => None,
+    }
+}
+
 struct Entry {
     frame: usize,
     rank: Rank,
@@ -62,7 +72,10 @@ impl Timetable {
         messages: impl Iterator<Item = (i64, Message)>,
         player: &mut dyn Player,
     ) {
-        let mut ranked = messages.map(|(frame, message)| (frame, Rank::of(&message), message));
+        let mut ranked = messages.flat_map(|(frame, message)| {
+            let both = [message].into_iter().chain(pedal_up_of(message));
+            both.map(move |message| (frame, Rank::of(&message), message))
+        });
         self.play_with_ramps(frames, &mut ranked, (&mut NoPoints, &|_| 0.0), player);
     }
 

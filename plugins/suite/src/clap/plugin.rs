@@ -40,7 +40,7 @@ impl Front {
             activate: Some(activate),
             deactivate: Some(deactivate),
             start_processing: Some(start_processing),
-            stop_processing: Some(stop_processing),
+            stop_processing: Some(reset),
             reset: Some(reset),
             process: Some(process),
             get_extension: Some(extensions::get),
@@ -145,11 +145,9 @@ unsafe extern "C" fn deactivate(plugin: *const clap_plugin) {
 
 unsafe extern "C" fn start_processing(plugin: *const clap_plugin) -> bool {
     // SAFETY: the host passes its plugin.
-    unsafe { reset(plugin) };
+    unsafe { Front::of(plugin) }.instance.resume();
     true
 }
-
-extern "C" fn stop_processing(_: *const clap_plugin) {}
 
 unsafe extern "C" fn reset(plugin: *const clap_plugin) {
     // SAFETY: the host passes its plugin.

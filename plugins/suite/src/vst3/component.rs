@@ -304,6 +304,8 @@ impl<I: Editable> IAudioProcessorTrait for Component<I> {
 
     unsafe fn setProcessing(&self, on: TBool) -> tresult {
         if on != 0 {
+            self.instance.resume();
+        } else {
             self.instance.reset();
         }
         // SAFETY: it takes only a number. It tells the editor whether the host will bring its changes back.

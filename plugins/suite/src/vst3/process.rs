@@ -11,6 +11,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ProcessContext_::StatesAndFl
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
 use rustle_shell::expression::{Change, Control};
+use rustle_shell::midi::{CONTROLLER, cc};
 use rustle_shell::param::MAX_PARAMS;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -68,6 +69,30 @@ fn controller_messages(controller: Controller, queue: Queue) -> impl Iterator<It
         turn = if std::mem::replace(&mut last_frame, frame) == frame { turn + 1 } else { 0 };
         let rank = Rank::Controller(turn.saturating_mul(KINDS).saturating_add(controller.order()));
         (frame, rank, Message::Midi(controller.to_midi(place)))
+    })
+}
+
+/// Many hosts keep only a parameter's last point on each frame. Of the usual messages for a bend range, that leaves a
+/// data entry beside the "no parameter" that ends them. This gives those messages back.
+fn lost_bend_ranges<'a>(
+    queue_of: impl Fn(u8) -> Option<Queue<'a>>,
+) -> impl Iterator<Item = (i64, Rank, Message)> {
+    /// Greater entries are more likely for tuning, which is about 64.
+    const MAX_GUESS_ST: u8 = 24;
+    let [entries, mut registered, mut others] = [cc::DATA_ENTRY, cc::RPN_HIGH, cc::NRPN_HIGH]
+        .map(|number| queue_of(number).into_iter().flatten().peekable());
+    let lost = entries.filter_map(move |Point { frame, place }| {
+        let [registered, other] = [&mut registered, &mut others].map(|points| {
+            while points.next_if(|point| point.frame < frame).is_some() {}
+            points.peek().filter(|point| point.frame == frame).map(|point| point.place)
+        });
+        let semitones = (place * 127.0).round() as u8;
+        (registered == Some(1.0) && other.is_none() && semitones <= MAX_GUESS_ST)
+            .then_some((frame, semitones))
+    });
+    lost.flat_map(|(frame, semitones)| {
+        [(cc::RPN_HIGH, 0), (cc::RPN_LOW, 0), (cc::DATA_ENTRY, semitones)]
+            .map(|(number, value)| (frame, Rank::Controller(0), Message::Midi([CONTROLLER, number, value])))
     })
 }
 
@@ -169,7 +194,11 @@ pub unsafe fn play(data: &ProcessData, block: &Block, timetable: &mut Timetable,
         }
         let controllers =
             queues().filter_map(|(id, queue)| Some(controller_messages(Controller::with_id(id)?, queue)));
-        let mut messages = controllers.flatten().chain(notes());
+        let queue_of = |number: u8| {
+            let wanted = Controller::standing_for(0, number.into())?.id();
+            queues().find(|(id, _)| *id == wanted).map(|(_, queue)| queue)
+        };
+        let mut messages = lost_bend_ranges(queue_of).chain(controllers.flatten()).chain(notes());
         let stored = |index: usize| parameters[index].place();
         timetable.play_with_ramps(block.frames, &mut messages, (&mut automation, &stored), player);
     });

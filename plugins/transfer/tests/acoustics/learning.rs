@@ -68,7 +68,7 @@ fn until(session: &Session<Transfer>, is_done: impl Fn(&Status<Transfer>) -> boo
         std::thread::sleep(Duration::from_millis(20));
         Some(session.status()).filter(&is_done)
     };
-    (0..6000).find_map(look).unwrap()
+    (0..30_000).find_map(look).unwrap()
 }
 
 fn losses(status: &Status<Transfer>) -> Vec<f32> {

@@ -172,14 +172,20 @@ impl Decoder {
         Ok(())
     }
 
-    pub fn read_all(mut self, max_seconds: f64) -> Result<Audio> {
+    pub fn read_all(self, max_seconds: f64) -> Result<Audio> {
+        self.read_all_while(max_seconds, &|| Ok(()))
+    }
+
+    /// The same, unless `goes_on` fails, which is asked after each block.
+    pub fn read_all_while(mut self, max_seconds: f64, goes_on: &dyn Fn() -> Result<()>) -> Result<Audio> {
         self.check_length(max_seconds)?;
         let mut audio = Audio { rate: self.rate, channels: vec![Vec::new(); self.channels] };
         let mut block = Vec::new();
         while self.read(&mut block)? {
+            goes_on()?;
             self.check_frames((audio.frames() + block.len() / self.channels) as u64, max_seconds)?;
             for (index, channel) in audio.channels.iter_mut().enumerate() {
-                channel.extend(block[index..].iter().step_by(self.channels));
+                channel.extend(block.chunks_exact(self.channels).map(|frame| frame[index]));
             }
         }
         ensure!(audio.frames() > 0, "the file holds no audio");

@@ -81,6 +81,17 @@ impl Blocks for Reader {
         let signed = |word: u64, bits: usize| (word << (64 - bits)) as i64 as f32 / (1u64 << 63) as f32;
         match encoding {
             Encoding::Unsigned8 => out.extend(words(1).map(|word| signed(word ^ 0x80, 8))),
+            // With their sizes known, the two usual kinds are read several times as fast.
+            Encoding::Signed(2) if !big_endian => out.extend(
+                whole.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0),
+            ),
+            Encoding::Signed(3) if !big_endian => out.extend(
+                whole
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 / 2_147_483_648.0),
+            ),
             Encoding::Signed(size) => out.extend(words(size).map(|word| signed(word, 8 * size))),
             Encoding::Low24 => out.extend(words(4).map(|word| signed(word, 24))),
             Encoding::Float(4) => out.extend(words(4).map(|word| f32::from_bits(word as u32))),

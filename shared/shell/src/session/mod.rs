@@ -210,7 +210,7 @@ impl<I: Instrument> Session<I> {
         });
         let unopened = state.unopened.as_ref().and_then(|project| project.preset.clone());
         unopened.unwrap_or_else(|| Preset {
-            pending: state.pending(),
+            pending: state.pending().or(state.stalled.clone()),
             ..Preset::new(values, state.patch.clone())
         })
     }

@@ -58,12 +58,14 @@ pub struct Order {
     pub intent: Intent,
     /// The patch is the unopened project's own.
     pub restores: bool,
+    /// The patch is what a restored project was saved in the middle of.
+    pub resumes: bool,
     pub attempt: Attempt,
 }
 
 impl Order {
     pub fn new(intent: Intent) -> Self {
-        Self { intent, restores: false, attempt: Attempt::default() }
+        Self { intent, restores: false, resumes: false, attempt: Attempt::default() }
     }
 }
 

@@ -4,6 +4,7 @@ use super::request::{Intent, Order, Prepare, Request, Unopened};
 use crate::{Instrument, Job, Loaded, Patch};
 use anyhow::Result;
 use parking_lot::{Condvar, Mutex, MutexGuard};
+use rustle_files::Source;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -22,6 +23,8 @@ pub struct State<I: Instrument> {
     pub interrupted: Vec<(Order, Arc<Patch<I>>)>,
     /// A project is here from when it comes until its sound plays.
     pub unopened: Option<Arc<Unopened<I>>>,
+    /// What a project was saved in the middle of, and cannot go on with until its recordings are in the library.
+    pub stalled: Option<Arc<Patch<I>>>,
     pub error: Option<String>,
     /// The host's, once it is known.
     pub rate: Option<u32>,
@@ -58,6 +61,7 @@ impl<I: Instrument> Shared<I> {
             request: None,
             interrupted: Vec::new(),
             unopened: None,
+            stalled: None,
             error: None,
             rate: None,
             outbox: None,
@@ -91,8 +95,13 @@ impl<I: Instrument> Shared<I> {
         let Some(prepare) = request.prepare.take() else { return false };
         let (job, order) = (request.job.clone(), request.order.clone());
         let built = MutexGuard::unlocked(state, || Job::guard(|| self.build(prepare, &order, &job)));
+        let resumed = state.pending().filter(|_| built.is_err() && order.resumes);
+        let lacks_sources = |patch: &Arc<Patch<I>>| patch.sources.iter().any(Source::is_missing);
+        let stalled =
+            resumed.and_then(|patch| MutexGuard::unlocked(state, || Some(patch).filter(lacks_sources)));
         // Jobs are cancelled under the lock, so one that was not is still the latest request.
         if !job.is_cancelled() {
+            state.stalled = stalled.or(state.stalled.take());
             let next = match built {
                 Ok(sound) => self.succeed(state, &order, sound),
                 Err(error) => self.give_up(state, &order, format!("{error:#}")),
@@ -132,15 +141,17 @@ impl<I: Instrument> Shared<I> {
     fn succeed(&self, state: &mut State<I>, order: &Order, sound: Arc<Loaded<I>>) -> Option<Request<I>> {
         self.adopt(state, sound);
         state.interrupted.clear();
+        state.stalled.take_if(|_| order.intent == Intent::Replace);
         let project = state.unopened.take_if(|_| order.intent == Intent::Replace);
         let pending = project.filter(|_| order.restores)?.preset.as_ref()?.pending.clone()?;
-        Some(Request::to_build(Order::new(Intent::Edit), pending))
+        Some(Request::to_build(Order { resumes: true, ..Order::new(Intent::Edit) }, pending))
     }
 
     /// Returns what is to be done next: the work that the failed request had interrupted.
     fn give_up(&self, state: &mut State<I>, order: &Order, message: String) -> Option<Request<I>> {
         order.attempt.fail();
-        match state.unopened.clone().filter(|_| order.restores) {
+        // After a failed edit of the project, the restoring that it interrupted goes on.
+        match state.unopened.clone().filter(|_| order.restores && state.interrupted.is_empty()) {
             Some(project) => {
                 let (saved, preset) = (project.state.clone(), project.preset.clone());
                 self.keep(state, Unopened { state: saved, preset, reason: message });

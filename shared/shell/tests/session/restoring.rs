@@ -61,3 +61,31 @@ fn an_edit_while_it_restores_is_an_edit_of_the_project() {
     session.set_patch_as(Intent::Edit, patch("0.5"));
     assert_eq!(saved(&session), "0.5");
 }
+
+#[test]
+fn a_failed_edit_while_it_restores_is_not_the_projects_failure() {
+    let session = session();
+    session.begin_restore(Ok(project("forever")), Default::default());
+    let edit = session.set_patch_as(Intent::Edit, patch("panic"));
+    while !edit.has_failed() {
+        std::thread::yield_now();
+    }
+    assert_eq!(session.status().error.unwrap(), "internal error: out of string");
+    assert!(session.is_restoring());
+}
+
+#[test]
+fn unfinished_work_whose_recording_is_missing_is_kept_until_another_sound_is_chosen() {
+    let missing = serde_json::json!({ "name": "walk.wav", "sha256": "0".repeat(64) });
+    let pending =
+        serde_json::from_value(serde_json::json!({ "data": "panic", "sources": [missing] })).unwrap();
+    let session = session();
+    let inbox = session.connect(48_000);
+    session.restore(&Preset { pending: Some(pending), ..project("0.5") });
+    for (intent, is_kept) in [(Intent::Edit, true), (Intent::Replace, false)] {
+        inbox.wait();
+        session.set_patch_as(intent, patch("0.3"));
+        inbox.wait();
+        assert_eq!(session.snapshot(Values::defaults::<Puppet>()).pending.is_some(), is_kept);
+    }
+}
