@@ -10,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import onnx
-from bands import BANDS, HOP, RATE, edges_hz, powers
-from checkpoint import Checkpoint, CheckpointError
+from networks.bands import BANDS, HOP, RATE, edges_hz, powers
+from networks.checkpoint import Checkpoint, CheckpointError
 from numpy.typing import NDArray
+from paths import ROOT
 
 # Any model serves for the graph, which differs only in its weights and the number of controls.
-TEMPLATE = Path(__file__).resolve().parent.parent / "models" / "transfer" / "power-drill.onnx"
+TEMPLATE = ROOT / "models" / "transfer" / "power-drill.onnx"
 WIDTH, MAX_CONTROLS = 128, 4
 # A control is measured at this many steps, after this many frames at each.
 STEPS, SETTLING_FRAMES = 33, 128

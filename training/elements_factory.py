@@ -1,32 +1,5 @@
-"""Trains Rustle Elements' factory pour, and writes its credits.
+"""Runs factory/elements.py."""
 
-Usage: elements_factory.py CORPUS [SECONDS]
+import runpy
 
-CORPUS holds `pours/` and a MANIFEST.tsv with each file's path, licence and author/credit.
-"""
-
-import subprocess
-import sys
-from pathlib import Path
-
-from corpus import credits
-from impact_figures import RUSTLE
-from measures import files
-
-MODELS = Path(__file__).resolve().parent.parent / "models" / "elements"
-
-
-def main(corpus: Path, seconds: str) -> None:
-    pours = files(corpus / "pours")
-    credit = "; ".join(credits(corpus, pours))
-    flags = ["--seconds", seconds, "--name", "Pour", "--credits", credit]
-    subprocess.run([RUSTLE, "learn", "elements", *pours, "-o", MODELS / "pour.onnx", *flags], check=True)
-    (MODELS / "CREDITS.md").write_text(
-        f"# Credits for Elements' factory pour\n\nIt was trained on {len(pours)} recordings by {credit}.\n"
-    )
-
-
-if __name__ == "__main__":
-    if len(sys.argv) < 2:
-        sys.exit(__doc__)
-    main(Path(sys.argv[1]), (sys.argv[2:] or ["60"])[0])
+runpy.run_module("factory.elements", run_name="__main__", alter_sys=True)

@@ -11,19 +11,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-import export
-import knock_actions
-import knock_single
-import morph_spectral
-import native
 import onnx
-import rave
 import soundfile
-import spec_sin_gan
 import torch
-from impact_figures import RUSTLE
 from measures import files
-from runs import Run, Trainer, best_device
+from networks import export, knock_actions, knock_single, morph_spectral, native, rave, spec_sin_gan
+from networks.runs import Run, Trainer, best_device
+from paths import RUSTLE
 
 Flags = argparse.Namespace
 # What to train, and what gives the model afterwards.

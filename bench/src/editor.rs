@@ -2,7 +2,8 @@
 
 use crate::{RATE, row, time};
 use anyhow::{Result, ensure};
-use rustle_shell::{Event, Keys, Live, Patch, Session, Values};
+use rustle_core::{Event, Keys, Patch, Values};
+use rustle_shell::{Live, Session};
 use rustle_ui::egui::{self, Context, Pos2, RawInput, Rect, Ui};
 use rustle_ui::{DEFAULT_SIZE, Editable, Editor, Host};
 use std::sync::Arc;

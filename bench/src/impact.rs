@@ -2,10 +2,10 @@
 
 use crate::{RATE, heap, row, time};
 use anyhow::Result;
+use rustle_core::{Engine, Event, Instrument, Job, Keys, Loaded, Patch, Values};
 use rustle_dsp::{Complex64, damped, random::Random};
 use rustle_files::{Audio, Source};
 use rustle_impact::Impact;
-use rustle_shell::{Engine, Event, Instrument, Job, Keys, Loaded, Patch, Values};
 use std::sync::Arc;
 
 const HIT_S: f64 = 3.0;

@@ -2,11 +2,11 @@
 
 use crate::{RATE, row, time};
 use anyhow::Result;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Preset, Take};
 use rustle_dsp::convolve::{Convolver, Response};
 use rustle_knock::Knock;
 use rustle_knock::generator::{Bank, FACTORY};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Preset, Take};
 
 pub fn run() -> Result<()> {
     let (Preset { patch, values, .. }, job) = (Preset::<Knock>::initial()?, Job::default());

@@ -2,9 +2,9 @@
 
 use crate::{RATE, heap, row, time};
 use anyhow::Result;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Patch, Take, Values};
 use rustle_morph::Morph;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take, Values};
 use std::sync::Arc;
 
 pub fn run() -> Result<()> {

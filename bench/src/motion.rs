@@ -2,10 +2,10 @@
 
 use crate::{row, time};
 use anyhow::Result;
+use rustle_core::{Job, Preset};
 use rustle_files::animation::Animation;
 use rustle_motion::analysis::{Scene, analyse};
 use rustle_motion::data::Data;
-use rustle_shell::{Job, Preset};
 
 const FRAMES: u32 = 48;
 

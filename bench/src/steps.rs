@@ -2,9 +2,10 @@
 
 use crate::{RATE, heap, row, time};
 use anyhow::Result;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Engine, Job, Patch, Preset, Take};
 use rustle_files::curve::Curve;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Engine, Job, Live, Patch, Preset, Session, Take};
+use rustle_shell::{Live, Session};
 use rustle_steps::{Data, Steps};
 use std::sync::Arc;
 

@@ -2,8 +2,8 @@
 
 use crate::{RATE, row, time};
 use anyhow::Result;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take, Values};
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Patch, Take, Values};
 use rustle_takes::Takes;
 use std::sync::Arc;
 

@@ -2,11 +2,11 @@
 
 use crate::{RATE, heap, row, time};
 use anyhow::Result;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Engine, Event, Job, Keys, Loaded, Patch, Values};
 use rustle_dsp::random::{Random, Wander};
 use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
 use rustle_shell::export::{self, Format};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Engine, Event, Job, Keys, Loaded, Patch, Values};
 use rustle_texture::Texture;
 use std::path::Path;
 use std::sync::Arc;

@@ -2,9 +2,10 @@
 
 use crate::{heap, row, time};
 use anyhow::{Context, Result, ensure};
+use rustle_core::{Engine, Job, Patch, Preset, Values};
 use rustle_dsp::random::{Random, Wander};
 use rustle_files::{Audio, Source};
-use rustle_shell::{Engine, Job, Live, Patch, Preset, Session, Values};
+use rustle_shell::{Live, Session};
 use rustle_transfer::Transfer;
 use std::process::Command;
 use std::sync::Arc;

@@ -1,20 +1,20 @@
 //! `rustle inspect`.
 
 use crate::listing::number;
-use crate::{Id, with_instrument};
-use anyhow::{Result, anyhow};
-use clap::ValueEnum;
+use anyhow::{Context, Result};
+use rustle::{Kind, Listed, Visitor};
+use rustle_core::disk::{is_document, is_model, read_card, read_document};
+use rustle_core::{Preset, preset};
 use rustle_files::audio::Decoder;
 use rustle_files::disk;
-use rustle_shell::{Instrument, Preset, model, preset};
 use serde_json::{Value, json};
 use std::path::Path;
 
 pub fn run(path: &Path, as_json: bool) -> Result<String> {
     let facts = disk::about(path, || {
-        if model::is_model(path) {
+        if is_model(path) {
             card(path)
-        } else if preset::is_document(path) {
+        } else if is_document(path) {
             document(path)
         } else {
             audio(path)
@@ -44,7 +44,7 @@ fn audio(path: &Path) -> Result<Value> {
 }
 
 fn card(path: &Path) -> Result<Value> {
-    let card = model::card(path)?;
+    let card = read_card(path)?;
     let controls: Value = serde_json::to_string(&card.controls)?.parse()?;
     Ok(json!({
         "instrument": card.kind,
@@ -57,22 +57,29 @@ fn card(path: &Path) -> Result<Value> {
 }
 
 fn document(path: &Path) -> Result<Value> {
-    let json = preset::read_text(path)?;
+    let json = read_document(path)?;
     let instrument = preset::instrument_of(&json)?;
-    let id = Id::from_str(&instrument, false)
-        .map_err(|_| anyhow!("it is for \"{instrument}\", which this Rustle does not have"))?;
-    with_instrument!(id, describe(&json))
+    let kind = Kind::find(&instrument)
+        .with_context(|| format!("it is for \"{instrument}\", which this Rustle does not have"))?;
+    kind.visit(Describe(&json))
 }
 
-fn describe<I: Instrument>(json: &str) -> Result<Value> {
-    let preset = Preset::<I>::from_json(json)?;
-    let (patch, sources) = (&preset.patch, preset.patch.sources.iter().map(|source| source.name()));
-    Ok(json!({
-        "instrument": I::ID,
-        "name": patch.name,
-        "credits": patch.credits,
-        "sources": Value::from_iter(sources),
-        "params": preset.values.to_json::<I>(),
-        "data": serde_json::to_string(&patch.data)?.parse::<Value>()?,
-    }))
+struct Describe<'a>(&'a str);
+
+impl Visitor for Describe<'_> {
+    type Output = Result<Value>;
+
+    fn visit<I: Listed>(self) -> Result<Value> {
+        let preset = Preset::<I>::from_json(self.0)?;
+        let patch = &preset.patch;
+        let sources = patch.sources.iter().map(|source| source.name());
+        Ok(json!({
+            "instrument": I::ID,
+            "name": patch.name,
+            "credits": patch.credits,
+            "sources": Value::from_iter(sources),
+            "params": preset.values.to_json::<I>(),
+            "data": serde_json::to_string(&patch.data)?.parse::<Value>()?,
+        }))
+    }
 }

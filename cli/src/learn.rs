@@ -1,9 +1,12 @@
 //! `rustle learn`.
 
-use crate::{apply_flags, progress};
+use crate::{progress, settings};
 use anyhow::{Context, Result, bail};
+use rustle::{Listed, Visitor};
+use rustle_core::disk::{refuse_other_than_model, write_tensors};
+use rustle_core::script::Scriptable;
+use rustle_core::{Lesson, Patch, Preset, Values};
 use rustle_files::{curve::Curve, disk::Draft, text};
-use rustle_shell::{Instrument, Lesson, Patch, Preset, Values, model};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -35,14 +38,23 @@ pub struct Options {
     set: Vec<String>,
 }
 
-pub fn run<I: Instrument>(options: &Options) -> Result<()> {
-    let (defaults, mut blank) = (Values::defaults::<I>().with::<I>(I::WITH_RECORDINGS)?, Patch::default());
-    let values = apply_flags::<I>(defaults, &mut blank, &options.set, &[])?;
+impl Visitor for &Options {
+    type Output = Result<()>;
+
+    fn visit<I: Listed>(self) -> Result<()> {
+        run::<I>(self)
+    }
+}
+
+fn run<I: Scriptable>(options: &Options) -> Result<()> {
+    let defaults = Values::defaults::<I>().with::<I>(I::WITH_RECORDINGS)?;
+    let mut blank = Patch::default();
+    let values = settings::apply_with_implied::<I>(defaults, &mut blank, &options.set, &[])?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {
         // Better to find out now than after the training.
-        model::refuse_other_file(&options.output)?;
+        refuse_other_than_model(&options.output)?;
         Draft::new(&options.output)?;
     }
     progress::watch("Learning", |job| {
@@ -58,7 +70,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         let learn = || {
             let mut patch = I::study(blank, &options.sources, job)?;
             if !controls.is_empty() {
-                I::set_controls(&mut patch, controls).context("--control")?;
+                I::ABILITIES.choose_controls(&mut patch, controls).context("--control")?;
             }
             patch.lesson = options.seconds.filter(|_| I::TRAINS).map(Lesson::new);
             I::learn(&mut patch, job).map(|()| patch)
@@ -72,7 +84,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         options
             .material
             .iter()
-            .try_for_each(|path| model::write_material(&patch, path, job))
+            .try_for_each(|path| write_tensors(I::ABILITIES.training_data(&patch, job)?, path))
             .context("--material")?;
         patch.name = options.name.clone().unwrap_or(patch.name);
         patch.credits += &options.credits;

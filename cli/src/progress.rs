@@ -1,7 +1,7 @@
 //! Shows long work on a terminal, and lets Ctrl-C end it without leaving partial files.
 
 use anyhow::Result;
-use rustle_shell::Job;
+use rustle_core::Job;
 use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;

@@ -1,16 +1,20 @@
 //! `rustle render`.
 
 use crate::takes::Batch;
-use crate::{apply_flags, apply_settings, progress};
+use crate::{progress, settings};
 use anyhow::{Context, Result, ensure};
+use rustle::{Listed, Visitor};
+use rustle_core::disk::is_preset_or_model;
+use rustle_core::offline::{MAX_SECONDS, Performer, Score};
+use rustle_core::script::Scriptable;
+use rustle_core::{Input, Job, Lesson, MonoFold, Preset, Take, Values, intake, param};
 use rustle_files::curve::Curve;
 use rustle_files::disk::Finished;
+use rustle_files::layout::Layout;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, midi};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
-use rustle_shell::offline::{MAX_SECONDS, Performer, Score};
-use rustle_shell::{Input, Instrument, Job, Lesson, Preset, Take, Values, param, preset};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -135,22 +139,36 @@ fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
-fn calibrated<I: Instrument>(
+fn read_input(path: &Path, rate: u32) -> Result<Arc<Audio>> {
+    let audio = Audio::read(path)?;
+    let layout = Layout::of_file(path, audio.channels.len());
+    intake::input(audio, Some(layout)).resampled(rate).map(Arc::new)
+}
+
+fn calibrated<I: Scriptable>(
     mut values: Values,
     sound: &I::Sound,
     score: &Score,
     rate: u32,
 ) -> Result<Values> {
-    let [main, sidechain] =
-        &[&score.input, &score.sidechain].map(|audio| audio.as_deref().map(Audio::mono).unwrap_or_default());
-    for (id, value) in I::calibrate(sound, &values, Input { main, sidechain }, rate)? {
+    let [main, sidechain] = &[&score.input, &score.sidechain]
+        .map(|audio| audio.as_deref().map(MonoFold::all).unwrap_or_default());
+    for (id, value) in I::ABILITIES.fit_to_input(sound, &values, Input { main, sidechain }, rate)? {
         let (index, param) = param::find::<I>(id)?;
         values.0[index] = param.snap(value.into());
     }
     Ok(values)
 }
 
-pub fn run<I: Instrument>(options: &Options) -> Result<()> {
+impl Visitor for &Options {
+    type Output = Result<()>;
+
+    fn visit<I: Listed>(self) -> Result<()> {
+        run::<I>(self)
+    }
+}
+
+fn run<I: Scriptable>(options: &Options) -> Result<()> {
     let options = options.clone().with_loose_pairs();
     let notes = progress::watch("Rendering", |job| {
         let is_wav =
@@ -175,7 +193,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
         if options.calibrate {
             values =
                 calibrated::<I>(values, &loaded.sound, &score(0).0, options.rate).context("--calibrate")?;
-            values = apply_settings::<I>(values, &mut (*loaded.patch).clone(), &options.set)?;
+            values = settings::apply::<I>(values, &mut (*loaded.patch).clone(), &options.set)?;
         }
         ensure!(loaded.lacks(&values).is_none(), loaded.lacks(&values).unwrap_or_default());
         let performer = Performer::<I> { loaded, values, rate: options.rate };
@@ -219,7 +237,7 @@ pub fn run<I: Instrument>(options: &Options) -> Result<()> {
             Some(batch) => batch.commit(files)?,
             None => files.into_iter().try_for_each(Finished::commit).map(|()| 1)?,
         };
-        let mut notes = Vec::from_iter(I::hint(&performer.loaded.sound).map(String::from));
+        let mut notes = Vec::from_iter(I::ABILITIES.advice(&performer.loaded.sound).map(String::from));
         if held_back > 0 {
             let ceiling_db = export::CEILING_DB;
             notes.push(format!(
@@ -267,7 +285,7 @@ impl Options {
     }
 
     /// A model among the sources brings its parameters, unless a preset is named too.
-    fn settings<I: Instrument>(&self, job: &Job) -> Result<Preset<I>> {
+    fn settings<I: Scriptable>(&self, job: &Job) -> Result<Preset<I>> {
         let named = self.preset.as_deref().map(Preset::<I>::find).transpose().context("--preset")?;
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
@@ -275,7 +293,7 @@ impl Options {
             (Some(named), Some(loaded)) => {
                 let mut patch = (*loaded.patch).clone().after(&named.patch);
                 // A preset lends its settings, and not what was drawn for its own sound.
-                if I::SETTINGS.is_empty() {
+                if I::ABILITIES.patch_settings.is_empty() {
                     patch.data = loaded.patch.data.clone();
                 }
                 Preset { patch: Arc::new(patch), ..named }
@@ -290,16 +308,21 @@ impl Options {
             preset.patch = Arc::new(Arc::unwrap_or_clone(preset.patch).with_room(path).context("--room")?);
             preset.values = preset.values.with::<I>(&[("room", "own")])?;
         }
-        let has_recording = self.sources.iter().any(|path| !preset::is_preset_or_model(path));
+        let has_recording = self.sources.iter().any(|path| !is_preset_or_model(path));
         if let Some(budget_s) = self.learn_seconds.filter(|_| I::TRAINS && has_recording) {
             Arc::make_mut(&mut preset.patch).lesson = Some(Lesson::new(budget_s));
         }
         let mut values = preset.values.with::<I>(match (&self.input, &self.sidechain) {
-            (Some(_), _) => I::WITH_INPUT,
-            (None, Some(_)) => I::WITH_SIDECHAIN,
+            (Some(_), _) => I::INPUT_IMPLIES,
+            (None, Some(_)) => I::SIDECHAIN_IMPLIES,
             (None, None) => &[],
         })?;
-        values = apply_flags::<I>(values, Arc::make_mut(&mut preset.patch), &self.set, &self.automate)?;
+        values = settings::apply_with_implied::<I>(
+            values,
+            Arc::make_mut(&mut preset.patch),
+            &self.set,
+            &self.automate,
+        )?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
         }
@@ -307,7 +330,7 @@ impl Options {
     }
 
     /// Reads the curves, the MIDI file and the input, and returns what to play as each take from `first` on.
-    fn scores<I: Instrument>(&self, values: &Values, first: &Take) -> Result<impl Fn(u64) -> (Score, Take)> {
+    fn scores<I: Scriptable>(&self, values: &Values, first: &Take) -> Result<impl Fn(u64) -> (Score, Take)> {
         let curve = |flag: &String| {
             let (name, path) = flag.split_once('=').context("expected PARAM=CURVE.csv")?;
             let (index, param) = param::find::<I>(name)?;
@@ -315,11 +338,10 @@ impl Options {
         };
         let automation: Vec<_> =
             self.automate.iter().map(curve).collect::<Result<_>>().context("--automate")?;
-        let read = |path: &Option<PathBuf>| {
-            path.as_deref().map(|path| Audio::read(path)?.resampled(self.rate).map(Arc::new)).transpose()
-        };
-        let (input, sidechain) =
-            (read(&self.input).context("--input")?, read(&self.sidechain).context("--sidechain")?);
+        let read =
+            |path: &Option<PathBuf>| path.as_deref().map(|path| read_input(path, self.rate)).transpose();
+        let input = read(&self.input).context("--input")?;
+        let sidechain = read(&self.sidechain).context("--sidechain")?;
         let heard = input.as_ref().or(sidechain.as_ref());
         let notes = self.midi.as_deref().map(midi::read_raw).transpose().context("--midi")?;
         let seconds = self.seconds.or(heard.map(|input| input.seconds()));

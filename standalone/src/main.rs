@@ -1,15 +1,17 @@
 //! `rustle-standalone [<id>] [OPTIONS]` opens an instrument without a DAW.
 
-use rustle_suite::{Rustle, Visitor};
-use rustle_ui::Editable;
+use rustle::{Kind, Listed, Visitor};
+use rustle_suite::Rustle;
 use std::process::ExitCode;
 
-/// An instrument's id, and what runs it with the command line.
-struct Launcher(&'static str, fn(Vec<String>) -> bool);
+/// Runs an instrument with this command line, and says whether all went well.
+struct Launch(Vec<String>);
 
-impl Visitor for Launcher {
-    fn visit<I: Editable>() -> Self {
-        Self(I::ID, nice_plug::prelude::nice_export_standalone_with_args::<Rustle<I, true>, _>)
+impl Visitor for Launch {
+    type Output = bool;
+
+    fn visit<I: Listed>(self) -> bool {
+        nice_plug::prelude::nice_export_standalone_with_args::<Rustle<I, true>, _>(self.0)
     }
 }
 
@@ -29,23 +31,16 @@ fn end_on_signals() {
 fn main() -> ExitCode {
     #[cfg(unix)]
     end_on_signals();
-    let (launchers, mut arguments) =
-        (rustle_suite::instruments::<Launcher>(), std::env::args().collect::<Vec<_>>());
+    let mut arguments: Vec<String> = std::env::args().collect();
     let wanted = arguments.get(1).is_some_and(|first| !first.starts_with('-')).then(|| arguments.remove(1));
-    match launchers
-        .iter()
-        .find(|Launcher(id, _)| wanted.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(id)))
-    {
-        Some(Launcher(_, run)) if run(arguments) => return ExitCode::SUCCESS,
-        Some(_) => {}
-        None => {
-            let ids: Vec<_> = launchers.iter().map(|launcher| launcher.0).collect();
-            eprintln!(
-                "rustle-standalone: there is no instrument \"{}\"; choose from {}",
-                wanted.unwrap_or_default(),
-                ids.join(", ")
-            );
-        }
-    }
-    ExitCode::FAILURE
+    let Some(kind) = wanted.as_deref().map_or(Kind::all().next(), Kind::find) else {
+        let ids: Vec<_> = Kind::all().map(Kind::id).collect();
+        eprintln!(
+            "rustle-standalone: there is no instrument \"{}\"; choose from {}",
+            wanted.unwrap_or_default(),
+            ids.join(", ")
+        );
+        return ExitCode::FAILURE;
+    };
+    if kind.visit(Launch(arguments)) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

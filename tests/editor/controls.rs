@@ -1,7 +1,7 @@
 use crate::rig::Rig;
 use egui_kittest::kittest::Queryable;
+use rustle_core::param;
 use rustle_impact::Impact;
-use rustle_shell::param;
 use rustle_ui::MIN_SIZE;
 use rustle_ui::egui::{Event, Modifiers, MouseWheelUnit, Pos2, Rect, TouchPhase, vec2};
 
@@ -115,7 +115,7 @@ pub fn an_idle_editor_does_not_repaint(rig: &mut Rig) {
     }
 
     rig.ui.state_mut().close();
-    rig.live.engine.event(rustle_shell::Event::NoteOn {
+    rig.live.engine.event(rustle_core::Event::NoteOn {
         keys: Default::default(),
         velocity: 1.0,
         moment: None,

@@ -1,6 +1,6 @@
 use crate::rig::{Rig, chime};
+use rustle_core::Instrument;
 use rustle_impact::Impact;
-use rustle_shell::Instrument;
 use rustle_ui::Host;
 
 pub fn search_step_and_undo(rig: &mut Rig) {

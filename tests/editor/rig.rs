@@ -2,10 +2,11 @@
 
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
+use rustle_core::{Patch, Preset, Values, param};
 use rustle_files::Audio;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_impact::Impact;
-use rustle_shell::{Live, Patch, Preset, Session, Values, param};
+use rustle_shell::{Live, Session};
 use rustle_ui::egui::{Key, Pos2, Rect};
 use rustle_ui::{DEFAULT_SIZE, Editable, Editor, Host};
 use std::path::PathBuf;

@@ -1,9 +1,9 @@
 //! Nothing that goes wrong costs the user their work.
 
 use crate::rig::{Rig, chime};
+use rustle_core::{Lesson, Patch, Preset};
 use rustle_elements::Elements;
 use rustle_files::curve::Curve;
-use rustle_shell::{Lesson, Patch, Preset};
 use rustle_ui::Editable;
 use std::sync::Arc;
 

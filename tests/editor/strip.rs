@@ -1,6 +1,6 @@
 use crate::rig::{RATE, Rig, difference_db};
+use rustle_core::{Event, Keys};
 use rustle_files::{Audio, folders};
-use rustle_shell::{Event, Keys};
 use rustle_ui::Host;
 use rustle_ui::egui::vec2;
 use std::path::{Path, PathBuf};
@@ -68,7 +68,7 @@ pub fn a_dragged_take_has_the_bend_volume_pan_and_effort_of_its_channel(rig: &mu
     rig.until_at_rest();
     let file = drag_out(rig, "Take 1");
     assert!(difference_db(&played, &left(&file)) < -90.0);
-    let recalled = rustle_shell::Preset::<rustle_impact::Impact>::read(&file).unwrap().take.unwrap();
+    let recalled = rustle_core::Preset::<rustle_impact::Impact>::read(&file).unwrap().take.unwrap();
     assert!(recalled.moves.iter().any(|(_, id, _)| id == "midi.bend"));
 }
 

@@ -1,9 +1,9 @@
 use crate::rig::{RATE, Rig};
 use crate::strip::drag_out;
+use rustle_core::Preset;
 use rustle_dsp::random::Random;
 use rustle_dsp::{db_to_gain, energy, peak};
 use rustle_files::{Audio, folders};
-use rustle_shell::Preset;
 use rustle_transfer::Transfer;
 use rustle_transfer::data::Teacher;
 use rustle_ui::egui::vec2;

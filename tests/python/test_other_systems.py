@@ -39,7 +39,7 @@ def rain(path):
     return path
 
 
-@pytest.mark.parametrize("instrument", map(instrument_id, plugin_names()))
+@pytest.mark.parametrize("instrument", [instrument_id(name) for name in plugin_names()])
 def test_another_maths_library(instrument, tmp_path):
     other = ["env", f"LD_PRELOAD={preloadable('other_libm', tmp_path)}"]
     presets = rustle("presets", instrument).splitlines()
@@ -51,7 +51,9 @@ def test_another_maths_library(instrument, tmp_path):
 
 
 @on_x86
-@pytest.mark.parametrize(("instrument", "preset"), [("texture", "Crickets"), ("motion", "Flag"), ("takes", "Gravel Step")])
+@pytest.mark.parametrize(
+    ("instrument", "preset"), [("texture", "Crickets"), ("motion", "Flag"), ("takes", "Gravel Step")]
+)
 def test_a_factory_preset_on_another_processor(instrument, preset, tmp_path):
     here, there = (
         play(tmp_path, prefix, instrument, "--preset", preset, seconds=4) for prefix in ([], OLDER_PROCESSOR)

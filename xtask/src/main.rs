@@ -4,6 +4,7 @@ mod install;
 mod package;
 mod packages;
 mod python;
+mod wasm;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ const USAGE: &str = "usage: cargo xtask <task>
   package       make a release archive in target/package
   test          set up what the tests need, and run them all
   soak          conformance with every preset, and all plugins together for ten minutes of audio
+  wasm          play every instrument in WebAssembly under Node, and compare with the native build
   lint          rustfmt, clippy, ruff and mypy
   bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
@@ -36,6 +38,7 @@ fn task() -> Result<()> {
         ["package"] => package::run(),
         ["soak"] => soak(),
         ["test"] => test(),
+        ["wasm"] => wasm::run(),
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),

@@ -46,6 +46,17 @@ pub const DESKTOP: &[Package] = &[
     package("libgl1-mesa-dri", "find /usr/lib /usr/lib64 -name swrast_dri.so | grep ."),
 ];
 
+pub const NODE: &[Package] = &[package("nodejs", "command -v node")];
+
+/// Debian's own Rust, which has the source of the standard library and so can build it for any target.
+pub const TO_CROSS_COMPILE: &[Package] = &[
+    package("rustc-web", "test -x /usr/bin/rustc"),
+    package("cargo-web", "test -x /usr/bin/cargo"),
+    package("rust-web-src", "test -d \"$(/usr/bin/rustc --print sysroot)/lib/rustlib/src/rust/library\""),
+    package("rust-web-llvm", "test -L /usr/bin/rust-lld"),
+    package("lld-22", "command -v lld-22"),
+];
+
 fn succeeds(script: &str) -> bool {
     Command::new("sh")
         .args(["-c", script])

@@ -56,7 +56,7 @@ impl Picture<Elements> for ElementsPicture {
         for (place, id) in CONTROLS[params.element as usize].iter().enumerate() {
             widgets::control(ui, rows[place / 3].column(place % 3, 3, 0.0), desk, desk.param(id).0);
         }
-        if params.element() == Element::Pour {
+        if params.element == Element::Pour {
             vessel(ui, rows[1].column(2, 3, 0.0), shares.map_or(params.fill / 100.0, |[fill, _]| fill));
         }
         let (patch, lane) = (desk.status.patch.clone(), area.cut_bottom(0.4 * area.height(), GAP));

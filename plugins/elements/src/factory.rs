@@ -1,6 +1,6 @@
-//! The factory presets, and the pour that `training/elements_factory.py` trains.
+//! The factory presets, and the pour that `training/factory/elements.py` trains.
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 pub static POUR: &[u8] = include_bytes!("../../../models/elements/pour.onnx");
 

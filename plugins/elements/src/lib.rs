@@ -1,5 +1,7 @@
 //! Rustle Elements: wind, rain, fan and pouring.
 
+// Without its features, what only they use of the rest is left over.
+#![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 #[cfg(feature = "editor")]
@@ -10,10 +12,12 @@ pub mod pour;
 mod voice;
 
 use anyhow::{Result, ensure};
-use params::{ELEMENTS, Element, Params};
+use params::{Element, Params};
 use pour::Model;
+use rustle_core::param::Trigger;
+use rustle_core::script::Scriptable;
+use rustle_core::{Cache, Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::curve::Curve;
-use rustle_shell::{Cache, Factory, Instrument, Job, Param, Patch, Values};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -52,11 +56,14 @@ impl Instrument for Elements {
     type Sound = Sound;
     type Voice = voice::ElementsVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         ensure!(patch.data.curve.is_within_unit_square(), "its curve is out of range");
         patch.check_model(Model::check)
     }
 
+    #[cfg(feature = "learn")]
     fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
         pour::learn(patch, job)
     }
@@ -76,18 +83,20 @@ impl Instrument for Elements {
         Ok(Sound { pour, curve: patch.data.curve.clone() })
     }
 
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        pour::learn(patch, job)
-    }
-
     fn category(_: &Patch<Self>, values: &Values) -> String {
-        ["WIND", "RAIN", "MACHFan", "WATRPour"][Params::from(values).element as usize].to_owned()
+        let cat_id = match Params::from(values).element {
+            Element::Wind => "WIND",
+            Element::Rain => "RAIN",
+            Element::Fan => "MACHFan",
+            Element::Pour => "WATRPour",
+        };
+        cat_id.to_owned()
     }
 
     fn title(patch: &Patch<Self>, values: &Values) -> String {
         let params = Params::from(values);
-        let element = ELEMENTS[params.element as usize];
-        let is_own = patch.model.is_some() && params.element() == Element::Pour;
+        let element = params.element.name();
+        let is_own = patch.model.is_some() && params.element == Element::Pour;
         if is_own || patch.data.named_for == element {
             patch.name.clone()
         } else {
@@ -100,7 +109,7 @@ impl Instrument for Elements {
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger > 0.0
+        Params::from(values).trigger == Trigger::Transport
     }
 
     /// A note goes on under a redrawn curve.
@@ -108,3 +117,5 @@ impl Instrument for Elements {
         Arc::ptr_eq(&new.pour, &old.pour)
     }
 }
+
+impl Scriptable for Elements {}

@@ -1,12 +1,11 @@
 //! Elements' parameters.
 
+use rustle_core::Param;
+use rustle_core::param::Trigger;
 use rustle_dsp::air::rain::SURFACES;
-use rustle_shell::Param;
 
-pub const ELEMENTS: &[&str] = &["wind", "rain", "fan", "pour"];
-
-rustle_shell::params! {
-    element: Param::choice("Element", ELEMENTS).in_picture().help("What it plays."),
+rustle_core::params! {
+    element as Element: Param::choice("Element", Element::NAMES).in_picture().help("What it plays."),
     intensity: Param::percent("Intensity", 50.0).main().help("The wind's speed, the rain's weight, the fan's load or the pour's flow."),
     pitch: Param::number("Pitch", [-24.0, 24.0], 0.0, "st").decimals(2).main().help("Transposes it. A fan turns faster."),
     width: Param::percent("Width", 80.0).main().help("From mono to two sides that have nothing in common."),
@@ -14,13 +13,13 @@ rustle_shell::params! {
     release: Param::number("Release", [5.0, 30_000.0], 500.0, "ms").decimals(0).logarithmic().main()
         .help("How long a note takes to fade out. A fan runs down first."),
     duration: Param::number("Duration", [0.1, 3600.0], 10.0, "s").logarithmic().main().help("How long the drawn curve takes. Its end then holds."),
-    trigger: Param::choice("Trigger", &["note", "transport"]).help("With transport, it also plays whenever the DAW does, without a note."),
+    trigger as Trigger: Param::choice("Trigger", Trigger::NAMES).help("With transport, it also plays whenever the DAW does, without a note."),
     gusts: Param::percent("Gusts", 60.0).in_picture().help("How far the wind's speed strays."),
     rumble: Param::percent("Rumble", 50.0).in_picture().help("The buffeting under 150 Hz."),
     foliage: Param::percent("Foliage", 12.0).in_picture().help("The hiss of leaves."),
     whistle: Param::percent("Whistle", 35.0).in_picture().help("Wires and edges that sing, higher as the wind rises."),
     rain: Param::percent("Rain", 0.0).in_picture().help("The intensity of rain that comes with the wind."),
-    surface: Param::choice("Surface", SURFACES).in_picture().help("What the rain falls on. The roof is metal."),
+    surface as usize: Param::choice("Surface", SURFACES).in_picture().help("What the rain falls on. The roof is metal."),
     drops: Param::percent("Drops", 50.0).in_picture().help("From the far bed of the rain to its near drops alone."),
     wind: Param::percent("Wind", 0.0).in_picture().help("The intensity of wind that comes with the rain."),
     blades: Param::number("Blades", [2.0, 24.0], 6.0, "").decimals(0).in_picture().help("They pass at this times the speed."),
@@ -36,16 +35,11 @@ rustle_shell::params! {
     bubbles: Param::percent("Bubbles", 50.0).in_picture().help("How much of the pour is single bubbles."),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Element {
-    Wind,
-    Rain,
-    Fan,
-    Pour,
-}
-
-impl Params {
-    pub fn element(&self) -> Element {
-        [Element::Wind, Element::Rain, Element::Fan, Element::Pour][self.element as usize]
+rustle_core::choices! {
+    pub enum Element {
+        Wind = "wind",
+        Rain = "rain",
+        Fan = "fan",
+        Pour = "pour",
     }
 }

@@ -1,6 +1,6 @@
 //! A residue as band envelopes, so that a model holds no audio.
 
-use crate::model::{Envelopes, MidSide};
+use crate::model::{BANDS, Envelopes, MidSide, TIMES};
 use rustle_dsp::pinned::{self, Pinned};
 use rustle_dsp::random::Random;
 use rustle_dsp::resample::resample;
@@ -9,11 +9,8 @@ use rustle_dsp::{Complex32, db_to_gain, energy, gain_to_db};
 use std::f32::consts::{FRAC_PI_2, TAU};
 
 const RATE: u32 = 48_000;
-const BANDS: usize = 32;
 /// Band `b` is centred on `b + 1` times this, in ERB numbers, and the last on 21 kHz.
 const BAND_ERBS: f32 = 1.315;
-/// Levels per band. The last is at 3.3 s.
-const TIMES: usize = 36;
 /// Levels under this, in dB, are not kept.
 const FLOOR_DB: f32 = -100.0;
 /// Each band's noise repeats after this many frames, by when a residue is faint.
@@ -41,13 +38,6 @@ fn isolate(fft: &mut Fft, spectrum: &[Complex32], shares: &[(usize, [f32; 2])], 
         *out = z * gains.get(band.wrapping_sub(*first)).unwrap_or(&0.0);
     }
     fft.inverse();
-}
-
-pub fn is_whole(envelopes: &Envelopes) -> bool {
-    let possible = |band: &Vec<i8>| band.len() <= TIMES && band.iter().all(|&db| db <= 20);
-    envelopes.db.len() == BANDS
-        && envelopes.db.iter().all(possible)
-        && (0.0..=100.0).contains(&envelopes.side)
 }
 
 pub fn measure(residue: &MidSide) -> Envelopes {
@@ -121,7 +111,7 @@ mod tests {
         };
         let residue = MidSide { rate: RATE, mid: (0..24_000).map(sample).collect(), side: Vec::new() };
         let envelopes = measure(&residue);
-        assert!(is_whole(&envelopes));
+        assert!(envelopes.is_whole());
         let rendered = render(&envelopes, 1, Random::new(2)).remove(0).mid;
         let highs = |x: &[f32]| energy(&x.windows(2).map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
         for stretch in [0..2000, 2000..8000, 8000..16_000] {

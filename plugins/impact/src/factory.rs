@@ -1,7 +1,7 @@
-//! The factory presets. training/impact_factory.py fits their models.
+//! The factory presets. training/factory/impact.py fits their models.
 
 use crate::params::MATERIALS;
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 macro_rules! models {
     ($($name:ident = $file:literal,)*) => {

@@ -1,8 +1,11 @@
 //! Rustle Impact: a recording of a struck object becomes decaying sinusoids (its modes) and what is
 //! left over (its residue), which can be struck, rubbed, bounced and resized.
 
+// Without its features, what only they use of the rest is left over.
+#![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+#[cfg(feature = "learn")]
 mod analysis;
 mod bands;
 mod category;
@@ -10,17 +13,20 @@ mod category;
 mod editor;
 mod factory;
 pub mod model;
+mod noise;
 mod params;
 mod recording;
 mod sound;
 mod striker;
+mod strikes;
 mod voice;
 
 pub use sound::Sound;
 
 use anyhow::Result;
 use params::{Action, Params};
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_core::script::{Scriptable, Setting};
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 
 pub struct Impact;
 
@@ -32,11 +38,12 @@ impl Instrument for Impact {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 32;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
-    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("action", "sidechain")];
 
     type Data = model::Model;
     type Sound = Sound;
     type Voice = voice::ImpactVoice;
+
+    rustle_core::forward_released_items!();
 
     fn check(patch: &Patch<Self>) -> Result<()> {
         patch.data.check(patch.sources.len())
@@ -48,12 +55,12 @@ impl Instrument for Impact {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        let residues = analysis::complete(patch, &job.part(0.0, 0.95))?;
+        let residues = strikes::complete(patch, &job.part(0.0, 0.95))?;
         Sound::new(&patch.data, &residues, &job.part(0.95, 1.0))
     }
 
     fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        let residues = analysis::complete(patch, job)?;
+        let residues = strikes::complete(patch, job)?;
         for (strike, residue) in patch.data.strikes.iter_mut().zip(&residues) {
             if let Some(residue) = residue {
                 strike.residue = model::Residue::Bands(bands::measure(residue));
@@ -64,14 +71,18 @@ impl Instrument for Impact {
     }
 
     fn category(patch: &Patch<Self>, values: &Values) -> String {
-        category::guess(&format!("{} {}", patch.tags, patch.name), Params::from(values).action())
+        category::guess(&format!("{} {}", patch.tags, patch.name), Params::from(values).action)
     }
 
     fn sustains(values: &Values) -> bool {
-        Params::from(values).action().rubs()
+        Params::from(values).action.rubs()
     }
 
     fn listens(values: &Values) -> bool {
-        Params::from(values).action() == Action::Sidechain
+        Params::from(values).action == Action::Sidechain
     }
+}
+
+impl Scriptable for Impact {
+    const INPUT_IMPLIES: &'static [Setting] = &[("action", "sidechain")];
 }

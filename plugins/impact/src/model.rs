@@ -11,6 +11,9 @@ use std::collections::BTreeMap;
 pub const MAX_STRIKES: usize = 64;
 /// The longest stretch of a hit that is analysed. Its modes ring on past it.
 pub const MAX_STRIKE_S: f32 = 6.0;
+/// Of [`Envelopes`]: the bands, and the most levels in each. The last level is at 3.3 s.
+pub(crate) const BANDS: usize = 32;
+pub(crate) const TIMES: usize = 36;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,6 +107,13 @@ pub struct Envelopes {
     pub db: Vec<Vec<i8>>,
     /// The level of the difference of left and right, over that of their sum.
     pub side: f32,
+}
+
+impl Envelopes {
+    pub(crate) fn is_whole(&self) -> bool {
+        let is_possible = |band: &Vec<i8>| band.len() <= TIMES && band.iter().all(|&db| db <= 20);
+        self.db.len() == BANDS && self.db.iter().all(is_possible) && (0.0..=100.0).contains(&self.side)
+    }
 }
 
 impl From<[f32; 9]> for Mode {
@@ -216,7 +226,7 @@ impl Model {
                         && *start_s >= 0.0
                         && (0.0..=f64::from(MAX_STRIKE_S) + 0.01).contains(length_s)
                 }
-                Residue::Bands(envelopes) => crate::bands::is_whole(envelopes),
+                Residue::Bands(envelopes) => envelopes.is_whole(),
             };
             ensure!(
                 whole && (0.0..=0.2).contains(&strike.delay_s),

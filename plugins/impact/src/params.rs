@@ -1,8 +1,8 @@
 //! Impact's parameters.
 
-use rustle_shell::Param;
+use rustle_core::Param;
 
-rustle_shell::params! {
+rustle_core::params! {
     size: Param::number("Size", [25.0, 400.0], 100.0, "%").logarithmic().decimals(2).main()
         .help("A larger object is lower and rings longer. Twice the size is an octave down."),
     decay: Param::number("Decay", [10.0, 1000.0], 100.0, "%").logarithmic().main()
@@ -19,7 +19,7 @@ rustle_shell::params! {
         .help("The noise of the contact and the room. At zero only pure modes ring."),
     variation: Param::percent("Variation", 50.0).main()
         .help("How much each hit differs from the last. At zero they are all the same."),
-    action: Param::choice("Action", ACTIONS)
+    action as Action: Param::choice("Action", Action::NAMES)
         .help("Strike it, rub it while a note is held, drop it, or ring it with the sidechain."),
     speed: Param::percent("Speed", 50.0)
         .help("A faster slide, scrape or roll is louder, brighter and denser. At zero it stops."),
@@ -41,8 +41,6 @@ rustle_shell::params! {
         .help("Narrows or widens a stereo recording."),
 }
 
-const ACTIONS: &[&str] = &["strike", "slide", "scrape", "roll", "bounce", "sidechain"];
-
 macro_rules! then_numbers {
     ($($name:literal),*) => {
         &[$($name,)*
@@ -58,15 +56,15 @@ const BODIES: &[&str] = then_numbers!("any");
 const STRIKES: &[&str] = then_numbers!("own", "any", "metal", "glass", "ceramic", "wood", "stone", "plastic");
 pub const MATERIALS: usize = 6;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Action {
-    #[default]
-    Strike,
-    Slide,
-    Scrape,
-    Roll,
-    Bounce,
-    Sidechain,
+rustle_core::choices! {
+    pub enum Action {
+        Strike = "strike",
+        Slide = "slide",
+        Scrape = "scrape",
+        Roll = "roll",
+        Bounce = "bounce",
+        Sidechain = "sidechain",
+    }
 }
 
 impl Action {
@@ -84,11 +82,6 @@ pub enum StrikeChoice {
 }
 
 impl Params {
-    pub fn action(&self) -> Action {
-        use Action::*;
-        [Strike, Slide, Scrape, Roll, Bounce, Sidechain][self.action as usize]
-    }
-
     /// `None` for any.
     pub fn body(&self) -> Option<usize> {
         (self.body as usize).checked_sub(1)

@@ -1,18 +1,18 @@
 //! A source made ready for analysis: its hits, and their residues.
 
-use crate::analysis::noise::Noise;
+use crate::Impact;
 use crate::model::{MAX_STRIKE_S, MidSide, Strike};
-use anyhow::{Result, ensure};
-use rustle_dsp::resample::resample;
-use rustle_dsp::{energy, fade_out, onsets, peak};
-use rustle_files::Audio;
+use crate::noise::Noise;
+use anyhow::{Context, Result, ensure};
+use rustle_core::intake::Intake;
+use rustle_core::{Instrument, Job};
+use rustle_dsp::{condition, energy, fade_out, onsets, peak};
+use rustle_files::{Audio, Source};
 use std::ops::Range;
 
-/// Other rates are converted to the nearest of these. The top keeps ultrasound for larger sizes.
-const RATES_HZ: [u32; 2] = [8_000, 96_000];
-const MIN_SECONDS: f64 = 0.002;
-/// Under -120 dBFS a recording counts as silent.
-const SILENCE: f32 = 1e-6;
+/// The top rate keeps ultrasound for larger sizes.
+const INTAKE: Intake =
+    Intake { min_s: 0.002, max_s: Impact::MAX_SOURCE_SECONDS, rates_hz: [8_000, 96_000], ..Intake::ANY };
 /// A hit ends where it has fallen this far in power, 80 dB.
 const TAIL: f64 = 1e-8;
 
@@ -26,22 +26,17 @@ pub struct Recording {
 }
 
 impl Recording {
-    pub fn new(audio: &Audio) -> Result<Self> {
-        ensure!(audio.peak() > SILENCE, "the recording is silent");
-        ensure!(
-            audio.seconds() >= MIN_SECONDS,
-            "the recording is too short: a hit needs at least {} ms",
-            MIN_SECONDS * 1e3
-        );
-        let rate = audio.rate.clamp(RATES_HZ[0], RATES_HZ[1]);
-        let [left, right] = audio.stereo();
-        let [mut mid, mut side] = [1.0, -1.0].map(|sign| {
-            let mixed: Vec<f32> =
-                left.iter().zip(&right).map(|(left, right)| 0.5 * (left + sign * right)).collect();
-            without_offset(resample(&mixed, audio.rate, rate), rate)
-        });
+    pub fn read(source: &Source, job: &Job) -> Result<Self> {
+        Self::new(&INTAKE.read(source, job)?.front()).with_context(|| source.name().to_owned())
+    }
+
+    fn new(audio: &Audio) -> Result<Self> {
+        let rate = audio.rate;
+        let [mut mid, mut side] = condition::mid_side(&audio.channels);
+        condition::remove_faint_offset(&mut mid, rate);
+        condition::remove_faint_offset(&mut side, rate);
         let top = peak(&mid).max(peak(&side));
-        ensure!(top > SILENCE.max(1e-4 * audio.peak()), "the recording is silent, but for a constant offset");
+        ensure!(top > INTAKE.silence, "the recording is silent, but for a constant offset");
         mid.iter_mut().chain(&mut side).for_each(|x| *x /= top);
         let side_leads = energy(&side) > 2.0 * energy(&mid);
         if energy(&side) < 1e-5 * energy(&mid) {
@@ -59,8 +54,9 @@ impl Recording {
 
     /// The start and length, in seconds, of each hit. Of more than `limit`, the loudest.
     pub fn hits(&self, limit: usize) -> Vec<(f64, f64)> {
-        let (signal, rate) = (self.lead(), f64::from(self.audio.rate));
-        let shortest = (MIN_SECONDS * rate) as usize;
+        let signal = self.lead();
+        let rate = f64::from(self.audio.rate);
+        let shortest = (INTAKE.min_s * rate) as usize;
         let ends = self.onsets.iter().skip(1).map(|next| next - shortest).chain([signal.len()]);
         let mut hits: Vec<Range<usize>> =
             self.onsets.iter().zip(ends).map(|(&start, end)| self.trim(start..end)).collect();
@@ -82,7 +78,7 @@ impl Recording {
         let power: Vec<f64> = samples.chunks(hop).map(|chunk| energy(chunk) / hop as f64).collect();
         let floor =
             (power.iter().copied().fold(0.0, f64::max) * TAIL).max(2.0 * f64::from(self.noise.variance()));
-        let hops = power.iter().rposition(|&power| power > floor).map_or(power.len(), |last| last + 1);
+        let hops = condition::span(&power, |&power| power > floor).map_or(power.len(), |heard| heard.end);
         hit.start..hit.start + samples.len().min((hops + hops / 4 + 1) * hop)
     }
 
@@ -105,19 +101,4 @@ impl Recording {
         }
         residue
     }
-}
-
-/// Removes a converter's constant offset. It is read from the quietest stretch, since the mean of
-/// a low thump is no offset.
-fn without_offset(mut samples: Vec<f32>, rate: u32) -> Vec<f32> {
-    let stretches = samples.chunks_exact((rate as usize / 25).min(samples.len()).max(1)).map(|chunk| {
-        let mean = chunk.iter().map(|&x| f64::from(x)).sum::<f64>() / chunk.len() as f64;
-        (energy(chunk) / chunk.len() as f64 - mean * mean, mean)
-    });
-    if let Some((_, mean)) =
-        stretches.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|(variance, mean)| mean * mean > 0.5 * variance)
-    {
-        samples.iter_mut().for_each(|x| *x -= mean as f32);
-    }
-    samples
 }

@@ -5,6 +5,7 @@ use crate::params::MATERIALS;
 use crate::striker::Striker;
 use crate::{Impact, bands, factory};
 use anyhow::Result;
+use rustle_core::{Job, Preset};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::loudness::Meter;
 use rustle_dsp::pinned::Pinned;
@@ -12,7 +13,6 @@ use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Bands, Fft, erb_to_hz};
 use rustle_dsp::{Complex32, db_to_gain, energy, gain_to_db, peak};
 use rustle_files::curve::Curve;
-use rustle_shell::{Job, Preset};
 use std::f32::consts::TAU;
 use std::sync::OnceLock;
 

@@ -4,7 +4,7 @@ use crate::model::MidSide;
 use rustle_dsp::clip::Clip;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft};
-use rustle_dsp::{fade_out, peak};
+use rustle_dsp::{fade_out, onsets, peak};
 
 /// Time constants of the windows over the attack. The force's is short enough to leave out the
 /// striker's own ring, and the tick's long enough to tell its material.
@@ -28,8 +28,7 @@ impl Striker {
         let whole = hit.louder_side();
         // A rustle before the hit proper is no part of the contact.
         let loud = 0.1 * peak(&whole);
-        let start =
-            whole.iter().position(|x| x.abs() > loud).unwrap_or(0).saturating_sub(rate as usize / 4000);
+        let start = onsets::first_above(&whole, loud).saturating_sub(rate as usize / 4000);
         let window = |time_constant_s: f32| {
             let frames = time_constant_s * rate as f32;
             let weight = |n: f32| (-n / frames).pinned_exp() * (n * 4000.0 / rate as f32).min(1.0);

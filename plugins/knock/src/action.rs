@@ -1,17 +1,13 @@
 //! One knocking action, drawn from the styles and bent to what the user has fixed. Nothing here allocates.
 
-use crate::Sound;
+pub use crate::params::Hand;
 use crate::params::{Params, Timing};
+pub use crate::rhythm::{Hit, LEVELS_DB, MAX_GAP_S, MAX_KNOCKS, MIN_GAP_S};
+use crate::rhythm::{mean_and_irregularity, slope_db_per_s};
 use crate::style::{self, NEUTRAL, PLACES, Style};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use serde::{Deserialize, Serialize};
 
-pub const MAX_KNOCKS: usize = 64;
-/// A hand cannot knock faster, and closer knocks are heard as one.
-pub const MIN_GAP_S: f32 = 0.07;
-pub const MAX_GAP_S: f32 = 20.0;
-pub const LEVELS_DB: std::ops::RangeInclusive<f32> = -30.0..=6.0;
 /// The most that a drawn slope changes the level over an action.
 const MAX_SWELL_DB: f32 = 15.0;
 /// At the usual Variation, the standard deviations of a gap's logarithm and of a knock's level.
@@ -19,27 +15,6 @@ const TIME_JITTER: f32 = 0.06;
 const LEVEL_JITTER_DB: f32 = 0.7;
 /// What full Intensity adds: to the count as a share, to the rate in octaves, and to the force in dB.
 const INTENSITY: [f32; 3] = [0.35, 0.3, 4.0];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Hit {
-    pub time_s: f32,
-    /// Against the action's force.
-    pub level_db: f32,
-}
-
-impl Hit {
-    pub(crate) fn is_possible(&self) -> bool {
-        (0.0..=MAX_KNOCKS as f32 * MAX_GAP_S).contains(&self.time_s) && LEVELS_DB.contains(&self.level_db)
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Hand {
-    #[default]
-    Knuckle,
-    Fist,
-    Palm,
-}
 
 #[derive(Clone)]
 pub struct Action {
@@ -78,30 +53,12 @@ fn pick(weights: &[f32], share: f32) -> usize {
         .unwrap_or(0)
 }
 
-/// The mean of the gaps, and their standard deviation over it.
-pub(crate) fn mean_and_irregularity(gaps: &[f32]) -> (f32, f32) {
-    let count = gaps.len().max(1) as f32;
-    let mean = (gaps.iter().sum::<f32>() / count).max(1e-6);
-    (mean, (gaps.iter().map(|gap| (gap / mean - 1.0).powi(2)).sum::<f32>() / count).sqrt())
-}
-
-/// The slope of the straight line through the levels.
-pub(crate) fn slope_db_per_s(hits: &[Hit]) -> f32 {
-    let middle_s = hits.iter().map(|hit| hit.time_s).sum::<f32>() / hits.len() as f32;
-    let moment = |value: &dyn Fn(&Hit) -> f32| {
-        hits.iter().map(|hit| (hit.time_s - middle_s) * value(hit)).sum::<f32>()
-    };
-    moment(&|hit| hit.level_db) / (moment(&|hit| hit.time_s - middle_s) + 1e-9)
-}
-
 /// The chosen emotion, or the key's.
-pub(crate) fn emotion(sound: &Sound, params: &Params, key: u8) -> usize {
-    match params.keys > 0.0 {
-        true => (i32::from(key) - 60).rem_euclid(sound.styles.len() as i32) as usize,
-        false => {
-            Some(params.emotion as usize).filter(|&chosen| chosen < sound.styles.len()).unwrap_or(NEUTRAL)
-        }
+pub(crate) fn emotion(styles: &[Style], params: &Params, key: u8) -> usize {
+    if params.keys {
+        return (i32::from(key) - 60).rem_euclid(styles.len() as i32) as usize;
     }
+    if params.emotion < styles.len() { params.emotion } else { NEUTRAL }
 }
 
 /// Its place on the pad, with the offsets. A label of the user's has neutral's.
@@ -123,41 +80,46 @@ impl Action {
         &self.hits[..self.count]
     }
 
-    pub(crate) fn draw(sound: &Sound, params: &Params, key: u8, random: &mut Random) -> Self {
-        let (emotion, spread, intensity) =
-            (emotion(sound, params, key), params.spread(), params.intensity / 50.0 - 1.0);
+    /// A `rhythm` that is not empty takes the place of the styles' phrases.
+    pub(crate) fn draw(
+        styles: &[Style],
+        rhythm: &[Hit],
+        params: &Params,
+        key: u8,
+        random: &mut Random,
+    ) -> Self {
+        let emotion = emotion(styles, params, key);
+        let spread = params.spread();
+        let intensity = params.intensity / 50.0 - 1.0;
         let index =
             |corner: usize| if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner };
-        let (shares, chances) =
-            (style::shares(place(emotion, params)), [0; 5].map(|_| spread * random.bell().clamp(-2.0, 2.0)));
+        let shares = style::shares(place(emotion, params));
+        let chances = [0; 5].map(|_| spread * random.bell().clamp(-2.0, 2.0));
         let [count, rate_hz, irregularity, slope, force_db] = std::array::from_fn(|feature| {
             let drawn = |corner: usize| {
-                let [mean, deviation] = sound.styles[index(corner)].features()[feature];
+                let [mean, deviation] = styles[index(corner)].features()[feature];
                 shares[corner] * (mean + deviation * chances[feature])
             };
             (0..shares.len()).map(drawn).sum::<f32>()
         });
         let style = index(pick(&shares, random.unit()));
-        let hand = (params.hand as usize)
-            .checked_sub(1)
-            .unwrap_or(pick(&sound.styles[style].hands, random.branch(0).unit()));
+        let hand = params.hand.unwrap_or(Hand::ALL[pick(&styles[style].hands, random.branch(0).unit())]);
         let force_db = (force_db + INTENSITY[2] * intensity).clamp(*LEVELS_DB.start(), *LEVELS_DB.end());
-        let mut action =
-            Self { force_db, hand: [Hand::Knuckle, Hand::Fist, Hand::Palm][hand], style, ..Self::default() };
-        if params.timing() == Timing::Single {
+        let mut action = Self { force_db, hand, style, ..Self::default() };
+        if params.timing == Timing::Single {
             action.hits[0].level_db = spread * LEVEL_JITTER_DB * random.bell();
             action.count = 1;
-        } else if sound.rhythm.is_empty() {
+        } else if rhythm.is_empty() {
             let outline = Outline {
                 count: count * (1.0 + INTENSITY[0] * intensity)
-                    + spread.min(1.0) * 0.5 * sound.styles[style].count[1].min(1.0) * (random.unit() - 0.5),
+                    + spread.min(1.0) * 0.5 * styles[style].count[1].min(1.0) * (random.unit() - 0.5),
                 rate_hz: Some((rate_hz * (INTENSITY[1] * intensity).pinned_exp2()).max(1.0 / MAX_GAP_S)),
                 irregularity: Some(irregularity.max(0.0)),
                 slope_db_per_s: Some(slope),
             };
-            action.perform(&sound.styles[style], outline.fixed(params), params, random);
+            action.perform(&styles[style], outline.fixed(params), params, random);
         } else {
-            action.repeat(&sound.rhythm, params, random);
+            action.repeat(rhythm, params, random);
         }
         action
     }

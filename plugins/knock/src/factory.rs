@@ -1,6 +1,6 @@
 //! The factory presets.
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 macro_rules! preset {
     ($name:literal, $group:literal $(, $id:literal = $value:literal)*) => {

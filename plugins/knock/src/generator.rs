@@ -2,14 +2,14 @@
 
 use crate::Knock;
 use crate::params::{DOORS, EMOTIONS};
-use crate::take::Take;
+use crate::sample::Sample;
 use anyhow::{Context, Result, ensure};
+use rustle_core::{Instrument, Job};
 use rustle_dsp::random::Random;
 use rustle_dsp::{fade_out, peak};
 use rustle_files::Source;
 use rustle_neural::runtime::{Backend, Runtime};
 use rustle_neural::{ModelFile, shapes};
-use rustle_shell::{Instrument, Job};
 use serde::Deserialize;
 use std::sync::{Arc, Mutex, Weak};
 
@@ -159,7 +159,7 @@ pub struct Bank {
     pub(crate) labels: Vec<String>,
     pub(crate) doors: [usize; DOORS.len()],
     /// By label.
-    pub(crate) takes: Vec<Vec<Take>>,
+    pub(crate) takes: Vec<Vec<Sample>>,
     pub(crate) peak: f32,
 }
 
@@ -170,7 +170,7 @@ impl Bank {
         let (peak, mut audio) = (audio.iter().map(|take| peak(take)).fold(0.0, f32::max), audio.into_iter());
         let take = |mut samples: Vec<f32>| {
             fade_out(&mut samples, rate as usize / 200);
-            Take::new(vec![samples], rate)
+            Sample::new(vec![samples], rate)
         };
         let takes = generator
             .facts
@@ -207,5 +207,5 @@ impl Bank {
     }
 }
 
-/// `training/knock_factory.py` trains it.
+/// `training/factory/knock.py` trains it.
 pub static FACTORY: &[u8] = include_bytes!("../../../models/knock/doors.onnx");

@@ -1,13 +1,13 @@
 //! Fits styles to labelled recordings.
 
-use crate::action::{Hit, mean_and_irregularity, slope_db_per_s};
 use crate::params::EMOTIONS;
+use crate::rhythm::{Hit, mean_and_irregularity, slope_db_per_s};
 use crate::style::{self, MAX_PHRASES, NEUTRAL, Phrase, Spread, Style};
 use crate::{Knock, recording};
 use anyhow::{Result, ensure};
+use rustle_core::{Job, Patch};
 use rustle_files::audio::{self, Decoder};
 use rustle_files::disk;
-use rustle_shell::{Instrument, Job, Patch};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
@@ -123,7 +123,8 @@ pub fn study(mut patch: Patch<Knock>, paths: &[PathBuf], job: &Job) -> Result<Pa
     for (index, (label, path)) in files.iter().enumerate() {
         job.report(index as f32 / files.len() as f32)?;
         let actions = disk::about(path, || {
-            recording::actions(&Decoder::open(path)?.read_all(Knock::MAX_SOURCE_SECONDS)?)
+            let audio = Decoder::open(path)?.read_all(recording::INTAKE.max_s)?;
+            Ok(recording::actions(&recording::INTAKE.condition(audio, None)?))
         })?;
         labels.entry(label.clone()).or_default().extend(actions);
     }

@@ -1,5 +1,7 @@
 //! Rustle Knock: knocking with an emotion. A performance is drawn first, and then given a sound.
 
+// Without its features, what only they use of the rest is left over.
+#![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 pub mod action;
@@ -7,20 +9,23 @@ pub mod action;
 mod editor;
 mod factory;
 pub mod generator;
+#[cfg(feature = "learn")]
 mod learn;
 mod params;
 mod recording;
+mod rhythm;
+mod sample;
 pub mod style;
-mod take;
 mod voice;
 
 use action::{Hit, MAX_KNOCKS};
 use anyhow::{Result, ensure};
 use generator::{Bank, Generator};
 use params::{EMOTIONS, Engine, Params, Timing};
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_core::abilities::{Abilities, NamesChoices};
+use rustle_core::script::Scriptable;
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
 use std::sync::Arc;
 use style::Style;
 
@@ -49,7 +54,7 @@ pub struct Sound {
 
 impl Sound {
     fn engine(&self, params: &Params) -> Engine {
-        match params.engine() {
+        match params.engine {
             Some(Engine::Recorded) | None if !self.recorded.knocks.is_empty() => Engine::Recorded,
             Some(Engine::Recorded) | None if self.has_own_model => Engine::Neural,
             Some(Engine::Recorded) | None => Engine::BEST,
@@ -91,6 +96,8 @@ impl Instrument for Knock {
     type Sound = Sound;
     type Voice = voice::KnockVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         let Data { styles, rhythm, .. } = &patch.data;
         ensure!(
@@ -129,7 +136,8 @@ impl Instrument for Knock {
         })
     }
 
-    fn study(patch: Patch<Self>, paths: &[PathBuf], job: &Job) -> Result<Patch<Self>> {
+    #[cfg(feature = "learn")]
+    fn study(patch: Patch<Self>, paths: &[std::path::PathBuf], job: &Job) -> Result<Patch<Self>> {
         learn::study(patch, paths, job)
     }
 
@@ -148,26 +156,31 @@ impl Instrument for Knock {
         let params = Params::from(values);
         match factory::PRESETS.iter().any(|preset| preset.name == patch.name) {
             true => {
-                format!("Knock {} {}", params::DOORS[params.door as usize], EMOTIONS[params.emotion as usize])
+                format!("Knock {} {}", params::DOORS[params.door], EMOTIONS[params.emotion])
             }
             false => patch.name.clone(),
         }
     }
 
     fn sustains(values: &Values) -> bool {
-        Params::from(values).timing() == Timing::Fit
+        Params::from(values).timing == Timing::Fit
     }
 
     fn lacks(sound: &Sound, values: &Values) -> Option<&'static str> {
         let params = Params::from(values);
-        if params.engine() == Some(Engine::Recorded) && sound.recorded.knocks.is_empty() {
+        if params.engine == Some(Engine::Recorded) && sound.recorded.knocks.is_empty() {
             return Some("engine is recorded, and no recording is loaded");
         }
-        (params.emotion as usize >= sound.styles.len())
-            .then_some("emotion is a label that has not been learned")
+        (params.emotion >= sound.styles.len()).then_some("emotion is a label that has not been learned")
     }
+}
 
-    fn named_value(patch: &Patch<Self>, id: &str, name: &str) -> Option<f32> {
+impl Scriptable for Knock {
+    const ABILITIES: Abilities<Self> = Abilities::NONE.naming_choices();
+}
+
+impl NamesChoices for Knock {
+    fn choice_named(patch: &Patch<Self>, id: &str, name: &str) -> Option<f32> {
         let card =
             patch.model.as_ref().and_then(|model| Some(Generator::parse(&model.bytes().ok()?).ok()?.facts));
         let (labels, makes_actions) =

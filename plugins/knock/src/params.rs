@@ -1,8 +1,8 @@
 //! Knock's parameters.
 
-use crate::action::{MAX_KNOCKS, MIN_GAP_S};
-use rustle_shell::Param;
-use rustle_shell::param::SWITCH;
+use crate::rhythm::{MAX_KNOCKS, MIN_GAP_S};
+use rustle_core::Param;
+use rustle_core::param::SWITCH;
 
 /// The numbers are the user's own labels.
 pub const EMOTIONS: &[&str] = &[
@@ -30,8 +30,8 @@ const fn offset(name: &'static str, help: &'static str) -> Param {
     Param::number(name, [-200.0, 200.0], 0.0, "%").decimals(0).in_picture().help(help)
 }
 
-rustle_shell::params! {
-    emotion: Param { default: crate::style::NEUTRAL as f32, ..Param::choice("Emotion", EMOTIONS) }.main()
+rustle_core::params! {
+    emotion as usize: Param { default: crate::style::NEUTRAL as f32, ..Param::choice("Emotion", EMOTIONS) }.main()
         .help("Who is at the door. The numbers are labels that were learned from your recordings."),
     intensity: Param::percent("Intensity", 50.0).main().help("More knocks, faster and harder. 50% is the emotion as it is."),
     valence: offset("Valence", "Blends from Emotion towards happiness, or away from it."),
@@ -41,25 +41,48 @@ rustle_shell::params! {
     regularity: Param::number("Regularity", [-1.0, 100.0], -1.0, "%").decimals(0).auto().main().help("At 100%, the knocks are evenly spaced."),
     crescendo: Param::number("Crescendo", [NO_CRESCENDO, 24.0], NO_CRESCENDO, "dB").decimals(0).auto().main()
         .help("How much louder the last knock is than the first."),
-    door: Param::choice("Door", &DOORS).main().help("Solid wood, hollow wood, sheet metal or a pane of glass."),
-    hand: Param::choice("Hand", &["auto", "knuckle", "fist", "palm"]).main().help("What strikes the door. Auto leaves it to the emotion."),
+    door as usize: Param::choice("Door", &DOORS).main().help("Solid wood, hollow wood, sheet metal or a pane of glass."),
+    hand as Option<Hand>: Param::choice("Hand", Hand::AUTO_AND_NAMES).main().help("What strikes the door. Auto leaves it to the emotion."),
     duration: Param::number("Duration", [0.0, 20.0], 0.0, "s").decimals(2).auto().help("From the first knock to the last."),
-    timing: Param::choice("Timing", &["action", "fit", "single"]).in_picture()
+    timing as Timing: Param::choice("Timing", Timing::NAMES).in_picture()
         .help("A note is a whole action, knocks for as long as it is held, or is one knock."),
-    keys: Param::choice("Keys", SWITCH).help("Note 60 is anger, 61 fear, 62 happiness, 63 neutral and 64 sadness, and so on round."),
+    keys as bool: Param::choice("Keys", SWITCH).help("Note 60 is anger, 61 fear, 62 happiness, 63 neutral and 64 sadness, and so on round."),
     variation: Param::percent("Variation", 50.0).help("How much actions and knocks differ. 50% is as they were designed or learned."),
     rattle: Param::number("Rattle", [0.0, 200.0], 100.0, "%").decimals(0).help("The latch, under heavy blows."),
-    engine: Param::choice("Engine", &["auto", "neural", "modal", "recorded"])
+    engine as Option<Engine>: Param::choice("Engine", Engine::AUTO_AND_NAMES)
         .help("A WaveGAN's knocks, a model of the door, or your own. Auto plays what you loaded, and otherwise modal."),
-    side: Param::choice("Side", &["near", "far"]).in_space().help("Beside the hand, or behind the door."),
+    side as Side: Param::choice("Side", Side::NAMES).in_space().help("Beside the hand, or behind the door."),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Engine {
-    #[default]
-    Neural,
-    Modal,
-    Recorded,
+rustle_core::choices! {
+    pub enum Hand {
+        Knuckle = "knuckle",
+        Fist = "fist",
+        Palm = "palm",
+    }
+}
+
+rustle_core::choices! {
+    pub enum Timing {
+        Action = "action",
+        Fit = "fit",
+        Single = "single",
+    }
+}
+
+rustle_core::choices! {
+    pub enum Side {
+        Near = "near",
+        Far = "far",
+    }
+}
+
+rustle_core::choices! {
+    pub enum Engine {
+        Neural = "neural",
+        Modal = "modal",
+        Recorded = "recorded",
+    }
 }
 
 impl Engine {
@@ -67,22 +90,7 @@ impl Engine {
     pub const BEST: Self = Self::Modal;
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Timing {
-    Action,
-    Fit,
-    Single,
-}
-
 impl Params {
-    pub fn engine(&self) -> Option<Engine> {
-        [None, Some(Engine::Neural), Some(Engine::Modal), Some(Engine::Recorded)][self.engine as usize]
-    }
-
-    pub fn timing(&self) -> Timing {
-        [Timing::Action, Timing::Fit, Timing::Single][self.timing as usize]
-    }
-
     pub fn crescendo_db(&self) -> Option<f32> {
         (self.crescendo > NO_CRESCENDO).then_some(self.crescendo)
     }

@@ -1,12 +1,13 @@
 //! The knocks in the user's recordings.
 
 use crate::Knock;
-use crate::action::{Hit, LEVELS_DB, MAX_KNOCKS};
-use crate::take::{self, Take};
-use anyhow::{Context, Result, ensure};
-use rustle_dsp::{energy, fade_out, gain_to_db, onsets};
+use crate::rhythm::{Hit, LEVELS_DB, MAX_KNOCKS};
+use crate::sample::{self, Sample};
+use anyhow::Result;
+use rustle_core::intake::{Conditioned, Intake};
+use rustle_core::{Instrument, Job};
+use rustle_dsp::{condition, fade_out, gain_to_db, onsets};
 use rustle_files::{Audio, Source};
-use rustle_shell::{Instrument, Job};
 
 /// A longer pause ends an action.
 const PAUSE_S: f32 = 1.5;
@@ -15,21 +16,21 @@ const MAX_KNOCK_S: f32 = 2.0;
 const WHOLE_S: f64 = 0.15;
 const MAX_TAKES: usize = 128;
 
+pub const INTAKE: Intake = Intake {
+    min_s: 0.01,
+    max_s: Knock::MAX_SOURCE_SECONDS,
+    rates_hz: [4000, Intake::ANY.rates_hz[1]],
+    silence: 3e-5,
+};
+
 /// Where each knock starts, with its time and its level in dBFS.
-fn knocks(audio: &Audio) -> Result<Vec<(usize, Hit)>> {
-    ensure!(
-        audio.seconds() >= 0.01 && audio.rate >= 4000,
-        "the recording is too short, or its rate is under 4000 Hz"
-    );
-    ensure!(audio.peak() > 3e-5, "the recording is silent");
-    // A sum of the channels could cancel.
-    let loudest =
-        audio.channels.iter().max_by(|a, b| energy(a).total_cmp(&energy(b))).context("it has no channels")?;
+fn knocks(audio: &Audio) -> Vec<(usize, Hit)> {
+    let loudest = condition::loudest(&audio.channels);
     let hit = |start: usize| Hit {
         time_s: start as f32 / audio.rate as f32,
-        level_db: gain_to_db(take::level(&loudest[start..], audio.rate)),
+        level_db: gain_to_db(sample::level(&loudest[start..], audio.rate)),
     };
-    Ok(onsets::find_knocks(loudest, audio.rate).into_iter().map(|start| (start, hit(start))).collect())
+    onsets::find_knocks(loudest, audio.rate).into_iter().map(|start| (start, hit(start))).collect()
 }
 
 fn grouped(knocks: &[(usize, Hit)]) -> Vec<Vec<Hit>> {
@@ -40,8 +41,8 @@ fn grouped(knocks: &[(usize, Hit)]) -> Vec<Vec<Hit>> {
 }
 
 /// Each from time zero, with levels in dBFS.
-pub fn actions(audio: &Audio) -> Result<Vec<Vec<Hit>>> {
-    knocks(audio).map(|knocks| grouped(&knocks))
+pub fn actions(recording: &Conditioned) -> Vec<Vec<Hit>> {
+    grouped(&knocks(&recording.audio))
 }
 
 pub fn loudest_db(action: &[Hit]) -> f32 {
@@ -57,10 +58,19 @@ pub fn rhythm(actions: &[Vec<Hit>]) -> Vec<Hit> {
         .collect()
 }
 
+/// One knock with no mean of its own, so that many of them do not pile up to a thump, and with no click at either end.
+fn faded(slice: &[f32]) -> Vec<f32> {
+    let mean = condition::mean(slice) as f32;
+    let mut knock: Vec<f32> = slice.iter().map(|x| x - mean).collect();
+    knock.iter_mut().zip(0..8).for_each(|(x, n)| *x *= (n + 1) as f32 / 9.0);
+    fade_out(&mut knock, slice.len() / 3);
+    knock
+}
+
 #[derive(Default)]
 pub struct Recorded {
     /// From the softest to the hardest.
-    pub knocks: Vec<Take>,
+    pub knocks: Vec<Sample>,
     /// For the editor to offer.
     #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub rhythm: Vec<Hit>,
@@ -68,29 +78,21 @@ pub struct Recorded {
 
 impl Recorded {
     pub fn new(sources: &[Source], job: &Job) -> Result<Self> {
-        let (mut takes, mut actions) = (Vec::new(), Vec::new());
+        let mut takes = Vec::new();
+        let mut actions = Vec::new();
         for (index, source) in sources.iter().enumerate().filter(|(_, source)| !source.is_missing()) {
             let job = job.step(index, sources.len());
-            job.report(0.0)?;
-            let audio = source.decode(Knock::MAX_SOURCE_SECONDS)?;
+            let recording = INTAKE.read(source, &job)?;
             job.report(0.3)?;
-            let knocks = knocks(&audio).with_context(|| source.name().to_owned())?;
-            let channels = if audio.channels.len() > 2 { &audio.stereo()[..] } else { &audio.channels };
-            let ends = knocks.iter().skip(1).map(|(start, _)| *start).chain([audio.frames()]);
-            for ((start, _), end) in
-                knocks.iter().zip(ends).step_by(knocks.len().div_ceil(MAX_TAKES / sources.len()).max(1))
-            {
-                job.report(0.5 + 0.5 * *start as f32 / audio.frames() as f32)?;
-                let cut = |channel: &Vec<f32>| {
-                    let mut knock =
-                        channel[*start..end.min(start + (MAX_KNOCK_S * audio.rate as f32) as usize)].to_vec();
-                    let (frames, offset) = (knock.len(), knock.iter().sum::<f32>() / knock.len() as f32);
-                    knock.iter_mut().for_each(|x| *x -= offset);
-                    knock.iter_mut().zip(0..8).for_each(|(x, n)| *x *= (n + 1) as f32 / 9.0);
-                    fade_out(&mut knock, frames / 3);
-                    knock
-                };
-                takes.push(Take::new(channels.iter().map(cut).collect(), audio.rate));
+            let knocks = knocks(&recording.audio);
+            let audio = recording.front();
+            let starts: Vec<usize> = knocks.iter().map(|(start, _)| *start).collect();
+            let slices =
+                condition::slices(&starts, audio.frames(), (MAX_KNOCK_S * audio.rate as f32) as usize);
+            for slice in slices.step_by(knocks.len().div_ceil(MAX_TAKES / sources.len()).max(1)) {
+                job.report(0.5 + 0.5 * slice.start as f32 / audio.frames() as f32)?;
+                let channels = audio.channels.iter().map(|channel| faded(&channel[slice.clone()]));
+                takes.push(Sample::new(channels.collect(), audio.rate));
             }
             actions.extend(grouped(&knocks));
         }

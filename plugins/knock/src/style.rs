@@ -1,6 +1,6 @@
 //! How someone knocks: the spread of each feature over their actions, and their phrases.
 
-use crate::action::{MAX_GAP_S, MAX_KNOCKS};
+use crate::rhythm::{MAX_GAP_S, MAX_KNOCKS};
 use serde::{Deserialize, Serialize};
 
 pub const NEUTRAL: usize = 3;

@@ -1,9 +1,9 @@
 //! Morph's picture: the source beside the result, and the latent's other dimensions.
 
 use crate::{Morph, Sound};
+use rustle_core::Values;
+use rustle_core::param::{self, Place};
 use rustle_neural::autoencoder::DIMENSIONS;
-use rustle_shell::Values;
-use rustle_shell::param::{self, Place};
 use rustle_ui::egui::{Align, Color32, Rect, Role, Sense, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};

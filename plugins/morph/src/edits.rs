@@ -1,13 +1,13 @@
 //! What each edit of a sound's latent changes in its decoded levels.
 
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::fine_bands::{self as bands, BANDS, Frame, HOP, LEAD, RATE, SIZE};
+use rustle_dsp::one_shot::OneShot;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::resample::resample;
 use rustle_dsp::{fast, peak};
-use rustle_files::hit::Hit;
 use rustle_neural::autoencoder::{Autoencoder, DIMENSIONS, Decoded, Directions, Latent};
-use rustle_shell::Job;
 
 /// Splatter, Volume, Boost, Force, and then the dimensions.
 pub const AXES: usize = 4 + DIMENSIONS;
@@ -71,7 +71,7 @@ pub struct Encoded {
 }
 
 impl Encoded {
-    pub fn new(hit: &Hit, net: &mut Autoencoder, job: &Job) -> Result<Self> {
+    pub fn new(hit: &OneShot, net: &mut Autoencoder, job: &Job) -> Result<Self> {
         job.report(0.0)?;
         let mut samples = resample(&hit.mono(), hit.rate, RATE);
         let gain = 2.0 * peak(&samples) + 1e-9;

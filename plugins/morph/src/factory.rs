@@ -1,6 +1,6 @@
 //! The factory presets.
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 /// What plays when there is nothing else.
 pub const FIRST: &str = "plank";

@@ -12,14 +12,17 @@ mod factory;
 mod params;
 mod voice;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use edits::{Edits, Encoded};
 use params::Params;
+use rustle_core::intake::{Conditioned, Intake};
+use rustle_core::script::Scriptable;
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_dsp::one_shot::{self, OneShot};
 use rustle_dsp::{fine_bands, frames::Grid};
-use rustle_files::hit::{self, Hit};
 use rustle_files::{Audio, ucs};
-use rustle_neural::{autoencoder::Autoencoder, stock};
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_neural::autoencoder::Autoencoder;
+use rustle_stock::impacts;
 use serde::{Deserialize, Serialize};
 
 pub struct Morph;
@@ -34,7 +37,7 @@ pub struct Data {
 
 /// One of the sounds, with all that can be done to it.
 struct Layer {
-    hit: Hit,
+    hit: OneShot,
     /// What the decoder makes of it, at the hit's rate.
     decoded: Vec<f32>,
     edits: Edits,
@@ -46,27 +49,28 @@ pub struct Sound {
     grid: Grid,
 }
 
-fn hits(patch: &Patch<Morph>, job: &Job) -> Result<Vec<Hit>> {
-    let (mut audio, stock) = (Vec::new(), |name| {
-        stock::sound(name).map(|samples| Audio { rate: fine_bands::RATE, channels: vec![samples] })
-    });
+fn hits(patch: &Patch<Morph>, job: &Job) -> Result<Vec<OneShot>> {
+    const INTAKE: Intake = Intake::of_one_shots(Morph::MAX_SOURCE_SECONDS);
+    let stock = |name: &str| {
+        INTAKE.condition(Audio { rate: fine_bands::RATE, channels: vec![impacts::sound(name)?] }, None)
+    };
+    let mut recordings = Vec::new();
     for name in &patch.data.sounds {
-        audio.push((name.as_str(), stock(name)?));
+        recordings.push((name.as_str(), stock(name)?));
     }
     for source in patch.sources.iter().filter(|source| !source.is_missing()) {
-        job.report(0.0)?;
-        audio.push((source.name(), source.decode(Morph::MAX_SOURCE_SECONDS)?));
+        recordings.push((source.name(), INTAKE.read(source, job)?));
     }
-    if audio.is_empty() {
-        audio.push((factory::FIRST, stock(factory::FIRST)?));
+    if recordings.is_empty() {
+        recordings.push((factory::FIRST, stock(factory::FIRST)?));
     }
-    let rate = hit::rate_for(audio.iter().map(|(_, audio)| audio));
-    let levelled = |(name, audio): &(&str, Audio)| {
-        let mut hit = Hit::new(audio, rate).map_err(|error| error.context((*name).to_owned()))?;
-        hit.amplify(hit::gain_for(hit.peak()));
+    let rate = one_shot::common_rate(recordings.iter().map(|(_, recording)| recording.audio.rate));
+    let levelled = |(name, recording): (&str, Conditioned)| {
+        let mut hit = recording.one_shot(rate).with_context(|| name.to_owned())?;
+        hit.amplify(one_shot::gain_for(hit.peak()));
         Ok(hit)
     };
-    audio.iter().map(levelled).collect()
+    recordings.into_iter().map(levelled).collect()
 }
 
 impl Instrument for Morph {
@@ -85,12 +89,14 @@ impl Instrument for Morph {
     type Sound = Sound;
     type Voice = voice::MorphVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         ensure!(
             patch.data.sounds.len() + patch.sources.len() <= 2,
             "Morph takes one sound, or two to morph between"
         );
-        patch.data.sounds.iter().try_for_each(|name| stock::latent(name).map(drop))?;
+        patch.data.sounds.iter().try_for_each(|name| impacts::latent(name).map(drop))?;
         patch.check_model(Autoencoder::check)
     }
 
@@ -99,14 +105,14 @@ impl Instrument for Morph {
         let hits = hits(patch, &job.part(0.0, 0.1))?;
         let mut net = match patch.model.as_ref().filter(|model| !model.is_missing()) {
             Some(model) => Autoencoder::load(&model.bytes()?)?,
-            None => Autoencoder::load(stock::AUTOENCODER)?,
+            None => Autoencoder::load(impacts::AUTOENCODER)?,
         };
         let encoded = hits
             .iter()
             .map(|hit| Encoded::new(hit, &mut net, &job.part(0.1, 0.1)))
             .collect::<Result<Vec<_>>>()?;
         let (rate, mut layers) = (hits[0].rate, Vec::new());
-        let grid = Grid::new(hits.iter().map(Hit::frame_size).max().unwrap_or(0), rate);
+        let grid = Grid::new(hits.iter().map(OneShot::frame_size).max().unwrap_or(0), rate);
         for (index, hit) in hits.into_iter().enumerate() {
             let (job, other) = (job.part(0.1, 1.0).step(index, encoded.len()), encoded.get(1 - index));
             let edits = Edits::new(&encoded[index], other, &mut net, &job.part(0.0, 0.7))?;
@@ -137,3 +143,5 @@ impl Instrument for Morph {
         (Params::from(values).morph > 0.0 && sound.layers.len() < 2).then_some("morph needs a second sound")
     }
 }
+
+impl Scriptable for Morph {}

@@ -1,6 +1,6 @@
 //! Morph's parameters.
 
-use rustle_shell::Param;
+use rustle_core::Param;
 
 const fn control(name: &'static str, help: &'static str) -> Param {
     Param::number(name, [-100.0, 100.0], 0.0, "%").help(help)
@@ -10,7 +10,7 @@ const fn dimension(name: &'static str) -> Param {
     control(name, "One of the latent's strongest dimensions, by up to twice its spread.").in_picture()
 }
 
-rustle_shell::params! {
+rustle_core::params! {
     splatter: control("Splatter", "From purer tones to more noise.").main(),
     volume: control("Volume", "Up to 12 dB quieter or louder.").main(),
     tail: control("Tail", "From a third of the decay time to three times it.").main(),

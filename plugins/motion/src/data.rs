@@ -1,10 +1,10 @@
 //! What a project keeps beside its sources, which are recordings and at most two meshes.
 
 use crate::movement::Movement;
-use crate::{Motion, settings};
+use crate::{Motion, setup};
 use anyhow::{Context, Result, ensure};
+use rustle_core::{Patch, Values};
 use rustle_files::Source;
-use rustle_shell::{Patch, Values};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -37,7 +37,7 @@ pub struct Data {
 impl Data {
     pub fn values(&self) -> Values {
         let mut values = Values([0.0; _]);
-        for (value, setting) in values.0.iter_mut().zip(settings::PARAMS) {
+        for (value, setting) in values.0.iter_mut().zip(setup::PARAMS) {
             *value = self
                 .settings
                 .get(setting.id)
@@ -47,12 +47,12 @@ impl Data {
         values
     }
 
-    pub fn settings(&self) -> settings::Params {
+    pub fn settings(&self) -> setup::Params {
         (&self.values()).into()
     }
 
     pub fn material(&self) -> &'static str {
-        settings::MATERIALS[self.settings().material as usize]
+        setup::MATERIALS[self.settings().material as usize]
     }
 
     pub fn kind(&self, source: &Source) -> Kind {
@@ -84,7 +84,7 @@ pub fn remove_meshes(patch: &mut Patch<Motion>) {
 
 pub fn check(patch: &Patch<Motion>) -> Result<()> {
     for (id, typed) in &patch.data.settings {
-        settings::PARAMS
+        setup::PARAMS
             .iter()
             .find(|setting| setting.id == id)
             .context("it has a setting that there is not")?
@@ -94,4 +94,26 @@ pub fn check(patch: &Patch<Motion>) -> Result<()> {
     ensure!(is_there(&patch.data.body) && is_there(&patch.data.collider), "it lacks its animation");
     ensure!(patch.data.movement.as_ref().is_none_or(Movement::is_possible), "its curves are out of range");
     Ok(())
+}
+
+/// A new material keeps the movement, and a new movement the material.
+pub(crate) fn inherit(patch: &mut Patch<Motion>, old: &Patch<Motion>) {
+    // A whole sound has both.
+    if patch.data.movement.is_some() {
+        return;
+    }
+    if recordings(patch).next().is_none() {
+        patch.sources.extend(recordings(old).cloned());
+        patch.data.kinds = old.data.kinds.clone();
+    }
+    patch.data.settings = old.data.settings.clone();
+    if patch.data.body.is_none() {
+        patch.sources.extend(source(old, &old.data.body).cloned());
+        patch.data.body = old.data.body.clone();
+        if patch.data.collider.is_none() {
+            patch.sources.extend(source(old, &old.data.collider).cloned());
+            patch.data.collider = old.data.collider.clone();
+            patch.data.movement = old.data.movement.clone();
+        }
+    }
 }

@@ -2,16 +2,20 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod abilities;
 pub mod analysis;
+mod animation;
 pub mod data;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
-mod intake;
+#[cfg(feature = "import")]
+mod import;
 mod material;
 pub mod movement;
 mod params;
 pub mod settings;
+mod setup;
 mod voice;
 
 use anyhow::Result;
@@ -19,7 +23,9 @@ use data::Data;
 use material::Material;
 use movement::{Movement, Stroke};
 use params::{Mode, Params};
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_core::param::Trigger;
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
+#[cfg(feature = "import")]
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -31,7 +37,6 @@ const CATEGORIES: &[(&str, &[&str])] = &[
     ("PLASMvmt", &["plastic"]),
     ("ROPEMvmt", &["rope"]),
 ];
-const LIVE: (&str, &str) = ("mode", "live");
 
 pub struct Motion;
 
@@ -49,10 +54,6 @@ impl Instrument for Motion {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
-    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("mode", "input")];
-    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] =
-        &[("speed", LIVE), ("crumple", LIVE), ("stretch", LIVE), ("swing", LIVE)];
-    const SETTINGS: &'static [Param] = settings::PARAMS;
     const OTHER_SOURCES: &'static [&'static str] = rustle_files::animation::EXTENSIONS;
     const LOCKS_TO_TIMELINE: bool = true;
 
@@ -60,29 +61,30 @@ impl Instrument for Motion {
     type Sound = Sound;
     type Voice = voice::MotionVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         data::check(patch)
     }
 
+    #[cfg(feature = "import")]
     fn take_in(patch: &mut Patch<Self>, paths: &[PathBuf], job: &Job) -> Result<()> {
-        intake::take_in(patch, paths, job)
+        import::take_in(patch, paths, job)
     }
 
+    #[cfg(feature = "import")]
     fn study(patch: Patch<Self>, paths: &[PathBuf], job: &Job) -> Result<Patch<Self>> {
         patch.with_recordings(paths, job)
     }
 
+    #[cfg(feature = "import")]
     fn set_curve(patch: &mut Patch<Self>, path: &Path) -> Result<()> {
         patch.name.clear();
-        intake::take_in(patch, &[path.to_owned()], &Job::default())
+        import::take_in(patch, &[path.to_owned()], &Job::default())
     }
 
     fn inherit(patch: &mut Patch<Self>, old: &Patch<Self>) {
-        intake::inherit(patch, old);
-    }
-
-    fn set(patch: &mut Patch<Self>, index: usize, value: f32) {
-        settings::set(patch, index, value);
+        data::inherit(patch, old);
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
@@ -90,15 +92,10 @@ impl Instrument for Motion {
         let material = material::load(patch, &job.part(0.0, 0.5))?;
         let movement = match &patch.data.movement {
             Some(movement) => movement.clone(),
-            None => analysis::of(patch, &job.part(0.5, 1.0))?,
+            None => animation::movement(patch, &job.part(0.5, 1.0))?,
         };
         patch.data.movement = Some(movement.clone());
         Ok(Sound { material, strokes: movement.strokes(), movement })
-    }
-
-    /// It plays its recordings, so its model holds them.
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        Self::build(patch, job).map(drop)
     }
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {
@@ -107,26 +104,15 @@ impl Instrument for Motion {
         rustle_files::ucs::first_named(&words, CATEGORIES).unwrap_or("OBJMisc").to_owned()
     }
 
-    /// The knobs add to an animation that the user loaded.
-    fn implies(patch: &Patch<Self>) -> bool {
-        patch.data.body.is_none()
-    }
-
-    fn hint(sound: &Sound) -> Option<&str> {
-        sound.movement.is_silent().then_some(
-            "nothing in the animation touches or buckles; check its units, up axis and floor, and that the body is given before its collider",
-        )
-    }
-
     fn sustains(values: &Values) -> bool {
-        Params::from(values).mode() == Mode::Live
+        Params::from(values).mode == Mode::Live
     }
 
     fn listens(values: &Values) -> bool {
-        Params::from(values).mode() == Mode::Input
+        Params::from(values).mode == Mode::Input
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger > 0.0
+        Params::from(values).trigger == Trigger::Transport
     }
 }

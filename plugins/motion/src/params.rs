@@ -1,7 +1,8 @@
 //! Motion's parameters.
 
-use rustle_shell::Param;
-use rustle_shell::param::SWITCH;
+use rustle_core::Param;
+use rustle_core::param::SWITCH;
+use rustle_core::param::Trigger;
 
 /// The top of Swing and of its curve, in metres a second.
 pub const FULL_SWING: f32 = 60.0;
@@ -10,7 +11,7 @@ const fn level(name: &'static str) -> Param {
     Param::number(name, [-60.0, 12.0], 0.0, "dB").in_picture().help("The level of this part of the sound.")
 }
 
-rustle_shell::params! {
+rustle_core::params! {
     speed: Param::percent("Speed", 0.0).main().help("How fast it slides, while a note is held or the transport is followed."),
     contact: Param::percent("Contact", 70.0).main().help("How much of it touches. More is louder and darker."),
     crumple: Param::percent("Crumple", 0.0).main().help("How much it buckles. It crackles as this changes."),
@@ -20,18 +21,18 @@ rustle_shell::params! {
         .help("A thinner rope whistles higher: at 0.2 times its speed over this."),
     pitch: Param::number("Pitch", [-24.0, 24.0], 0.0, "st").decimals(2).main().help("Transposes the material."),
     variation: Param::percent("Variation", 40.0).main().help("How far pieces stray in pitch and from the nearest choice, and how much of its own swell friction keeps."),
-    mode: Param::choice("Mode", &["curves", "live", "contact", "stroke", "input"]).in_picture()
+    mode as Mode: Param::choice("Mode", Mode::NAMES).in_picture()
         .help("A note plays the curves, opens the knobs, or is one contact or one stroke. Input follows the sidechain's loudness."),
-    trigger: Param::choice("Trigger", &["note", "transport"]).in_picture()
+    trigger as Trigger: Param::choice("Trigger", Trigger::NAMES).in_picture()
         .help("With transport, the curves lock to the timeline, and the knobs need no note."),
     offset: Param::number("Offset", [-600.0, 3600.0], 0.0, "s").decimals(3).in_picture()
         .help("When the curves start: after the note, or on the timeline."),
-    choose: Param::choice("Choose By", &["energy", "rate"]).help("A contact takes a grain as strong as it is, or one that was played as fast."),
-    sliding: Param::choice("Sliding", &["friction", "strokes"]).help("The Speed curve plays short units, or a whole stroke between each two stops."),
+    choose as ChooseBy: Param::choice("Choose By", ChooseBy::NAMES).help("A contact takes a grain as strong as it is, or one that was played as fast."),
+    sliding as Sliding: Param::choice("Sliding", Sliding::NAMES).help("The Speed curve plays short units, or a whole stroke between each two stops."),
     stroke: Param::number("Stroke", [50.0, 4000.0], 400.0, "ms").decimals(0).logarithmic().help("How long a note's stroke is."),
     taper: Param::percent("Taper", 25.0).help("The share of a grain that its Tukey window fades."),
-    high_pass: Param::choice("High Pass", SWITCH).help("Takes out what lies under 100 Hz."),
-    spatial: Param::choice("Spatial", &["off", "distance", "head"])
+    high_pass as bool: Param::choice("High Pass", SWITCH).help("Takes out what lies under 100 Hz."),
+    spatial as Spatial: Param::choice("Spatial", Spatial::NAMES)
         .help("The level follows the distance of the place that sounds. Head also models your ears, for headphones."),
     listener: Param::number("Listener", [0.2, 50.0], 2.0, "m").logarithmic().help("How far you are from the middle of the movement."),
     azimuth: Param::number("Azimuth", [-180.0, 180.0], 0.0, "°").decimals(0).help("How far to your right that middle is."),
@@ -42,17 +43,34 @@ rustle_shell::params! {
     whoosh_level: level("Whoosh Level"),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    Curves,
-    Live,
-    Contact,
-    Stroke,
-    Input,
+rustle_core::choices! {
+    pub enum Mode {
+        Curves = "curves",
+        Live = "live",
+        Contact = "contact",
+        Stroke = "stroke",
+        Input = "input",
+    }
 }
 
-impl Params {
-    pub fn mode(&self) -> Mode {
-        [Mode::Curves, Mode::Live, Mode::Contact, Mode::Stroke, Mode::Input][self.mode as usize]
+rustle_core::choices! {
+    pub enum ChooseBy {
+        Energy = "energy",
+        Rate = "rate",
+    }
+}
+
+rustle_core::choices! {
+    pub enum Sliding {
+        Friction = "friction",
+        Strokes = "strokes",
+    }
+}
+
+rustle_core::choices! {
+    pub enum Spatial {
+        Off = "off",
+        Distance = "distance",
+        Head = "head",
     }
 }

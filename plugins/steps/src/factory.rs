@@ -1,8 +1,8 @@
-//! The factory surfaces and presets. `training/steps_factory.py` trains the surfaces.
+//! The factory surfaces and presets. `training/factory/steps.py` trains the surfaces.
 
 use crate::surface::Surface;
 use anyhow::{Result, anyhow};
-use rustle_shell::Factory;
+use rustle_core::Factory;
 use std::sync::LazyLock;
 
 macro_rules! models {

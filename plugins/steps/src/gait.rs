@@ -3,8 +3,8 @@
 //! It is the greatest of three polynomial segments, for heel, roll and ball, after Andy Farnell. Each
 //! begins with a brief spike, which is the contact that a hard floor sounds.
 
-use crate::params::Params;
-
+/// In body weights: the top of a drawn curve, and of the Force parameter.
+pub(crate) const FULL_FORCE: f32 = 1.5;
 /// A walking foot is down for this many steps' time, which is 61% of a stride, and a running one for this many.
 const DUTY: [f32; 2] = [1.22, 0.7];
 /// The paces between which a walk turns into a run.
@@ -94,15 +94,6 @@ impl Footprint {
     /// What surfaces are learned against.
     pub fn usual() -> Self {
         Self::new(&WALK, &SHOES[0], 109.0, [1.0; 3])
-    }
-
-    pub(crate) fn of(params: &Params) -> Self {
-        Self::new(
-            params.gait(),
-            params.shoe(),
-            params.pace,
-            [params.heel, params.roll, params.ball].map(|percent| percent / 100.0),
-        )
     }
 
     /// `handles` are factors on the heights of heel, roll and ball.

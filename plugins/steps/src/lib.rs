@@ -1,5 +1,7 @@
 //! Rustle Steps: footsteps from a ground reaction force curve.
 
+// Without its features, what only they use of the rest is left over.
+#![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 #[cfg(feature = "editor")]
@@ -7,6 +9,7 @@ mod editor;
 mod excitation;
 mod factory;
 pub mod gait;
+#[cfg(feature = "learn")]
 mod learn;
 mod params;
 pub mod surface;
@@ -14,8 +17,10 @@ mod voice;
 
 use anyhow::{Context, Result, ensure};
 use params::{Mode, Params, SURFACES};
+use rustle_core::param::Trigger;
+use rustle_core::script::{Scriptable, Setting};
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::curve::Curve;
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
 use serde::{Deserialize, Serialize};
 use surface::Surface;
 
@@ -74,7 +79,6 @@ impl Instrument for Steps {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
-    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[("force", ("mode", "force"))];
     const HOLD_S: f64 = 4.0;
     const TRAINS: bool = true;
 
@@ -82,20 +86,20 @@ impl Instrument for Steps {
     type Sound = Sound;
     type Voice = voice::StepsVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         ensure!(patch.data.home().is_some(), "it names a surface that there is not");
         ensure!(patch.data.curve.is_within_unit_square(), "its force curve is out of range");
         patch.check_model(Surface::check)
     }
 
+    #[cfg(feature = "learn")]
     fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
         learn::run(patch, job)
     }
 
-    fn material(patch: &Patch<Self>, job: &Job) -> Result<Vec<rustle_neural::onnx::Tensor>> {
-        learn::material(patch, job)
-    }
-
+    #[cfg(feature = "import")]
     fn set_curve(patch: &mut Patch<Self>, path: &std::path::Path) -> Result<()> {
         patch.data.curve = rustle_files::force_plate::read_step(path)?;
         Ok(())
@@ -120,16 +124,12 @@ impl Instrument for Steps {
         })
     }
 
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        learn::run(patch, job)
-    }
-
     fn category(_: &Patch<Self>, _: &Values) -> String {
         "FEETHmn".to_owned()
     }
 
     fn title(patch: &Patch<Self>, values: &Values) -> String {
-        match Params::from(values).surface as usize {
+        match Params::from(values).surface {
             0 => patch.name.clone(),
             chosen => format!("Steps on {}", SURFACES[chosen]),
         }
@@ -137,7 +137,7 @@ impl Instrument for Steps {
 
     fn sustains(values: &Values) -> bool {
         let params = Params::from(values);
-        params.mode() == Mode::Force || (params.mode() == Mode::Walk && params.gait().phrase.is_empty())
+        params.mode == Mode::Force || (params.mode == Mode::Walk && params.gait().phrase.is_empty())
     }
 
     fn in_tempo(values: &Values, beats_per_minute: f64) -> Values {
@@ -145,7 +145,8 @@ impl Instrument for Steps {
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger > 0.0 && Params::from(values).mode() != Mode::Step
+        let params = Params::from(values);
+        params.trigger == Trigger::Transport && params.mode != Mode::Step
     }
 
     /// A walk goes on over a redrawn curve.
@@ -153,4 +154,11 @@ impl Instrument for Steps {
         let [new_hash, old_hash] = [new, old].map(|sound| sound.learned.as_ref().map(|learned| &learned.1));
         (new_hash, new.home) == (old_hash, old.home)
     }
+}
+
+impl Scriptable for Steps {
+    #[cfg(feature = "learn")]
+    const ABILITIES: rustle_core::abilities::Abilities<Self> =
+        rustle_core::abilities::Abilities::NONE.sharing_training_data();
+    const PARAMS_IMPLY: &'static [(&'static str, Setting)] = &[("force", ("mode", "force"))];
 }

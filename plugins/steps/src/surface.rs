@@ -2,13 +2,14 @@
 
 use crate::Steps;
 use crate::excitation::{PARTS, PUSH, Parts};
+use crate::gait::FULL_FORCE;
 use anyhow::{Result, ensure};
+use rustle_core::Instrument;
 use rustle_dsp::noise_bands::{GROUPS, RATE};
 use rustle_dsp::pinned::Pinned;
 use rustle_neural::card::Control;
 use rustle_neural::prove::{LATENT, Prove};
 use rustle_neural::{Card, ModelFile};
-use rustle_shell::Instrument;
 use serde::{Deserialize, Serialize};
 
 /// The width of the noise that was paired with each recorded step.
@@ -125,7 +126,7 @@ impl Surface {
         let controls = vec![Control {
             name: "force".to_owned(),
             unit: "body weights".to_owned(),
-            range: vec![0.0, crate::voice::FULL_FORCE],
+            range: vec![0.0, FULL_FORCE],
         }];
         let (kind, name, credits) = (Steps::ID.to_owned(), name.to_owned(), credits.to_owned());
         let mut card = Card { kind, rate: RATE, controls, name, credits, ..Card::default() };

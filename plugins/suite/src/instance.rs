@@ -5,7 +5,7 @@ use crate::params::{HostParams, Parameter};
 use crate::processor::{Idle, Processor};
 use anyhow::{Result, ensure};
 use parking_lot::Mutex;
-use rustle_shell::{Instrument, Job};
+use rustle_core::{Instrument, Job};
 use std::any::Any;
 use std::cell::Cell;
 use std::sync::Arc;

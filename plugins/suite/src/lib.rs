@@ -17,16 +17,9 @@ mod vst3;
 pub use clap::clap_entry;
 pub use plugin::Rustle;
 
-use rustle_elements::Elements;
-use rustle_impact::Impact;
-use rustle_knock::Knock;
-use rustle_morph::Morph;
-use rustle_motion::Motion;
-use rustle_shell::Keys;
-use rustle_steps::Steps;
-use rustle_takes::Takes;
-use rustle_texture::Texture;
-use rustle_transfer::Transfer;
+use rustle::{Kind, Listed};
+use rustle_core::Keys;
+use std::marker::PhantomData;
 
 /// In both formats. A sound can follow the transport or its editor with no note and no input.
 const ENDLESS_TAIL: u32 = u32::MAX;
@@ -44,13 +37,17 @@ pub trait Visitor {
     fn visit<I: rustle_ui::Editable>() -> Self;
 }
 
-macro_rules! export {
-    ($($instrument:ty),*) => {
-        /// What `V` makes of each instrument.
-        pub fn instruments<V: Visitor>() -> Vec<V> {
-            vec![$(V::visit::<$instrument>()),*]
-        }
-    };
-}
+/// What `V` makes of each instrument.
+pub fn instruments<V: Visitor>() -> Vec<V> {
+    struct Make<V>(PhantomData<V>);
 
-export!(Impact, Texture, Transfer, Steps, Knock, Morph, Takes, Motion, Elements);
+    impl<V: Visitor> rustle::Visitor for Make<V> {
+        type Output = V;
+
+        fn visit<I: Listed>(self) -> V {
+            V::visit::<I>()
+        }
+    }
+
+    Kind::all().map(|kind| kind.visit(Make(PhantomData))).collect()
+}

@@ -4,7 +4,8 @@ use crate::state::{self, Fields};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use parking_lot::Mutex;
-use rustle_shell::{Instrument, Preset, Session, Values, param};
+use rustle_core::{Instrument, Preset, Values, param};
+use rustle_shell::Session;
 use std::sync::Arc;
 
 pub const EDITED: &str = "edited";
@@ -16,7 +17,7 @@ pub enum HostParam {
 }
 
 impl HostParam {
-    fn new(spec: &'static rustle_shell::Param) -> Self {
+    fn new(spec: &'static rustle_core::Param) -> Self {
         if spec.choices.is_empty() {
             let range = FloatRange::Linear { min: 0.0, max: 1.0 };
             let param = FloatParam::new(spec.name, spec.normalise(spec.default), range)

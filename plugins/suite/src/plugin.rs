@@ -5,7 +5,7 @@ use crate::editor::Opener;
 use crate::instance::{Hosted, Instance};
 use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::*;
-use rustle_shell::{Event, Keys};
+use rustle_core::{Event, Keys};
 use rustle_ui::Editable;
 use std::sync::Arc;
 

@@ -2,8 +2,9 @@
 
 use crate::block::{Block, Message, Player, Scratch, Timeline};
 use crate::params::Parameter;
-use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{Event, Instrument, Live, MAX_BLOCK, Session, Values, offline};
+use rustle_core::param::{self, MAX_PARAMS};
+use rustle_core::{Event, Instrument, MAX_BLOCK, Values, offline};
+use rustle_shell::{Live, Session};
 use std::ops::Range;
 
 pub struct Processor<I: Instrument> {

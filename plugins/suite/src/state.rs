@@ -4,7 +4,7 @@ use crate::params::{EDITED, HostParams, Parameter};
 use anyhow::{Context, Result, ensure};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
-use rustle_shell::{Instrument, Preset, Values, param};
+use rustle_core::{Instrument, Preset, Values, param};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::io::Read;
@@ -32,7 +32,7 @@ pub fn load<I: Instrument>(params: &Arc<HostParams<I>>, bytes: Vec<u8>) -> Resul
     // A newer Rustle may store more, or otherwise, so nothing but the document is required.
     let state: Value = serde_json::from_slice(&bytes).context("it is cut short or damaged")?;
     let document = state["fields"][DOCUMENT].as_str().context("it is not Rustle's")?;
-    let preset = rustle_shell::Job::guard(|| Preset::<I>::from_json(document));
+    let preset = rustle_core::Job::guard(|| Preset::<I>::from_json(document));
     if let Ok(preset) = &preset {
         let saved = serde_json::from_value(state["params"].clone()).unwrap_or_default();
         let places = agreed_places::<I>(&saved, &preset.values);
@@ -59,7 +59,7 @@ pub fn save<I: Instrument>(params: &Arc<HostParams<I>>) -> Result<Arc<[u8]>> {
 /// The document is the truth. Only where a saved place agrees with it is that used, since it is finer and the host
 /// expects it back.
 fn agreed_places<I: Instrument>(saved: &Places, values: &Values) -> Places {
-    let place = |(spec, value): (&rustle_shell::Param, f32)| {
+    let place = |(spec, value): (&rustle_core::Param, f32)| {
         let place = match saved.get(spec.id) {
             _ if !spec.choices.is_empty() => ParamValue::I32(value as i32),
             Some(&ParamValue::F32(place))

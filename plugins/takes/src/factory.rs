@@ -1,6 +1,6 @@
-//! The factory presets: layers of the suite's latents, and a SpecSinGAN that `training/takes_factory.py` trains.
+//! The factory presets: layers of the suite's latents, and a SpecSinGAN that `training/factory/takes.py` trains.
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 /// What plays when there is nothing else.
 pub const FIRST: &str = "gravel";

@@ -1,7 +1,8 @@
-//! A SpecSinGAN's file, and the takes that it makes on the worker. `training/spec_sin_gan.py` trains one.
+//! A SpecSinGAN's file, and the takes that it makes on the worker. `training/networks/spec_sin_gan.py` trains one.
 
 use crate::params::LAYERS;
 use anyhow::{Context, Result, ensure};
+use rustle_core::Job;
 use rustle_dsp::fine_bands::RATE;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
@@ -9,7 +10,6 @@ use rustle_dsp::{fade_out, griffin_lim};
 use rustle_files::Source;
 use rustle_neural::runtime::{Backend, Runtime};
 use rustle_neural::{ModelFile, onnx, shapes};
-use rustle_shell::Job;
 use serde::Deserialize;
 use std::sync::{Arc, Mutex};
 

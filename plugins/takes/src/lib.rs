@@ -7,20 +7,21 @@ mod editor;
 mod factory;
 pub mod generator;
 mod layers;
-mod material;
 mod params;
 mod rounds;
 mod split;
+mod stem;
 mod strand;
 mod voice;
 
 use anyhow::{Result, ensure};
 use layers::Layer;
-use params::{LAYERS, MAX_TAKE, Params};
+use params::{Engine, LAYERS, MAX_TAKE, Params, PlayFrom};
+use rustle_core::script::Scriptable;
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_dsp::frames::Grid;
 use rustle_files::ucs;
-use rustle_neural::stock;
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_stock::impacts;
 use serde::{Deserialize, Serialize};
 
 pub struct Takes;
@@ -61,7 +62,7 @@ pub struct Sound {
 
 impl Sound {
     fn is_generated(&self, params: &Params) -> bool {
-        params.engine > 0.0 && !self.generated.is_empty()
+        params.engine == Engine::SpecSinGan && !self.generated.is_empty()
     }
 
     fn layers(&self, is_generated: bool) -> &[Layer] {
@@ -83,6 +84,8 @@ impl Instrument for Takes {
     type Sound = Sound;
     type Voice = voice::TakesVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         let Data { sounds, lanes, kept, .. } = &patch.data;
         ensure!(
@@ -97,19 +100,13 @@ impl Instrument for Takes {
             kept.len() <= MAX_KEPT && kept.iter().all(|number| (1..=MAX_TAKE).contains(number)),
             "its kept takes are out of range"
         );
-        sounds.iter().try_for_each(|name| stock::latent(name).map(drop))?;
+        sounds.iter().try_for_each(|name| impacts::latent(name).map(drop))?;
         patch.check_model(|bytes| generator::Generator::parse(bytes).map(drop))
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
         patch.report_missing(job);
         layers::build(patch, job)
-    }
-
-    /// It plays its recordings, so its model holds them.
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        Self::check(patch)?;
-        layers::build(patch, job).map(drop)
     }
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {
@@ -128,10 +125,12 @@ impl Instrument for Takes {
 
     fn lacks(sound: &Sound, values: &Values) -> Option<&'static str> {
         let params = Params::from(values);
-        if params.engine > 0.0 && sound.generated.is_empty() {
+        if params.engine == Engine::SpecSinGan && sound.generated.is_empty() {
             return Some("engine is specsingan, and no such model is loaded");
         }
-        (params.play > 0.0 && sound.kept.len() < 2)
+        (params.play == PlayFrom::Kept && sound.kept.len() < 2)
             .then_some("play is kept, and fewer than two takes have been kept")
     }
 }
+
+impl Scriptable for Takes {}

@@ -1,11 +1,11 @@
 //! A hit as its attack, its tones and its noise, which add up to it exactly.
 
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::fast;
+use rustle_dsp::one_shot::OneShot;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Stft;
-use rustle_files::hit::Hit;
-use rustle_shell::Job;
 
 /// A tone stays between these times above the spectrum around it, in power, for three frames.
 const TONAL: [f32; 2] = [3.0, 10.0];
@@ -21,7 +21,7 @@ pub struct Parts {
 }
 
 /// For each frame, how far each bin stands above its neighbours.
-fn prominences(hit: &Hit, stft: &mut Stft, lead: usize, job: &Job) -> Result<Vec<Vec<f32>>> {
+fn prominences(hit: &OneShot, stft: &mut Stft, lead: usize, job: &Job) -> Result<Vec<Vec<f32>>> {
     let led: Vec<Vec<f32>> =
         hit.channels.iter().map(|channel| [&vec![0.0; lead], &channel[..]].concat()).collect();
     let frames = stft.frames(led[0].len());
@@ -46,7 +46,7 @@ fn prominences(hit: &Hit, stft: &mut Stft, lead: usize, job: &Job) -> Result<Vec
     (0..frames).map(frame).collect()
 }
 
-pub fn split(hit: &Hit, job: &Job) -> Result<Parts> {
+pub fn split(hit: &OneShot, job: &Job) -> Result<Parts> {
     let size = Stft::size_for((hit.decay_s / 3.0).clamp(0.01, 0.05), hit.rate);
     let (mut stft, lead) = (Stft::new(size, size / 4), size / 2);
     let (above, [low, high]) =

@@ -3,7 +3,7 @@
 //! The take's coarse level is the recording's outline, bent in time and coloured at random. Its noise is then filled in
 //! with runs of the recording's own frames, each starting from the nearest of a few patches. Its tones are never cut.
 
-use crate::material::{COARSE, Levels, Material};
+use crate::stem::{COARSE, Levels, Stem};
 use rustle_dsp::Complex32;
 use rustle_dsp::fine_bands::{BANDS, Frame, power};
 use rustle_dsp::frames::{Ffts, Grid, MAX_BINS, Outlet};
@@ -29,13 +29,13 @@ const RUN: [usize; 2] = [4, 10];
 /// The most that a frame is raised or lowered to fit the outline.
 const FIT_DB: f32 = 10.0;
 
-pub struct Workshop {
+pub struct Scratch {
     ffts: Ffts,
     filters: [Vec<Complex32>; 2],
     sum: Vec<Complex32>,
 }
 
-impl Default for Workshop {
+impl Default for Scratch {
     fn default() -> Self {
         let [a, b, sum] = [0; 3].map(|_| vec![Complex32::ZERO; MAX_BINS]);
         Self { ffts: Ffts::default(), filters: [a, b], sum }
@@ -89,15 +89,14 @@ fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
 }
 
 impl Strand {
-    pub fn new(material: &Material, spread: f32, [stretch, pitch]: [f32; 2], mut random: Random) -> Self {
+    pub fn new(stem: &Stem, spread: f32, [stretch, pitch]: [f32; 2], mut random: Random) -> Self {
         let mut colours = COLOURS.map(|[db, bands]| (Wander::new(Random::new(random.bits())), db, bands));
         let colour_db: Frame = std::array::from_fn(|_| {
             spread
                 * colours.iter_mut().map(|(curve, db, bands)| *db * curve.advance(bands.recip())).sum::<f32>()
         });
         let louder_db = 10.0
-            * (material.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>()
-                + 1e-9)
+            * (stem.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>() + 1e-9)
                 .pinned_log10();
         Self {
             spread,
@@ -112,19 +111,13 @@ impl Strand {
     }
 
     /// Where to go on reading the noise, so that it is like what the outline has got to.
-    fn nearest_patch(
-        &mut self,
-        material: &Material,
-        grid: &Grid,
-        wanted: i64,
-        [first, last]: [i64; 2],
-    ) -> i64 {
+    fn nearest_patch(&mut self, stem: &Stem, grid: &Grid, wanted: i64, [first, last]: [i64; 2]) -> i64 {
         let (hop, reach) =
             (grid.hop() as i64, REACH * self.spread * (wanted - first + grid.size as i64 / 2) as f32);
         let distance = |place: i64| {
             let frame = |ahead: i64| {
-                at(&material.detail, grid, place + ahead * hop).iter().zip(at(
-                    &material.detail,
+                at(&stem.detail, grid, place + ahead * hop).iter().zip(at(
+                    &stem.detail,
                     grid,
                     wanted + ahead * hop,
                 ))
@@ -144,20 +137,18 @@ impl Strand {
     /// Adds the frame around `centre` to `out`. Returns whether there is more.
     pub fn add(
         &mut self,
-        material: &Material,
+        stem: &Stem,
         grid: &Grid,
         centre: i64,
         outlet: Outlet,
-        workshop: &mut Workshop,
+        scratch: &mut Scratch,
         out: &mut [&mut [f32]; 2],
     ) -> bool {
         let (hop, half) = (grid.hop() as f32, grid.size as i64 / 2);
         // Nothing moves while a frame holds an attack, and nothing is read from the next before its time.
-        let next = material.attacks.partition_point(|attack| attack[0] - half <= centre).max(1);
-        let ([start, end], last) = (
-            material.attacks[next - 1],
-            material.attacks.get(next).map_or(i64::MAX, |attack| attack[0] - half),
-        );
+        let next = stem.attacks.partition_point(|attack| attack[0] - half <= centre).max(1);
+        let ([start, end], last) =
+            (stem.attacks[next - 1], stem.attacks.get(next).map_or(i64::MAX, |attack| attack[0] - half));
         let age = (centre - end - half).max(0) as f32;
         let progress = TURNS_PER_OCTAVE * hop / (age + 4.0 * hop) / std::f32::consts::LN_2;
         if age > 0.0 {
@@ -172,37 +163,37 @@ impl Strand {
             (self.ahead, self.jump, self.run) = (0.0, 0, 0);
         }
         let place = centre + self.ahead as i64;
-        if place - half >= material.frames() as i64 {
+        if place - half >= stem.frames() as i64 {
             return false;
         } else if centre <= -half {
             return true;
         }
         if age > 0.0 && (self.run == 0 || centre + self.jump > last) {
             (self.jump, self.run) = (
-                self.nearest_patch(material, grid, place, [end + half, last]) - centre,
+                self.nearest_patch(stem, grid, place, [end + half, last]) - centre,
                 RUN[0] + self.random.index(RUN[1] - RUN[0]),
             );
         }
         self.run = self.run.saturating_sub(1);
 
         let time_s = centre.max(0) as f32 / grid.rate as f32;
-        let settled = -(-time_s / material.middle_s).pinned_exp_m1();
-        let Workshop { ffts, filters, sum } = workshop;
-        let reads = [(&material.steady, centre), (&material.loose, centre + self.jump)];
+        let settled = -(-time_s / stem.middle_s).pinned_exp_m1();
+        let Scratch { ffts, filters, sum } = scratch;
+        let reads = [(&stem.steady, centre), (&stem.loose, centre + self.jump)];
         for (filter, (_, from)) in filters.iter_mut().zip(reads) {
-            let (wanted, has) = (at(&material.outline, grid, place), at(&material.outline, grid, from));
+            let (wanted, has) = (at(&stem.outline, grid, place), at(&stem.outline, grid, from));
             let fit = fine(&std::array::from_fn(|band| (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)));
             grid.filter(
                 &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
                 self.settling
-                    * (settled * settled + BRIEF.1 * (-(material.middle_s / BRIEF.0).powi(2)).pinned_exp()),
+                    * (settled * settled + BRIEF.1 * (-(stem.middle_s / BRIEF.0).powi(2)).pinned_exp()),
                 outlet,
                 filter,
             );
         }
         let fft = ffts.of(grid);
         for (channel, out) in out.iter_mut().enumerate() {
-            if channel < material.steady.len() {
+            if channel < stem.steady.len() {
                 sum.fill(Complex32::ZERO);
                 for (filter, (part, from)) in filters.iter().zip(reads) {
                     let bins = grid.spectrum(fft, &[(&part[channel], 1.0)], from);

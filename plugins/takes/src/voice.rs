@@ -1,13 +1,13 @@
 //! One take: a strand for each layer, with its own delay and gain.
 
-use crate::params::{LAYERS, Params};
-use crate::strand::{Strand, Workshop};
+use crate::params::{LAYERS, Params, PlayFrom};
+use crate::strand::{Scratch, Strand};
 use crate::{Sound, Takes, rounds};
+use rustle_core::{Input, Note, Values, Voice, param};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::frames::Player;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use rustle_shell::{Input, Note, Values, Voice, param};
 
 /// At the usual Variation. It makes room for takes that peak higher than the recording.
 const HEADROOM_DB: f32 = 2.0;
@@ -24,7 +24,7 @@ struct Part {
 pub struct TakesVoice {
     rate: f32,
     player: Player,
-    workshop: Workshop,
+    scratch: Scratch,
     parts: [Part; LAYERS],
     is_generated: bool,
 }
@@ -34,7 +34,7 @@ impl Voice<Sound> for TakesVoice {
         Self {
             rate,
             player: Player::default(),
-            workshop: Workshop::default(),
+            scratch: Scratch::default(),
             parts: Default::default(),
             is_generated: false,
         }
@@ -42,7 +42,7 @@ impl Voice<Sound> for TakesVoice {
 
     fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
         let (params, order) = (Params::from(values), Random::new(values.0[param::seed::<Takes>()] as u64));
-        let kept = (params.play > 0.0 && !sound.kept.is_empty())
+        let kept = (params.play == PlayFrom::Kept && !sound.kept.is_empty())
             .then(|| sound.kept[rounds::pick(&order, note.turn, sound.kept.len())]);
         // A numbered take is the same whatever the seed, the key or the place.
         let number = (params.take > 0.0).then_some(params.take as u32).or(kept);
@@ -100,15 +100,15 @@ impl Voice<Sound> for TakesVoice {
             for ((layer, part), level_db) in
                 sound.layers(self.is_generated).iter().zip(&mut self.parts).zip(levels_db)
             {
-                if let Some(material) = layer.takes.get(part.take) {
+                if let Some(stem) = layer.takes.get(part.take) {
                     let outlet =
                         rustle_dsp::frames::Outlet { gain: part.gain * db_to_gain(level_db), ..outlet };
                     has_more |= part.strand.add(
-                        material,
+                        stem,
                         &sound.grid,
                         centre - part.start,
                         outlet,
-                        &mut self.workshop,
+                        &mut self.scratch,
                         out,
                     );
                 }

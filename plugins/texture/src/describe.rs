@@ -1,10 +1,10 @@
 //! Measures each tenth of a second of a recording, a cell, from the mean spectrum of its 23 ms frames.
 
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft, Stft};
 use rustle_dsp::{Complex32, peak};
-use rustle_shell::Job;
 use std::f32::consts::TAU;
 
 pub const CELL_S: f64 = 0.1;

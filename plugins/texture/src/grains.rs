@@ -1,7 +1,7 @@
 //! The paper's corpus: grains of 800 ms, their descriptors and MFCCs, and trees to search them.
 
+use crate::compare::{cell_at, difference, quantile};
 use crate::describe::{BANDS, CELL_S, Cell, DESCRIPTORS, Descriptors, Spectrum, decibels};
-use crate::sound::{cell_at, difference};
 use rustle_dsp::kd_tree::{Best, KdTree};
 use rustle_dsp::pinned::Pinned;
 use std::array::from_fn;
@@ -104,6 +104,6 @@ pub fn outliers(grains: &[Grain], tree: &KdTree<{ DESCRIPTORS.len() }>) -> Vec<u
         unlike.reduce(f32::min).unwrap_or(0.0).sqrt()
     };
     let odd_db: Vec<f32> = grains.iter().map(oddness).collect();
-    let limit_db = (3.5 * crate::sound::quantile(odd_db.clone(), 0.5)).max(3.0);
+    let limit_db = (3.5 * quantile(odd_db.clone(), 0.5)).max(3.0);
     (0..grains.len()).filter(|&index| odd_db[index] > limit_db).collect()
 }

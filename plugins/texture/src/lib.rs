@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod compare;
 mod describe;
 #[cfg(feature = "editor")]
 mod editor;
@@ -21,8 +22,11 @@ pub use sound::Sound;
 
 use anyhow::Result;
 use params::Params;
+use rustle_core::abilities::{Abilities, Advises};
+use rustle_core::param::Trigger;
+use rustle_core::script::Scriptable;
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::layout::Layout;
-use rustle_shell::{Factory, Instrument, Job, Param, Patch, Values};
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
@@ -57,6 +61,8 @@ impl Instrument for Texture {
     type Sound = Sound;
     type Voice = voice::TextureVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         patch.data.check(patch.sources.len())
     }
@@ -64,10 +70,6 @@ impl Instrument for Texture {
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
         let recordings = recording::load_all(patch, &job.part(0.0, 0.95))?;
         Sound::new(recordings, &patch.data, &job.part(0.95, 1.0))
-    }
-
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        Self::build(patch, job).map(drop)
     }
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {
@@ -80,7 +82,7 @@ impl Instrument for Texture {
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger > 0.0
+        Params::from(values).trigger == Trigger::Transport
     }
 
     fn succeeds(new: &Sound, old: &Sound) -> bool {
@@ -90,8 +92,14 @@ impl Instrument for Texture {
     fn surround(sound: &Sound) -> Option<(usize, Layout)> {
         sound.surround
     }
+}
 
-    fn hint(sound: &Sound) -> Option<&str> {
+impl Advises for Texture {
+    fn advice(sound: &Sound) -> Option<&str> {
         sound.hint.as_deref()
     }
+}
+
+impl Scriptable for Texture {
+    const ABILITIES: Abilities<Self> = Abilities::NONE.advising();
 }

@@ -1,7 +1,8 @@
 //! Texture's parameters.
 
 use crate::describe::{DESCRIPTORS, Descriptors};
-use rustle_shell::Param;
+use rustle_core::Param;
+use rustle_core::param::Trigger;
 
 pub const MAX_LAYERS: usize = 4;
 pub const MAX_CANDIDATES: usize = 64;
@@ -10,7 +11,7 @@ const fn weight(name: &'static str, help: &'static str) -> Param {
     Param::number(name, [0.0, 400.0], 100.0, "%").decimals(0).help(help)
 }
 
-rustle_shell::params! {
+rustle_core::params! {
     variety: Param::percent("Variety", 50.0).main()
         .help("Low makes the smoothest joins. High ranges further and sooner through the recording."),
     grain: Param::number("Grain", [0.0, 4000.0], 0.0, "ms").decimals(0).auto().main()
@@ -31,11 +32,11 @@ rustle_shell::params! {
         .help("Where across the map Pull draws the sound."),
     target_y: Param::percent("Target Y", 50.0).in_picture()
         .help("How far up the map Pull draws the sound."),
-    x_axis: Param::choice("X Axis", &DESCRIPTORS).in_picture()
+    x_axis as usize: Param::choice("X Axis", &DESCRIPTORS).in_picture()
         .help("What the map, and Target X, measure across."),
-    y_axis: Param { default: 3.0, ..Param::choice("Y Axis", &DESCRIPTORS) }.in_picture()
+    y_axis as usize: Param { default: 3.0, ..Param::choice("Y Axis", &DESCRIPTORS) }.in_picture()
         .help("What the map, and Target Y, measure upwards."),
-    selection: Param::choice("Selection", &["fresh", "paper", "mfcc", "random"]).in_picture()
+    selection as Selection: Param::choice("Selection", Selection::NAMES).in_picture()
         .help("How the next grain is chosen. Fresh avoids jumps and repeats; the others are the paper's."),
     candidates: Param::number("Candidates", [0.0, MAX_CANDIDATES as f32], 0.0, "").decimals(0).auto()
         .help("The next grain is one of this many best. More is less predictable and less smooth."),
@@ -45,23 +46,20 @@ rustle_shell::params! {
     centroid_weight: weight("Centroid", "How much successive grains must agree in brightness."),
     spread_weight: weight("Spread", "How much successive grains must agree in bandwidth."),
     slope_weight: weight("Slope", "How much successive grains must agree in tilt from low to high."),
-    trigger: Param::choice("Trigger", &["note", "transport"])
+    trigger as Trigger: Param::choice("Trigger", Trigger::NAMES)
         .help("With transport, it also plays whenever the DAW does, without a note."),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Selection {
-    Fresh,
-    Paper,
-    Mfcc,
-    Random,
+rustle_core::choices! {
+    pub enum Selection {
+        Fresh = "fresh",
+        Paper = "paper",
+        Mfcc = "mfcc",
+        Random = "random",
+    }
 }
 
 impl Params {
-    pub fn selection(&self) -> Selection {
-        [Selection::Fresh, Selection::Paper, Selection::Mfcc, Selection::Random][self.selection as usize]
-    }
-
     /// Factors on squared differences of the descriptors.
     pub fn weights(&self) -> Descriptors {
         [
@@ -76,7 +74,7 @@ impl Params {
     }
 
     pub fn axes(&self) -> [usize; 2] {
-        [self.x_axis as usize, self.y_axis as usize]
+        [self.x_axis, self.y_axis]
     }
 
     pub fn target(&self) -> [f32; 2] {

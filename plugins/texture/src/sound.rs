@@ -1,14 +1,15 @@
 //! What voices play: the recordings end to end on one line of time, and all that a walk asks about it.
 
+use crate::compare::{cell_at, difference, quantile};
 use crate::describe::{BANDS, CELL_S, Cell, DESCRIPTORS, Spectrum, decibels};
 use crate::grains::{self, Grain, MFCCS};
 use crate::model::{Model, without};
 use crate::recording::{MIN_SECONDS, Recording};
 use anyhow::{Result, ensure};
+use rustle_core::Job;
 use rustle_dsp::kd_tree::KdTree;
 use rustle_dsp::{db_to_gain, dot};
 use rustle_files::layout::Layout;
-use rustle_shell::Job;
 use std::sync::Arc;
 
 /// Timbre is the mean spectrum of this many cells.
@@ -21,25 +22,6 @@ const PEAK_DB: f32 = -3.5;
 const ENOUGH_S: f64 = 8.0;
 /// Scraps between stretches that are kept out are not played, if there is anything longer.
 const SCRAP_S: f64 = 0.35;
-
-pub(crate) fn cell_at(time_s: f64) -> usize {
-    (time_s / CELL_S + 1e-6) as usize
-}
-
-/// The mean square of the difference, in dB².
-#[inline]
-pub(crate) fn difference(a: &Spectrum, b: &Spectrum) -> f32 {
-    let mut sums = [0.0; 8];
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        sums = std::array::from_fn(|lane| sums[lane] + (a[lane] - b[lane]).powi(2));
-    }
-    sums.iter().sum::<f32>() / BANDS as f32
-}
-
-pub(crate) fn quantile(mut values: Vec<f32>, share: f32) -> f32 {
-    let rank = (share * values.len() as f32) as usize;
-    if rank < values.len() { *values.select_nth_unstable_by(rank, f32::total_cmp).1 } else { 0.0 }
-}
 
 /// One cell.
 #[derive(Clone, Default)]

@@ -59,15 +59,14 @@ pub fn of_recipe(recipe: Recipe) -> &'static [u8] {
 mod tests {
     use super::*;
     use crate::recording::Recording;
-    use rustle_shell::Job;
+    use rustle_core::Job;
 
     /// For a new recipe, this fills the empty file that was made for it.
     #[test]
     fn the_factory_cells_are_those_of_its_sources() {
         use Recipe::*;
         for recipe in [Wind, Rain, Brook, Surf, Fire, Crickets, Machinery, Forest, Roof] {
-            let measured =
-                Recording::new(recipe.synthesise().unwrap(), None, &[], &Job::default()).unwrap().cells;
+            let measured = Recording::new(recipe.synthesise().unwrap(), &[], &Job::default()).unwrap().cells;
             if of_recipe(recipe).is_empty() {
                 let path = format!("../../models/texture/{recipe:?}.cells").to_lowercase();
                 std::fs::write(path, to_bytes(&measured)).unwrap();

@@ -3,8 +3,8 @@
 use crate::follower::{self, Reading};
 use crate::scale::{GATE_DB, Kind, SPAN_DB, Scales};
 use anyhow::{Result, ensure};
+use rustle_core::Job;
 use rustle_dsp::{noise_bands::RATE, quantiles, resample::resample};
-use rustle_shell::Job;
 
 /// A steady input would otherwise have its flutter blown up.
 const RANGES_DB: [f32; 2] = [30.0, SPAN_DB];

@@ -1,6 +1,6 @@
-//! The factory models. `training/transfer_factory.py` trains them.
+//! The factory models. `training/factory/transfer.py` trains them.
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 macro_rules! model {
     ($name:literal, $group:literal, $file:literal) => {
@@ -26,7 +26,7 @@ pub static PRESETS: [Factory; 14] = [
     model!("Paper", "Foley", "paper"),
     model!("Foil", "Foley", "foil"),
     model!("Rope Whoosh", "Foley", "rope-whoosh"),
-    Factory { name: "Fire", group: "Elements", file: rustle_neural::stock::FIRE, settings: &[] },
+    Factory { name: "Fire", group: "Elements", file: rustle_stock::fire::MODEL, settings: &[] },
     model!("Water Splash", "Elements", "water-splash"),
     model!("Wind", "Elements", "wind"),
 ];

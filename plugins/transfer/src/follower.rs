@@ -1,12 +1,12 @@
 //! Follows a signal's loudness and spectral centroid, the same way in training and in playing.
 
 use anyhow::Result;
-use rustle_dsp::filter::approach;
+use rustle_core::Job;
+use rustle_dsp::filter::one_pole_coefficient;
 use rustle_dsp::noise_bands::{FRAME_HZ, HOP, RATE};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Fft, hann};
 use rustle_dsp::{Arch, sum, vectorised};
-use rustle_shell::Job;
 
 /// The settings that models are trained with.
 pub const ATTACK_MS: f32 = 0.3;
@@ -67,7 +67,7 @@ impl Follower {
             next: 0,
             window: hann(length).iter().map(|weight| weight * scale).collect(),
             offset: 0.0,
-            offset_speed: approach(OFFSET_HZ, rate),
+            offset_speed: one_pole_coefficient(OFFSET_HZ, rate),
             fft: Fft::new(size),
             frequencies: (0..=size / 2)
                 .map(|bin| bin as f32 * rate / size as f32)

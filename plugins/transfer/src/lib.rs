@@ -1,27 +1,31 @@
 //! Rustle Transfer: a NoiseBandNet learns a recording, and plays it from any loudness or curve.
 
+// Without its features, what only they use of the rest is left over.
+#![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod abilities;
 mod calibrate;
-mod company;
 pub mod data;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
 mod follower;
+#[cfg(feature = "learn")]
 mod learn;
 pub mod model;
 mod params;
+mod quantiles;
 mod scale;
 mod voice;
 
 use anyhow::{Context, Result};
 use data::Data;
 use model::Model;
-use params::{KNOB_IDS, Params, SOURCE_IDS, Trigger};
+use params::{Params, Trigger};
+use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
-use rustle_shell::{Factory, Input, Instrument, Job, Param, Patch, Values};
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
@@ -58,15 +62,6 @@ impl Instrument for Transfer {
     const FACTORY: &'static [Factory] = &factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
-    const WITH_INPUT: &'static [(&'static str, &'static str)] = &[("trigger", "input")];
-    const WITH_SIDECHAIN: &'static [(&'static str, &'static str)] =
-        &[("trigger", "input"), (SOURCE_IDS[0], "side loudness")];
-    const IMPLIED: &'static [(&'static str, (&'static str, &'static str))] = &[
-        (KNOB_IDS[0], (SOURCE_IDS[0], "knob")),
-        (KNOB_IDS[1], (SOURCE_IDS[1], "knob")),
-        (KNOB_IDS[2], (SOURCE_IDS[2], "knob")),
-        (KNOB_IDS[3], (SOURCE_IDS[3], "knob")),
-    ];
     const HOLD_S: f64 = 4.0;
     const EFFECT: bool = true;
     const TRAINS: bool = true;
@@ -75,34 +70,16 @@ impl Instrument for Transfer {
     type Sound = Sound;
     type Voice = voice::TransferVoice;
 
+    rustle_core::forward_released_items!();
+
     fn check(patch: &Patch<Self>) -> Result<()> {
         patch.data.check()?;
         patch.check_model(Model::check)
     }
 
+    #[cfg(feature = "learn")]
     fn train(patch: &mut Patch<Self>, job: &Job, watcher: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
         learn::run(patch, job, watcher)
-    }
-
-    fn material(patch: &Patch<Self>, job: &Job) -> Result<Vec<rustle_neural::onnx::Tensor>> {
-        learn::material(patch, job)
-    }
-
-    fn set_controls(patch: &mut Patch<Self>, controls: Vec<(String, Option<Curve>)>) -> Result<()> {
-        patch.data.teachers = controls.into_iter().map(data::Teacher::named).collect::<Result<_>>()?;
-        patch.data.teachers.sort_by_key(|teacher| *teacher != data::Teacher::Loudness);
-        patch.data.check()
-    }
-
-    fn calibrate(
-        sound: &Sound,
-        values: &Values,
-        input: Input,
-        rate: u32,
-    ) -> Result<Vec<(&'static str, f32)>> {
-        let input =
-            if Params::from(values).sources()[0].bus() == Some(1) { input.sidechain } else { input.main };
-        calibrate::settings(&sound.model.as_ref().context("there is no model")?.scales, input, rate)
     }
 
     /// What notes play belongs to no recording. A control that was drawn over the old recordings does.
@@ -120,10 +97,6 @@ impl Instrument for Transfer {
         }
         lineage.extend(model.iter().flat_map(|model| &model.scales.all).map(|scale| scale.name().to_owned()));
         Ok(Sound { model, curves: patch.data.curves.clone(), lineage })
-    }
-
-    fn learn(patch: &mut Patch<Self>, job: &Job) -> Result<()> {
-        Self::train(patch, job, None)
     }
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {
@@ -144,11 +117,11 @@ impl Instrument for Transfer {
     }
 
     fn listens(values: &Values) -> bool {
-        Params::from(values).trigger() == Trigger::Input
+        Params::from(values).trigger == Trigger::Input
     }
 
     fn follows_transport(values: &Values) -> bool {
-        Params::from(values).trigger() == Trigger::Transport
+        Params::from(values).trigger == Trigger::Transport
     }
 
     fn succeeds(new: &Sound, old: &Sound) -> bool {

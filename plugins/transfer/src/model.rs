@@ -1,15 +1,15 @@
 //! A learned sound, and its file. docs/models.md describes the card.
 
 use crate::Transfer;
-use crate::company::Company;
+use crate::quantiles::ControlQuantiles;
 use crate::scale::{Places, Scales, between};
 use anyhow::{Context, Result, ensure};
+use rustle_core::Instrument;
 use rustle_dsp::noise_bands::RATE;
 use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{BandNet, curves};
 use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
-use rustle_shell::Instrument;
 
 const TRIAL_FRAMES: usize = 16;
 /// Runtimes agree far more closely, except on a model that is all but silent.
@@ -27,13 +27,13 @@ pub struct Model {
     pub(crate) curves: Vec<Places>,
     /// How the loss fell in training.
     pub losses: Vec<f32>,
-    pub(crate) company: Company,
+    pub(crate) quantiles: ControlQuantiles,
 }
 
 impl Model {
     pub(crate) fn new(net: BandNet, scales: Scales, width: f32, curves: Vec<Places>) -> Self {
-        let company = Company::new(&curves);
-        Self { net, scales, gain: 1.0, width, curves, losses: Vec::new(), company }
+        let quantiles = ControlQuantiles::new(&curves);
+        Self { net, scales, gain: 1.0, width, curves, losses: Vec::new(), quantiles }
     }
 
     /// All but the trial run.

@@ -2,15 +2,15 @@
 
 use crate::follower::{ATTACK_MS, RELEASE_MS};
 use crate::scale::{GATE_DB, SPAN_DB};
+use rustle_core::Param;
+use rustle_core::param::FromValue;
 use rustle_neural::band_net::MAX_CONTROLS;
-use rustle_shell::Param;
 
 pub const SOURCE_IDS: [&str; MAX_CONTROLS] = ["source_1", "source_2", "source_3", "source_4"];
 pub const KNOB_IDS: [&str; MAX_CONTROLS] = ["control_1", "control_2", "control_3", "control_4"];
-const SOURCES: &[&str] = &["auto", "loudness", "centroid", "side loudness", "side centroid", "knob", "curve"];
 
 const fn source(name: &'static str) -> Param {
-    Param::choice(name, SOURCES)
+    Param::choice(name, SourceChoice::NAMES)
         .in_picture()
         .help("What moves this control. Auto is the input's like feature, or for a note its curve.")
 }
@@ -22,7 +22,7 @@ const fn knob(name: &'static str, default: f32) -> Param {
         .help("This control's value, when its source is the knob.")
 }
 
-rustle_shell::params! {
+rustle_core::params! {
     sensitivity: Param::number("Sensitivity", [-60.0, 60.0], 0.0, "dB").main()
         .help("Raises the input, so that its loudest reaches the top of what the model learned."),
     range: Param::number("Range", [10.0, 120.0], SPAN_DB, "dB").main()
@@ -57,65 +57,90 @@ rustle_shell::params! {
         .help("The time between Variation's changes."),
     fade: Param::number("Fade", [5.0, 10_000.0], 100.0, "ms").decimals(0).logarithmic()
         .help("How long a held note takes to fade out."),
-    trigger: Param::choice("Trigger", &["input", "note", "transport"]).in_picture()
+    trigger as Trigger: Param::choice("Trigger", Trigger::NAMES).in_picture()
         .help("What plays besides notes: the input whenever there is any, nothing, or the DAW's transport."),
-    hold: Param::choice("Hold", &["once", "held", "loop"]).in_picture()
+    hold as Hold: Param::choice("Hold", Hold::NAMES).in_picture()
         .help("A note plays its curve to the end, until it is released, or over and over until then."),
     duration: Param::number("Duration", [0.0, 120.0], 0.0, "s").decimals(2).auto().in_picture()
         .help("How long a note's curves take. Auto is as long as the recording."),
-    source_1: source("Source 1"),
-    source_2: source("Source 2"),
-    source_3: source("Source 3"),
-    source_4: source("Source 4"),
+    source_1 as Source: source("Source 1"),
+    source_2 as Source: source("Source 2"),
+    source_3 as Source: source("Source 3"),
+    source_4 as Source: source("Source 4"),
     control_1: knob("Control 1", 90.0),
     control_2: knob("Control 2", 50.0),
     control_3: knob("Control 3", 50.0),
     control_4: knob("Control 4", 50.0),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Trigger {
-    Input,
-    Note,
-    Transport,
+rustle_core::choices! {
+    pub enum Trigger {
+        Input = "input",
+        Note = "note",
+        Transport = "transport",
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Hold {
-    Once,
-    Held,
-    Loop,
+rustle_core::choices! {
+    pub enum Hold {
+        Once = "once",
+        Held = "held",
+        Loop = "loop",
+    }
 }
 
-/// What moves a control. Bus 0 is the main input, and 1 the sidechain.
+rustle_core::choices! {
+    enum SourceChoice {
+        Auto = "auto",
+        Loudness = "loudness",
+        Centroid = "centroid",
+        SideLoudness = "side loudness",
+        SideCentroid = "side centroid",
+        Knob = "knob",
+        Curve = "curve",
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bus {
+    Main,
+    Sidechain,
+}
+
+/// What moves a control.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Source {
+    #[default]
     Auto,
-    Loudness(usize),
-    Centroid(usize),
+    Loudness(Bus),
+    Centroid(Bus),
     Knob,
     Curve,
 }
 
+impl FromValue for Source {
+    fn from_value(value: f32) -> Self {
+        match SourceChoice::from_value(value) {
+            SourceChoice::Auto => Self::Auto,
+            SourceChoice::Loudness => Self::Loudness(Bus::Main),
+            SourceChoice::Centroid => Self::Centroid(Bus::Main),
+            SourceChoice::SideLoudness => Self::Loudness(Bus::Sidechain),
+            SourceChoice::SideCentroid => Self::Centroid(Bus::Sidechain),
+            SourceChoice::Knob => Self::Knob,
+            SourceChoice::Curve => Self::Curve,
+        }
+    }
+}
+
 impl Source {
-    pub fn bus(self) -> Option<usize> {
+    pub fn bus(self) -> Option<Bus> {
         if let Self::Loudness(bus) | Self::Centroid(bus) = self { Some(bus) } else { None }
     }
 }
 
 impl Params {
-    pub fn trigger(&self) -> Trigger {
-        [Trigger::Input, Trigger::Note, Trigger::Transport][self.trigger as usize]
-    }
-
-    pub fn hold(&self) -> Hold {
-        [Hold::Once, Hold::Held, Hold::Loop][self.hold as usize]
-    }
-
     pub fn sources(&self) -> [Source; MAX_CONTROLS] {
-        use Source::*;
-        let all = [Auto, Loudness(0), Centroid(0), Loudness(1), Centroid(1), Knob, Curve];
-        [self.source_1, self.source_2, self.source_3, self.source_4].map(|index| all[index as usize])
+        [self.source_1, self.source_2, self.source_3, self.source_4]
     }
 
     pub fn knobs(&self) -> [f32; MAX_CONTROLS] {
@@ -124,10 +149,10 @@ impl Params {
 
     /// Whether a note's curves start again at their end, as they do if its first control is no curve.
     pub fn goes_round(&self) -> bool {
-        self.hold() == Hold::Loop || !matches!(self.sources()[0], Source::Auto | Source::Curve)
+        self.hold == Hold::Loop || !matches!(self.source_1, Source::Auto | Source::Curve)
     }
 
     pub fn sustains(&self) -> bool {
-        self.hold() == Hold::Held || self.goes_round()
+        self.hold == Hold::Held || self.goes_round()
     }
 }

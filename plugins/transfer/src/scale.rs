@@ -2,7 +2,7 @@
 //!
 //! Whatever moves a control gives it a *place*, which runs from 0 to 1 and may overshoot. For loudness
 //! that is the 60 dB below the recording's loudest, and for any other control the range that was learned.
-//! The first control leads: velocity and Offset move it, and the others can keep it company.
+//! The first control leads: velocity and Offset move it, and the others can follow it.
 
 use crate::follower::Reading;
 use anyhow::{Result, ensure};

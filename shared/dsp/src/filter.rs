@@ -1,6 +1,10 @@
 //! Small filters. In those of the first order, poles and zeros are mapped by `exp`, which keeps the response close to
 //! the analogue one at every sample rate.
 
+#[cfg(feature = "compat")]
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use crate::compat::approach;
 use crate::pinned::Pinned;
 use std::f32::consts::TAU;
 
@@ -8,7 +12,7 @@ use std::f32::consts::TAU;
 const BIAS: f32 = 1e-20;
 
 /// The share of the remaining distance that a one-pole filter at `corner_hz` covers per step.
-pub fn approach(corner_hz: f32, rate: f32) -> f32 {
+pub fn one_pole_coefficient(corner_hz: f32, rate: f32) -> f32 {
     -(-TAU * corner_hz / rate).pinned_exp_m1()
 }
 
@@ -22,8 +26,8 @@ pub struct Shelf {
 impl Shelf {
     /// With the pole on the zero, the signal passes unchanged.
     pub fn new(pole_hz: f32, zero_hz: f32, rate: f32) -> Self {
-        let pole = approach(pole_hz, rate);
-        Self { pole, high_gain: pole / approach(zero_hz, rate) }
+        let pole = one_pole_coefficient(pole_hz, rate);
+        Self { pole, high_gain: pole / one_pole_coefficient(zero_hz, rate) }
     }
 
     /// The shelf a `share` of the way to `other`.
@@ -52,7 +56,7 @@ impl Shelf {
     }
 }
 
-/// A one-pole low-pass filter. Its coefficient comes from [`approach`].
+/// A one-pole low-pass filter. Its coefficient comes from [`one_pole_coefficient`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct OnePole(f32);
 
@@ -118,7 +122,8 @@ mod tests {
     fn a_low_pass_follows_the_analogue_response_at_every_rate() {
         for rate in [44_100, 192_000] {
             for (corner, hz) in [(500.0, 100.0), (500.0, 8000.0), (2000.0, 16_000.0), (8000.0, 12_000.0)] {
-                let (mut filter, coefficient) = (LowPass::default(), approach(corner, rate as f32));
+                let (mut filter, coefficient) =
+                    (LowPass::default(), one_pole_coefficient(corner, rate as f32));
                 let input = tone(hz, rate, rate as usize / 4);
                 let output: Vec<f32> = input.iter().map(|&x| filter.next(x, coefficient)).collect();
                 let analogue = Shelf::power_at(hz as f32, corner, f32::INFINITY);

@@ -1,4 +1,4 @@
-//! Sounds as the levels of 128 bands, 172 times a second. `training/latent_space.py` has the same.
+//! Sounds as the levels of 128 bands, 172 times a second. `training/networks/latent_space.py` has the same.
 
 use crate::random::Random;
 use crate::spectrum::{Bands, Fft, Stft};

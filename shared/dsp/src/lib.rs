@@ -5,6 +5,9 @@
 pub mod air;
 pub mod aligned;
 pub mod clip;
+#[cfg(feature = "compat")]
+mod compat;
+pub mod condition;
 pub mod convolve;
 pub mod damped;
 pub mod fast;
@@ -19,16 +22,23 @@ pub mod loudness;
 pub mod matrix;
 pub mod modes;
 pub mod noise_bands;
+pub mod one_shot;
 pub mod onsets;
 pub mod pings;
 pub mod pinned;
 pub mod random;
 pub mod resample;
 pub mod rooms;
-pub mod spectral_loss;
 pub mod spectrum;
 pub mod stream;
 
+// The files that `compat` borrows know this crate by its name.
+#[cfg(feature = "compat")]
+extern crate self as rustle_dsp;
+
+#[cfg(feature = "compat")]
+#[doc(hidden)]
+pub use compat::spectral_loss;
 use pinned::Pinned;
 pub use pulp::Arch;
 pub use realfft::num_complex::{Complex32, Complex64};

@@ -1,4 +1,7 @@
 //! Loudness after ITU-R BS.1770, in LUFS.
+//!
+//! The `ebur128` crate agrees with this within 0.001 LU and is about as fast, but it calls a sound of under 400 ms
+//! silent, and most takes are that short.
 
 use std::f64::consts::PI;
 

@@ -1,6 +1,6 @@
-//! Finds the separate hits in a recording.
+//! Finds where a sound starts, and the separate hits in a recording.
 
-use crate::filter::{OnePole, approach};
+use crate::filter::{OnePole, one_pole_coefficient};
 use crate::pinned::Pinned;
 use crate::{energy, peak};
 
@@ -31,6 +31,17 @@ const KNOCK_TOP_HZ: f32 = 1500.0;
 /// What is this much weaker than a knock, within twice the least gap, is its rattle.
 const RATTLE_DB: f32 = 15.0;
 
+/// Against its peak: where a one-shot starts, and how quiet it must be just before.
+const START: f32 = 0.02;
+const QUIET: f32 = 0.002;
+/// Background is judged over hops of this long, a cycle of mains hum.
+const BACKGROUND_HOP_S: f32 = 0.02;
+/// What comes before a one-shot's first hit is dropped only if it lasts this many of them, and for the last so many is
+/// within this of its usual level.
+const LEAST_WAIT_HOPS: usize = 4;
+const CALM_HOPS: usize = 5;
+const CALM_DB: f32 = 6.0;
+
 fn to_db(chunk: &[f32]) -> f32 {
     10.0 * (energy(chunk) as f32 + 1e-20).pinned_log10()
 }
@@ -51,7 +62,7 @@ fn edges(signal: &[f32], hop: usize) -> Vec<f32> {
 pub fn find_knocks(signal: &[f32], rate: u32) -> Vec<usize> {
     let hop = ((HOP_S * rate as f32) as usize).max(1);
     // Without the top of the spectrum, hiss hides less, and a soft knock is less far below a hard one.
-    let (mut filter, speed) = (OnePole::default(), approach(KNOCK_TOP_HZ, rate as f32));
+    let (mut filter, speed) = (OnePole::default(), one_pole_coefficient(KNOCK_TOP_HZ, rate as f32));
     let edge = edges(&signal.iter().map(|&x| filter.next(x, speed)).collect::<Vec<_>>(), hop);
     let (mut knocks, threshold) = (Vec::<usize>::new(), largest(&edge) - KNOCK_RANGE_DB);
     let top = |at: usize| largest(&edge[at..edge.len().min(at + RISE_HOPS)]);
@@ -137,6 +148,40 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
         .collect()
 }
 
+/// The first sample of a one-shot. It keeps a swell or a lead-in, and drops room tone, hum and a tick of handling.
+/// `sizes` has the magnitude of the loudest channel at each sample of `signal`.
+pub fn start(signal: &[f32], sizes: &[f32], rate: u32) -> usize {
+    let top = peak(sizes);
+    let first = first_above(sizes, START * top);
+    if let Some(&hit) = find(signal, rate).first().filter(|&&hit| is_waited_for(signal, first, hit, rate)) {
+        return hit;
+    }
+    let earliest = first.saturating_sub(rate as usize / 1000);
+    (earliest..=first).rfind(|&n| peak(&sizes[n.saturating_sub(8)..n]) <= QUIET * top).unwrap_or(earliest)
+}
+
+/// The first of `values` whose magnitude passes `level`, or else 0.
+pub fn first_above(values: &[f32], level: f32) -> usize {
+    values.iter().position(|value| value.abs() > level).unwrap_or(0)
+}
+
+/// Whether `hit` comes long after `first`, and springs from mere background.
+fn is_waited_for(signal: &[f32], first: usize, hit: usize, rate: u32) -> bool {
+    let hop = ((BACKGROUND_HOP_S * rate as f32) as usize).max(1);
+    if hit < first + LEAST_WAIT_HOPS * hop {
+        return false;
+    }
+    // From the hit backwards. Digital silence at the very start is padding, and no measure of the background.
+    let lead = &signal[first_above(&signal[..hit], 0.0)..hit];
+    let before: Vec<f32> = lead.rchunks_exact(hop).map(to_db).collect();
+    if before.is_empty() {
+        return false;
+    }
+    let last_db = largest(&before[..before.len().min(CALM_HOPS)]);
+    let hit_db = largest(&signal[hit..].chunks(hop).take(2).map(to_db).collect::<Vec<_>>());
+    last_db < median(&before) + CALM_DB && hit_db > last_db + MIN_RISE_DB
+}
+
 /// The frames of touching or rattling before a hit's main contact. Zero if it has no such lead-in.
 pub fn lead_in(hit: &[f32], rate: u32) -> usize {
     let hop = (rate as usize / 500).max(1);
@@ -152,7 +197,7 @@ pub fn lead_in(hit: &[f32], rate: u32) -> usize {
     }
     let from = (main - 2) * hop;
     let recent = peak(&peaks[main - 5..main - 2]).max(0.05 * top);
-    (from + hit[from..].iter().position(|x| x.abs() > 1.5 * recent).unwrap_or(0)).saturating_sub(hop / 8)
+    (from + first_above(&hit[from..], 1.5 * recent)).saturating_sub(hop / 8)
 }
 
 fn median(values: &[f32]) -> f32 {
@@ -199,6 +244,20 @@ mod tests {
             assert!(found.iter().zip(&starts).all(|(a, b)| a.abs_diff(*b) < 48), "{found:?} {starts:?}");
         }
         assert!(find(&[0.0; 100], 48_000).is_empty());
+    }
+
+    #[test]
+    fn a_one_shot_starts_at_its_hit_whatever_waits_before_it() {
+        for seed in 0..30 {
+            let mut random = Random::new(seed);
+            let background = 10f32.powf(random.between(-4.5, -2.0));
+            let mut signal: Vec<f32> = (0..96_000).map(|_| background * random.bell()).collect();
+            let at = 24_000 + random.index(48_000);
+            damped::add(&mut signal[at..], Complex64::new(-3e-4, 0.1), Complex64::new(0.0, 0.5));
+            signal[random.index(at - 8000)] += 0.03;
+            let sizes: Vec<f32> = signal.iter().map(|x| x.abs()).collect();
+            assert!(start(&signal, &sizes, 48_000).abs_diff(at) < 100, "seed {seed}");
+        }
     }
 
     fn knocks(hits: &[(usize, f64)]) -> Vec<f32> {

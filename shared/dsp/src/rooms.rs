@@ -1,7 +1,7 @@
 //! Impulse responses from the statistics of a room: echoes at random times, whose number grows with the square of
 //! time and whose power decays faster the higher the band.
 
-use crate::filter::{OnePole, approach};
+use crate::filter::{OnePole, one_pole_coefficient};
 use crate::pinned::Pinned;
 use crate::random::Random;
 use crate::{LN_1000, fade_out};
@@ -28,8 +28,11 @@ impl Room {
         let first_s = 0.6 * self.cubic_metres.pinned_cbrt() / SPEED_OF_SOUND;
         let falls = [1.1, 1.0, self.brightness.sqrt(), self.brightness]
             .map(|share| (-LN_1000 / (share * self.decay_s * rate)).pinned_exp());
-        let (speeds, mut filters, mut gains) =
-            (EDGES_HZ.map(|hz| approach(hz, rate)), [[OnePole::default(); 2]; 3], [1.0, 1.0, 0.8, 0.5]);
+        let (speeds, mut filters, mut gains) = (
+            EDGES_HZ.map(|hz| one_pole_coefficient(hz, rate)),
+            [[OnePole::default(); 2]; 3],
+            [1.0, 1.0, 0.8, 0.5],
+        );
         let tap = |n: usize| {
             let time_s = n as f32 / rate;
             let chance =

@@ -1,10 +1,12 @@
 //! Curves: rows of seconds and value.
 
-use crate::{disk, text};
+use crate::text;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
-use std::path::Path;
+#[cfg(feature = "disk")]
+use {crate::disk, std::path::Path};
 
+#[cfg(feature = "disk")]
 const LIMIT_MB: u64 = 64;
 
 /// Points in order of time. Two at one time make a jump.
@@ -22,6 +24,7 @@ impl Curve {
     }
 
     /// Reads a CSV or similar file. `value` turns the text of a second cell into a number.
+    #[cfg(feature = "disk")]
     pub fn read(path: &Path, value: impl Fn(&str) -> Result<f32>) -> Result<Self> {
         disk::about(path, || Self::parse(&text::decode(&disk::read(path, LIMIT_MB, "a curve")?), value))
     }

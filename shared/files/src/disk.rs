@@ -1,17 +1,11 @@
 //! Bounded reads and atomic writes.
 
+pub use crate::error::plain;
 use anyhow::{Context, Result, anyhow, ensure};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-
-/// The system's words for an error, without its number.
-pub fn plain(error: io::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let cause = text.split(" (os error").next().unwrap_or(&text);
-    anyhow!("{}", cause.to_lowercase())
-}
 
 /// Runs `action`, and puts the path in front of its error.
 pub fn about<T>(path: &Path, action: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -1,14 +1,15 @@
 //! What the channels of a recording mean.
 
-use crate::audio::wav;
+use rustle_dsp::energy;
 use serde::{Deserialize, Serialize};
 use std::f32::consts::FRAC_1_SQRT_2;
-use std::path::Path;
 
 /// The speakers of WAV's channel mask, in order: left, right, centre or LFE. The first three are in front.
 const SIDES: &[u8] = b"lrcelrlrclrclcrlcr";
 /// The usual masks of three to eight channels.
 const USUAL: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
+/// The energy of X, Y and Z together is 1 to 3 times that of W, by the convention. This leaves room for wind on the capsules.
+const MOST_DIRECTIONAL: f64 = 10.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -38,8 +39,9 @@ impl Layout {
     }
 
     /// From a file's header and its name. Ambisonic recorders write four channels for no speakers.
-    pub fn of_file(path: &Path, channels: usize) -> Self {
-        let format = wav::read_chunk(path, b"fmt ", 40).ok().flatten().unwrap_or_default();
+    #[cfg(feature = "disk")]
+    pub fn of_file(path: &std::path::Path, channels: usize) -> Self {
+        let format = crate::audio::wav::read_chunk(path, b"fmt ", 40).ok().flatten().unwrap_or_default();
         let is_extensible = format.len() == 40 && format[..2] == [0xfe, 0xff];
         let mask = is_extensible.then(|| u32::from_le_bytes(std::array::from_fn(|byte| format[20 + byte])));
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -59,12 +61,30 @@ impl Layout {
         }
     }
 
+    pub fn is_ambisonic(self) -> bool {
+        !matches!(self, Self::Speakers(_))
+    }
+
+    /// This layout, unless `channels` cannot be ambisonic: a recorder's separate tracks have the same header.
+    #[must_use]
+    pub fn checked_against(self, channels: &[Vec<f32>]) -> Self {
+        let Some((omni, others)) = channels.split_first().filter(|_| self.is_ambisonic()) else {
+            return self;
+        };
+        let directional: f64 = others.iter().take(3).map(|channel| energy(channel)).sum();
+        if directional <= MOST_DIRECTIONAL * energy(omni) {
+            return self;
+        }
+        Some(Self::usual(channels.len())).filter(|usual| !usual.is_ambisonic()).unwrap_or_default()
+    }
+
     /// What a WAV file's header says of it.
     pub fn mask(self) -> u32 {
         if let Self::Speakers(mask) = self { mask } else { 0 }
     }
 
     /// What follows the format tag in an extensible header. FuMa's is that of `.amb` files.
+    #[cfg(feature = "disk")]
     pub(crate) fn sub_format(self) -> &'static [u8] {
         match self {
             Self::Fuma => &[0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0],

@@ -1,10 +1,11 @@
 //! Standard MIDI files.
 
-use crate::disk;
 use anyhow::{Context, Result, ensure};
 use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
-use std::path::Path;
+#[cfg(feature = "disk")]
+use {crate::disk, std::path::Path};
 
+#[cfg(feature = "disk")]
 const LIMIT_MB: u64 = 16;
 
 // The upper half of a status byte. The lower half is the channel.
@@ -71,6 +72,7 @@ impl Timed {
 }
 
 /// The notes, controllers and tempos of all tracks, in order of time.
+#[cfg(feature = "disk")]
 pub fn read(path: &Path) -> Result<Vec<Timed>> {
     Ok(read_raw(path)?.into_iter().filter_map(Timed::from_raw).collect())
 }
@@ -80,6 +82,7 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Timed>> {
 }
 
 /// The same with pitch bend and pressure too, each at its time in seconds.
+#[cfg(feature = "disk")]
 pub fn read_raw(path: &Path) -> Result<Vec<(f64, Raw)>> {
     disk::about(path, || parse_raw(&disk::read(path, LIMIT_MB, "a MIDI file")?))
 }

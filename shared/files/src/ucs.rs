@@ -112,6 +112,7 @@ impl Label {
     }
 
     /// One more than the highest number among this label's files in `folder`.
+    #[cfg(feature = "disk")]
     pub fn next_number(&self, folder: &std::path::Path) -> usize {
         let number = |entry: std::fs::DirEntry| {
             let name = entry.file_name().into_string().ok()?;

@@ -1,8 +1,8 @@
 //! Renders as files: levels, channels, names, and the settings that recall them.
 
-use crate::offline::{self, Performer, Score};
-use crate::{Instrument, Job, Patch, Preset, Take, Values, param};
 use anyhow::{Context, Result};
+use rustle_core::offline::{self, Performer, Score};
+use rustle_core::{Instrument, Job, Patch, Preset, Take, Values, param};
 use rustle_dsp::{db_to_gain, loudness::Meter, peak};
 use rustle_files::disk::Finished;
 use rustle_files::layout::Layout;

@@ -1,9 +1,11 @@
 //! The wait-free wires between an open editor and the audio thread.
 
-use crate::expression::Expression;
-use crate::{Event, Instrument, Loaded, Take, Values};
 use parking_lot::Mutex;
 use rtrb::{Consumer, Producer, RingBuffer};
+#[doc(no_inline)]
+pub use rustle_core::trace::Trace;
+use rustle_core::trace::{Expressed, Observer};
+use rustle_core::{Event, Instrument};
 use rustle_files::Audio;
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::*};
@@ -22,54 +24,44 @@ pub(crate) enum Request {
     Capture(Option<Arc<Capture>>),
 }
 
-/// What the engine did, at a frame counted from its start. `serial` numbers its notes.
-#[expect(clippy::large_enum_variant, reason = "the audio thread cannot allocate a box")]
-pub enum Trace<I: Instrument> {
-    Started {
-        frame: u64,
-        serial: u64,
-        take: Take,
-        values: Values,
-        loaded: Arc<Loaded<I>>,
-    },
-    Released {
-        frame: u64,
-        serial: u64,
-    },
-    Moved {
-        frame: u64,
-        index: usize,
-        value: f32,
-    },
-    /// The newest voice has a new [`crate::Voice::mark`].
-    Marked(u32),
-}
-
-/// The expression that the note `serial` has from `frame` on.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Expressed {
-    pub frame: u64,
-    pub serial: u64,
-    pub expression: Expression,
-}
-
 /// One frame of what an effect heard and played, in mono.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Heard {
     pub main: f32,
     pub sidechain: f32,
     pub out: f32,
-    /// The newest voice's [`crate::Voice::mark`].
+    /// The newest voice's [`rustle_core::Voice::mark`].
     pub mark: Option<u32>,
 }
 
 /// The audio thread's ends.
 pub(crate) struct Ends<I: Instrument> {
     pub requests: Consumer<Request>,
-    pub traces: Producer<Trace<I>>,
-    pub expressions: Producer<Expressed>,
+    pub reporter: Reporter<I>,
     pub heard: Producer<Heard>,
+}
+
+/// Sends the editor what the engine does.
+pub(crate) struct Reporter<I: Instrument> {
+    traces: Producer<Trace<I>>,
+    expressions: Producer<Expressed>,
+    signals: Arc<Signals>,
+}
+
+impl<I: Instrument> Observer<I> for Reporter<I> {
+    fn is_watching(&self) -> bool {
+        self.signals.watched.load(Relaxed)
+    }
+
+    fn trace(&mut self, trace: Trace<I>) {
+        let _ = self.traces.push(trace);
+        self.signals.wake();
+    }
+
+    fn expressed(&mut self, expressed: Expressed) {
+        let _ = self.expressions.push(expressed);
+        self.signals.wake();
+    }
 }
 
 /// A recording of the input, which starts with its first sound.
@@ -164,8 +156,11 @@ impl<I: Instrument> Link<I> {
         *self.wires.lock() = Some(Wires { requests, traces, expressions, heard, lent: Vec::new() });
         Ends {
             requests: their_requests,
-            traces: their_traces,
-            expressions: their_expressions,
+            reporter: Reporter {
+                traces: their_traces,
+                expressions: their_expressions,
+                signals: self.signals.clone(),
+            },
             heard: their_heard,
         }
     }

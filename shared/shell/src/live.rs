@@ -1,9 +1,10 @@
 //! The audio thread's whole job in a host: the engine, new sounds, and what an editor asks for.
 
+use crate::Session;
 use crate::link::{Capture, Ends, Heard, Request, Signals};
 use crate::session::Inbox;
-use crate::{Engine, Instrument, Job, MAX_BLOCK, Session, Values, input};
 use rtrb::{Consumer, Producer};
+use rustle_core::{Engine, Instrument, Job, MAX_BLOCK, MonoFold, Values};
 use rustle_dsp::peak;
 use rustle_files::Audio;
 use std::sync::Arc;
@@ -49,6 +50,8 @@ pub struct Live<I: Instrument> {
     previews: [Option<Preview>; 2],
     capture: Option<Arc<Capture>>,
     heard: Producer<Heard>,
+    /// Of the input, the sidechain and the output, for the picture.
+    folds: [MonoFold; 3],
     rate: f32,
     silence_s: f32,
     /// What went wrong, until the session has been told.
@@ -57,10 +60,11 @@ pub struct Live<I: Instrument> {
 
 impl<I: Instrument> Live<I> {
     pub fn new(session: &Session<I>, rate: f32) -> Self {
-        let Ends { requests, traces, expressions, heard } = session.link.connect(rate);
+        let Ends { requests, reporter, heard } = session.link.connect(rate);
         let signals = session.link.signals.clone();
-        let mut engine = Engine::new(rate).traced(traces, expressions, signals.clone());
-        engine.space.furnish();
+        let mut engine = Engine::new(rate);
+        engine.set_observer(Box::new(reporter));
+        engine.allocate_rooms();
         Self {
             engine,
             inbox: session.connect(rate.round() as u32),
@@ -69,6 +73,7 @@ impl<I: Instrument> Live<I> {
             previews: [None, None],
             capture: None,
             heard,
+            folds: std::array::from_fn(|_| MonoFold::new(rate)),
             rate,
             silence_s: SILENCE_SHOWN_S,
             fault: None,
@@ -148,21 +153,22 @@ impl<I: Instrument> Live<I> {
     }
 
     fn show(&mut self, buses: [[&[f32]; 2]; 3]) {
-        let (frames, is_quiet) =
-            (buses[2][0].len(), buses.as_flattened().iter().all(|channel| peak(channel) <= QUIET));
+        let frames = buses[2][0].len();
+        let is_quiet = buses.as_flattened().iter().all(|channel| peak(channel) <= QUIET);
         self.silence_s = if is_quiet { self.silence_s + frames as f32 / self.rate } else { 0.0 };
         if self.silence_s >= SILENCE_SHOWN_S {
             return;
         }
         for start in (0..frames).step_by(MAX_BLOCK) {
             let length = MAX_BLOCK.min(frames - start);
-            let [main, sidechain, out] = buses.map(|bus| input::fold(&bus, start, length));
+            let [main, sidechain, out] =
+                std::array::from_fn(|bus| self.folds[bus].block(&buses[bus], start, length));
             for n in 0..length {
                 let _ = self.heard.push(Heard {
                     main: main[n],
                     sidechain: sidechain[n],
                     out: out[n],
-                    mark: self.engine.mark,
+                    mark: self.engine.mark(),
                 });
             }
         }

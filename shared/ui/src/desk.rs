@@ -4,11 +4,10 @@ use crate::Purpose;
 use crate::history::{History, Step, Unfinished};
 use crate::settings::Settings;
 use anyhow::Result;
+use rustle_core::param::{self, MAX_PARAMS};
+use rustle_core::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Take, Values};
 use rustle_files::{Audio, ucs::Label};
-use rustle_shell::param::{self, MAX_PARAMS};
-use rustle_shell::{
-    Cancelled, Instrument, Intent, Job, Loaded, Param, Patch, Preset, Session, Status, Take, Values,
-};
+use rustle_shell::{Intent, Session, Status};
 use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -31,7 +30,7 @@ pub trait Host: Send {
 
 /// The latest note that was heard.
 #[derive(Clone)]
-pub struct Hit {
+pub struct PlayedNote {
     pub take: Take,
     pub values: Values,
     /// On the editor's clock. A sustained note has no end until it is released.
@@ -43,7 +42,7 @@ pub struct Desk<I: Instrument> {
     pub session: Arc<Session<I>>,
     pub values: Values,
     pub status: Status<I>,
-    pub hit: Option<Hit>,
+    pub hit: Option<PlayedNote>,
     /// The newest voice's latest marks and when they came, oldest first.
     pub marks: VecDeque<(f64, u32)>,
     /// The editor's clock.

@@ -1,6 +1,7 @@
 //! Undo and redo.
 
-use rustle_shell::{Attempt, Instrument, Intent, Patch, Unopened};
+use rustle_core::{Instrument, Patch};
+use rustle_shell::{Attempt, Intent, Unopened};
 use std::sync::Arc;
 
 const MAX_STEPS: usize = 100;

@@ -4,6 +4,7 @@
 //! drag-out and drops are in [`desktop`].
 
 mod chooser;
+mod compat;
 mod desk;
 pub mod desktop;
 mod frame;
@@ -20,12 +21,15 @@ mod tile;
 pub mod widgets;
 
 pub use chooser::Purpose;
-pub use desk::{Desk, Hit, Host};
+#[doc(hidden)]
+#[expect(deprecated)]
+pub use compat::Hit;
+pub use desk::{Desk, Host, PlayedNote};
 pub use egui;
 pub use frame::{DEFAULT_SIZE, Editor, MIN_SIZE};
 pub use shelf::Shelf;
 
-use rustle_shell::Instrument;
+use rustle_core::Instrument;
 
 /// An instrument that has an editor.
 pub trait Editable: Instrument {

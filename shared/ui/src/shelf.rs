@@ -4,7 +4,7 @@ use crate::takes::Takes;
 use crate::tile::Tiles;
 use crate::{Desk, theme};
 use egui::{Rect, Ui};
-use rustle_shell::{Instrument, Loaded, Take, Values};
+use rustle_core::{Instrument, Loaded, Take, Values};
 use std::sync::{Arc, Weak};
 
 pub struct Shelf<I: Instrument> {

@@ -5,17 +5,17 @@
 
 use crate::task::Task;
 use crate::widgets::waveform::Outline;
-use crate::{Desk, Hit};
+use crate::{Desk, PlayedNote};
 use anyhow::{Context, Result, ensure};
+use rustle_core::expression::Expression;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::trace::{Expressed, Trace};
+use rustle_core::{Instrument, Job, Loaded, Patch, Take, Values, param};
 use rustle_files::disk::Finished;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_files::{Audio, folders};
 use rustle_shell::export::{self, Channels, Describer, Format};
-use rustle_shell::expression::Expression;
-use rustle_shell::link::{Expressed, Trace};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Instrument, Job, Loaded, Patch, Take, Values, param};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -272,7 +272,7 @@ impl<I: Instrument> Takes<I> {
                     slot.played.take_if(|(older, _)| *older >= serial).is_none() || slot.rendered.is_some()
                 });
                 let ended_s = (!I::sustains(&values)).then_some(desk.now_s);
-                desk.hit = Some(Hit { take: take.clone(), values, started_s: desk.now_s, ended_s });
+                desk.hit = Some(PlayedNote { take: take.clone(), values, started_s: desk.now_s, ended_s });
                 self.add(take, values, loaded).played = Some((serial, frame));
             }
             Trace::Released { frame, serial } => {

@@ -1,7 +1,7 @@
 //! Work that an editor does in the background.
 
 use anyhow::{Context, Result};
-use rustle_shell::Job;
+use rustle_core::Job;
 use std::sync::mpsc::{Receiver, channel};
 use std::thread::JoinHandle;
 

@@ -2,9 +2,9 @@
 
 use crate::layout::Cut;
 use crate::takes::Slot;
-use crate::{Desk, Hit, theme, widgets};
+use crate::{Desk, PlayedNote, theme, widgets};
 use egui::{Align, CursorIcon, PointerButton, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2};
-use rustle_shell::Instrument;
+use rustle_core::Instrument;
 use std::sync::Arc;
 
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl Tiles {
         };
         if audio.is_some_and(|audio| desk.preview(audio)) {
             let held_s = slot.take.hold_s.filter(|_| I::sustains(&slot.values)).unwrap_or(0.0);
-            desk.hit = Some(Hit {
+            desk.hit = Some(PlayedNote {
                 take: slot.take.clone(),
                 values: slot.values,
                 started_s: desk.now_s,

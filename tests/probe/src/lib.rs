@@ -2,12 +2,12 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Instrument, Job, Patch, Take, Values, param};
 use rustle_dsp::energy;
 use rustle_dsp::spectrum::{Fft, hann};
 use rustle_files::curve::Curve;
 use rustle_files::{Audio, Source};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Instrument, Job, Patch, Take, Values, param};
 use std::sync::Arc;
 
 pub const RATE: u32 = 48_000;

@@ -3,12 +3,12 @@
 use super::{CONTROLS, Model, controls};
 use crate::Elements;
 use anyhow::Result;
+use rustle_core::{Instrument, Job, Lesson, Patch};
 use rustle_dsp::noise_bands::{FRAME_HZ, HOP, RATE};
 use rustle_dsp::random::Random;
-use rustle_dsp::{fade_out, peak};
+use rustle_dsp::{condition, fade_out, peak};
 use rustle_files::Source;
-use rustle_shell::prove::{self, Course, Material, envelope};
-use rustle_shell::{Instrument, Job, Lesson, Patch};
+use rustle_learn::prove::{self, Course, TrainingSet, envelope};
 
 /// The pour is where the power stays within this share of its greatest. What follows is fizz and drips.
 const POURING: f32 = 0.01;
@@ -19,30 +19,28 @@ const MAX_FRAMES: usize = 120 * FRAME_HZ as usize;
 
 pub fn learn(patch: &mut Patch<Elements>, job: &Job) -> Result<()> {
     let Some((Lesson { budget_s, .. }, _)) = patch.begin_lesson() else { return Ok(()) };
-    let (started, mut random, mut samples, mut rows) =
-        (std::time::Instant::now(), Random::new(0), Vec::new(), Vec::new());
+    let started = std::time::Instant::now();
+    let mut random = Random::new(0);
+    let mut samples = Vec::new();
+    let mut rows = Vec::new();
     for source in &patch.sources {
         job.report(0.0)?;
-        let mono = prove::prepared(source, Elements::MAX_SOURCE_SECONDS)?;
+        let mono = prove::prepared(source, Elements::MAX_SOURCE_SECONDS, job)?;
         let powers = envelope(&mono, WINDOW);
         let top = peak(&powers);
-        let [first, last] = [
-            powers.iter().position(|&power| power >= POURING * top),
-            powers.iter().rposition(|&power| power >= POURING * top),
-        ]
-        .map(Option::unwrap_or_default);
+        let pouring = condition::span(&powers, |&power| power >= POURING * top).unwrap_or(0..1);
         // Of too much, it takes stretches that are spread evenly.
-        let (stretch, stride) =
-            (FRAME_HZ as usize / 2, ((last + 1 - first) * patch.sources.len()).div_ceil(MAX_FRAMES));
-        for start in (first..=last).step_by(stretch * stride) {
-            let frames = start..(start + stretch).min(last + 1);
+        let stretch = FRAME_HZ as usize / 2;
+        let stride = (pouring.len() * patch.sources.len()).div_ceil(MAX_FRAMES);
+        for start in pouring.clone().step_by(stretch * stride) {
+            let frames = start..(start + stretch).min(pouring.end);
             samples.extend(mono[frames.start * HOP..frames.end * HOP].iter().map(|x| x / top.sqrt()));
             for frame in frames {
                 let noise =
                     [0, 1].map(|label| 0.5 * random.curve(label, rows.len() as f64 * NOISE_HZ / FRAME_HZ));
                 rows.push(controls(
                     (powers[frame] / top).sqrt(),
-                    (frame - first) as f32 / (last + 1 - first) as f32,
+                    (frame - pouring.start) as f32 / pouring.len() as f32,
                     noise,
                 ));
             }
@@ -55,7 +53,8 @@ pub fn learn(patch: &mut Patch<Elements>, job: &Job) -> Result<()> {
         frame
     };
     let spectrum = &prove::spectrum(samples.chunks(RATE as usize / 2));
-    let course = Course { material: Material::new(samples), spectrum, controls: CONTROLS, draw: &draw };
+    let course =
+        Course { training_set: TrainingSet::new(samples), spectrum, controls: CONTROLS, draw: &draw };
     let (net, wander) = prove::train(course, budget_s, started, &mut random, job)?;
     patch.model =
         Some(Source::from_bytes("the model", Model { net, wander }.to_bytes(&patch.name, &patch.credits)?));

@@ -1,16 +1,18 @@
 //! A ProVE model of pouring, and its file.
 
+#[cfg(feature = "learn")]
 mod learn;
 
+#[cfg(feature = "learn")]
 pub(crate) use learn::learn;
 
 use crate::Elements;
 use anyhow::{Result, ensure};
+use rustle_core::Instrument;
 use rustle_dsp::noise_bands::RATE;
 use rustle_neural::card::Control;
 use rustle_neural::prove::{LATENT, Prove};
 use rustle_neural::{Card, ModelFile};
-use rustle_shell::Instrument;
 
 /// Flow, fill, and two of noise.
 const CONTROLS: usize = 4;

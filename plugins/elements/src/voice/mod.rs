@@ -5,9 +5,9 @@ mod scene;
 
 use crate::Sound;
 use crate::params::Params;
+use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::stream::{self, BLOCK, Stream};
-use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use scene::{Cue, Scene};
 use std::f32::consts::FRAC_PI_2;
 

@@ -27,6 +27,54 @@ pub struct Cue {
     pub tones: f32,
 }
 
+/// What glides from block to block.
+#[derive(Clone, Copy)]
+struct Mix {
+    /// Each element's intensity, from 0 to 1.
+    wind: f32,
+    rain: f32,
+    fan: f32,
+    pour: f32,
+    /// A ratio of frequencies.
+    pitch: f32,
+    width: f32,
+}
+
+impl Mix {
+    /// `drawn` is the curve's factor on the intensities.
+    fn wanted(params: &Params, drawn: f32, note_pitch: f32) -> Self {
+        let intensity = |element: Element| {
+            let percent = match (params.element, element) {
+                (chosen, _) if chosen == element => params.intensity,
+                (Element::Wind, Element::Rain) => params.rain,
+                (Element::Rain, Element::Wind) => params.wind,
+                _ => 0.0,
+            };
+            (drawn * percent / 100.0).min(1.0)
+        };
+        Self {
+            wind: intensity(Element::Wind),
+            rain: intensity(Element::Rain),
+            fan: intensity(Element::Fan),
+            pour: intensity(Element::Pour),
+            pitch: (note_pitch * (params.pitch / 12.0).pinned_exp2()).clamp(0.125, 8.0),
+            width: params.width / 100.0,
+        }
+    }
+
+    /// Moves a block's worth of the way, and returns where it then is.
+    fn glide_to(&mut self, wanted: Self) -> Self {
+        Self {
+            wind: glide(&mut self.wind, wanted.wind, SMOOTHING_S),
+            rain: glide(&mut self.rain, wanted.rain, SMOOTHING_S),
+            fan: glide(&mut self.fan, wanted.fan, SMOOTHING_S),
+            pour: glide(&mut self.pour, wanted.pour, SMOOTHING_S),
+            pitch: glide(&mut self.pitch, wanted.pitch, SMOOTHING_S),
+            width: glide(&mut self.width, wanted.width, SMOOTHING_S),
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Scene {
     wind: Wind,
@@ -34,17 +82,21 @@ pub struct Scene {
     fan: Fan,
     pub pour: Pour,
     random: Random,
-    /// The intensity of each element, and then the pitch and the width.
-    now: Option<[f32; 6]>,
+    /// A note has none until its first block.
+    now: Option<Mix>,
     envelope: f32,
     gain: f32,
 }
 
 impl Scene {
     pub fn start(&mut self, random: &Random) {
-        (self.wind, self.rain) = (Wind::new(random.branch(0)), Rain::new(random.branch(1)));
+        self.wind = Wind::new(random.branch(0));
+        self.rain = Rain::new(random.branch(1));
+        self.random = random.branch(2);
         self.pour.start(random.branch(3));
-        (self.random, self.now, self.envelope, self.gain) = (random.branch(2), None, 0.0, 0.0);
+        self.now = None;
+        self.envelope = 0.0;
+        self.gain = 0.0;
     }
 
     /// Returns whether there is more.
@@ -54,29 +106,17 @@ impl Scene {
         } else {
             2.0 * sound.curve.at(cue.time_s / f64::from(params.duration))
         };
-        let mut wanted = [0.0, 0.0, 0.0, 0.0, params.intensity, params.width / 100.0];
-        match params.element() {
-            Element::Wind => wanted[1] = params.rain,
-            Element::Rain => wanted[0] = params.wind,
-            _ => {}
-        }
-        wanted[params.element as usize] = params.intensity;
-        wanted[..4].iter_mut().for_each(|percent| *percent = (drawn * *percent / 100.0).min(1.0));
-        wanted[4] = (cue.pitch * (params.pitch / 12.0).pinned_exp2()).clamp(0.125, 8.0);
+        let wanted = Mix::wanted(params, drawn, cue.pitch);
         let whole = |hz: f32| {
             cue.loop_s.map_or(hz, |loop_s| ((f64::from(hz) * loop_s).round().max(1.0) / loop_s) as f32)
         };
-        let speed_hz = whole(params.speed / 60.0 * wanted[4]);
+        let speed_hz = whole(params.speed / 60.0 * wanted.pitch);
         if self.now.is_none() {
             let is_running = cue.loop_s.is_some() || params.inertia == 0.0;
-            (self.fan, self.envelope) = (
-                Fan::new(self.random.clone(), speed_hz * f32::from(is_running)),
-                f32::from(cue.loop_s.is_some()),
-            );
+            self.fan = Fan::new(self.random.clone(), speed_hz * f32::from(is_running));
+            self.envelope = f32::from(cue.loop_s.is_some());
         }
-        let now = self.now.get_or_insert(wanted);
-        let [wind, rain, fan, pour, pitch, width] =
-            std::array::from_fn(|at| glide(&mut now[at], wanted[at], SMOOTHING_S));
+        let Mix { wind, rain, fan, pour, pitch, width } = self.now.get_or_insert(wanted).glide_to(wanted);
         let [gusts, rumble, foliage, whistle, drops, chop, hum] = [
             params.gusts,
             params.rumble,
@@ -96,23 +136,21 @@ impl Scene {
         if rain > 0.0 {
             let gust = self.wind.gust(gusts * (4.0 * wind).min(1.0), 0.5);
             self.rain.add(
-                &rain::Controls { intensity: rain, surface: params.surface as usize, drops, gust, pitch },
+                &rain::Controls { intensity: rain, surface: params.surface, drops, gust, pitch },
                 &mut block,
             );
         }
         if fan > 0.0 {
-            let (blades, mains_hz, inertia_s, is_on) =
-                (params.blades, whole(params.mains), params.inertia, cue.is_held);
             self.fan.add(
                 &fan::Controls {
                     intensity: fan,
                     chop,
                     hum,
-                    blades,
+                    blades: params.blades,
                     speed_hz,
-                    mains_hz,
-                    inertia_s,
-                    is_on,
+                    mains_hz: whole(params.mains),
+                    inertia_s: params.inertia,
+                    is_on: cue.is_held,
                     tones: cue.tones,
                 },
                 &mut block,

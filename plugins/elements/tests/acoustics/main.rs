@@ -2,13 +2,13 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+use rustle_core::offline::Score;
+use rustle_core::{Lesson, Patch, Take};
 use rustle_dsp::air::rain::SURFACES;
 use rustle_dsp::random::Random;
 use rustle_dsp::{energy, peak};
 use rustle_elements::Elements;
 use rustle_probe::*;
-use rustle_shell::offline::Score;
-use rustle_shell::{Lesson, Patch, Take};
 
 const ELEMENTS: [&str; 4] = ["wind", "rain", "fan", "pour"];
 

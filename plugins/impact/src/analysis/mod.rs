@@ -1,78 +1,36 @@
 //! From recordings to modes.
 
-pub mod noise;
 mod partial;
 mod pursuit;
 mod scan;
 mod solo;
 mod tail;
 
-use crate::Impact;
-use crate::model::{MAX_STRIKES, MidSide, Mode, Residue, Strike};
+use crate::model::{MAX_STRIKES, MidSide, Mode, Model, Residue, Strike};
 use crate::recording::Recording;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use rustle_core::Job;
 use rustle_dsp::resample::resample;
 use rustle_dsp::{Complex32, Complex64, onsets};
-use rustle_shell::{Instrument, Job, Patch};
+use std::ops::Range;
 
 const MAX_STRIKES_PER_SOURCE: usize = 32;
 /// Modes are fitted at no more than this rate. Ultrasound stays in the residue.
 const FIT_RATE: u32 = 48_000;
 
-/// Adds the strikes of each source that has none yet. Returns the residue of each strike that has
-/// a recorded one.
-pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSide>>> {
-    let (sources, model) = (&patch.sources, &mut patch.data);
-    let is_from = |strike: &Strike, index: usize| matches!(strike.residue, Residue::Recorded { source, .. } if source == index);
-    let mut residues = vec![None; model.strikes.len()];
-    for (index, source) in sources.iter().enumerate() {
-        let job = job.step(index, sources.len());
-        job.report(0.0)?;
-        let is_new = !model.strikes.iter().any(|strike| is_from(strike, index));
-        let read = || {
-            Recording::new(&source.decode(Impact::MAX_SOURCE_SECONDS)?)
-                .with_context(|| source.name().to_owned())
-        };
-        let recording = match read() {
-            // The modes are in the project, so the object still rings.
-            Err(error) if !is_new => {
-                job.fall_short(&error);
-                continue;
-            }
-            result => result?,
-        };
-        if is_new {
-            let room = (MAX_STRIKES - model.strikes.len()).div_ceil(sources.len() - index);
-            ensure!(
-                room > 0,
-                "{}: there are already {MAX_STRIKES} strikes, which is the limit",
-                source.name()
-            );
-            let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
-            for (number, &(start_s, length_s)) in hits.iter().enumerate() {
-                let (delay_s, modes) =
-                    fit(&recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
-                model.strikes.push(Strike {
-                    modes,
-                    delay_s,
-                    residue: Residue::Recorded { source: index, start_s, length_s },
-                    edits: Default::default(),
-                });
-                residues.push(None);
-            }
-        }
-        for (strike, residue) in
-            model.strikes.iter().zip(&mut residues).filter(|(strike, _)| is_from(strike, index))
-        {
-            if let Residue::Recorded { start_s, length_s, .. } = strike.residue {
-                job.report(1.0)?;
-                *residue = Some(recording.residue(start_s, length_s, strike));
-            }
-        }
+/// Fits the hits of `recording`, which is the first of the patch's `sources` that are still to come. It leaves the
+/// others their share of the room.
+pub fn add_strikes(model: &mut Model, recording: &Recording, sources: Range<usize>, job: &Job) -> Result<()> {
+    let room = (MAX_STRIKES - model.strikes.len()).div_ceil(sources.len());
+    ensure!(room > 0, "there are already {MAX_STRIKES} strikes, which is the limit");
+    let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
+    for (number, &(start_s, length_s)) in hits.iter().enumerate() {
+        let (delay_s, modes) =
+            fit(recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
+        let residue = Residue::Recorded { source: sources.start, start_s, length_s };
+        model.strikes.push(Strike { modes, delay_s, residue, edits: Default::default() });
     }
-    ensure!(!model.strikes.is_empty(), "there is no recording or model to play");
-    model.check(sources.len())?;
-    Ok(residues)
+    Ok(())
 }
 
 /// When the hit's modes start, and the modes.

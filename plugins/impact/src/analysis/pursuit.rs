@@ -1,14 +1,14 @@
 //! Finds a hit's modes by matching pursuit: take out the most audible decaying sinusoid, refit it
 //! with its neighbours so that beating pairs come apart, and look again.
 
-use super::noise::Noise;
 use super::partial::{self, Limits, Partial, unit_energy};
 use super::scan::{Peak, Scanner};
 use super::tail::{TRUSTED_FALL, Tail};
+use crate::noise::Noise;
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::modes::MAX_MODES;
 use rustle_dsp::{Complex64, LN_1000, damped, energy};
-use rustle_shell::Job;
 use std::f64::consts::TAU;
 
 const LOWEST_HZ: f64 = 15.0;

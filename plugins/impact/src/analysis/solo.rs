@@ -4,14 +4,14 @@
 //! the recording is noisy. This finds factors on each mode's gain, phase and decay that make the
 //! spectrogram match instead, by gradient descent on band levels in decibels.
 
-use super::noise::Noise;
 use super::partial::{self, Partial};
 use super::tail::DOUBTFUL_FALL;
+use crate::noise::Noise;
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Stft};
 use rustle_dsp::{Complex64, damped};
-use rustle_shell::Job;
 
 const STEPS: usize = 36;
 /// The first step's size, in nepers and radians.

@@ -3,7 +3,7 @@
 use crate::Impact;
 use crate::model::{MAX_STRIKE_S, MidSide, Mode};
 use crate::sound::Body;
-use rustle_shell::Loaded;
+use rustle_core::Loaded;
 use rustle_ui::egui::{ColorImage, Context, TextureHandle, TextureOptions};
 use rustle_ui::task::Task;
 use rustle_ui::widgets::spectrogram;

@@ -4,7 +4,7 @@ use crate::model::{Edit, Mode, Strike};
 use crate::params::Params;
 use rustle_dsp::LN_1000;
 use rustle_dsp::pinned::Pinned;
-use rustle_ui::Hit;
+use rustle_ui::PlayedNote;
 use rustle_ui::egui::{
     Color32, CursorIcon, Mesh, PointerButton, Pos2, Response, Role, Sense, Shape, Stroke, Ui, vec2,
 };
@@ -38,7 +38,7 @@ pub struct Glow {
 }
 
 impl Glow {
-    pub fn new(hit: &Hit, now_s: f64) -> Self {
+    pub fn new(hit: &PlayedNote, now_s: f64) -> Self {
         let params = Params::from(&hit.values);
         let since_s = hit.ended_s.map_or(0.0, |ended_s| (now_s - ended_s).max(0.0)) as f32;
         Self { rung_s: since_s * 1e4 / (params.size * params.decay), velocity: hit.take.velocity }

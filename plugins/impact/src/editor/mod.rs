@@ -45,7 +45,7 @@ impl Picture<Impact> for ImpactPicture {
         ) {
             desk.set(index, chosen as f32);
         }
-        if Params::from(&desk.values).action().rubs() {
+        if Params::from(&desk.values).action.rubs() {
             self.rubbing(ui, area.cut_right(240.0, GAP), desk);
         }
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
@@ -135,7 +135,7 @@ impl ImpactPicture {
         if let Some(seconds) = widgets::number_field(
             ui,
             heading.cut_right(56.0, 0.0),
-            &rustle_shell::Param { name: "Curve length", ..*stroke },
+            &rustle_core::Param { name: "Curve length", ..*stroke },
             desk.values.0[index],
         )
         .and_then(|typed| desk.report(typed))

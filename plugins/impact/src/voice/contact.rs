@@ -2,10 +2,10 @@
 
 use crate::sound::Body;
 use crate::striker::Striker;
+use rustle_core::MAX_BLOCK;
 use rustle_dsp::clip::Clip;
-use rustle_dsp::filter::{OnePole, approach};
+use rustle_dsp::filter::{OnePole, one_pole_coefficient};
 use rustle_dsp::pinned::Pinned;
-use rustle_shell::MAX_BLOCK;
 
 use super::resonator::Tuning;
 
@@ -58,7 +58,7 @@ impl Contact {
         self.step_s = f64::from(tuning.pitch) * f64::from(self.speed) / f64::from(rate);
         self.fall =
             (-(decay * (1.0 / tuning.ring - 1.0).max(0.0) + self.hurry).min(2000.0) / rate).pinned_exp();
-        self.coefficient = approach(body.centre_hz * tuning.pitch / self.dullness.sqrt(), rate);
+        self.coefficient = one_pole_coefficient(body.centre_hz * tuning.pitch / self.dullness.sqrt(), rate);
     }
 
     fn clip<'a>(&self, body: &'a Body, striker: Option<&'a Striker>) -> &'a Clip {

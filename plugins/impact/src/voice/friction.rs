@@ -3,7 +3,7 @@
 //! They happen in continuous time, so a take is the same at every sample rate.
 
 use crate::params::Action;
-use rustle_dsp::filter::{LowPass, OnePole, approach};
+use rustle_dsp::filter::{LowPass, OnePole, one_pole_coefficient};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use std::f32::consts::{PI, TAU};
@@ -114,7 +114,8 @@ impl Friction {
 
     /// Writes the force, whose power is that of unit noise, and the hiss of the contact itself.
     pub fn render(&mut self, surface: &Surface, rate: f32, force: &mut [f32], hiss: &mut [f32]) {
-        let (top, bottom) = (approach(surface.hiss_hz, rate), approach(0.25 * surface.hiss_hz, rate));
+        let (top, bottom) =
+            (one_pole_coefficient(surface.hiss_hz, rate), one_pole_coefficient(0.25 * surface.hiss_hz, rate));
         for (force, hiss) in force.iter_mut().zip(hiss) {
             while self.next_grain.min(self.next_ridge) < 1.0 {
                 self.collide(surface, rate);

@@ -7,8 +7,8 @@ mod bounce;
 mod contact;
 mod controls;
 mod friction;
+mod plan;
 mod resonator;
-mod take;
 mod tone;
 
 use crate::params::{Action, Params};
@@ -17,11 +17,11 @@ use bounce::Bounce;
 use contact::Contact;
 use controls::{Controls, Ramp};
 use friction::{Friction, REFERENCE_RATE, Surface};
+use plan::{Drive, NotePlan};
 use resonator::{Blow, Resonator, Shape, Tuning};
+use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Wander;
-use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
-use take::{Drive, Take};
 use tone::Tone;
 
 const TICK_HZ: f32 = 750.0;
@@ -49,7 +49,7 @@ pub struct ImpactVoice {
 /// All that a new note starts afresh.
 #[derive(Default)]
 struct Playing {
-    take: Take,
+    plan: NotePlan,
     frame: u64,
     released: bool,
     bend: f32,
@@ -81,18 +81,18 @@ impl Voice<Sound> for ImpactVoice {
 
     fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
         let params = Params::from(values);
-        let take = Take::new(sound, &params, note);
-        let drop_s = if take.action == Action::Bounce { params.drop / 1000.0 } else { 0.0 };
+        let plan = NotePlan::new(sound, &params, note);
+        let drop_s = if plan.action == Action::Bounce { params.drop / 1000.0 } else { 0.0 };
         self.note = Playing {
             controls: Controls::new(&stroked(params, sound, 0.0), true),
-            bounce: if take.is_continuous() {
+            bounce: if plan.is_continuous() {
                 Bounce::default()
             } else {
                 Bounce::new(drop_s, params.elasticity / 100.0)
             },
-            friction: Friction::new(&take.random.branch(2)),
-            grit: Wander::new(take.random.branch(3)),
-            take,
+            friction: Friction::new(&plan.random.branch(2)),
+            grit: Wander::new(plan.random.branch(3)),
+            plan,
             bend: 1.0,
             ..Playing::default()
         };
@@ -109,7 +109,7 @@ impl Voice<Sound> for ImpactVoice {
     }
 
     fn effort_controls(values: &Values) -> &'static [&'static str] {
-        if Params::from(values).action().rubs() { &["speed", "pressure"] } else { &["hardness"] }
+        if Params::from(values).action.rubs() { &["speed", "pressure"] } else { &["hardness"] }
     }
 
     fn render(
@@ -155,7 +155,7 @@ fn stroked(params: Params, sound: &Sound, time_s: f64) -> Params {
 /// Which body a note rings.
 #[cfg(feature = "editor")]
 pub fn body_of(sound: &Sound, params: &Params, note: Note) -> usize {
-    Take::new(sound, params, note).body(sound, params)
+    NotePlan::new(sound, params, note).body(sound, params)
 }
 
 impl ImpactVoice {
@@ -169,31 +169,31 @@ impl ImpactVoice {
 
     /// Chooses the take's modes if `always`, or if the choice has changed. Returns whether it did.
     fn reshape(&mut self, sound: &Sound, params: &Params, always: bool) -> bool {
-        let take = &self.note.take;
-        let shape = Shape::new(take.body(sound, params), params, take.drive == Drive::Own);
+        let plan = &self.note.plan;
+        let shape = Shape::new(plan.body(sound, params), params, plan.drive == Drive::Own);
         let changed = always || shape != self.resonator.shape();
         if changed {
-            self.resonator.set_shape(&sound.bodies[shape.body], shape, &take.random.branch(4));
+            self.resonator.set_shape(&sound.bodies[shape.body], shape, &plan.random.branch(4));
         }
         changed
     }
 
     /// Follows the parameters. Returns false if the voice has ended.
     fn tick(&mut self, sound: &Sound, params: &Params) -> bool {
-        let (first, continuous) = (self.note.frame == 0, self.note.take.is_continuous());
+        let (first, continuous) = (self.note.frame == 0, self.note.plan.is_continuous());
         let reshaped = (continuous && !self.note.released && self.reshape(sound, params, false)) || first;
         let (body, note) = (self.body(sound), &mut self.note);
         note.controls.follow(Controls::new(
             &stroked(*params, sound, note.frame as f64 / f64::from(self.rate)),
             !note.released,
         ));
-        let (controls, take) = (note.controls, &note.take);
-        note.surface = Surface::new(take.action, controls.speed, controls.roughness);
+        let (controls, plan) = (note.controls, &note.plan);
+        note.surface = Surface::new(plan.action, controls.speed, controls.roughness);
 
         let contact =
             if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };
         let tuning = Tuning {
-            pitch: take.pitch * note.bend / controls.size,
+            pitch: plan.pitch * note.bend / controls.size,
             ring: controls.ring,
             damping: controls.damping,
             contact,
@@ -205,7 +205,7 @@ impl ImpactVoice {
         let moved =
             std::mem::replace(&mut note.touched_at, controls.position) != controls.position || reshaped;
         if continuous && moved {
-            self.resonator.touch(body, controls.position, take.random.branch(5));
+            self.resonator.touch(body, controls.position, plan.random.branch(5));
             self.resonator.grip();
         }
         if continuous && (moved || retuned) {
@@ -214,14 +214,14 @@ impl ImpactVoice {
             );
         }
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
-            contact.update(body, take.striker(sound), tuning, self.tick_frames as f32 / self.rate, self.rate);
+            contact.update(body, plan.striker(sound), tuning, self.tick_frames as f32 / self.rate, self.rate);
         }
 
         let (mut brightness, mut level) = (
-            take.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 },
-            take.level,
+            plan.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 },
+            plan.level,
         );
-        let force = match take.drive {
+        let force = match plan.drive {
             Drive::Friction => {
                 brightness += note.surface.brightness;
                 FRICTION_LEVEL
@@ -252,7 +252,7 @@ impl ImpactVoice {
         ringing
             || waiting
             || (note.contacts.iter().any(Contact::is_sounding)
-                && (!note.noise.is_zero() || take.drive != Drive::Own))
+                && (!note.noise.is_zero() || plan.drive != Drive::Own))
     }
 
     /// Lands the next blow of a strike or a bounce.
@@ -262,12 +262,12 @@ impl ImpactVoice {
         // Blows fall between frames, so that a bounce is the same at every rate.
         let due = next_s.unwrap_or(0.0) * f64::from(self.rate);
         let (mut random, variation) =
-            (note.take.random.branch(6).branch(count), self.resonator.shape().variation);
+            (note.plan.random.branch(6).branch(count), self.resonator.shape().variation);
         // A bouncing thing lands on a new spot each time, and more softly.
         let stray = if count == 0 { 0.0 } else { 0.12 * variation * random.unit() };
         self.resonator.touch(body, note.controls.position + stray, random.branch(0));
         let dullness = 0.02 * (1.0 / strength - 1.0);
-        let striker = note.take.striker(sound);
+        let striker = note.plan.striker(sound);
         let mut gain = (RESIDUE_GAIN_SPREAD * variation * random.spread()).pinned_exp();
         let mut speed = (RESIDUE_SPEED_SPREAD * variation * random.spread()).pinned_exp();
         let mut skipped_s = 0.0;
@@ -304,7 +304,7 @@ impl ImpactVoice {
 
         let mut driven = false;
         if !note.force.is_zero() {
-            match note.take.drive {
+            match note.plan.drive {
                 Drive::Friction => note.friction.render(&note.surface, self.rate, force, mid),
                 _ => force.copy_from_slice(input),
             }
@@ -316,7 +316,7 @@ impl ImpactVoice {
         }
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
             driven |=
-                contact.render(body, note.take.striker(sound), !note.noise.is_zero(), force, [mid, side]);
+                contact.render(body, note.plan.striker(sound), !note.noise.is_zero(), force, [mid, side]);
         }
         for (n, (mid, side)) in mid.iter_mut().zip(&mut *side).enumerate() {
             *mid *= note.noise.at(phase(n));

@@ -1,8 +1,8 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Event, Keys};
 use rustle_dsp::{energy, onsets, peak, random::Random};
 use rustle_files::Audio;
-use rustle_shell::offline::Score;
-use rustle_shell::{Event, Keys};
 use std::sync::Arc;
 
 const SECOND: usize = RATE as usize;

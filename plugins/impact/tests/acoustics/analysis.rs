@@ -1,9 +1,9 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Instrument, Job, Preset, Values};
 use rustle_dsp::{LN_1000, energy, peak, random::Random};
 use rustle_files::Audio;
 use rustle_impact::Impact;
-use rustle_shell::offline::Score;
-use rustle_shell::{Instrument, Job, Preset, Values};
 
 /// Each known mode has a strong found one within a cent and 5% of ring time.
 #[track_caller]
@@ -178,7 +178,7 @@ fn any_signal_gives_a_sound_or_an_error() {
             rate: [100, 8000, 44_100, 384_000][seed as usize % 4],
             channels: vec![(0..frames).map(sample).map(|x| x * level).collect()],
         };
-        let patch = rustle_shell::Patch::<Impact> {
+        let patch = rustle_core::Patch::<Impact> {
             sources: vec![rustle_files::Source::from_audio("odd", &audio)],
             ..Default::default()
         };

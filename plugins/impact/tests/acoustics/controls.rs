@@ -1,9 +1,9 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Instrument, param};
 use rustle_dsp::{energy, gain_to_db, peak, random::Random};
 use rustle_files::curve::Curve;
 use rustle_impact::Impact;
-use rustle_shell::offline::Score;
-use rustle_shell::{Instrument, param};
 
 fn is_near(value: f64, expected: f64, share: f64) -> bool {
     (value / expected - 1.0).abs() < share

@@ -1,11 +1,11 @@
 //! Known sounds, and measures on what Impact makes of them.
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Loaded, Patch, Preset, Values};
 use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Complex64, LN_1000, damped, energy, random::Random};
 use rustle_files::{Audio, Source};
 use rustle_impact::{Impact, model::Strike};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Loaded, Patch, Preset, Values};
 use std::f64::consts::TAU;
 use std::sync::Arc;
 

@@ -12,7 +12,7 @@ const SNAP: f32 = 12.0;
 pub fn show(ui: &Ui, area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
     let (field, params) = (area.shrink(18.0), Params::from(&desk.values));
     let to_screen = |[x, y]: [f32; 2]| field.center() + 0.5 * field.size() * vec2(x, -y);
-    let emotion = action::emotion(sound, &params, desk.hit.as_ref().map_or(60, |hit| hit.take.key));
+    let emotion = action::emotion(&sound.styles, &params, desk.hit.as_ref().map_or(60, |hit| hit.take.key));
     let at_corner =
         |corner: usize| if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner };
     let response = widgets::sense(ui, area, Role::Slider, "Emotion pad", Sense::CLICK | Sense::DRAG);
@@ -26,7 +26,7 @@ pub fn show(ui: &Ui, area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
             200.0 * (field.clamp(pointer) - from) / field.size()
         };
         for (id, value) in [
-            ("emotion", snapped.map_or(params.emotion, |corner| at_corner(corner) as f32)),
+            ("emotion", snapped.map_or(params.emotion as f32, |corner| at_corner(corner) as f32)),
             ("valence", offset.x),
             ("arousal", -offset.y),
         ] {

@@ -3,8 +3,8 @@
 use crate::action::{Action, Hit, LEVELS_DB, MAX_KNOCKS, MIN_GAP_S};
 use crate::params::{Engine, Params, Timing};
 use crate::{Knock, Sound, voice};
+use rustle_core::Take;
 use rustle_dsp::pinned::Pinned;
-use rustle_shell::Take;
 use rustle_ui::egui::{Align, Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};
@@ -84,7 +84,7 @@ impl Timeline {
         let mut random = voice::performer(&params, &note);
         // A rhythm that was kept is drawn without the chance differences that each note gives it.
         params.variation *= f32::from(sound.rhythm.is_empty());
-        let action = Action::draw(sound, &params, note.key, &mut random);
+        let action = Action::draw(&sound.styles, &sound.rhythm, &params, note.key, &mut random);
         let length_s = action.hits().last().map_or(0.0, |last| last.time_s);
         let (mut hits, seconds) =
             self.dragged.take().unwrap_or((action.hits().to_vec(), (1.15 * length_s + 0.2).max(2.0).ceil()));
@@ -94,7 +94,7 @@ impl Timeline {
         let axes = Axes { field, seconds, force_db: action.force_db };
         axes.paint(ui);
 
-        let is_editable = params.timing() != Timing::Single;
+        let is_editable = params.timing != Timing::Single;
         let (hand, count) = (format!("{:?}", action.hand).to_lowercase(), hits.len());
         let words =
             format!("{count} {} in {length_s:.2} s, {hand}", if count == 1 { "knock" } else { "knocks" });

@@ -1,7 +1,7 @@
 //! What sounds beside the door itself: the click or slap of the hand, and the latch that a heavy blow shakes.
 
 use super::Blow;
-use crate::action::Hand;
+use crate::params::Hand;
 use rustle_dsp::modes::ModeBank;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;

@@ -1,13 +1,13 @@
 //! A door as a plate: its modes, driven by the push of a hand.
 
 use super::Blow;
-use crate::action::Hand;
-use crate::take::LEVEL_S;
+use crate::params::Hand;
+use crate::sample::LEVEL_S;
+use rustle_core::MAX_BLOCK;
 use rustle_dsp::fast;
 use rustle_dsp::modes::ModeBank;
 use rustle_dsp::pinned::{self, Pinned};
 use rustle_dsp::random::Random;
-use rustle_shell::MAX_BLOCK;
 use std::f32::consts::{PI, TAU};
 use std::sync::LazyLock;
 

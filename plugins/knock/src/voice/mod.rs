@@ -6,15 +6,15 @@ mod player;
 
 use crate::Sound;
 use crate::action::{Action, Hand};
-use crate::params::{Engine, Params, Timing};
+use crate::params::{Engine, Params, Side, Timing};
 use contact::Contact;
 use door::Door;
 use player::Players;
+use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
-use rustle_dsp::filter::{LowPass, OnePole, approach};
+use rustle_dsp::filter::{LowPass, OnePole, one_pole_coefficient};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use rustle_shell::{Input, Note, Values, Voice};
 
 /// The level of an angry knock at velocity 100.
 const LEVEL: f32 = 0.135;
@@ -80,7 +80,7 @@ impl KnockVoice {
 
     /// When the next knock is due, if there is one.
     fn due_s(&self, sound: &Sound) -> Option<f64> {
-        let fits = self.params.timing() == Timing::Fit && !self.plays_whole(sound);
+        let fits = self.params.timing == Timing::Fit && !self.plays_whole(sound);
         let time_s = match self.action.hits().get(self.next) {
             _ if self.plays_whole(sound) => (self.next == 0).then_some(0.0),
             _ if fits && self.is_released && self.now > 0 => None,
@@ -94,8 +94,13 @@ impl KnockVoice {
         let ([actions, random], params) = (&mut self.random, &self.params);
         let Some(hit) = self.action.hits().get(self.next) else {
             self.action_s += f64::from(self.action.period_s);
-            (self.action, self.next) =
-                (Action { hand: self.action.hand, ..Action::draw(sound, params, self.key, actions) }, 0);
+            (self.action, self.next) = (
+                Action {
+                    hand: self.action.hand,
+                    ..Action::draw(&sound.styles, &sound.rhythm, params, self.key, actions)
+                },
+                0,
+            );
             return;
         };
         self.next += 1;
@@ -119,20 +124,18 @@ impl KnockVoice {
                 let gain = ACTION_PEAK / sound.bank.peak * db_to_gain(self.velocity_db);
                 return self.players.play_whole(label, sound.bank.takes[label].len(), gain, blow, random);
             }
-            Engine::Neural => {
-                self.players.knock(sound, Some(sound.bank.doors[params.door as usize]), blow, random)
-            }
-            Engine::Modal => self.door.knock(params.door as usize, blow, random),
+            Engine::Neural => self.players.knock(sound, Some(sound.bank.doors[params.door]), blow, random),
+            Engine::Modal => self.door.knock(params.door, blow, random),
             Engine::Recorded => {
                 // The recording has its own hand and its own latch.
-                blow.hand = if params.hand > 0.0 { blow.hand } else { Hand::Knuckle };
+                blow.hand = if params.hand.is_some() { blow.hand } else { Hand::Knuckle };
                 self.players.knock(sound, None, blow, random);
             }
         }
         // A take has most of its own click.
         let (click, rattle) = match self.engine {
             Engine::Neural => (0.03, params.rattle / 100.0),
-            Engine::Modal => (door::click(params.door as usize), params.rattle / 100.0),
+            Engine::Modal => (door::click(params.door), params.rattle / 100.0),
             Engine::Recorded => (0.0, 0.0),
         };
         self.contact.knock(blow, click, rattle, random);
@@ -141,12 +144,13 @@ impl KnockVoice {
     fn play(&mut self, sound: &Sound, [left, right]: [&mut [f32]; 2]) {
         self.door.render(left);
         self.contact.render(left);
-        let speed = approach(LOWEST_HZ, self.rate);
+        let speed = one_pole_coefficient(LOWEST_HZ, self.rate);
         left.iter_mut().for_each(|x| *x -= self.offset.next(*x, speed));
         right.copy_from_slice(left);
         self.players.render(sound, [left, right]);
-        let speed = approach(DOOR_HZ, self.rate);
-        for (side, filters) in [left, right].into_iter().zip(&mut self.far).filter(|_| self.params.side > 0.0)
+        let speed = one_pole_coefficient(DOOR_HZ, self.rate);
+        for (side, filters) in
+            [left, right].into_iter().zip(&mut self.far).filter(|_| self.params.side == Side::Far)
         {
             side.iter_mut().for_each(|x| *x = filters.iter_mut().fold(*x, |x, filter| filter.next(x, speed)));
         }
@@ -187,7 +191,7 @@ impl Voice<Sound> for KnockVoice {
             key: note.key,
             pitch: note.pitch,
             velocity_db: 30.0 * (note.velocity * 1.27).pinned_log10(),
-            action: Action::draw(sound, &params, note.key, &mut actions),
+            action: Action::draw(&sound.styles, &sound.rhythm, &params, note.key, &mut actions),
             random: [actions, knocks],
             ..Self::new(self.rate)
         };

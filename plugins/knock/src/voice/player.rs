@@ -2,12 +2,12 @@
 
 use super::Blow;
 use crate::Sound;
-use crate::action::Hand;
-use crate::take::Take;
+use crate::params::Hand;
+use crate::sample::Sample;
+use rustle_core::MAX_BLOCK;
 use rustle_dsp::filter::Shelf;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use rustle_shell::MAX_BLOCK;
 
 const PLAYERS: usize = 12;
 /// How far from its rank by force a take may be chosen.
@@ -38,7 +38,7 @@ struct Player {
     states: [[f32; 2]; 2],
 }
 
-fn takes(sound: &Sound, label: Option<usize>) -> &[Take] {
+fn takes(sound: &Sound, label: Option<usize>) -> &[Sample] {
     label.map_or(&sound.recorded.knocks, |label| &sound.bank.takes[label])
 }
 

@@ -1,10 +1,10 @@
 use crate::support::*;
+use rustle_core::{Job, Patch, Take};
 use rustle_dsp::{dot, energy, peak, spectrum::Fft};
 use rustle_files::Source;
 use rustle_knock::generator::{FACTORY, Generator};
 use rustle_neural::runtime::Backend;
 use rustle_neural::{ModelFile, onnx::Tensor};
-use rustle_shell::{Job, Patch, Take};
 
 const SINGLE: (&str, &str) = ("timing", "single");
 

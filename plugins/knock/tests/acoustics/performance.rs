@@ -1,8 +1,9 @@
 use crate::support::*;
+use rustle_core::abilities::NamesChoices;
+use rustle_core::{Instrument, Job, Patch, Take};
 use rustle_dsp::random::Random;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_knock::Knock;
-use rustle_shell::{Instrument, Job, Patch, Take};
 
 fn heard(settings: Settings) -> [f32; 4] {
     features(&takes(&Patch::default(), settings, 12))
@@ -69,7 +70,7 @@ fn learning_recovers_each_labels_statistics_and_one_recording_lends_its_rhythm()
         wav_writer::write(&folder.path().join(format!("{name}/{index}.wav")), &audio, Depth::Int24).unwrap();
     }
     let patch = Knock::study(Patch::default(), &[folder.path().into()], &Job::default()).unwrap();
-    assert_eq!(Knock::named_value(&patch, "emotion", "Postman"), Some(5.0));
+    assert_eq!(Knock::choice_named(&patch, "emotion", "Postman"), Some(5.0));
     for (emotion, (_, truth)) in ["sadness", "1"].into_iter().zip(truths) {
         let heard = features(&takes(&patch, &[("emotion", emotion)], 20));
         heard

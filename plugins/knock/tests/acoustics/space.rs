@@ -1,11 +1,11 @@
 //! The shell's space, with a knock to sound it.
 
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Job, Patch, Take, param};
 use rustle_dsp::peak;
 use rustle_files::{Audio, Source};
 use rustle_knock::Knock;
-use rustle_shell::offline::Score;
-use rustle_shell::{Job, Patch, Take, param};
 
 const SINGLE: (&str, &str) = ("timing", "single");
 
@@ -51,7 +51,7 @@ fn the_users_response_is_convolved_without_delay_at_any_rate() {
 fn changing_the_room_under_a_tail_does_not_click() {
     let (performer, room) = (
         performer(&Patch::default(), &[SINGLE, ("door", "hollow"), ("room", "hall"), ("room_mix", "100")]),
-        param::space::<Knock>()[0],
+        param::room::<Knock>(),
     );
     let roughest =
         |samples: &[f32]| samples.windows(3).map(|x| (x[0] - 2.0 * x[1] + x[2]).abs()).fold(0.0, f32::max);

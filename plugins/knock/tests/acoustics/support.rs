@@ -1,10 +1,10 @@
 //! Plays Knock, and measures it.
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Patch, Take};
 use rustle_dsp::{Complex64, damped, onsets};
 use rustle_files::Audio;
 use rustle_knock::Knock;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take};
 
 pub use rustle_probe::{RATE, Settings, assert_near, energy_db, performer};
 

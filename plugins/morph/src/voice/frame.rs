@@ -49,7 +49,7 @@ impl Edit {
 }
 
 /// Room to work in, for any size of frame.
-pub struct Workshop {
+pub struct Scratch {
     ffts: Ffts,
     /// For each channel, the spectrum that is read.
     spectra: [Vec<Complex32>; 2],
@@ -60,7 +60,7 @@ pub struct Workshop {
     noise: Vec<f32>,
 }
 
-impl Workshop {
+impl Scratch {
     pub fn new() -> Self {
         let [a, b, own, carried, filter] = [0; 5].map(|_| vec![Complex32::ZERO; BINS]);
         Self { ffts: Ffts::default(), spectra: [a, b], own, carried, filter, noise: vec![0.0; BINS] }
@@ -121,7 +121,7 @@ impl Strand {
         grid: &Grid,
         centre: i64,
         edit: &Edit,
-        workshop: &mut Workshop,
+        scratch: &mut Scratch,
         random: &mut Random,
         out: &mut [&mut [f32]; 2],
     ) -> bool {
@@ -133,9 +133,9 @@ impl Strand {
         let place = centre - self.lag.round() as i64;
         let is_sounding = place - half < hit.channels[0].len() as i64;
         if is_sounding && edit.outlet.gain > 0.0 {
-            self.read(layer, grid, [centre, place], edit.resynthesis, workshop);
-            self.filter(layer, grid, place as f32 / hit.rate as f32, edit, workshop);
-            let Workshop { ffts, filter, noise, .. } = workshop;
+            self.read(layer, grid, [centre, place], edit.resynthesis, scratch);
+            self.filter(layer, grid, place as f32 / hit.rate as f32, edit, scratch);
+            let Scratch { ffts, filter, noise, .. } = scratch;
             let fft = ffts.of(grid);
             for (channel, out) in out.iter_mut().enumerate() {
                 if channel < hit.channels.len() {
@@ -168,9 +168,9 @@ impl Strand {
         grid: &Grid,
         [centre, place]: [i64; 2],
         resynthesis: f32,
-        workshop: &mut Workshop,
+        scratch: &mut Scratch,
     ) {
-        let Workshop { ffts, spectra, own, carried, .. } = workshop;
+        let Scratch { ffts, spectra, own, carried, .. } = scratch;
         let (fft, bins, channels) = (ffts.of(grid), grid.size / 2 + 1, layer.hit.channels.len());
         own[..bins].fill(Complex32::ZERO);
         carried[..bins].fill(Complex32::ZERO);
@@ -207,14 +207,14 @@ impl Strand {
         );
     }
 
-    /// Sets the workshop's filter and noise.
+    /// Sets the scratch's filter and noise.
     fn filter(
         &self,
         layer: &Layer,
         grid: &Grid,
         time_s: f32,
         edit: &Edit,
-        Workshop { filter, noise, .. }: &mut Workshop,
+        Scratch { filter, noise, .. }: &mut Scratch,
     ) {
         let change_db = edit.change_db(layer, time_s);
         grid.filter(&change_db, 0.0, edit.outlet, filter);

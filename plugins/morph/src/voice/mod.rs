@@ -5,12 +5,12 @@ mod frame;
 use crate::Sound;
 use crate::edits::{AXES, FORCE, MAX_RATIO};
 use crate::params::Params;
-use frame::{Edit, Strand, Workshop};
+use frame::{Edit, Scratch, Strand};
+use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::frames::{Outlet, Player};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use rustle_shell::{Input, Note, Values, Voice};
 
 /// Full Tail multiplies the decay time by this.
 const TAIL_RATIO: f32 = 3.0;
@@ -22,7 +22,7 @@ const ATTACK_S: f32 = 0.008;
 
 /// All of a note but its player.
 struct Maker {
-    workshop: Workshop,
+    scratch: Scratch,
     strands: [Strand; 2],
     outlet: Outlet,
     /// What this note adds to each axis and to Tail, and its velocity against the usual.
@@ -61,7 +61,7 @@ impl Maker {
                 resynthesis: params.resynthesis / 100.0,
                 outlet: Outlet { gain: self.outlet.gain * (1.0 - away).sqrt(), ..self.outlet },
             };
-            is_sounding |= strand.add(layer, grid, centre, &edit, &mut self.workshop, &mut self.random, out)
+            is_sounding |= strand.add(layer, grid, centre, &edit, &mut self.scratch, &mut self.random, out)
                 && away < 1.0;
         }
         // Frames are too long to shape an attack, so that is done to the samples that are now finished.
@@ -97,7 +97,7 @@ impl Voice<Sound> for MorphVoice {
     fn new(rate: f32) -> Self {
         let (player, strands) = (Player::default(), [0; 2].map(|_| Strand::new()));
         let maker = Maker {
-            workshop: Workshop::new(),
+            scratch: Scratch::new(),
             strands,
             outlet: player.outlet(0.0),
             strays: Default::default(),

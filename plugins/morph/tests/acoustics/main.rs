@@ -2,14 +2,14 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Loaded, Patch, Take, Values, param};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex64, damped, dot, energy, peak};
 use rustle_files::curve::Curve;
 use rustle_files::{Audio, Source};
 use rustle_morph::Morph;
 use rustle_probe::{RATE, assert_near, band_db, energy_db as db};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Loaded, Patch, Take, Values, param};
 use std::sync::Arc;
 
 /// A second of two tones and a puff of noise, which fall `decay` nepers a second.

@@ -10,17 +10,16 @@ pub(crate) mod vector;
 
 pub use scene::{Body, Scene};
 
-use crate::Motion;
 use crate::movement::Movement;
 use crate::params::FULL_SWING;
 use anyhow::Result;
 use bending::Bending;
 use collider::{Collider, Gap};
+use rustle_core::Job;
 use rustle_dsp::peak;
 use rustle_dsp::pinned::Pinned;
 use rustle_files::animation::Point;
 use rustle_files::curve::Curve;
-use rustle_shell::{Job, Patch};
 use vector::{add, dot, length, scaled, sub};
 
 /// In metres a second. Anything slower is at rest, and no movement counts as slower than the second at its fastest.
@@ -57,13 +56,6 @@ struct Step {
     energy: f32,
     length: f32,
     place: Point,
-}
-
-pub(crate) fn of(patch: &Patch<Motion>, job: &Job) -> Result<Movement> {
-    match Scene::of(patch)? {
-        Some(scene) => analyse(&scene, job, &mut |_, _| {}),
-        None => Ok(crate::factory::gesture(patch.data.settings().animation as usize)),
-    }
 }
 
 /// `watch` is shown the marks of each frame.

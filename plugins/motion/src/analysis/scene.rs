@@ -3,13 +3,10 @@
 use super::vector::{across, add, bounds, length, scaled, sub};
 use super::{flight, floor};
 use crate::movement::MAX_SECONDS;
-use crate::settings::{METRES, Params};
-use crate::{Motion, data, factory};
-use anyhow::{Context, Result, bail, ensure};
+use crate::setup::{Axis, Floor, Params, Shape};
+use anyhow::{Result, ensure};
 use rustle_dsp::quantiles;
-use rustle_files::Source;
 use rustle_files::animation::{Animation, Clock, Point};
-use rustle_shell::Patch;
 
 const USUAL_FRAME_RATE: f64 = 24.0;
 /// A bounce lower than this lasts under 57 ms, which is too short to follow at 24 frames a second.
@@ -59,7 +56,7 @@ fn times_s(mesh: &Animation, frame_rate: f32) -> Vec<f64> {
 }
 
 /// The axis that things fall along, or else the only one that they keep flat against.
-fn up_axis(mesh: &Animation, times_s: &[f64]) -> usize {
+fn up_axis(mesh: &Animation, times_s: &[f64]) -> Axis {
     let middle = |frame: usize| {
         scaled(mesh.frame(frame).iter().copied().fold([0.0; 3], add), (mesh.points() as f32).recip())
     };
@@ -83,7 +80,7 @@ fn up_axis(mesh: &Animation, times_s: &[f64]) -> usize {
     let [low, high] = bounds(&mesh.positions);
     let [wide, long, high] = sub(high, low);
     let is_flat = high < 1e-3 * wide.min(long) && (mesh.points() == 1 || !mesh.faces.is_empty()) && y < 1.0;
-    if z > 1.0f32.max(4.0 * y) || is_flat { 2 } else { 1 }
+    if z > 1.0f32.max(4.0 * y) || is_flat { Axis::Z } else { Axis::Y }
 }
 
 /// The power of ten that positions are rounded to, in metres, if that is from a millimetre to a centimetre.
@@ -142,56 +139,39 @@ impl Body {
 }
 
 impl Scene {
-    /// `None` if its movement is only curves.
-    pub fn of(patch: &Patch<Motion>) -> Result<Option<Self>> {
-        let read = |source: &Source| {
-            source
-                .bytes()
-                .and_then(|bytes| Animation::from_bytes(&bytes))
-                .with_context(|| source.name().to_owned())
-        };
-        let settings = patch.data.settings();
-        match [&patch.data.body, &patch.data.collider].map(|hash| data::source(patch, hash)) {
-            [None, None] => Ok(factory::simulation(settings.animation as usize)),
-            [None, Some(still)] => {
-                bail!("{}: this is one frame, so it can only be the collider of an animation", still.name())
-            }
-            [Some(body), collider] => Self::new(read(body)?, collider.map(read).transpose()?, &settings)
-                .map(Some)
-                .with_context(|| body.name().to_owned()),
-        }
-    }
-
     pub fn new(mesh: Animation, collider: Option<Animation>, settings: &Params) -> Result<Self> {
         let own_s = times_s(&mesh, settings.frame_rate);
         let length_s = own_s[own_s.len() - 1];
         ensure!(own_s.len() > 1 && length_s >= 1e-3, "it is too short to have any movement");
         ensure!(length_s <= MAX_SECONDS, "it lasts {length_s:.0} s, and the limit is {MAX_SECONDS} s");
-        let up = if settings.up > 0.0 { settings.up as usize % 3 } else { up_axis(&mesh, &own_s) };
-        let metres =
-            METRES.get((settings.units as usize).wrapping_sub(1)).copied().or(mesh.metres).unwrap_or(1.0);
+        let up = settings.up_axis().unwrap_or_else(|| up_axis(&mesh, &own_s));
+        let metres = settings.unit_m().or(mesh.metres).unwrap_or(1.0);
         let rounding = rounding(&mesh, metres);
         let body = |mut mesh: Animation| {
-            let upright = |[x, y, z]: Point| [[-y, x, z], [x, y, z], [x, z, -y]][up];
+            let upright = |[x, y, z]: Point| match up {
+                Axis::X => [-y, x, z],
+                Axis::Y => [x, y, z],
+                Axis::Z => [x, z, -y],
+            };
             mesh.positions.iter_mut().for_each(|point| *point = scaled(upright(*point), metres));
             let times_s = times_s(&mesh, settings.frame_rate);
             Body::new(mesh, times_s)
         };
         let (body, collider) = (body(mesh), collider.map(body));
-        let is_rope = if settings.body > 0.0 { settings.body > 1.0 } else { body.looks_like_rope() };
+        let is_rope = settings.shape().map_or_else(|| body.looks_like_rope(), |shape| shape == Shape::Rope);
         let size = if are_loose(&body, is_rope) { 0.0 } else { body.size() };
         let reach = if settings.reach > 0.0 {
             settings.reach / 1e3
         } else {
             LEAST_REACH.max(1.5 * rounding).max(0.01 * size)
         };
-        let floor = match settings.floor as usize {
-            0 if collider.is_none() => {
+        let floor = match settings.floor() {
+            Floor::Auto if collider.is_none() => {
                 let heights: Vec<f32> =
                     (0..own_s.len()).map(|frame| bounds(body.mesh.frame(frame))[0][1]).collect();
                 floor::is_met(&own_s, &heights).then(|| floor::height(&own_s, &heights))
             }
-            1 => Some(settings.floor_height * metres),
+            Floor::Height => Some(settings.floor_height * metres),
             _ => None,
         };
         Ok(Self { body, collider, floor, reach, rounding, is_rope })

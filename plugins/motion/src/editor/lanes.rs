@@ -2,8 +2,8 @@
 
 use crate::Motion;
 use crate::movement::{MAX_SECONDS, Movement, USUAL_AREA};
+use rustle_core::Param;
 use rustle_files::curve::Curve;
-use rustle_shell::Param;
 use rustle_ui::Desk;
 use rustle_ui::egui::{Align, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use rustle_ui::layout::Cut;

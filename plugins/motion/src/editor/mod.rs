@@ -39,7 +39,7 @@ impl Picture<Motion> for MotionPicture {
             ui.ctx().request_repaint();
         }
         let pointed_s = self.lanes.show(ui, area.cut_bottom(0.45 * area.height() + 20.0, GAP), desk, time_s);
-        if Params::from(&desk.values).mode() == Mode::Curves {
+        if Params::from(&desk.values).mode == Mode::Curves {
             self.stage.show(ui, area, desk, time_s.or(pointed_s));
         } else {
             self.pad.show(ui, area, desk);

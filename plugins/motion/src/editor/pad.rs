@@ -1,8 +1,9 @@
 //! Turns the mouse's gestures into movement, as parameters that a host can record.
 
 use crate::Motion;
-use crate::params::{FULL_SWING, Params};
-use rustle_shell::{Event, Keys, Session};
+use crate::params::{FULL_SWING, Mode, Params};
+use rustle_core::{Event, Keys};
+use rustle_shell::Session;
 use rustle_ui::Desk;
 use rustle_ui::egui::{Align, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2};
 use rustle_ui::theme;
@@ -61,7 +62,7 @@ impl Pad {
                 desk.drag(index, param.snap(value.into()));
             }
             if self.held.is_none() {
-                let velocity = if Params::from(&desk.values).mode == 2.0 {
+                let velocity = if Params::from(&desk.values).mode == Mode::Contact {
                     ((area.bottom() - pointer.y) / area.height()).clamp(0.1, 1.0)
                 } else {
                     0.8

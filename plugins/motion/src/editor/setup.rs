@@ -2,7 +2,7 @@
 
 use crate::data::{self, Kind};
 use crate::{Motion, settings};
-use rustle_shell::Param;
+use rustle_core::Param;
 use rustle_ui::egui::{Align, Rect, ScrollArea, Ui, UiBuilder};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};

@@ -4,7 +4,7 @@ use crate::Motion;
 use crate::analysis::{self, Body, Mark, Scene};
 use crate::data::Data;
 use anyhow::Result;
-use rustle_shell::{Job, Patch};
+use rustle_core::{Job, Patch};
 use rustle_ui::egui::{Align, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use rustle_ui::task::Task;
 use rustle_ui::theme::{self, GAP};

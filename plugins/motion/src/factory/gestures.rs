@@ -1,7 +1,7 @@
 //! The built-in movements that are drawn.
 
 use crate::movement::Movement;
-use crate::settings::ANIMATIONS;
+use crate::setup::ANIMATIONS;
 use rustle_files::curve::Curve;
 
 /// Through evenly spaced values.

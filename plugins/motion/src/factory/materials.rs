@@ -1,4 +1,4 @@
-//! Renders the recordings of a factory material from its model, which `training/motion_factory.py` fits.
+//! Renders the recordings of a factory material from its model, which `training/factory/motion.py` fits.
 
 use crate::data::Kind;
 use anyhow::{Context, Result};

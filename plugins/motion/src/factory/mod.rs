@@ -7,7 +7,7 @@ mod simulations;
 pub use gestures::gesture;
 pub use simulations::simulation;
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 macro_rules! preset {
     ($name:literal, $group:literal, $material:literal, $animation:literal $(, $id:literal = $value:literal)*) => {

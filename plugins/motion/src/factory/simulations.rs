@@ -2,7 +2,7 @@
 
 use crate::analysis::vector::{across, add, dot, length, scaled, sub, unit};
 use crate::analysis::{Body, Scene};
-use crate::settings::ANIMATIONS;
+use crate::setup::ANIMATIONS;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_files::animation::{Animation, Point};

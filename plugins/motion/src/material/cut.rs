@@ -1,13 +1,15 @@
 //! Cuts a recording into contacts, crumples, strokes and units of friction.
 
 use super::Piece;
+use crate::Motion;
 use crate::data::Kind;
 use anyhow::{Result, ensure};
+use rustle_core::intake::Intake;
+use rustle_core::{Instrument, Job};
 use rustle_dsp::clip::Clip;
-use rustle_dsp::filter::{OnePole, approach};
-use rustle_dsp::spectrum::hann;
-use rustle_dsp::{dot, energy, onsets, peak, quantiles};
-use rustle_files::Audio;
+use rustle_dsp::{condition, energy, onsets, peak, quantiles};
+use rustle_files::{Audio, Source};
+use std::ops::Range;
 
 /// Units of friction are twice this long, and start this far apart.
 pub const HOP_S: f32 = 0.04;
@@ -19,7 +21,10 @@ const MARGIN_S: f32 = 0.01;
 const TICK_S: f32 = 0.01;
 /// The points a second of the envelope that friction is evened out by.
 pub const SMOOTH_HZ: f32 = 250.0;
-const MIN_SECONDS: f64 = 0.02;
+const INTAKE: Intake =
+    Intake { min_s: 0.02, max_s: Motion::MAX_SOURCE_SECONDS, rates_hz: [8000, 192_000], ..Intake::ANY };
+/// Pieces are cut anywhere, and anything slower than this would click at their ends.
+const LOWEST_HZ: f32 = 8.0;
 const LONGEST_CONTACT_S: f32 = 1.5;
 const LONGEST_CRUMPLE_S: f32 = 0.07;
 /// Against the recording's usual top: what is too quiet for a unit, and where a stroke ends.
@@ -43,22 +48,20 @@ fn rms(samples: &[f32]) -> f32 {
     (energy(samples) / samples.len().max(1) as f64).sqrt() as f32
 }
 
-/// In one or two channels at a usual rate, without an offset.
-pub fn checked(mut audio: Audio) -> Result<Audio> {
-    ensure!(audio.peak() > 1e-6, "the recording is silent");
-    ensure!(audio.seconds() >= MIN_SECONDS, "the recording is too short: it needs at least {MIN_SECONDS} s");
-    if audio.channels.len() > 2 {
-        audio.channels = audio.stereo().into();
-    }
-    if !(8000..=192_000).contains(&audio.rate) {
-        audio = audio.resampled(audio.rate.clamp(8000, 192_000))?;
-    }
+/// In one or two channels at a usual rate, with nothing under [`LOWEST_HZ`].
+pub fn read(source: &Source, job: &Job) -> Result<Audio> {
+    let mut audio = INTAKE.read(source, job)?.front();
     for channel in &mut audio.channels {
-        let (mut low, speed) = (OnePole::default(), approach(8.0, audio.rate as f32));
-        let mean = (channel.iter().map(|&x| f64::from(x)).sum::<f64>() / channel.len() as f64) as f32;
-        channel.iter_mut().for_each(|x| *x -= mean + low.next(*x - mean, speed));
+        // Otherwise the filter would take a moment to settle on it.
+        let mean = condition::mean(channel) as f32;
+        channel.iter_mut().for_each(|x| *x -= mean);
+        condition::high_pass(channel, LOWEST_HZ, audio.rate);
     }
-    ensure!(audio.peak() > 1e-6, "the recording is silent, but for a constant offset");
+    ensure!(
+        audio.peak() > INTAKE.silence,
+        "{}: the recording is silent, but for a constant offset",
+        source.name()
+    );
     Ok(audio)
 }
 
@@ -69,10 +72,7 @@ impl Recording {
             .channels
             .iter_mut()
             .for_each(|channel| _ = channel.splice(..0, std::iter::repeat_n(0.0, margin)));
-        // Sides that cancel are measured on the louder one.
-        let loudest =
-            audio.channels.iter().max_by(|a, b| energy(a).total_cmp(&energy(b))).cloned().unwrap_or_default();
-        let mono = Some(audio.mono()).filter(|mono| energy(mono) > 0.3 * energy(&loudest)).unwrap_or(loudest);
+        let mono = condition::mono(&audio.channels);
         let envelope = mono.chunks((TICK_S * audio.rate as f32) as usize).map(rms).collect();
         Self { audio, kind, mono, envelope, is_whole: false }
     }
@@ -84,15 +84,12 @@ impl Recording {
 
     /// Its clip, and its smooth envelope.
     pub fn finish(self) -> (Clip, Vec<f32>) {
-        let (window, rate) = (hann(self.frames(0.032)), f64::from(self.audio.rate));
-        let squares: Vec<f32> =
-            std::iter::repeat_n(0.0, window.len() / 2).chain(self.mono.iter().map(|x| x * x)).collect();
-        let starts = (0..)
+        let window = self.frames(0.032);
+        let rate = f64::from(self.audio.rate);
+        let centres = (0..)
             .map(|point| (f64::from(point) * rate / f64::from(SMOOTH_HZ)) as usize)
-            .take_while(|&start| start < squares.len());
-        let envelope = starts
-            .map(|start| (2.0 * dot(&squares[start..], &window) / window.len() as f32).sqrt())
-            .collect();
+            .take_while(|&centre| centre < self.mono.len() + window / 2);
+        let envelope = condition::envelope(&self.mono, window, centres).into_iter().map(f32::sqrt).collect();
         (Clip::from_channels(self.audio.channels, self.audio.rate), envelope)
     }
 
@@ -100,7 +97,7 @@ impl Recording {
         (seconds * self.audio.rate as f32) as usize
     }
 
-    fn piece(&self, span: std::ops::Range<usize>, level: f32, label: f32) -> Piece {
+    fn piece(&self, span: Range<usize>, level: f32, label: f32) -> Piece {
         let rate = f64::from(self.audio.rate);
         Piece {
             clip: 0,
@@ -123,14 +120,15 @@ impl Recording {
     fn grains(&self, find: fn(&[f32], u32) -> Vec<usize>, longest_s: f32) -> Vec<Piece> {
         let starts =
             if self.is_whole { vec![self.frames(MARGIN_S)] } else { find(&self.mono, self.audio.rate) };
-        let (tick, background) = (self.frames(TICK_S), quantiles(self.envelope.clone(), [0.1])[0]);
-        let grain = |(index, &start): (usize, &usize)| {
-            let end =
-                starts.get(index + 1).copied().unwrap_or(self.mono.len()).min(start + self.frames(longest_s));
-            let (samples, ticks) = (&self.mono[start..end], &self.envelope[start / tick..end.div_ceil(tick)]);
+        let tick = self.frames(TICK_S);
+        let [background] = quantiles(self.envelope.clone(), [0.1]);
+        let grain = |(index, Range { start, end }): (usize, Range<usize>)| {
+            let samples = &self.mono[start..end];
+            let ticks = &self.envelope[start / tick..end.div_ceil(tick)];
             let quiet = (1.2 * background).clamp(0.001 * peak(ticks), 0.05 * peak(ticks));
-            let length =
-                samples.len().min((ticks.iter().rposition(|&level| level > quiet).unwrap_or(0) + 3) * tick);
+            let length = samples.len().min(
+                (condition::span(ticks, |&level| level > quiet).map_or(1, |heard| heard.end) + 2) * tick,
+            );
             let early = &samples[..length.min(self.frames(0.05))];
             let level =
                 (peak(&samples[..length]) * 4.0 * rms(early)).sqrt().max(0.7 * peak(&samples[..length]));
@@ -139,7 +137,7 @@ impl Recording {
                 .map_or(1.0, |before| (start - starts[before]) as f32 / self.audio.rate as f32);
             self.piece(start.saturating_sub(self.frames(LEAD_S))..start + length, level, gap_s)
         };
-        starts.iter().enumerate().map(grain).collect()
+        condition::slices(&starts, self.mono.len(), self.frames(longest_s)).enumerate().map(grain).collect()
     }
 
     /// Continuous sound never dies away, so only a moment of it can be a contact.
@@ -154,7 +152,7 @@ impl Recording {
         self.grains(onsets::find_knocks, LONGEST_CRUMPLE_S)
     }
 
-    fn level(&self, span: std::ops::Range<usize>) -> f32 {
+    fn level(&self, span: Range<usize>) -> f32 {
         rms(&self.mono[span.clone()]).max(peak(&self.mono[span]) / CREST)
     }
 

@@ -6,12 +6,12 @@ pub use cut::{HOP_S, LEAD_S};
 
 use crate::data::{self, Kind};
 use crate::{Motion, factory};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use cut::Recording;
+use rustle_core::{Cache, Job, Patch, intake};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::stream::{Block, RATE, SILENCE};
 use rustle_files::Audio;
-use rustle_shell::{Cache, Instrument, Job, Patch};
 use std::sync::Arc;
 
 /// Over all of the recordings and their channels: half an hour of 48 kHz stereo.
@@ -144,14 +144,12 @@ pub fn load(patch: &Patch<Motion>, job: &Job) -> Result<Arc<Material>> {
     IN_USE.get(
         format!(
             "{:?}",
-            Vec::from_iter(sources.iter().map(|source| (source.hash(), patch.data.kind(source))))
+            Vec::from_iter(sources.iter().map(|source| (intake::cache_key(source), patch.data.kind(source))))
         ),
         || {
             let (mut recordings, mut samples) = (Vec::new(), 0);
             for (index, source) in sources.iter().enumerate() {
-                job.report(index as f32 / sources.len() as f32)?;
-                let audio = cut::checked(source.decode(Motion::MAX_SOURCE_SECONDS)?)
-                    .with_context(|| source.name().to_owned())?;
+                let audio = cut::read(source, &job.step(index, sources.len()))?;
                 samples += audio.frames() * audio.channels.len();
                 ensure!(
                     samples <= MAX_SAMPLES,

@@ -1,7 +1,7 @@
 //! The way to the listener: the high-pass, distance, and Brown and Duda's spherical head.
 
-use crate::params::Params;
-use rustle_dsp::filter::{OnePole, Shelf, Svf, approach};
+use crate::params::{Params, Spatial};
+use rustle_dsp::filter::{OnePole, Shelf, Svf, one_pole_coefficient};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::stream::{BLOCK, Block, RATE, glide};
 use std::f32::consts::{FRAC_PI_2, TAU};
@@ -15,22 +15,92 @@ const RADIUS_S: f32 = 0.0875 / 343.0;
 const DARKEST: f32 = 150.0 / 360.0 * TAU;
 const LEAST_GAIN: f32 = 0.1;
 const MEMORY: usize = 40;
+const SMOOTHING_S: f32 = 0.02;
 
-/// The delay in samples, and the gain at high frequencies.
-fn ear(angle: f32) -> [f32; 2] {
-    let path = if angle < FRAC_PI_2 { 1.0 - angle.pinned_cos() } else { 1.0 + angle - FRAC_PI_2 };
-    [
-        path * RADIUS_S * RATE,
-        1.0 + LEAST_GAIN / 2.0 + (1.0 - LEAST_GAIN / 2.0) * (angle / DARKEST * 0.5 * TAU).pinned_cos(),
-    ]
+#[derive(Clone, Copy)]
+struct Ear {
+    /// In samples.
+    delay: f32,
+    /// The gain at high frequencies.
+    shadow: f32,
+}
+
+impl Ear {
+    /// For a sound at `angle` from the way that it points.
+    fn new(angle: f32) -> Self {
+        let path = if angle < FRAC_PI_2 { 1.0 - angle.pinned_cos() } else { 1.0 + angle - FRAC_PI_2 };
+        Self {
+            delay: path * RADIUS_S * RATE,
+            shadow: 1.0
+                + LEAST_GAIN / 2.0
+                + (1.0 - LEAST_GAIN / 2.0) * (angle / DARKEST * 0.5 * TAU).pinned_cos(),
+        }
+    }
+}
+
+/// What glides from block to block.
+#[derive(Clone, Copy)]
+struct Hearing {
+    high_pass_share: f32,
+    head_share: f32,
+    gain: f32,
+    ears: [Ear; 2],
+}
+
+impl Hearing {
+    /// For a sound that is `right` and `ahead` of the listener, in metres.
+    fn wanted(params: &Params, right: f32, ahead: f32) -> Self {
+        let sideways = (right.pinned_atan2(ahead) + params.azimuth.to_radians()).pinned_sin();
+        let ears = [-sideways, sideways].map(|towards| Ear::new(towards.pinned_acos()));
+        let first = ears[0].delay.min(ears[1].delay);
+        Self {
+            high_pass_share: f32::from(params.high_pass),
+            head_share: f32::from(params.spatial == Spatial::Head),
+            gain: match params.spatial {
+                Spatial::Off => 1.0,
+                Spatial::Distance | Spatial::Head => (params.listener / right.pinned_hypot(ahead)).min(2.0),
+            },
+            ears: ears.map(|ear| Ear { delay: ear.delay - first, ..ear }),
+        }
+    }
+
+    fn a_block_towards(self, wanted: Self) -> Self {
+        let step = |mut now: f32, wanted: f32| glide(&mut now, wanted, SMOOTHING_S);
+        Self {
+            high_pass_share: step(self.high_pass_share, wanted.high_pass_share),
+            head_share: step(self.head_share, wanted.head_share),
+            gain: step(self.gain, wanted.gain),
+            ears: [0, 1].map(|side| Ear {
+                delay: step(self.ears[side].delay, wanted.ears[side].delay),
+                shadow: step(self.ears[side].shadow, wanted.ears[side].shadow),
+            }),
+        }
+    }
+
+    fn changes_nothing(&self) -> bool {
+        self.high_pass_share == 0.0 && self.head_share == 0.0 && self.gain == 1.0
+    }
+}
+
+/// The value at frame `n` of a block over which it goes from `from` to `to`.
+fn ramp(from: f32, to: f32, n: usize) -> f32 {
+    from + (to - from) * n as f32 / BLOCK as f32
+}
+
+/// Lagrange's cubic through the four samples around `place`.
+fn interpolate(line: &[f32], place: f32) -> f32 {
+    let near = &line[place as usize - 1..][..4];
+    let f = place.fract();
+    let curve =
+        (f - 2.0) * (near[0] - 2.0 * near[1] + near[2]) - (f + 1.0) * (near[1] - 2.0 * near[2] + near[3]);
+    near[1] + f * (near[2] - near[1]) + f * (1.0 - f) * curve / 6.0
 }
 
 pub struct Ears {
     filters: [(OnePole, [Svf; 2]); 2],
     past: [f32; MEMORY],
     shadows: [f32; 2],
-    /// The shares of the high-pass and of the head, the gain, and each ear's delay and shadow.
-    now: Option<[f32; 7]>,
+    now: Option<Hearing>,
     place: [f32; 2],
 }
 
@@ -52,51 +122,40 @@ impl Ears {
     /// Without a `place`, the sound stays where it was.
     pub fn process(&mut self, params: &Params, place: Option<[f32; 2]>, block: &mut Block) {
         self.place = place.unwrap_or(self.place);
-        let (right, ahead) = (self.place[0], params.listener - self.place[1]);
-        let gain =
-            if params.spatial > 0.0 { (params.listener / right.pinned_hypot(ahead)).min(2.0) } else { 1.0 };
-        let sideways = (right.pinned_atan2(ahead) + params.azimuth.to_radians()).pinned_sin();
-        let [[left_delay, left_shadow], [right_delay, right_shadow]] =
-            [-sideways, sideways].map(|towards| ear(towards.pinned_acos()));
-        let first = left_delay.min(right_delay);
-        let wanted = [
-            params.high_pass,
-            f32::from(params.spatial > 1.0),
-            gain,
-            left_delay - first,
-            right_delay - first,
-            left_shadow,
-            right_shadow,
-        ];
+        let wanted = Hearing::wanted(params, self.place[0], params.listener - self.place[1]);
         let from = self.now.unwrap_or(wanted);
-        let to: [f32; 7] = std::array::from_fn(|at| glide(&mut { from[at] }, wanted[at], 0.02));
-        self.now = Some(to);
-        if [from, to].iter().all(|own| own[..3] == [0.0, 0.0, 1.0]) {
-            return;
+        let to = *self.now.insert(from.a_block_towards(wanted));
+        if !(from.changes_nothing() && to.changes_nothing()) {
+            self.filter(from, to, block);
+            self.pass_the_head(from, to, block);
         }
-        let (at, speed) = (
-            |index: usize, n: usize| from[index] + (to[index] - from[index]) * n as f32 / BLOCK as f32,
-            approach(HIGH_PASS_HZ, RATE),
-        );
-        for (side, (low, [a, b])) in block.iter_mut().zip(&mut self.filters) {
+    }
+
+    fn filter(&mut self, from: Hearing, to: Hearing, block: &mut Block) {
+        let coefficient = one_pole_coefficient(HIGH_PASS_HZ, RATE);
+        for (side, (low, [first, second])) in block.iter_mut().zip(&mut self.filters) {
             for (n, x) in side.iter_mut().enumerate() {
-                *x = at(2, n) * (*x + at(0, n) * (b.next(a.next(*x - low.next(*x, speed)).1).1 - *x));
+                let (_, high) = first.next(*x - low.next(*x, coefficient));
+                let (_, high) = second.next(high);
+                *x += ramp(from.high_pass_share, to.high_pass_share, n) * (high - *x);
+                *x *= ramp(from.gain, to.gain, n);
             }
         }
+    }
+
+    fn pass_the_head(&mut self, from: Hearing, to: Hearing, block: &mut Block) {
         let line: [f32; MEMORY + BLOCK] = std::array::from_fn(|n| {
             if n < MEMORY { self.past[n] } else { 0.5 * (block[0][n - MEMORY] + block[1][n - MEMORY]) }
         });
         self.past.copy_from_slice(&line[BLOCK..]);
-        for (index, (side, state)) in block.iter_mut().zip(&mut self.shadows).enumerate() {
-            let corner_hz = 2.0 / RADIUS_S / TAU;
-            let shelf = Shelf::new(corner_hz, corner_hz / to[5 + index], RATE);
+        let corner_hz = 2.0 / RADIUS_S / TAU;
+        for (ear, (side, state)) in block.iter_mut().zip(&mut self.shadows).enumerate() {
+            let shelf = Shelf::new(corner_hz, corner_hz / to.ears[ear].shadow, RATE);
             for (n, x) in side.iter_mut().enumerate() {
-                let place = (MEMORY + n) as f32 - 2.0 - at(3 + index, n);
-                let (near, f) = (&line[place as usize - 1..][..4], place.fract());
-                let curve = (f - 2.0) * (near[0] - 2.0 * near[1] + near[2])
-                    - (f + 1.0) * (near[1] - 2.0 * near[2] + near[3]);
-                let late = near[1] + f * (near[2] - near[1]) + f * (1.0 - f) * curve / 6.0;
-                *x += at(1, n) * (shelf.next(state, late) - *x);
+                // The cubic needs two samples past its place.
+                let place = (MEMORY + n) as f32 - 2.0 - ramp(from.ears[ear].delay, to.ears[ear].delay, n);
+                *x += ramp(from.head_share, to.head_share, n)
+                    * (shelf.next(state, interpolate(&line, place)) - *x);
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Contacts and crumples: chosen by their labels, and played under a Tukey window.
 
 use crate::material::{LEAD_S, Material, Piece};
-use crate::params::Params;
+use crate::params::{ChooseBy, Params};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE};
@@ -39,7 +39,7 @@ pub fn contact(
     turn: usize,
     random: &mut Random,
 ) -> Option<Piece> {
-    if params.choose == 0.0 {
+    if params.choose == ChooseBy::Energy {
         return nearest(&material.contacts, strength, turn, params, random);
     }
     let faster = material.by_gap.partition_point(|piece| gap_s.is_none_or(|gap_s| piece.label < gap_s));

@@ -9,15 +9,16 @@ mod whoosh;
 
 use crate::Sound;
 use crate::movement::{Stroke, USUAL_AREA};
-use crate::params::{FULL_SWING, Mode, Params};
+use crate::params::{FULL_SWING, Mode, Params, Sliding};
 use ears::Ears;
 use friction::{Friction, Rub};
 use grains::Grains;
+use rustle_core::param::Trigger;
+use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 use rustle_dsp::stream::{BLOCK, BLOCK_S, Block, RATE, Stream, glide};
-use rustle_shell::{Input, Note, Values, Voice};
 use stroke::Stroking;
 use whoosh::Whoosh;
 
@@ -83,12 +84,12 @@ impl Performance {
     /// The time in the curves, while they play or are still to come.
     fn curve_time(&self, sound: &Sound, params: &Params, age_s: f64) -> Option<f64> {
         let plays = if self.is_listening {
-            self.is_held && params.mode() == Mode::Curves
+            self.is_held && params.mode == Mode::Curves
         } else {
             self.mode == Some(Mode::Curves)
         };
         // Where the transport has the offset, a note plays the curves at once.
-        let offset_s = if self.is_listening || params.trigger == 0.0 { params.offset } else { 0.0 };
+        let offset_s = if self.is_listening || params.trigger == Trigger::Note { params.offset } else { 0.0 };
         let time_s = self.position_s.unwrap_or(0.0) + age_s - (1e3 * f64::from(offset_s)).round() / 1e3;
         (plays && time_s <= sound.movement.length_s).then_some(time_s)
     }
@@ -108,13 +109,13 @@ impl Performance {
         }
         let (squares, count, level) = &mut self.heard;
         glide(level, (std::mem::take(squares) / std::mem::take(count).max(1) as f32).sqrt(), 0.003);
-        if self.is_listening && self.is_held && params.mode() == Mode::Input {
+        if self.is_listening && self.is_held && params.mode == Mode::Input {
             drive.speed = drive.speed.max((*level / FRICTION).pinned_powf(STEEPNESS.recip()).min(1.5));
         }
         if let Some(x) = time_s.map(|time_s| time_s / movement.length_s) {
             let [speed, swing] =
                 [&movement.speed, &movement.swing].map(|curve| if x >= 0.0 { curve.at(x) } else { 0.0 });
-            if speed > drive.speed && params.sliding == 0.0 {
+            if speed > drive.speed && params.sliding == Sliding::Friction {
                 (drive.speed, drive.area) =
                     (speed, if movement.contact.is_empty() { USUAL_AREA } else { movement.contact.at(x) });
             }
@@ -160,7 +161,7 @@ impl Performance {
         let begun = sound.strokes.partition_point(|stroke| stroke.start_s < end_s);
         if let Some(&stroke) = sound.strokes[..begun]
             .last()
-            .filter(|last| params.sliding > 0.0 && (last.start_s >= time_s || self.blocks == 0))
+            .filter(|last| params.sliding == Sliding::Strokes && (last.start_s >= time_s || self.blocks == 0))
         {
             let random = &mut self.random.branch(4).branch(begun as u64);
             self.stroking.start(
@@ -274,7 +275,7 @@ impl Voice<Sound> for MotionVoice {
 
     fn start(&mut self, _: &Sound, values: &Values, note: Note) {
         self.stream.start();
-        let mode = Params::from(values).mode();
+        let mode = Params::from(values).mode;
         self.performance = Performance {
             whoosh: Whoosh::new(note.random.branch(0)),
             turn: if mode == Mode::Curves { note.random.branch(8).index(6) } else { note.turn as usize },

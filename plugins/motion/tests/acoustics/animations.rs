@@ -1,3 +1,5 @@
+use rustle_core::abilities::HasSettings;
+use rustle_core::{Engine, Patch, param};
 use rustle_dsp::random::Random;
 use rustle_dsp::{onsets, peak};
 use rustle_files::Source;
@@ -5,7 +7,6 @@ use rustle_files::animation::{Animation, Clock, Point};
 use rustle_motion::Motion;
 use rustle_motion::movement::Movement;
 use rustle_probe::*;
-use rustle_shell::{Engine, Instrument, Patch, param};
 
 fn animated(
     frame_rate: f64,
@@ -27,8 +28,8 @@ fn patch(meshes: &[Animation], settings: Settings) -> Patch<Motion> {
     [patch.data.body, patch.data.collider] =
         [0, 1].map(|index| patch.sources.get(index).map(|source| source.hash().to_owned()));
     for (id, typed) in settings {
-        let (index, setting) = param::find_setting::<Motion>(id).unwrap();
-        Motion::set(&mut patch, index, setting.parse(typed).unwrap());
+        let (index, setting) = param::find_among("motion", Motion::PATCH_SETTINGS.iter(), id).unwrap();
+        Motion::change_setting(&mut patch, index, setting.parse(typed).unwrap());
     }
     patch
 }

@@ -1,3 +1,5 @@
+use rustle_core::offline::Score;
+use rustle_core::{Job, Patch, Take};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex64, damped, dot, peak};
 use rustle_files::Audio;
@@ -6,8 +8,6 @@ use rustle_files::wav_writer::{self, Depth};
 use rustle_motion::movement::Movement;
 use rustle_motion::{Motion, settings::MATERIALS};
 use rustle_probe::*;
-use rustle_shell::offline::Score;
-use rustle_shell::{Job, Patch, Take};
 
 const LIVE: (&str, &str) = ("mode", "live");
 

@@ -1,8 +1,8 @@
 //! The force of one step: shaped by three handles, drawn freehand, or pressed by hand.
 
 use crate::Steps;
+use crate::gait::FULL_FORCE;
 use crate::gait::Footprint;
-use crate::voice::FULL_FORCE;
 use rustle_files::curve::Curve;
 use rustle_ui::egui::{Align, Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
 use rustle_ui::layout::Cut;

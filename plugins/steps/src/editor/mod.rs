@@ -34,7 +34,7 @@ impl Picture<Steps> for StepsPicture {
             desk.wants = Some(Purpose::Curve);
         }
         self.force.tools(ui, side.cut_top(CONTROL_HEIGHT, GAP), desk);
-        let ids: &[&str] = if params.mode() == Mode::Force { &["force"] } else { &["heel", "roll", "ball"] };
+        let ids: &[&str] = if params.mode == Mode::Force { &["force"] } else { &["heel", "roll", "ball"] };
         for (column, id) in ids.iter().enumerate() {
             let mut cell = side.column(column, ids.len(), 4.0).band(40.0);
             widgets::text(
@@ -52,7 +52,7 @@ impl Picture<Steps> for StepsPicture {
             crate::voice::footprint(&params, !desk.status.patch.data.curve.is_empty()),
             area.cut_bottom(0.42 * area.height(), GAP),
         );
-        if params.mode() == Mode::Force {
+        if params.mode == Mode::Force {
             force::lane(ui, area, desk);
         } else {
             self.force.show(ui, area, desk, &print);
@@ -82,11 +82,8 @@ impl StepsPicture {
             );
             widgets::sense(ui, field, Role::Canvas, "The step's spectrogram", Sense::hover());
         }
-        let surface = desk
-            .status
-            .sound
-            .as_ref()
-            .map_or("", |loaded| loaded.sound.name(Params::from(&values).surface as usize));
+        let surface =
+            desk.status.sound.as_ref().map_or("", |loaded| loaded.sound.name(Params::from(&values).surface));
         let words = widgets::capitalised(&format!("{surface}, {:.0} ms on the ground", 1e3 * stance_s));
         widgets::message(ui, field.cut_top(16.0, 0.0), Align::Max, &words, theme::caption(), theme::DIM);
     }

@@ -4,13 +4,13 @@ use super::steps::{FINE_WINDOW, MAX_STEP_S, SMOOTH_WINDOW, Step};
 use crate::excitation::{self, PARTS, Parts};
 use crate::surface::{Example, Facts, MAX_MODES, NOISE};
 use anyhow::Result;
+use rustle_core::Job;
 use rustle_dsp::noise_bands::{FRAME_HZ, RATE};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::quantiles;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Fft, hann};
-use rustle_shell::Job;
-use rustle_shell::prove::{self, envelope};
+use rustle_learn::prove::{self, envelope};
 
 /// Errors under this power, 48 dB below a step's loudest, hardly count.
 const FLOOR: f32 = 1.5e-5;

@@ -3,11 +3,12 @@
 use crate::Steps;
 use crate::surface::MAX_EXAMPLES;
 use anyhow::{Result, ensure};
+use rustle_core::{Instrument, Job};
 use rustle_dsp::noise_bands::{HOP, RATE};
-use rustle_dsp::{fade_out, onsets, peak, quantiles};
+use rustle_dsp::{condition, fade_out, onsets, peak, quantiles};
 use rustle_files::Source;
-use rustle_shell::prove::{self, envelope};
-use rustle_shell::{Instrument, Job};
+use rustle_learn::prove::{self, envelope};
+use std::ops::Range;
 
 /// A file no longer than this is one step, and a step is no longer than this.
 pub const MAX_STEP_S: f32 = 1.1;
@@ -33,11 +34,11 @@ fn cut(mono: &[f32]) -> Vec<Step> {
     } else {
         (onsets::find(mono, RATE), quantiles(envelope(mono, 4 * SMOOTH_WINDOW), [0.15])[0])
     };
-    let step = |(index, &start): (usize, &usize)| {
-        let end = starts.get(index + 1).copied().unwrap_or(mono.len()).min(start + longest);
-        let fine = envelope(&mono[start..end], FINE_WINDOW);
+    let step = |slice: Range<usize>| {
+        let fine = envelope(&mono[slice.clone()], FINE_WINDOW);
         let least = START * peak(&fine);
-        let mut samples = mono[start + HOP * fine.iter().position(|&power| power > least)?..end].to_vec();
+        let heard = condition::span(&fine, |&power| power > least)?;
+        let mut samples = mono[slice][HOP * heard.start..].to_vec();
         fade_out(&mut samples, 4 * HOP);
         samples.resize((samples.len() / HOP + 16) * HOP, 0.0);
         let top = peak(&envelope(&samples, SMOOTH_WINDOW));
@@ -45,14 +46,14 @@ fn cut(mono: &[f32]) -> Vec<Step> {
         (top.is_normal() && top > LEAST_OVER_BACKGROUND * background)
             .then_some(Step { samples, background: background / top })
     };
-    starts.iter().enumerate().filter_map(step).collect()
+    condition::slices(&starts, mono.len(), longest).filter_map(step).collect()
 }
 
 pub fn from_sources(sources: &[Source], job: &Job) -> Result<Vec<Step>> {
     let mut steps = Vec::new();
     for source in sources {
         job.report(0.0)?;
-        steps.extend(cut(&prove::prepared(source, Steps::MAX_SOURCE_SECONDS)?));
+        steps.extend(cut(&prove::prepared(source, Steps::MAX_SOURCE_SECONDS, job)?));
     }
     ensure!(!steps.is_empty(), "no steps were found in the recordings");
     // Steps are kept in pairs, so that both feet are.

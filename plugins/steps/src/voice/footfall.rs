@@ -1,10 +1,11 @@
 //! One foot's time on the ground, and the sound that it leaves, a frame at a time.
 
-use super::{FULL_FORCE, Frame};
+use super::Frame;
 use crate::Sound;
 use crate::excitation::{CONTACT, Excitation, LIFT, PUSH, Parts, WEIGHT};
+use crate::gait::FULL_FORCE;
 use crate::gait::Footprint;
-use crate::params::{Mode, Params};
+use crate::params::{Engine, Mode, Params};
 use crate::surface::{self, Example, Surface};
 use rustle_dsp::noise_bands::{FRAME_HZ, GROUPS, group_edge_hz, group_powers};
 use rustle_dsp::pinned::Pinned;
@@ -47,6 +48,15 @@ const THUD_HZ: f32 = 400.0;
 const PIVOT_HZ: f32 = 700.0;
 /// Twice the weight tilts the spectrum by this many dB an octave.
 const WEIGHT_TILT: f32 = -1.2;
+
+/// A factor on power whose mean is 1, for a level that strays by `depth_db` times the standard normal `flutter`.
+fn fluttered(depth_db: f32, flutter: f32) -> f32 {
+    // A log-normal power with a deviation of `s` dB has its mean `s² ln(10) / 20` dB above its median. The factor is
+    // rounded to three places, since stored sounds were made with that.
+    const MEAN_OVER_MEDIAN: f32 = (1e3 * std::f32::consts::LN_10 / 20.0).round() / 1e3;
+    let mean_db = MEAN_OVER_MEDIAN * depth_db * depth_db;
+    db_to_gain(2.0 * (depth_db * flutter - mean_db))
+}
 
 /// A footfall's dealings with one surface.
 #[derive(Clone, Default)]
@@ -116,7 +126,7 @@ impl Default for Footfall {
 }
 
 pub fn footprint(params: &Params, is_drawn: bool) -> Footprint {
-    let mut print = Footprint::of(params);
+    let mut print = params.footprint();
     if is_drawn {
         print.stance_s = print.stance_s.min(DRAWN_SHARE * 60.0 / params.pace);
     }
@@ -131,7 +141,7 @@ fn without_thud(powers: &mut [f32; GROUPS], share: f32) {
 
 impl Footfall {
     pub fn new(sound: &Sound, params: &Params, side: f32, strength: f32, random: &mut Random) -> Self {
-        let (is_lane, variation) = (params.mode() == Mode::Force, params.variation / 100.0);
+        let (is_lane, variation) = (params.mode == Mode::Force, params.variation / 100.0);
         let is_free = is_lane || !sound.curve.is_empty();
         let ground = |(choice, share): (usize, f32)| {
             let facts = &sound.surface(choice).facts;
@@ -216,14 +226,14 @@ impl Footfall {
         let age_s = self.age as f32 / FRAME_HZ as f32;
         self.lane += LANE_SPEED * (lane.unwrap_or(0.0) - self.lane);
         let share = age_s / self.print.stance_s;
-        let is_drawn = self.is_free && params.mode() != Mode::Force && share < 1.0;
+        let is_drawn = self.is_free && params.mode != Mode::Force && share < 1.0;
         let force = match (is_drawn, self.is_free) {
             (true, _) => FULL_FORCE * sound.curve.at(share.into()) * self.print.emphasis(share),
             (false, true) => self.lane,
             (false, false) => self.print.body(share),
         };
         let spike = if self.is_free { self.contact(force) } else { self.print.contacts(age_s) };
-        let packing = if self.is_free && params.mode() != Mode::Force {
+        let packing = if self.is_free && params.mode != Mode::Force {
             force * force * (-PACKING * share).pinned_exp()
         } else {
             1.0
@@ -263,11 +273,10 @@ impl Footfall {
                 let depth_db = surface.facts.flutter_db
                     * (age_s / 0.02).min(1.0)
                     * if self.is_free { FLUTTER / 4.0 } else { FLUTTER };
-                let level =
-                    power * scale * db_to_gain(2.0 * depth_db * flutter - 0.115 * depth_db * depth_db * 2.0);
+                let level = power * scale * fluttered(depth_db, flutter);
                 let controls = surface::controls(&parts, &ground.example.noise);
                 let mut shape = [0.0; GROUPS];
-                if params.is_classical() {
+                if params.engine == Engine::Classical {
                     shape.copy_from_slice(&surface.facts.spectrum);
                 } else if let Some(held) =
                     ground.shape.as_ref().filter(|held| held.holds_for(&controls, self.age))
@@ -290,7 +299,7 @@ impl Footfall {
     }
 
     fn add(&self, surface: &Surface, params: &Params, level: f32, shape: &[f32; GROUPS], frame: &mut Frame) {
-        let grit = if params.is_classical() {
+        let grit = if params.engine == Engine::Classical {
             1.0
         } else {
             (surface.facts.grit * params.particles / 100.0).min(0.95)

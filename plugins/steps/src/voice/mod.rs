@@ -7,12 +7,14 @@ mod walker;
 
 use crate::Sound;
 use crate::excitation::{self, Parts};
-use crate::params::{Mode, Params};
+use crate::gait::FULL_FORCE;
+use crate::params::{Engine, Mode, Params};
 use floor::Floor;
 use footfall::Footfall;
 #[cfg(feature = "editor")]
 pub use footfall::footprint;
 use particles::Particles;
+use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
 use rustle_dsp::aligned::Floats;
 use rustle_dsp::noise_bands::{
     BANDS, Carriers, FRAME_HZ, GROUPS, REACH, Synth, Tuning, group_edge_hz, group_powers,
@@ -20,11 +22,8 @@ use rustle_dsp::noise_bands::{
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 use rustle_neural::prove::ProvePass;
-use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use walker::Walker;
 
-/// In body weights: the top of a drawn curve, and of the Force parameter.
-pub const FULL_FORCE: f32 = 1.5;
 /// The loudest of the usual step, as a root mean square.
 const LEVEL: f32 = 0.085;
 /// Steps whose sounds can overlap.
@@ -110,7 +109,7 @@ impl StepsVoice {
     fn gather(&mut self, sound: &Sound, params: &Params) -> Frame {
         if let Some((side, strength)) = self.walker.advance(params) {
             let mut foot = Footfall::new(sound, params, side, strength * self.strength, &mut self.random);
-            if params.mode() == Mode::Force {
+            if params.mode == Mode::Force {
                 foot.take_over(&mut self.feet[(self.walker.steps - 1) % FEET]);
             }
             self.feet[self.walker.steps % FEET] = foot;
@@ -141,7 +140,7 @@ impl StepsVoice {
             force: 0.0,
             floors,
         };
-        let lane = (params.mode() == Mode::Force && !self.walker.is_released)
+        let lane = (params.mode == Mode::Force && !self.walker.is_released)
             .then_some(FULL_FORCE * params.force / 100.0);
         for (index, foot) in self.feet.iter_mut().enumerate().filter(|(_, foot)| foot.is_live) {
             foot.advance(
@@ -154,7 +153,7 @@ impl StepsVoice {
             );
         }
         // The legs pass each other half way between steps.
-        let swing = if params.mode() == Mode::Force {
+        let swing = if params.mode == Mode::Force {
             0.0
         } else {
             (std::f32::consts::PI * self.walker.phase.min(1.0)).pinned_sin().powi(4)
@@ -192,7 +191,7 @@ impl StepsVoice {
                     .for_each(|(out, x)| *out += gain * x);
             }
         };
-        if !params.is_classical() {
+        if params.engine == Engine::Prove {
             for group in (0..GROUPS).take_while(|&group| group_edge_hz(group) < particles::SMALLEST_HZ) {
                 frame.noise[group] += std::mem::take(&mut frame.grains[group]);
             }
@@ -220,7 +219,7 @@ impl StepsVoice {
         let (late_s, ringing) =
             ((from as f64 - centre) as f32 / self.rate, &mut self.window[..(to - from) as usize]);
         ringing.fill(0.0);
-        self.particles.advance(&frame, params.is_classical(), late_s);
+        self.particles.advance(&frame, params.engine == Engine::Classical, late_s);
         self.particles.bubble(&frame.bubbles, late_s);
         let mut loudest = self.particles.render(ringing);
         for (floor, (choice, knock)) in self.floors.iter_mut().zip(frame.floors) {
@@ -297,7 +296,7 @@ impl Voice<Sound> for StepsVoice {
     }
 
     fn effort_controls(values: &Values) -> &'static [&'static str] {
-        if Params::from(values).mode() == Mode::Force { &["force"] } else { &["weight"] }
+        if Params::from(values).mode == Mode::Force { &["force"] } else { &["weight"] }
     }
 
     fn render(&mut self, sound: &Sound, values: &Values, _: Input, out: [&mut [f32]; 2]) -> usize {

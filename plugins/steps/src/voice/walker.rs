@@ -17,7 +17,7 @@ pub struct Walker {
     random: Random,
     pub steps: usize,
     /// The gait of the latest step, the steps in it so far, and the frames since the first of them.
-    gait: f32,
+    gait: usize,
     in_gait: usize,
     frames: u64,
     /// It has been a walk, so it waits while it is held for whatever comes next.
@@ -42,23 +42,22 @@ impl Walker {
 
     /// Whether it may take another step.
     pub fn has_more(&self, params: &Params) -> bool {
-        let waits = self.has_walked || params.mode() != Mode::Step;
+        let waits = self.has_walked || params.mode != Mode::Step;
         self.is_in_phrase(params)
             || (waits && !self.is_released)
-            || (self.steps == 0 && params.mode() != Mode::Force)
+            || (self.steps == 0 && params.mode != Mode::Force)
     }
 
     fn is_in_phrase(&self, params: &Params) -> bool {
-        params.mode() != Mode::Force
+        params.mode != Mode::Force
             && self.gait == params.gait
             && (1..params.gait().phrase.len()).contains(&self.in_gait)
     }
 
     fn is_due(&self, params: &Params) -> bool {
         let phrase = params.gait().phrase;
-        let walks_on = params.mode() == Mode::Walk
-            && !self.is_released
-            && (phrase.is_empty() || self.gait != params.gait);
+        let walks_on =
+            params.mode == Mode::Walk && !self.is_released && (phrase.is_empty() || self.gait != params.gait);
         match self.is_in_phrase(params) {
             true => self.frames as f32 / FRAME_HZ as f32 >= phrase[self.in_gait].0,
             false => self.steps == 0 || (walks_on && self.phase >= 1.0),
@@ -68,12 +67,11 @@ impl Walker {
     /// Moves on by a frame. If a foot comes down, gives its side from -1 to 1 and its strength.
     pub fn advance(&mut self, params: &Params) -> Option<(f32, f32)> {
         self.frames += 1;
-        self.has_walked |= params.mode() != Mode::Step;
+        self.has_walked |= params.mode != Mode::Step;
         self.phase += params.pace / 60.0 / FRAME_HZ as f32 / self.stretch.max(0.1);
         let pressed = (params.force > 0.0).then(|| params.surfaces().map(|(choice, _)| choice));
         let is_new_press = std::mem::replace(&mut self.pressed, pressed) != pressed && pressed.is_some();
-        if !if params.mode() == Mode::Force { is_new_press && !self.is_released } else { self.is_due(params) }
-        {
+        if !if params.mode == Mode::Force { is_new_press && !self.is_released } else { self.is_due(params) } {
             return None;
         }
         if std::mem::replace(&mut self.gait, params.gait) != params.gait || self.steps == 0 {
@@ -91,7 +89,7 @@ impl Walker {
         self.phase = if (1.0..1.05).contains(&self.phase) { self.phase - 1.0 } else { 0.0 };
         self.steps += 1;
         let spared = if side > 0.0 { 1.0 - (1.0 - LIMP_FORCE) * limp } else { 1.0 };
-        if params.mode() == Mode::Force {
+        if params.mode == Mode::Force {
             return Some((side, 1.0));
         }
         Some((

@@ -1,7 +1,7 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Instrument, Job, Patch, Take, Values, param};
 use rustle_files::curve::Curve;
-use rustle_shell::offline::Score;
-use rustle_shell::{Instrument, Job, Patch, Take, Values, param};
 use rustle_steps::Steps;
 
 const WOOD: (&str, &str) = ("surface", "wood");
@@ -95,10 +95,10 @@ fn gaits_weight_shoes_and_handles_do_what_they_say() {
 
 #[test]
 fn a_held_walk_stops_and_goes_on_as_its_gait_is_automated() {
-    let gait = rustle_shell::param::find::<rustle_steps::Steps>("gait").unwrap();
+    let gait = rustle_core::param::find::<rustle_steps::Steps>("gait").unwrap();
     let moves =
         [(1.5, "stop"), (4.0, "walk")].map(|(time_s, name)| (time_s, gait.0, gait.1.parse(name).unwrap()));
-    let score = rustle_shell::offline::Score { moves: moves.to_vec(), ..held(5.5) };
+    let score = rustle_core::offline::Score { moves: moves.to_vec(), ..held(5.5) };
     let times = step_times(&play(&[WOOD, ("pace", "60")], &score));
     // The braking foot slides for a while.
     let times: Vec<f32> = times.into_iter().filter(|time_s| !(2.4..2.95).contains(time_s)).collect();
@@ -113,6 +113,6 @@ fn a_held_walk_stops_and_goes_on_as_its_gait_is_automated() {
 fn the_lightest_step_is_still_heard_and_a_tempo_sets_the_pace() {
     let level = |settings: &[(&str, &str)]| energy_db(&play(&[&[WOOD], settings].concat(), &held(4.0)));
     assert!(level(&[("gait", "sneak"), ("shoe", "barefoot")]) > level(&[]) - 28.0);
-    let score = rustle_shell::offline::Score { tempos: vec![(0.0, 80.0)], ..held(2.0) };
+    let score = rustle_core::offline::Score { tempos: vec![(0.0, 80.0)], ..held(2.0) };
     assert_near(step_times(&play(&[WOOD, ("sync", "1/4")], &score))[2], 1.5, 0.01);
 }

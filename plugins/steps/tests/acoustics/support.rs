@@ -1,8 +1,8 @@
 //! Plays Steps, and measures it.
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Patch, Take};
 use rustle_dsp::peak;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take};
 use rustle_steps::Steps;
 
 pub use rustle_probe::{RATE, assert_near, between, energy_db};

@@ -1,11 +1,11 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::{Job, Lesson, Patch, Take, param};
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Complex64, damped, dot, peak};
 use rustle_files::curve::Curve;
 use rustle_files::{Audio, Source};
-use rustle_shell::offline::Score;
-use rustle_shell::{Job, Lesson, Patch, Take, param};
 use rustle_steps::{Data, Steps};
 
 fn pressing(points: &[(f64, f32)]) -> Score {

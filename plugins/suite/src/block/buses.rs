@@ -2,7 +2,7 @@
 
 #![expect(unsafe_code, reason = "hosts give raw pointers")]
 
-use rustle_shell::MAX_BLOCK;
+use rustle_core::MAX_BLOCK;
 use std::ops::Range;
 
 /// Left and right.

@@ -8,8 +8,8 @@ pub use buses::{Bus, Buses, Scratch};
 pub use ramp::{Point, Points, Ramp};
 pub use timetable::{Rank, Timetable};
 
-use rustle_shell::Event;
-use rustle_shell::expression::Change;
+use rustle_core::Event;
+use rustle_core::expression::Change;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Default)]

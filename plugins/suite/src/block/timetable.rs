@@ -1,7 +1,7 @@
 //! Puts a block's messages in order, and plays them between stretches of audio. It never allocates after `new`.
 
 use super::{Message, Player, Point, Points, Ramp};
-use rustle_shell::midi::{self, cc};
+use rustle_core::midi::{self, cc};
 
 /// With more messages than this in a block, the first are played before the rest are read. None is lost.
 const CAPACITY: usize = 8192;

@@ -4,8 +4,8 @@ use crate::block::{Message, Timeline};
 use crate::params::Parameter;
 use clap_sys::events::*;
 use clap_sys::fixedpoint::{CLAP_BEATTIME_FACTOR, CLAP_SECTIME_FACTOR};
-use rustle_shell::expression::{Change, Control};
-use rustle_shell::{Event, Keys};
+use rustle_core::expression::{Change, Control};
+use rustle_core::{Event, Keys};
 
 /// In CLAP a velocity of zero is still a note, and its note-off must find it.
 const LEAST_VELOCITY: f32 = 1e-4;

@@ -14,7 +14,7 @@ use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 use plugin::Front;
-use rustle_shell::Job;
+use rustle_core::Job;
 use rustle_ui::Editable;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;

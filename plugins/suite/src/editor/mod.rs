@@ -13,7 +13,7 @@ use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
-use rustle_shell::{Values, param};
+use rustle_core::{Values, param};
 use rustle_ui::desktop::Desktop;
 use rustle_ui::settings::Settings;
 use rustle_ui::{DEFAULT_SIZE, Editable, Host, MIN_SIZE, egui};
@@ -129,7 +129,7 @@ impl<I: Editable> NiceEguiApp for Window<I> {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         let (Some(desktop), mut editor) = (&mut self.desktop, self.editor.lock()) else { return };
         // A fault in the editor must not take the host's project with it.
-        let shown = rustle_shell::Job::guard(|| {
+        let shown = rustle_core::Job::guard(|| {
             editor.show(ui);
             editor.open_files(ui.ctx(), desktop.update(ui.ctx())?);
             editor.take_drag().map_or(Ok(()), |file| desktop.drag(ui.ctx(), frame.baseview_window(), file))

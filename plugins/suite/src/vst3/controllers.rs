@@ -5,7 +5,7 @@
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
     ParamID, ParameterInfo, ParameterInfo_::ParameterFlags_,
 };
-use rustle_shell::midi::{self, cc};
+use rustle_core::midi::{self, cc};
 
 const CHANNELS: u32 = 16;
 /// VST3's numbers for the two that are no controllers in MIDI.

@@ -13,7 +13,7 @@ use component::Component;
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
-use rustle_shell::Job;
+use rustle_core::Job;
 use rustle_ui::Editable;
 use std::ffi::c_void;
 

@@ -10,9 +10,9 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::Event_::EventTypes_;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::ProcessContext_::StatesAndFlags_;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::kResultOk;
-use rustle_shell::expression::{Change, Control};
-use rustle_shell::midi::{CONTROLLER, cc};
-use rustle_shell::param::MAX_PARAMS;
+use rustle_core::expression::{Change, Control};
+use rustle_core::midi::{CONTROLLER, cc};
+use rustle_core::param::MAX_PARAMS;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// One parameter's points that are still to be read.
@@ -118,10 +118,10 @@ fn note_message(event: &Event) -> Option<Message> {
         if is(EventTypes_::kNoteOnEvent) {
             let NoteOnEvent { channel, pitch, velocity, noteId, .. } = event.__field0.noteOn;
             let keys = crate::keys(channel, pitch, noteId);
-            Some(Message::Event(rustle_shell::Event::NoteOn { keys, velocity, moment: None }))
+            Some(Message::Event(rustle_core::Event::NoteOn { keys, velocity, moment: None }))
         } else if is(EventTypes_::kNoteOffEvent) {
             let NoteOffEvent { channel, pitch, noteId, .. } = event.__field0.noteOff;
-            Some(Message::Event(rustle_shell::Event::NoteOff(crate::keys(channel, pitch, noteId))))
+            Some(Message::Event(rustle_core::Event::NoteOff(crate::keys(channel, pitch, noteId))))
         } else if is(EventTypes_::kPolyPressureEvent) {
             let PolyPressureEvent { channel, pitch, pressure, noteId } = event.__field0.polyPressure;
             let keys = crate::keys(channel, pitch, noteId);

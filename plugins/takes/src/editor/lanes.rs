@@ -3,7 +3,7 @@
 use crate::layers::Picture;
 use crate::params::LAYERS;
 use crate::{Lane, Takes};
-use rustle_shell::Loaded;
+use rustle_core::Loaded;
 use rustle_ui::egui::{Align, CursorIcon, Rect, Role, Sense, Ui, pos2};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};

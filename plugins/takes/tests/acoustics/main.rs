@@ -2,11 +2,11 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+use rustle_core::offline::Score;
+use rustle_core::{Patch, Preset, Take};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex64, damped, peak};
 use rustle_probe::*;
-use rustle_shell::offline::Score;
-use rustle_shell::{Patch, Preset, Take};
 use rustle_takes::{Data, Lane, Takes};
 
 /// Half a second of a tone and a puff of noise.
@@ -112,7 +112,7 @@ fn kept_takes_come_round_and_never_twice_in_a_row() {
 #[test]
 fn the_factory_generator_makes_steps_that_differ_in_waveform_and_length() {
     let Preset { patch, values, .. } = Preset::<Takes>::find("Gravel by SpecSinGAN".as_ref()).unwrap();
-    let generating = rustle_shell::offline::Performer { values, ..performer(&patch, &[]) };
+    let generating = rustle_core::offline::Performer { values, ..performer(&patch, &[]) };
     let takes: Vec<_> = (0..6).map(|index| nth_take(&generating, index, 0.0)).collect();
     assert!(takes.windows(2).all(|pair| likeness(&pair[0][..9000], &pair[1]) < 0.9));
     assert!(takes.iter().any(|take| take.len().abs_diff(takes[0].len()) > 1000));

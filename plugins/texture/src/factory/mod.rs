@@ -6,7 +6,7 @@ mod weather;
 
 pub use scenes::Recipe;
 
-use rustle_shell::Factory;
+use rustle_core::Factory;
 
 macro_rules! preset {
     ($name:literal, $group:literal, $recipe:literal, $tags:literal $(, $id:literal = $value:literal)*) => {

@@ -69,5 +69,5 @@ pub fn machinery() -> Audio {
 }
 
 pub fn fire() -> Result<Audio> {
-    Ok(Audio { rate: rustle_dsp::noise_bands::RATE, channels: rustle_neural::stock::fire()?.into() })
+    Ok(Audio { rate: rustle_dsp::noise_bands::RATE, channels: rustle_stock::fire::sound()?.into() })
 }

@@ -5,10 +5,10 @@ use crate::join;
 use crate::params::{Params, Selection};
 use crate::sound::Sound;
 use crate::walk::{self, Home, Memory, Step, Walk};
+use rustle_core::{MAX_BLOCK, Note};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
-use rustle_shell::{MAX_BLOCK, Note};
 
 /// How much of the source before its first grain a loop ends on.
 const LEAD_IN_S: f64 = 0.8;
@@ -135,7 +135,7 @@ impl Layer {
             let speed = if step.continues(&last.step) { last.speed } else { varied.speed };
             self.fit_loop(Playing { speed, ..varied }, note)
         };
-        let (is_fresh, is_cut) = (params.selection() == Selection::Fresh, !next.step.continues(&last.step));
+        let (is_fresh, is_cut) = (params.selection == Selection::Fresh, !next.step.continues(&last.step));
         let contrast =
             if is_fresh && is_cut { walk::contrast_db(sound, &last.step, &next.step) / EASY_DB } else { 1.0 };
         let tail_s =

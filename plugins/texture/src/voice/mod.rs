@@ -3,13 +3,14 @@
 mod clock;
 mod layer;
 
+use crate::compare::cell_at;
 use crate::params::{MAX_LAYERS, Params};
-use crate::sound::{Sound, cell_at};
+use crate::sound::Sound;
 use crate::walk::Memory;
 use clock::Clock;
 use layer::Layer;
+use rustle_core::{Input, MAX_BLOCK, Note, Take, Values, Voice};
 use rustle_dsp::pinned::Pinned;
-use rustle_shell::{Input, MAX_BLOCK, Note, Take, Values, Voice};
 
 /// How long a layer takes to come or go.
 const LAYER_FADE_S: f64 = 0.25;

@@ -2,9 +2,10 @@
 //! away from where the walk is going.
 
 use super::{Home, Memory, Step, Walk, cell_inside};
+use crate::compare::{cell_at, difference};
 use crate::describe::{CELL_S, Spectrum};
 use crate::params::{MAX_CANDIDATES, Params};
-use crate::sound::{Sound, WINDOW, cell_at, difference};
+use crate::sound::{Sound, WINDOW};
 use rustle_dsp::kd_tree::{Best, distance};
 use rustle_dsp::pinned::Pinned;
 

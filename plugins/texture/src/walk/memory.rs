@@ -1,7 +1,8 @@
 //! When each part of the source last played.
 
 use super::Step;
-use crate::sound::{Sound, cell_at};
+use crate::compare::cell_at;
+use crate::sound::Sound;
 use std::ops::RangeInclusive;
 
 /// A source of more cells than this is remembered more coarsely.

@@ -7,9 +7,10 @@ mod paper;
 pub use fresh::contrast_db;
 pub use memory::Memory;
 
+use crate::compare::cell_at;
 use crate::describe::CELL_S;
 use crate::params::{Params, Selection};
-use crate::sound::{Sound, cell_at};
+use crate::sound::Sound;
 use rustle_dsp::random::Random;
 
 /// The paper's crossfade. Short grains have less.
@@ -84,7 +85,7 @@ impl Walk {
 
     /// The paper's 600 to 1000 ms, in proportion.
     fn length_s(&mut self, sound: &Sound, params: &Params) -> f64 {
-        let usual_s = match params.selection() {
+        let usual_s = match params.selection {
             _ if params.grain > 0.0 => SHORTEST_S.max(f64::from(params.grain) / 1e3),
             Selection::Fresh => sound.grain_s,
             _ => crate::grains::GRAIN_S,
@@ -115,7 +116,7 @@ impl Walk {
         home: Option<Home>,
     ) -> Step {
         let length_s = self.length_s(sound, params);
-        let chosen = match params.selection() {
+        let chosen = match params.selection {
             Selection::Fresh => self.choose_fresh(sound, params, memory, last, length_s, home),
             _ => paper::choose(sound, params, last, length_s, &mut self.random),
         };

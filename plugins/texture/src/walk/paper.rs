@@ -33,7 +33,7 @@ pub fn choose(
     };
     // Pull needs more to choose from.
     let mut nearest = Best::<usize, MAX_CANDIDATES>::new((count * (1.0 + 3.0 * pull)).round() as usize);
-    match params.selection() {
+    match params.selection {
         Selection::Mfcc => {
             sound.by_mfccs.nearest(&query.mfccs, &[1.0; MFCCS], |other| other != current, &mut nearest)
         }

@@ -1,6 +1,6 @@
 use crate::support::*;
+use rustle_core::Job;
 use rustle_dsp::{dot, peak};
-use rustle_shell::Job;
 
 fn correlation(a: &[f32], b: &[f32]) -> f32 {
     dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
@@ -37,7 +37,7 @@ fn every_channel_stays_in_step_even_under_the_limiter() {
             played.iter_mut().zip(block).for_each(|(channel, block)| channel.extend_from_slice(block));
             Ok(())
         };
-        let loud = rustle_shell::offline::Score::note(60, 1.0, 0, 20.0);
+        let loud = rustle_core::offline::Score::note(60, 1.0, 0, 20.0);
         performer(patch(&channels), &settings).stream(&loud, count, &Job::default(), keep).unwrap();
         assert!((0.8..1.0).contains(&peak(&played[0])), "{count}: {}", peak(&played[0]));
         for (channel, samples) in played.iter().enumerate() {

@@ -1,9 +1,10 @@
 use crate::support::*;
+use rustle_core::abilities::Advises;
+use rustle_core::offline::Performer;
+use rustle_core::{Instrument, Job, Preset, Values, param};
 use rustle_dsp::random::Random;
 use rustle_dsp::{gain_to_db, peak};
 use rustle_files::{Audio, Source};
-use rustle_shell::offline::Performer;
-use rustle_shell::{Instrument, Job, Preset, Values, param};
 use rustle_texture::Texture;
 
 #[test]
@@ -67,10 +68,10 @@ fn several_recordings_at_different_rates_all_play_in_tune() {
 fn a_short_source_plays_on_with_a_hint() {
     for seconds in [0.021, 0.15, 1.0, 4.0] {
         let performer = performer(patch(&[noise(seconds, 4, |_| -20.0)]), &[]);
-        assert!(Texture::hint(&performer.loaded.sound).unwrap().contains("repeat"));
+        assert!(Texture::advice(&performer.loaded.sound).unwrap().contains("repeat"));
         assert!(range(&levels(&play(&performer, &score(8.0, 0, false)), 0.1)) < 4.0, "{seconds} s");
     }
-    assert_eq!(Texture::hint(&performer(patch(&[rising()]), &[]).loaded.sound), None);
+    assert_eq!(Texture::advice(&performer(patch(&[rising()]), &[]).loaded.sound), None);
 }
 
 #[test]
@@ -100,10 +101,10 @@ fn any_source_marks_and_settings_give_bounded_sound() {
             .zip(param::all::<Texture>())
             .for_each(|(value, param)| *value = param.denormalise(random.unit()));
         let take =
-            rustle_shell::Take { key: random.index(128) as u8, looped: round % 3 == 0, ..Default::default() };
-        let score = rustle_shell::offline::Score {
+            rustle_core::Take { key: random.index(128) as u8, looped: round % 3 == 0, ..Default::default() };
+        let score = rustle_core::offline::Score {
             seconds: Some(2.0),
-            ..rustle_shell::offline::Score::take::<Texture>(&take, 2.0)
+            ..rustle_core::offline::Score::take::<Texture>(&take, 2.0)
         };
         let played = play(&Performer { loaded, values, rate: 8000 }, &score);
         assert!(peak(&played) > 0.0 && peak(&played) < 1.0, "round {round}");
@@ -112,7 +113,7 @@ fn any_source_marks_and_settings_give_bounded_sound() {
 
 #[test]
 fn factory_presets_hold_no_audio_and_are_level_matched() {
-    let loudness = |factory: &rustle_shell::Factory| {
+    let loudness = |factory: &rustle_core::Factory| {
         let Preset { patch, values, .. } = Preset::<Texture>::factory(factory).unwrap();
         assert!(patch.sources.is_empty());
         let performer = Performer { loaded: patch.build(&Job::default()).unwrap(), values, rate: 48_000 };

@@ -1,12 +1,12 @@
 //! Known sources, and measures on what Texture makes of them.
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Patch, Take, Values};
 use rustle_dsp::filter::OnePole;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::Fft;
 use rustle_dsp::{Complex32, energy};
 use rustle_files::{Audio, Source};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Patch, Take, Values};
 use rustle_texture::Texture;
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 use crate::support::*;
+use rustle_core::offline::Score;
+use rustle_core::param;
 use rustle_dsp::random::Random;
 use rustle_files::curve::Curve;
-use rustle_shell::offline::Score;
-use rustle_shell::param;
 use rustle_texture::Texture;
 
 #[test]
@@ -146,7 +146,7 @@ fn a_loop_of_any_length_closes_like_the_source_itself() {
 fn it_follows_the_transport_only_when_asked() {
     for (trigger, follows) in [("note", false), ("transport", true)] {
         let performer = performer(patch(&[rising()]), &[("trigger", trigger)]);
-        let mut engine = rustle_shell::Engine::<Texture>::new(RATE as f32);
+        let mut engine = rustle_core::Engine::<Texture>::new(RATE as f32);
         engine.set_sound(performer.loaded.clone());
         engine.set_values(&performer.values);
         let [before, rolling, still_rolling, _, stopped] = [None, Some(0), Some(SECOND as i64), None, None]

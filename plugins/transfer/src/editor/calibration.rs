@@ -1,8 +1,9 @@
 //! The Calibrate button.
 
 use crate::Transfer;
+use rustle_core::Input;
+use rustle_core::abilities::Calibrates;
 use rustle_shell::link::Heard;
-use rustle_shell::{Input, Instrument};
 use rustle_ui::Desk;
 use rustle_ui::egui::{Rect, Ui};
 use rustle_ui::widgets::Button;
@@ -33,10 +34,9 @@ impl Calibration {
     fn finish(&mut self, desk: &mut Desk<Transfer>) {
         let ((main, sidechain), rate) = (&self.heard.take().unwrap_or_default(), desk.session.link.rate());
         desk.notice.clear();
-        let settings =
-            desk.status.sound.as_ref().map(|loaded| {
-                Transfer::calibrate(&loaded.sound, &desk.values, Input { main, sidechain }, rate)
-            });
+        let settings = desk.status.sound.as_ref().map(|loaded| {
+            Transfer::fit_to_input(&loaded.sound, &desk.values, Input { main, sidechain }, rate)
+        });
         let Some(settings) = settings.and_then(|settings| desk.report(settings)) else { return };
         for (id, value) in settings {
             let (index, param) = desk.param(id);

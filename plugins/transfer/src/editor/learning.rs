@@ -2,12 +2,12 @@
 
 use crate::Transfer;
 use crate::data::{Data, MAX_NAME_CHARS, Teacher};
-use crate::learn::material::Recording;
+use crate::learn::dataset::Recording;
+use rustle_core::{Lesson, Param, Preset};
 use rustle_dsp::noise_bands::RATE;
 use rustle_files::curve::Curve;
 use rustle_files::{Source, folders, text};
 use rustle_neural::band_net::MAX_CONTROLS;
-use rustle_shell::{Lesson, Param, Preset, model};
 use rustle_ui::egui::{
     Align, Color32, ColorImage, Pos2, Rect, Stroke, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
@@ -225,7 +225,7 @@ impl Learning {
         if save.on_hover_text("Writes the model as a file of its own in the Renders folder, without drawn note curves. The project and presets hold it anyway.").clicked() {
             let (stem, preset) = (text::file_name(&patch.name, 200), Preset::new(desk.values, patch));
             let saved = folders::renders().and_then(|folder| {
-                let names = (1..).map(|number| format!("{stem} {number}.{}", model::EXTENSION));
+                let names = (1..).map(|number| format!("{stem} {number}.{}", rustle_core::disk::MODEL_EXTENSION));
                 let name = { names }.find(|name| !folder.join(name).exists()).unwrap_or_default();
                 preset.write_model(&folder.join(&name)).map(|()| name)
             });

@@ -2,13 +2,13 @@
 
 use crate::follower::{Follower, LAG, Reading, Speeds};
 use crate::model::Model;
-use crate::params::{Params, Source, Trigger};
+use crate::params::{Bus, Params, Source, Trigger};
 use crate::scale::{self, Kind, Places, SPAN_DB};
+use rustle_core::Note;
 use rustle_dsp::noise_bands::FRAME_HZ;
 use rustle_dsp::{db_to_gain, gain_to_db};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
-use rustle_shell::Note;
 
 /// Velocity 100 plays a curve as it is.
 const USUAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -68,14 +68,18 @@ impl Controls {
         self.is_released = true;
     }
 
-    /// What moves a control, or `Auto` if it keeps the company that it had in the recording.
+    /// What moves a control, or `Auto` if it follows the first control as it did in the recording.
     fn source(&self, model: &Model, curves: &[Curve], params: &Params, index: usize) -> Source {
         let chosen = params.sources();
         match (chosen[index], model.scales.all[index].kind) {
             (Source::Auto, Kind::Centroid) if self.follows_input => {
-                Source::Centroid((chosen[0] == Source::Loudness(1)).into())
+                Source::Centroid(if chosen[0] == Source::Loudness(Bus::Sidechain) {
+                    Bus::Sidechain
+                } else {
+                    Bus::Main
+                })
             }
-            (Source::Auto, _) if self.follows_input && index == 0 => Source::Loudness(0),
+            (Source::Auto, _) if self.follows_input && index == 0 => Source::Loudness(Bus::Main),
             (Source::Auto, _) if self.follows_input => Source::Auto,
             (Source::Auto, _) => {
                 let is_led_as_learned =
@@ -121,7 +125,7 @@ impl Controls {
         speeds: Speeds,
     ) -> Option<Frame> {
         if !self.is_released {
-            self.follows_input = self.is_listener && params.trigger() == Trigger::Input;
+            self.follows_input = self.is_listener && params.trigger == Trigger::Input;
         }
         let (scales, learned_frames) = (&model.scales, model.curves.len() as f64);
         let mut gain = self.advance(
@@ -134,20 +138,20 @@ impl Controls {
         });
 
         // Silence here is silence out.
-        let gated_bus = sources[0].bus().or(self.follows_input.then_some(0));
-        let readings = [0, 1].map(|bus| {
+        let gated_bus = sources[0].bus().or(self.follows_input.then_some(Bus::Main));
+        let readings = [Bus::Main, Bus::Sidechain].map(|bus| {
             let is_used = gated_bus == Some(bus) || sources.iter().any(|&source| source.bus() == Some(bus));
-            if is_used { self.followers[bus].read(speeds) } else { Reading::SILENCE }
+            if is_used { self.followers[bus as usize].read(speeds) } else { Reading::SILENCE }
         });
-        gain *= gated_bus.map_or(1.0, |bus| scale::opening(readings[bus], params.gate));
+        gain *= gated_bus.map_or(1.0, |bus| scale::opening(readings[bus as usize], params.gate));
 
         let learned = model.curves_at(self.progress * learned_frames);
         let mut places: Places = std::array::from_fn(|index| match sources[index] {
             Source::Loudness(bus) => {
-                scales.loudness_place(readings[bus].db + params.sensitivity, params.range)
+                scales.loudness_place(readings[bus as usize].db + params.sensitivity, params.range)
             }
             Source::Centroid(bus) => {
-                0.5 + (scales.centroid_place(readings[bus].octave + params.brightness) - 0.5)
+                0.5 + (scales.centroid_place(readings[bus as usize].octave + params.brightness) - 0.5)
                     * params.contrast
                     / 100.0
             }
@@ -162,7 +166,7 @@ impl Controls {
         }
         if let Some(bus) = gated_bus.filter(|_| !(has_loudness && matches!(sources[0], Source::Loudness(_))))
         {
-            let heard = scales.loudness_place(readings[bus].db + params.sensitivity, params.range);
+            let heard = scales.loudness_place(readings[bus as usize].db + params.sensitivity, params.range);
             gain *= db_to_gain(2.0 * SPAN_DB * (heard - INPUT_BOTTOM).clamp(-2.0, 0.0));
         }
         if has_loudness {
@@ -171,7 +175,7 @@ impl Controls {
             (places[0], gain) = (places[0] * self.velocity, gain * self.velocity);
         }
         places[0] += params.offset / 100.0;
-        let [low, usual, high] = model.company.at(places[0]);
+        let [low, usual, high] = model.quantiles.at(places[0]);
         for index in 1..count {
             places[index] = match sources[index] {
                 Source::Auto => usual[index],

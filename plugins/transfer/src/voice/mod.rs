@@ -1,7 +1,7 @@
 //! One voice: controls at the model's frame rate, the network over a block's frames at once, then the bands.
 
 mod controls;
-mod leash;
+mod gain_control;
 mod variation;
 
 use crate::Sound;
@@ -9,11 +9,11 @@ use crate::follower::{LAG, Speeds};
 use crate::model::Model;
 use crate::params::Params;
 use controls::{Controls, Frame};
-use leash::Leash;
+use gain_control::GainControl;
+use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
 use rustle_dsp::noise_bands::{BANDS, Carriers, FRAME_HZ, REACH, Synth, Tuning};
 use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{MAX_CONTROLS, Pass};
-use rustle_shell::{Input, MAX_BLOCK, Note, Values, Voice};
 use variation::{Change, Variation};
 
 /// The most frames that go through the network together.
@@ -59,7 +59,7 @@ pub struct TransferVoice {
     controls: Controls,
     pass: Pass,
     variation: Variation,
-    leash: Leash,
+    gain_control: GainControl,
     synth: Synth,
     carriers: [Carriers; 2],
     inputs: Vec<[f32; MAX_CONTROLS]>,
@@ -141,7 +141,7 @@ impl TransferVoice {
 
     fn forget(&mut self) {
         self.pass.forget();
-        self.leash = Leash::default();
+        self.gain_control = GainControl::default();
     }
 
     fn play_waiting(&mut self, model: &Model) {
@@ -154,7 +154,7 @@ impl TransferVoice {
             let level = frame.level
                 * frame
                     .wanted_power
-                    .map_or(1.0, |power| self.leash.correction(amplitudes, frame.level, power));
+                    .map_or(1.0, |power| self.gain_control.correction(amplitudes, frame.level, power));
             let tuning = Tuning { ratio: frame.ratio, shift: frame.shift * walk };
             for ((carriers, buffer), gain) in self.carriers.iter_mut().zip(&mut self.buffers).zip(frame.gains)
             {
@@ -183,7 +183,7 @@ impl Voice<Sound> for TransferVoice {
             controls: Controls::new(rate),
             pass: Pass::new(BATCH),
             variation: Variation::new(),
-            leash: Leash::default(),
+            gain_control: GainControl::default(),
             synth,
             carriers: Default::default(),
             inputs: Vec::with_capacity(BATCH),

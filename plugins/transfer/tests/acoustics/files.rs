@@ -1,9 +1,9 @@
 use crate::support::*;
+use rustle_core::Instrument;
 use rustle_dsp::random::Random;
 use rustle_neural::onnx::Tensor;
 use rustle_neural::runtime::Backend;
 use rustle_neural::{ModelFile, band_net::BandNet};
-use rustle_shell::Instrument;
 use rustle_transfer::{Transfer, model::Model};
 
 #[test]
@@ -69,7 +69,7 @@ fn a_model_with_random_damage_is_refused_or_plays_finite_samples() {
             continue;
         }
         let model = Some(rustle_files::Source::from_bytes("damaged", bytes));
-        let loaded = build(rustle_shell::Patch { model, ..Default::default() });
+        let loaded = build(rustle_core::Patch { model, ..Default::default() });
         assert!(rustle_dsp::peak(&follow(&loaded, &[], &noise(0.05, |_| -20.0))) <= 1.0);
     }
     assert!((30..150).contains(&refused), "{refused}");

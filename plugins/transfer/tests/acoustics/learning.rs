@@ -1,7 +1,9 @@
 use crate::support::*;
+use rustle_core::abilities::LearnsControls;
+use rustle_core::offline::Score;
+use rustle_core::{Instrument, Job, Lesson, Patch, Values};
 use rustle_files::curve::Curve;
-use rustle_shell::offline::Score;
-use rustle_shell::{Instrument, Job, Lesson, Patch, Session, Status, Values};
+use rustle_shell::{Session, Status};
 use rustle_transfer::Transfer;
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,7 +15,7 @@ fn power(points: &[(f64, f32)]) -> Vec<(String, Option<Curve>)> {
 #[test]
 fn a_drawn_control_is_learned_in_its_own_units() {
     let mut patch = patch(vec![machine(1.0)], 0.01);
-    Transfer::set_controls(&mut patch, power(&[(0.5, 2400.0), (0.5, 600.0)])).unwrap();
+    Transfer::choose_controls(&mut patch, power(&[(0.5, 2400.0), (0.5, 600.0)])).unwrap();
     let loaded = study(patch, 6);
     for (knob, hz, db) in [("100", 3000.0, -20.0), ("0", 400.0, -40.0)] {
         let out = play(
@@ -38,7 +40,7 @@ fn controls_that_teach_nothing_are_refused() {
         ([0; 5].map(|_| named("centroid")).into(), "1 to 4"),
     ] {
         let mut patch = patch(vec![machine(1.0)], 0.01);
-        let error = Transfer::set_controls(&mut patch, controls)
+        let error = Transfer::choose_controls(&mut patch, controls)
             .and_then(|()| Transfer::learn(&mut patch, &Job::default()));
         assert!(error.unwrap_err().to_string().contains(cause), "{cause}");
     }

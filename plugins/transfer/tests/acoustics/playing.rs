@@ -1,8 +1,9 @@
 use crate::support::*;
+use rustle_core::abilities::Calibrates;
+use rustle_core::offline::Score;
+use rustle_core::{Input, Instrument, Patch, Values, param};
 use rustle_dsp::{dot, peak};
 use rustle_files::curve::Curve;
-use rustle_shell::offline::Score;
-use rustle_shell::{Input, Instrument, Patch, Values, param};
 use rustle_transfer::Transfer;
 
 fn note(velocity: u8, take: u64, hold_s: f64) -> Score {
@@ -78,7 +79,7 @@ fn sensitivity_range_offset_gate_and_the_times_shape_what_is_followed() {
 fn calibration_brings_a_quiet_input_to_the_top_of_the_model() {
     let input = noise(3.0, |time_s| if time_s.fract() < 0.5 { -45.0 } else { -85.0 });
     let calibrate = |main: &[f32]| {
-        Transfer::calibrate(
+        Transfer::fit_to_input(
             &MACHINE.sound,
             &Values::defaults::<Transfer>(),
             Input { main, sidechain: &[] },

@@ -1,10 +1,10 @@
 //! A known source, a model of it, and measures on what Transfer plays.
 
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Lesson, Loaded, Patch, Values};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::random::Random;
 use rustle_files::{Audio, Source};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Job, Lesson, Loaded, Patch, Values};
 use rustle_transfer::Transfer;
 use std::sync::{Arc, LazyLock};
 

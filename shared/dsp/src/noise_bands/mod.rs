@@ -3,9 +3,11 @@
 //! A band is one carrier of constant strength whose frequency jumps about inside the band, so it
 //! never repeats. Its amplitude moves from frame to frame on straight lines, with the corners rounded.
 
-pub mod rehearsal;
 mod synth;
 
+#[cfg(feature = "compat")]
+#[doc(hidden)]
+pub use crate::compat::rehearsal;
 pub use synth::{Synth, Tuning};
 
 use crate::aligned::Floats;

@@ -1,7 +1,7 @@
 //! Walks the chunks of a RIFF or IFF file.
 
 use super::Input;
-use crate::disk::plain;
+use crate::error::plain;
 use anyhow::{Context, Result};
 use std::io::{Read, SeekFrom};
 

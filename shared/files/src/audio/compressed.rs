@@ -1,7 +1,7 @@
 //! Tells compressed formats apart, and reads FLAC and MP3 through Symphonia.
 
 use super::{Blocks, Decoder, Input, vorbis};
-use crate::disk::plain;
+use crate::error::plain;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::io::{ErrorKind, Read, SeekFrom};
 use std::panic::{AssertUnwindSafe, catch_unwind};

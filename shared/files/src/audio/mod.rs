@@ -7,16 +7,18 @@ mod adpcm;
 mod aiff;
 mod chunks;
 mod compressed;
+#[cfg(feature = "disk")]
 mod find;
+#[cfg(feature = "disk")]
+mod open;
 pub(crate) mod packed;
 mod pcm;
 mod vorbis;
 pub(crate) mod wav;
 
-use crate::disk::{self, plain};
+use crate::error::plain;
 use anyhow::{Result, ensure};
-use std::io::{BufReader, Cursor, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
 /// The most samples, over all channels, that are held in memory: 93 minutes of 48 kHz stereo.
 pub const MAX_SAMPLES: u64 = 1 << 29;
@@ -25,6 +27,7 @@ pub const RATES_HZ: std::ops::RangeInclusive<u32> = 100..=6_144_000;
 /// Float samples are clamped to this, so that their squares and sums stay finite.
 const MAX_LEVEL: f32 = 1e12;
 
+#[cfg(feature = "disk")]
 pub use find::{EXTENSIONS, find};
 
 /// Decoded audio. Every channel has the same length, and every sample is finite.
@@ -35,10 +38,6 @@ pub struct Audio {
 }
 
 impl Audio {
-    pub fn read(path: &Path) -> Result<Self> {
-        disk::about(path, || Decoder::open(path)?.read_all(f64::INFINITY))
-    }
-
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
     }
@@ -63,10 +62,7 @@ impl Audio {
 
     /// The mean of its channels.
     pub fn mono(&self) -> Vec<f32> {
-        let count = self.channels.len() as f32;
-        (0..self.frames())
-            .map(|n| self.channels.iter().map(|channel| channel[n]).sum::<f32>() / count)
-            .collect()
+        rustle_dsp::condition::mean_of(&self.channels)
     }
 
     /// Left and right. Mono goes to both, as do the centre and LFE of the usual surround layouts.
@@ -105,6 +101,7 @@ pub struct Decoder {
     pub rate: u32,
     pub channels: usize,
     /// Whether the file is smaller than Rustle's own lossless packing would make it.
+    #[cfg_attr(not(feature = "disk"), expect(dead_code))]
     pub(crate) compact: bool,
     /// The length, where the header tells it.
     frames: Option<u64>,
@@ -112,11 +109,6 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn open(path: &Path) -> Result<Self> {
-        let (file, length) = disk::open(path)?;
-        Self::new(Box::new(BufReader::new(file)), length)
-    }
-
     pub fn from_bytes(bytes: bytes::Bytes) -> Result<Self> {
         let length = bytes.len() as u64;
         Self::new(Box::new(Cursor::new(bytes)), length)

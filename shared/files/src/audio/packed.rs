@@ -9,7 +9,7 @@
 
 use super::chunks::integer;
 use super::{Audio, Blocks, Decoder, Input, check_format};
-use crate::disk::plain;
+use crate::error::plain;
 use anyhow::{Context, Result, ensure};
 use std::io::Read;
 

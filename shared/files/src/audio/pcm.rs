@@ -2,7 +2,7 @@
 
 use super::chunks::integer;
 use super::{Blocks, Decoder, Input, adpcm, check_format};
-use crate::disk::plain;
+use crate::error::plain;
 use anyhow::{Result, bail, ensure};
 use std::io::{Read, SeekFrom, Take};
 

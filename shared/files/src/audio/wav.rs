@@ -3,10 +3,7 @@
 use super::chunks::{Chunk, Chunks, Fields};
 use super::pcm::{self, Encoding, Layout};
 use super::{Decoder, Input, compressed};
-use crate::disk::{self, plain};
 use anyhow::{Context, Result, bail};
-use std::io::{Seek, SeekFrom};
-use std::path::Path;
 
 const EXTENSIBLE: u64 = 0xfffe;
 const MPEG_LAYER_3: u64 = 0x55;
@@ -35,9 +32,11 @@ fn walk(chunks: &mut Chunks, mut visit: impl FnMut(&mut Chunks, Chunk) -> Result
 }
 
 /// The body of a little-endian WAV file's first chunk with this id, up to `limit` bytes.
-pub fn read_chunk(path: &Path, id: &[u8; 4], limit: u64) -> Result<Option<Vec<u8>>> {
-    let (mut file, length) = disk::open(path)?;
-    file.seek(SeekFrom::Start(12)).map_err(plain)?;
+#[cfg(feature = "disk")]
+pub fn read_chunk(path: &std::path::Path, id: &[u8; 4], limit: u64) -> Result<Option<Vec<u8>>> {
+    use std::io::{Seek, SeekFrom};
+    let (mut file, length) = crate::disk::open(path)?;
+    file.seek(SeekFrom::Start(12)).map_err(crate::error::plain)?;
     let mut body = None;
     walk(&mut Chunks::new(Box::new(file), length, false), |chunks, chunk| {
         if &chunk.id == id {

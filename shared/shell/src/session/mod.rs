@@ -6,10 +6,10 @@ mod worker;
 pub use request::{Attempt, Intent, Unopened};
 
 use crate::link::Link;
-use crate::{Instrument, Job, Loaded, Patch, Preset, Values};
 use anyhow::Result;
 use parking_lot::MutexGuard;
 use request::{Order, Request};
+use rustle_core::{Instrument, Job, Loaded, Patch, Preset, Values};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread::JoinHandle;

@@ -1,7 +1,7 @@
 //! What can be asked of the worker.
 
-use crate::{Instrument, Job, Patch, Preset};
 use anyhow::Result;
+use rustle_core::{Instrument, Job, Patch, Preset};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -1,9 +1,9 @@
 //! What a session's threads share, and the thread that builds sounds.
 
 use super::request::{Intent, Order, Prepare, Request, Unopened};
-use crate::{Instrument, Job, Loaded, Patch};
 use anyhow::Result;
 use parking_lot::{Condvar, Mutex, MutexGuard};
+use rustle_core::{Instrument, Job, Loaded, Patch};
 use rustle_files::Source;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

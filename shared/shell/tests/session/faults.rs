@@ -1,8 +1,9 @@
 //! A fault in a voice becomes silence and a message.
 
 use crate::puppet::*;
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::*;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::*;
+use rustle_shell::{Live, Session};
 
 fn faults() -> [(String, &'static str); 5] {
     let ran_away = "its level ran away";

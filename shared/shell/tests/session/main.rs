@@ -7,7 +7,8 @@ mod puppet;
 mod restoring;
 
 use puppet::*;
-use rustle_shell::*;
+use rustle_core::*;
+use rustle_shell::Intent;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 

@@ -1,7 +1,8 @@
 //! An instrument that does as its patch says. With Key Pitch on, it plays without a note.
 
 use anyhow::{Result, bail};
-use rustle_shell::*;
+use rustle_core::*;
+use rustle_shell::Session;
 use std::sync::Arc;
 
 /// Levels that are faults.

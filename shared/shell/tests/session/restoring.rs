@@ -1,7 +1,8 @@
 //! A project is never lost, whatever becomes of opening it.
 
 use crate::puppet::*;
-use rustle_shell::*;
+use rustle_core::*;
+use rustle_shell::{Intent, Session};
 
 fn project(data: &str) -> Preset<Puppet> {
     Preset::new(Values::defaults::<Puppet>(), patch(data))

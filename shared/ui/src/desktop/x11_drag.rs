@@ -5,7 +5,7 @@
 use super::x11_window::{Client, XDND_VERSION};
 use crate::paths;
 use anyhow::Result;
-use rustle_shell::Job;
+use rustle_core::Job;
 use std::path::Path;
 use std::time::{Duration, Instant};
 use x11rb::connection::Connection;

@@ -6,7 +6,7 @@ use crate::layout::Cut;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button};
 use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
-use rustle_shell::Instrument;
+use rustle_core::Instrument;
 
 const PADDING: f32 = 10.0;
 const BUTTON_WIDTH: f32 = 124.0;

@@ -1,9 +1,9 @@
 //! Writes an export's files.
 
 use anyhow::Result;
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Cancelled, Instrument, Job, Take};
 use rustle_shell::export::{self, CEILING_DB, Describer, Format};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Cancelled, Instrument, Job, Take};
 use std::path::Path;
 
 /// How long numbers must be for `count` files to sort in order.

@@ -5,8 +5,8 @@ use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button};
 use crate::{Desk, Purpose};
 use egui::{Align, Rect, Ui};
-use rustle_shell::Instrument;
-use rustle_shell::param::{self, Place};
+use rustle_core::Instrument;
+use rustle_core::param::{self, Place};
 
 pub fn show<I: Instrument>(ui: &mut Ui, mut area: Rect, desk: &mut Desk<I>, page: &mut Place) {
     let mut tabs = area.cut_right(56.0, GAP / 2.0).band(86.0);

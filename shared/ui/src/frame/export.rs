@@ -13,13 +13,13 @@ use crate::widgets::{self, Button, segments};
 use crate::{Desk, paths};
 use anyhow::{Context, Result, ensure};
 use egui::{Align, Rect, Ui};
+use rustle_core::offline::Performer;
+use rustle_core::{Instrument, Job, Param, Take};
 use rustle_files::disk::Draft;
 use rustle_files::folders;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
 use rustle_shell::export::{self, Channels, Level};
-use rustle_shell::offline::Performer;
-use rustle_shell::{Instrument, Job, Param, Take};
 use std::path::{Path, PathBuf};
 
 const COUNT: Param = Param::number("Takes", [1.0, 1000.0], 10.0, "").decimals(0).id("Takes");

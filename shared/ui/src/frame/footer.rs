@@ -10,8 +10,8 @@ use crate::tile::Tiles;
 use crate::widgets::{self, Button, list_row, meter::Meter};
 use crate::{Desk, Editable, desktop};
 use egui::{Align, Popup, Rect, Response, Stroke, StrokeKind, Ui};
+use rustle_core::{Event, Instrument, Keys, Take};
 use rustle_files::folders;
-use rustle_shell::{Event, Instrument, Keys, Take};
 
 const FRESH_TAKES: u64 = 4;
 /// The Play button's note. Its own channel and id keep it apart from the host's notes.

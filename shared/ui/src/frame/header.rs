@@ -8,8 +8,8 @@ use crate::layout::Cut;
 use crate::theme::{self, GAP};
 use crate::widgets::{self, Button};
 use egui::{Align, Rect, Stroke, Ui, vec2};
+use rustle_core::param;
 use rustle_dsp::random::Random;
-use rustle_shell::param;
 
 const HEIGHT: f32 = 32.0;
 

@@ -2,8 +2,8 @@
 
 use crate::widgets::Button;
 use egui::{Rect, Ui};
-use rustle_shell::offline::MAX_SECONDS;
-use rustle_shell::{Instrument, Param, Take};
+use rustle_core::offline::MAX_SECONDS;
+use rustle_core::{Instrument, Param, Take};
 
 pub const LENGTH: Param =
     Param::number("Length", [0.05, MAX_SECONDS as f32], 2.0, "s").decimals(2).id("Length");

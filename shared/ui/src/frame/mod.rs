@@ -18,8 +18,9 @@ use crate::takes::Takes;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::{Desk, Editable, Host, Picture};
 use egui::{Rect, Ui};
-use rustle_shell::param::Place;
-use rustle_shell::{Intent, Session, preset};
+use rustle_core::disk::is_preset_or_model;
+use rustle_core::param::Place;
+use rustle_shell::{Intent, Session};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -114,7 +115,7 @@ impl<I: Editable> Editor<I> {
                 self.desk
                     .load_with(Intent::Edit, &[], move |_| I::set_curve(&mut patch, &path).map(|()| patch));
             }
-            (_, [only]) if purpose == Purpose::Preset || preset::is_preset_or_model(only) => {
+            (_, [only]) if purpose == Purpose::Preset || is_preset_or_model(only) => {
                 self.presets.read(context, only.clone())
             }
             _ => sources::load(&mut self.desk, paths.clone(), purpose == Purpose::Add),

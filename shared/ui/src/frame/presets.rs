@@ -10,8 +10,8 @@ use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button, list_caption, list_row};
 use anyhow::Result;
 use egui::{Align, Context, Rect, Response, Role, ScrollArea, Sense, Ui, vec2};
+use rustle_core::{Factory, Instrument, Loaded, Preset};
 use rustle_files::{folders, text};
-use rustle_shell::{Factory, Instrument, Loaded, Preset};
 use std::path::PathBuf;
 use std::sync::Arc;
 

@@ -10,9 +10,10 @@ use crate::widgets::{self, Button, list_caption, list_row};
 use crate::{Desk, Editable, paths};
 use anyhow::{Context, ensure};
 use egui::{Align, Rect, Ui};
+use rustle_core::{Instrument, Patch, Preset};
 use rustle_files::Source;
+use rustle_shell::Intent;
 use rustle_shell::link::Capture;
-use rustle_shell::{Instrument, Intent, Patch, Preset};
 use std::path::PathBuf;
 use std::sync::Arc;
 

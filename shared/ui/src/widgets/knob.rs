@@ -9,7 +9,7 @@ use egui::{
     Align, CursorIcon, Event, Frame, Key, MouseWheelUnit, Rect, Response, Role, Sense, Stroke, TextEdit, Ui,
     Vec2, WidgetInfo, vec2,
 };
-use rustle_shell::{Instrument, Param, param};
+use rustle_core::{Instrument, Param, param};
 use std::f32::consts::PI;
 
 /// The drag, in points, that crosses the whole range.

@@ -4,8 +4,8 @@ use super::waveform::Outline;
 use crate::Desk;
 use crate::task::Task;
 use egui::{ColorImage, TextureHandle, TextureOptions, Ui};
-use rustle_shell::offline::{Performer, Score};
-use rustle_shell::{Instrument, Loaded, Take, Values};
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Instrument, Loaded, Take, Values};
 use std::sync::{Arc, Weak};
 
 const RATE: u32 = 44_100;

@@ -5,7 +5,7 @@ use crate::Desk;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
 use egui::{Align, CursorIcon, Rect, Role, Sense, Stroke, Ui, vec2};
-use rustle_shell::Instrument;
+use rustle_core::Instrument;
 
 /// A pad for the parameters with these ids: across, then up. A double click resets both.
 pub fn xy_pad<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, ids: [&str; 2]) {

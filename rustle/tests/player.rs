@@ -1,0 +1,78 @@
+//! The list and the player, against the instruments' own types.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+use rustle::{Kind, Listed, Player, Sound, Visitor};
+use rustle_core::offline::{Performer, Score};
+use rustle_core::{Job, Preset};
+
+const RATE: u32 = 48_000;
+const FRAMES: usize = 24_000;
+
+/// The first preset in a hall: its document, and the left side of a render.
+struct Reference;
+
+impl Visitor for Reference {
+    type Output = (String, Vec<f32>);
+
+    fn visit<I: Listed>(self) -> Self::Output {
+        let mut preset = Preset::<I>::initial().unwrap();
+        preset.values = preset.values.with::<I>(&[("room", "hall")]).unwrap();
+        let job = Job::default();
+        let performer =
+            Performer { loaded: preset.patch.build(&job).unwrap(), values: preset.values, rate: RATE };
+        let score = Score { seconds: Some(FRAMES as f64 / f64::from(RATE)), ..Score::note(60, 0.8, 0, 9.0) };
+        (preset.to_json(), performer.play(&score, &job).unwrap().channels.swap_remove(0))
+    }
+}
+
+fn play(mut player: Player) -> Vec<f32> {
+    let mut left = vec![0.0; FRAMES + player.latency()];
+    let mut right = left.clone();
+    player.note_on(60, 0.8);
+    for (left, right) in left.chunks_mut(100).zip(right.chunks_mut(100)) {
+        player.render(&[], [left, right]);
+    }
+    left.split_off(player.latency())
+}
+
+#[test]
+fn a_player_gives_the_samples_of_a_render() {
+    for kind in Kind::all() {
+        let (document, expected) = kind.visit(Reference);
+        assert!(expected.iter().any(|x| x.abs() > 1e-3), "{} is silent", kind.id());
+        let mut moved_to_the_hall = kind.initial().unwrap().player(RATE);
+        moved_to_the_hall.set("room", 5.0).unwrap();
+        for player in [Sound::from_bytes(document.as_bytes()).unwrap().player(RATE), moved_to_the_hall] {
+            let worst = play(player).iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            assert!(worst < 1e-6, "{} differs by {worst}", kind.id());
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_played_is_refused_with_the_cause() {
+    let error = |result: anyhow::Result<Sound>| format!("{:#}", result.err().unwrap());
+    assert!(error(Sound::from_bytes(b"RIFF")).contains("not a Rustle preset"));
+    assert!(error(Sound::from_bytes(br#"{"rustle_format":1,"instrument":"kazoo"}"#)).contains("kazoo"));
+    let impact = Kind::find("Impact").unwrap();
+    assert!(error(impact.factory("Kazoo")).contains("no preset \"Kazoo\""));
+    assert!(
+        impact.initial().unwrap().player(RATE).set("kazoo", 1.0).unwrap_err().to_string().contains("kazoo")
+    );
+}
+
+#[test]
+fn every_instruments_folder_is_on_the_list_with_its_features() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let manifest = std::fs::read_to_string(root.join("Cargo.toml")).unwrap();
+    for folder in root.join("../plugins").read_dir().unwrap() {
+        let id = folder.unwrap().file_name().into_string().unwrap();
+        if id != "suite" {
+            assert!(Kind::find(&id).is_some(), "add {id} to rustle/src/list.rs");
+            for feature in ["editor", "import", "learn"] {
+                assert!(manifest.contains(&format!("rustle-{id}/{feature}")), "forward {feature} to {id}");
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+"""Measures Rustle Knock, and fails if a figure misses its goal.
+
+Usage: knock_figures.py CORPUS
+
+CORPUS holds `knocks/`, with a real knocking action in each file.
+"""
+
+import subprocess
+import sys
+import tempfile
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+from factory.knock import DOORS, HELD_OUT
+from measures import Array, clips, distance, hit_distance, knocks, listen, load, yamnet
+from paths import RUSTLE
+
+EMOTIONS = ["anger", "fear", "happiness", "neutral", "sadness"]
+FEATURES = ["duration_s", "count", "rate_hz", "irregularity", "slope_db_per_s"]
+
+
+def render(takes: int, *settings: str) -> list[Array]:
+    with tempfile.TemporaryDirectory() as scratch:
+        flags = [part for setting in settings for part in ("--set", setting)]
+        subprocess.run(
+            [RUSTLE, "render", "knock", "-o", scratch, "--takes", str(takes), "--rate", "44100", *flags], check=True
+        )
+        return clips(scratch)
+
+
+def features(takes: list[Array]) -> Array:
+    return np.array([[knocks(take)[name] or 0 for name in FEATURES] for take in takes])
+
+
+def told_apart(engine: str) -> float:
+    """Centroids come from 20 takes of each emotion, and are tried on 20 others."""
+    rows = np.array([features(render(40, f"engine={engine}", f"emotion={emotion}")) for emotion in EMOTIONS])
+    rows /= rows[:, :20].std((0, 1))
+    nearest = np.linalg.norm(rows[:, 20:, None] - rows[:, :20].mean(1), axis=-1).argmin(-1)
+    return float((nearest == np.arange(len(EMOTIONS))[:, None]).mean())
+
+
+def exact_counts(engine: str) -> float:
+    cases = [(emotion, door, 2 + (3 * a + b) % 9) for a, emotion in enumerate(EMOTIONS) for b, door in enumerate(DOORS)]
+    heard = [
+        knocks(take)["count"] == count
+        for emotion, door, count in cases
+        for take in render(5, f"engine={engine}", f"emotion={emotion}", f"door={door}", f"count={count}")
+    ]
+    return float(np.mean(heard))
+
+
+def main(corpus: Path) -> bool:
+    real, held_out, passes = (
+        clips(str(corpus / "knocks")),
+        [np.tile(load(path), 4) for path in corpus.glob(HELD_OUT)],
+        True,
+    )
+    print("          Knock    FAD  held out  told apart  exact counts  knocks apart dB: least, median")
+    for engine in ["neural", "modal"]:
+        takes = render(20, f"engine={engine}")
+        score = listen(takes)[0][:, yamnet()[1].index("Knock")].mean()
+        singles = [render(8, f"engine={engine}", f"door={door}", "timing=single") for door in DOORS]
+        apart_db = [[hit_distance(a, b) for a, b in combinations(door, 2)] for door in singles]
+        told, exact = told_apart(engine), exact_counts(engine)
+        fads = [distance(others, takes)["fad"] for others in (real, held_out)]
+        print(
+            f"{engine:8}{score:7.2f}{fads[0]:7.0f}{fads[1]:10.0f}{told:12.2f}{exact:14.2f}{np.min(apart_db):17.1f}",
+            np.median(apart_db, 1).round(1),
+        )
+        passes &= score >= 0.35 and told >= 0.8 and exact >= 0.95 and np.median(apart_db, 1).min() >= 1.5
+    return passes
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    sys.exit(0 if main(Path(sys.argv[1])) else "A figure missed its goal.")

@@ -1,0 +1,1 @@
+"""The networks in PyTorch, their training steps, and their files. `training/train.py` trains one."""
