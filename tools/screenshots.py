@@ -11,12 +11,20 @@ from desktop import Window, desktop
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
 PATH_FIELD, ADD_CURVE = (150, 170), (975, 109)
+FOUND_STEP, DROP_STEP = (250, 450), (750, 462)
 
 
 def choose_preset(window: Window, name: str) -> None:
     window.click(editor.PRESETS)
     window.do("type", name)
     window.do("key Return sleep 1.5")
+
+
+def load(window: Window, recording: Path) -> None:
+    window.click(editor.LOAD)
+    window.click(PATH_FIELD)
+    window.do("type", str(recording))
+    window.do("key Return sleep 8")
 
 
 def fill_the_strip(window: Window) -> None:
@@ -67,10 +75,7 @@ def transfer(window: Window) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         recording = Path(scratch, "drill.wav")
         subprocess.run([editor.TARGET / "release" / "rustle", "render", "transfer", "-o", recording], check=True)
-        window.click(editor.LOAD)
-        window.click(PATH_FIELD)
-        window.do("type", str(recording))
-        window.do("key Return sleep 8")
+        load(window, recording)
     window.click(ADD_CURVE)
     window.do("sleep 2")
     window.drag([(30, 380), (70, 200), (100, 130), (170, 200), (350, 300), (550, 390), (722, 425)])
@@ -83,6 +88,16 @@ def steps(window: Window) -> None:
     window.click(editor.PLAY)
     window.do("sleep 4")
     save(window, "steps")
+
+    with tempfile.TemporaryDirectory() as scratch:
+        recording = Path(scratch, "snow.wav")
+        walk = ["--preset", "Packed Snow", "--set", "pace=80", "--seconds", "9", "-o", str(recording)]
+        subprocess.run([editor.TARGET / "release" / "rustle", "render", "steps", *walk], check=True)
+        load(window, recording)
+    window.click(FOUND_STEP)
+    window.click(DROP_STEP)
+    window.do("sleep 1")
+    save(window, "steps-found")
 
 
 def knock(window: Window) -> None:

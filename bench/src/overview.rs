@@ -10,8 +10,9 @@ const BLOCK: usize = 64;
 const SECONDS: usize = 10;
 const BLOCKS: usize = SECONDS * RATE as usize / BLOCK;
 
-/// Its place among the choices of Steps' Engine.
+/// Their places among the choices of Steps' Engine and Events.
 const CLASSICAL: f32 = 1.0;
+const OFF: f32 = 0.0;
 /// An instrument, a preset and the goal for its speed. An instrument that has no row is measured on its first preset.
 const ROWS: &[(&str, &str, &str)] = &[
     ("impact", "Steel Pan", ""),
@@ -113,7 +114,9 @@ pub fn run() -> Result<()> {
                 "transfer" => print(kind, name, &format!("{:.0}", 15.0 * numpy.1), figures, numpy),
                 "steps" => {
                     let classical = measure(|| kind.factory(name), &[("engine", CLASSICAL)])?;
-                    print(kind, name, goal, figures, ("the classical engine", classical.speed));
+                    let bands = measure(|| kind.factory(name), &[("events", OFF)])?;
+                    print(kind, name, goal, figures, ("ProVE without events", bands.speed));
+                    print(kind, "without events", goal, bands, ("the classical engine", classical.speed));
                 }
                 _ => print(kind, name, goal, figures, sampler),
             }

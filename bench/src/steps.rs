@@ -15,15 +15,24 @@ pub fn run() -> Result<()> {
     let shared_mb = heap::megabytes(|| patch.build(&job)).0;
     let (loaded, score) = (patch.build(&job)?, Score::take::<Steps>(&Take::default(), 60.0));
     for (what, settings) in [
-        ("the classical engine on gravel", &[("engine", "classical")][..]),
-        ("gravel", &[]),
+        ("gravel", &[][..]),
+        ("wood", &[("surface", "wood")]),
+        ("metal", &[("surface", "metal")]),
         ("water", &[("surface", "water")]),
-        ("a blend of the two, running", &[("second_surface", "water"), ("blend", "50"), ("pace", "180")]),
+        ("gravel and water, running", &[("second_surface", "water"), ("blend", "50"), ("pace", "180")]),
+        ("a held force on gravel", &[("mode", "force"), ("force", "60")]),
     ] {
-        let performer =
-            Performer { loaded: loaded.clone(), values: values.with::<Steps>(settings)?, rate: RATE };
-        let seconds = time(3, || performer.play(&score, &job));
-        row(what, &format!("{seconds:.2} s"), &format!("{:.0} times as fast", 60.0 / seconds));
+        let speed = |events| -> Result<f64> {
+            let values = values.with::<Steps>(settings)?.with::<Steps>(&[("events", events)])?;
+            let performer = Performer { loaded: loaded.clone(), values, rate: RATE };
+            Ok(60.0 / time(3, || performer.play(&score, &job)))
+        };
+        let (with, without) = (speed("on")?, speed("off")?);
+        row(
+            what,
+            &format!("{with:.0} times"),
+            &format!("{:.1} times as fast as without events", with / without),
+        );
     }
     let own_mb = heap::megabytes(|| Engine::<Steps>::new(RATE as f32)).0;
     row(

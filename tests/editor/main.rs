@@ -77,6 +77,7 @@ fn main() -> std::process::ExitCode {
         steps::handles_shape_the_step_and_the_trail_changes_feet,
         steps::a_drawn_or_imported_curve_is_heard_on_the_next_step,
         steps::the_pad_presses_on_the_ground,
+        steps::a_found_step_can_be_dropped_and_kept_again,
         knock::knocks_are_dragged_added_and_removed_on_the_timeline,
         knock::the_pad_chooses_and_blends_emotions,
         #[cfg(target_os = "linux")]

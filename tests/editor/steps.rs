@@ -65,3 +65,18 @@ pub fn the_pad_presses_on_the_ground(rig: &mut Rig<Steps>) {
     rig.ui.run_steps(3);
     assert_eq!(rig.value("force"), 0.0);
 }
+
+pub fn a_found_step_can_be_dropped_and_kept_again(rig: &mut Rig<Steps>) {
+    let mut random = rustle_dsp::random::Random::new(1);
+    let walk = (0..96_000).map(|n| 0.3 * random.bell() * (-(n % 24_000) as f32 / 2000.0).exp()).collect();
+    rig.load(&rig.record("walk.wav", walk));
+    rig.until_seen("4 of 4 steps");
+    assert!(rig.session.status().progress.is_some(), "the network is still learning");
+    rig.click("Found step 3");
+    rig.click("Drop step");
+    rig.until_seen("3 of 4 steps");
+    assert!(matches!(rig.patch().sources[0].dropped_ms(), [990..=1010]));
+    rig.click("Keep step");
+    rig.until_seen("4 of 4 steps");
+    assert!(rig.patch().sources[0].dropped_ms().is_empty());
+}

@@ -1,83 +1,74 @@
-"""Trains Rustle Steps' factory surfaces, and writes their credits.
+"""Fits Rustle Steps' factory grounds, and writes their credits.
 
-Usage: steps_factory.py CORPUS [SECONDS [SURFACE...]]
+Usage: steps_factory.py CORPUS [SECONDS [GROUND...]]
 
-CORPUS holds `footsteps/<surface>/` and a MANIFEST.tsv with each file's path, licence and author/credit.
-The `rustle` command must have been built with `cargo build --release`.
+CORPUS holds `strides/<set>/<action>/`, `footsteps/carpet/` and a MANIFEST.tsv with each file's path, licence and
+author/credit. The `rustle` command must have been built with `cargo build --release`.
 """
 
 import json
 import subprocess
 import sys
-import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import onnx
-import soundfile
 from corpus import credits
-from numpy.typing import NDArray
 from paths import ROOT, RUSTLE
-from scipy import signal
 
-MODELS = ROOT / "models" / "steps"
-RATE, MAX_STEP_S = 44_100, 1.0
-# The foot lands where the power first reaches this share of its greatest.
-CONTACT = 0.05
-
-Samples = NDArray[np.float64]
+MODELS = ROOT / "models" / "steps" / "grounds"
+# The most steps of each action. Each adds about 10 kB.
+ACTIONS = {"walk": 12, "run": 8, "jump": 3, "land": 3}
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """A surface's folder mixes walkers who sound nothing alike, and one walk must not change shoes at each step.
+    """One walker's recordings, and the facts that stand in place of what learning guesses."""
 
-    So a step is one walker's, or several walkers' laid over each other: each pattern of files with its level in dB.
-    """
-
-    layers: dict[str, float]
-    # In place of what learning guesses. It takes every ground to be dry.
-    facts: dict[str, float]
-    # The steps fade out by this time.
-    end_s: float = MAX_STEP_S
+    folder: str
+    looseness: float
+    facts: dict[str, float] = field(default_factory=dict)
+    pattern: str = "*"
 
 
+# Learning takes every ground to be dry.
+WET = {"wetness": 0.6, "grit": 0.9}
 RECIPES = {
-    "concrete": Recipe({"kenney_*": 0, "cdda_*": -10}, {"looseness": 0, "crunch": 1, "grit": 0.7}, 0.6),
-    "wood": Recipe({"kenney_*": 0}, {"looseness": 0}),
-    "metal": Recipe({"*": 0}, {"looseness": 0}),
-    "gravel": Recipe({"*": 0}, {"looseness": 1, "crunch": 1, "grit": 0.6}),
-    "grass": Recipe({"kenney_*": -3, "cdda_walk_grass*": 0, "cdda_walk_t*": -6}, {"looseness": 1, "crunch": 0.4}, 0.7),
-    "dirt": Recipe({"*": 0}, {"looseness": 0.8, "crunch": 1}),
-    "snow": Recipe({"*": 0}, {"looseness": 1, "crunch": 0}),
-    "carpet": Recipe({"cdda_*": 0}, {"looseness": 0.5}),
-    "water": Recipe({"cdda_walk_water*": 0}, {"looseness": 1, "wetness": 0.6, "grit": 0.9}),
+    "rock": Recipe("strides/rock", 0),
+    "tile": Recipe("strides/tile", 0),
+    "wood": Recipe("strides/wood", 0),
+    "metal": Recipe("strides/metal", 0),
+    "metal 2": Recipe("strides/metal_2", 0),
+    "carpet": Recipe("footsteps/carpet", 0.3, pattern="cdda_*"),
+    "gravel": Recipe("strides/gravel", 1),
+    "sand": Recipe("strides/sand", 1),
+    "dirt": Recipe("strides/dirt", 0.8),
+    "mud": Recipe("strides/mud", 0.9),
+    "grass": Recipe("strides/grass", 1),
+    "leaves": Recipe("strides/leaves", 1),
+    "snow": Recipe("strides/snow", 1),
+    "hard snow": Recipe("strides/snow_hard", 1),
+    "water": Recipe("strides/water", 1, WET),
+    "water 2": Recipe("strides/water_2", 1, WET),
 }
 
 
 def is_held_out(path: Path) -> bool:
-    """Every fourth file of a surface is kept for measuring."""
+    """Every fourth file of a folder is kept for measuring."""
     return sorted(path.parent.iterdir()).index(path) % 4 == 3
 
 
-def read(path: Path) -> Samples:
-    audio, rate = soundfile.read(path, always_2d=True)
-    step: Samples = signal.resample_poly(audio.mean(1), RATE, rate)
-    # Some files have a rustle before the foot lands.
-    power = np.convolve(step**2, np.ones(RATE // 200), "same")
-    step = step[max(0, int(np.argmax(power > CONTACT * power.max())) - RATE // 200) :][: int(MAX_STEP_S * RATE)]
-    return np.pad(step / np.abs(step).max(), (0, int(MAX_STEP_S * RATE) - len(step)))
-
-
-def train(layers: list[tuple[list[Path], float]], end_s: float, model: Path, flags: list[str]) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        steps = [Path(scratch, f"{index}.wav") for index in range(max(len(files) for files, _ in layers))]
-        for index, path in enumerate(steps):
-            step = np.sum([10 ** (db / 20) * read(files[index % len(files)]) for files, db in layers], axis=0)
-            step *= np.clip(2 - 2 * np.arange(len(step)) / (end_s * RATE), 0, 1)
-            soundfile.write(path, np.trim_zeros(step, "b"), RATE, subtype="FLOAT")
-        subprocess.run([RUSTLE, "learn", "steps", *steps, "-o", model, *flags], check=True)
+def recordings(corpus: Path, recipe: Recipe) -> list[Path]:
+    """Their names tell `rustle learn` which action each is."""
+    folder = corpus / recipe.folder
+    folders = (
+        {folder / action: most for action, most in ACTIONS.items()} if (folder / "walk").is_dir() else {folder: 12}
+    )
+    return [
+        path
+        for own, most in folders.items()
+        for path in [path for path in sorted(own.glob(recipe.pattern)) if not is_held_out(path)][:most]
+    ]
 
 
 def set_facts(model: Path, facts: dict[str, float]) -> None:
@@ -90,29 +81,31 @@ def set_facts(model: Path, facts: dict[str, float]) -> None:
 
 def main(corpus: Path, seconds: str, names: list[str]) -> None:
     lines = [
-        "# Credits for Steps' factory surfaces",
+        "# Credits for Steps' factory grounds",
         "",
-        "Each model holds networks, envelope weights and tones that were fitted to footsteps, and none of their audio.",
+        "Each model holds networks, damped sinusoids and levels of noise "
+        "that were fitted to footsteps, and no samples.",
         "",
-        "| surface | recordings by |",
+        "Nox_Sound released *Footsteps - Essentials* under CC0 on 2022-09-22. "
+        "That statement counts 397 files on 13 surfaces.",
+        "The copy that was fitted has 479 on the same surfaces, and which are the further 82 is not known.",
+        "",
+        "| ground | recordings by |",
         "|---|---|",
     ]
     for name, recipe in RECIPES.items():
-        folder = corpus / "footsteps" / name
-        layers = [
-            ([path for path in sorted(folder.glob(pattern)) if not is_held_out(path)], db)
-            for pattern, db in recipe.layers.items()
-        ]
-        credit = "; ".join(credits(corpus, (path for files, _ in layers for path in files)))
+        paths = recordings(corpus, recipe)
+        credit = "; ".join(credits(corpus, paths))
         lines.append(f"| {name} | {credit} |")
         if name in (names or RECIPES):
-            model = MODELS / f"{name}.onnx"
-            train(layers, recipe.end_s, model, ["--seconds", seconds, "--name", name.title(), "--credits", credit])
-            set_facts(model, recipe.facts)
+            model = MODELS / f"{name.replace(' ', '-')}.onnx"
+            flags = ["--seconds", seconds, "--name", name.title(), "--credits", credit]
+            subprocess.run([RUSTLE, "learn", "steps", *paths, "-o", model, *flags], check=True)
+            set_facts(model, {"looseness": recipe.looseness} | recipe.facts)
     (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    main(Path(sys.argv[1]), (sys.argv[2:] or ["40"])[0], sys.argv[3:])
+    main(Path(sys.argv[1]), (sys.argv[2:] or ["25"])[0], sys.argv[3:])

@@ -80,13 +80,22 @@ pub fn archive() -> Result<PathBuf> {
     for from in bundles.into_iter().chain(PROGRAMS.iter().map(|name| built(name))).chain(papers) {
         copy_into(&from, &folder).with_context(|| format!("cannot pack {}", from.display()))?;
     }
-    for models in fs::read_dir("models")? {
-        let models = models?.path();
-        copy_into(&models.join("CREDITS.md"), &folder.join(&models))
-            .with_context(|| format!("{} has no credits", models.display()))?;
-    }
+    copy_credits(Path::new("models"), &folder)?;
     fs::write(folder.join("DEPENDENCIES.txt"), licences()?)?;
     run_command(Command::new("tar").args(["-czf", &archive, &name]).current_dir(&out))?;
     fs::remove_dir_all(folder)?;
     Ok(out.join(archive))
+}
+
+/// Those of every folder under `models`.
+fn copy_credits(models: &Path, folder: &Path) -> Result<()> {
+    for entry in fs::read_dir(models)? {
+        let own = entry?.path();
+        if own.is_dir() {
+            copy_into(&own.join("CREDITS.md"), &folder.join(&own))
+                .with_context(|| format!("{} has no credits", own.display()))?;
+            copy_credits(&own, folder)?;
+        }
+    }
+    Ok(())
 }

@@ -16,7 +16,7 @@ const SPIKE_S: f32 = 0.006;
 /// For each segment, as a share of its height.
 const SPIKES: [f32; 3] = [0.32, 0.3, 0.05];
 /// In body weights a second: how fast a walking heel takes the weight.
-const USUAL_SLOPE: f32 = 13.0;
+pub(crate) const USUAL_SLOPE: f32 = 13.0;
 const MAX_STANCE_S: f32 = 1.2;
 
 pub struct Gait {
@@ -30,6 +30,21 @@ pub struct Gait {
     pub slide: f32,
     /// A held note makes these steps and no more: when each comes after the first, in seconds, and its force.
     pub phrase: &'static [(f32, f32)],
+}
+
+impl Gait {
+    /// From 0 for a walk to 1 for a run.
+    pub(crate) fn running(&self, pace: f32) -> f32 {
+        if self.runs { 1.0 } else { ((pace - RUN_PACES[0]) / (RUN_PACES[1] - RUN_PACES[0])).clamp(0.0, 1.0) }
+    }
+
+    pub(crate) fn heights(&self) -> [f32; 3] {
+        self.heights
+    }
+
+    pub(crate) fn contact(&self) -> f32 {
+        self.contact
+    }
 }
 
 const WALK: Gait =
@@ -60,6 +75,11 @@ pub const GAITS: [Gait; 9] = [
     // Stairs: on the ball, with the weight coming late.
     Gait { stance: 0.85, heights: [0.85, 1.1, 1.15], contact: 1.1, slide: 0.25, ..WALK },
 ];
+
+/// Their places among [`GAITS`].
+pub(crate) const RUN: usize = 2;
+pub(crate) const JUMP: usize = 6;
+pub(crate) const LAND: usize = 7;
 
 pub struct Shoe {
     contact: f32,
@@ -98,11 +118,7 @@ impl Footprint {
 
     /// `handles` are factors on the heights of heel, roll and ball.
     pub fn new(gait: &Gait, shoe: &Shoe, pace: f32, handles: [f32; 3]) -> Self {
-        let run = if gait.runs {
-            1.0
-        } else {
-            ((pace - RUN_PACES[0]) / (RUN_PACES[1] - RUN_PACES[0])).clamp(0.0, 1.0)
-        };
+        let run = gait.running(pace);
         let mix = |walking: f32, running: f32| walking + run * (running - walking);
         let segments = std::array::from_fn(|index| {
             let [start, length, height] =
@@ -112,6 +128,11 @@ impl Footprint {
         let stance_s = (gait.stance * mix(DUTY[0], DUTY[1]) * 60.0 / pace).min(MAX_STANCE_S);
         let emphases = std::array::from_fn(|index| gait.heights[index] * handles[index] * mix(1.0, 1.4));
         Self { stance_s, segments, emphases, contact: gait.contact * shoe.contact }
+    }
+
+    /// When the ball begins to push.
+    pub(crate) fn ball_s(&self) -> f32 {
+        self.segments[2][0] * self.stance_s
     }
 
     /// The force without its spikes, at a share of the stance.

@@ -4,25 +4,33 @@
 #![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod choice;
 #[cfg(feature = "editor")]
 mod editor;
 mod excitation;
 mod factory;
+mod found;
 pub mod gait;
+mod ground;
 #[cfg(feature = "learn")]
 mod learn;
 mod params;
+mod repertoire;
+mod sound;
 pub mod surface;
 mod voice;
 
-use anyhow::{Context, Result, ensure};
-use params::{Mode, Params, SURFACES};
+pub use sound::Sound;
+
+use anyhow::{Result, ensure};
+use choice::Choice;
+use ground::Ground;
+use params::{Mode, Params};
 use rustle_core::param::Trigger;
 use rustle_core::script::{Scriptable, Setting};
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::curve::Curve;
 use serde::{Deserialize, Serialize};
-use surface::Surface;
 
 pub struct Steps;
 
@@ -37,37 +45,8 @@ pub struct Data {
 }
 
 impl Data {
-    /// Its place among the factory surfaces.
-    fn home(&self) -> Option<usize> {
-        SURFACES[1..]
-            .iter()
-            .position(|name| *name == if self.surface.is_empty() { "gravel" } else { &self.surface })
-    }
-}
-
-pub struct Sound {
-    /// The user's own, with its file's hash.
-    learned: Option<(Surface, String)>,
-    factory: &'static [Surface],
-    home: usize,
-    curve: Curve,
-}
-
-impl Sound {
-    /// By its place among [`SURFACES`].
-    fn surface(&self, choice: usize) -> &Surface {
-        match (choice, &self.learned) {
-            (0, Some((learned, _))) => learned,
-            _ => &self.factory[choice.checked_sub(1).unwrap_or(self.home)],
-        }
-    }
-
-    #[cfg(feature = "editor")]
-    fn name(&self, choice: usize) -> &'static str {
-        match (choice, &self.learned) {
-            (0, Some(_)) => "your surface",
-            _ => SURFACES[if choice == 0 { self.home + 1 } else { choice }],
-        }
+    fn home(&self) -> Option<Choice> {
+        Choice::named(if self.surface.is_empty() { "gravel" } else { &self.surface })
     }
 }
 
@@ -79,6 +58,8 @@ impl Instrument for Steps {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] =
+        &[("surface", "own"), ("ground", "auto"), ("events", "on")];
     const HOLD_S: f64 = 4.0;
     const TRAINS: bool = true;
 
@@ -91,12 +72,12 @@ impl Instrument for Steps {
     fn check(patch: &Patch<Self>) -> Result<()> {
         ensure!(patch.data.home().is_some(), "it names a surface that there is not");
         ensure!(patch.data.curve.is_within_unit_square(), "its force curve is out of range");
-        patch.check_model(Surface::check)
+        patch.check_model(Ground::check)
     }
 
     #[cfg(feature = "learn")]
-    fn train(patch: &mut Patch<Self>, job: &Job, _: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
-        learn::run(patch, job)
+    fn train(patch: &mut Patch<Self>, job: &Job, watcher: Option<&dyn Fn(Patch<Self>)>) -> Result<()> {
+        learn::run(patch, job, watcher)
     }
 
     #[cfg(feature = "import")]
@@ -112,16 +93,7 @@ impl Instrument for Steps {
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
         patch.report_missing(job);
-        let model =
-            patch.model.as_ref().and_then(|model| Some((model.bytes().ok()?, model.hash().to_owned())));
-        Ok(Sound {
-            learned: model
-                .map(|(bytes, hash)| Surface::load(&bytes).map(|surface| (surface, hash)))
-                .transpose()?,
-            factory: factory::surfaces().context("the factory surfaces cannot be loaded")?,
-            home: patch.data.home().unwrap_or_default(),
-            curve: patch.data.curve.clone(),
-        })
+        Sound::new(patch, patch.data.home().unwrap_or_default(), job)
     }
 
     fn category(_: &Patch<Self>, _: &Values) -> String {
@@ -129,10 +101,8 @@ impl Instrument for Steps {
     }
 
     fn title(patch: &Patch<Self>, values: &Values) -> String {
-        match Params::from(values).surface {
-            0 => patch.name.clone(),
-            chosen => format!("Steps on {}", SURFACES[chosen]),
-        }
+        let [(chosen, _), _] = Params::from(values).surfaces();
+        chosen.name().map_or_else(|| patch.name.clone(), |name| format!("Steps on {name}"))
     }
 
     fn sustains(values: &Values) -> bool {
@@ -151,8 +121,7 @@ impl Instrument for Steps {
 
     /// A walk goes on over a redrawn curve.
     fn succeeds(new: &Sound, old: &Sound) -> bool {
-        let [new_hash, old_hash] = [new, old].map(|sound| sound.learned.as_ref().map(|learned| &learned.1));
-        (new_hash, new.home) == (old_hash, old.home)
+        new.has_grounds_of(old)
     }
 }
 
@@ -160,5 +129,6 @@ impl Scriptable for Steps {
     #[cfg(feature = "learn")]
     const ABILITIES: rustle_core::abilities::Abilities<Self> =
         rustle_core::abilities::Abilities::NONE.sharing_training_data();
-    const PARAMS_IMPLY: &'static [(&'static str, Setting)] = &[("force", ("mode", "force"))];
+    const PARAMS_IMPLY: &'static [(&'static str, Setting)] =
+        &[("force", ("mode", "force")), ("engine", ("events", "off"))];
 }

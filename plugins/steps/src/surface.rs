@@ -105,24 +105,19 @@ impl Facts {
 }
 
 impl Surface {
-    /// All but the trial run.
-    pub(crate) fn check(bytes: &[u8]) -> Result<()> {
-        Self::from_file(&ModelFile::parse(bytes)?).map(drop)
-    }
-
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let file = ModelFile::parse(bytes)?;
         let surface = Self::from_file(&file)?;
         surface.net.try_against(&file.onnx).map(|()| surface)
     }
 
-    fn from_file(file: &ModelFile) -> Result<Self> {
+    pub(crate) fn from_file(file: &ModelFile) -> Result<Self> {
         let facts: Facts = file.card.detail("surface")?;
         ensure!(facts.is_possible(), "the surface on the model's card is out of range");
         Ok(Self { net: Prove::from_file(file, CONTROLS)?, facts })
     }
 
-    pub(crate) fn to_bytes(&self, name: &str, credits: &str) -> Result<Vec<u8>> {
+    pub(crate) fn to_file(&self, name: &str, credits: &str) -> ModelFile {
         let controls = vec![Control {
             name: "force".to_owned(),
             unit: "body weights".to_owned(),
@@ -131,6 +126,6 @@ impl Surface {
         let (kind, name, credits) = (Steps::ID.to_owned(), name.to_owned(), credits.to_owned());
         let mut card = Card { kind, rate: RATE, controls, name, credits, ..Card::default() };
         card.set_detail("surface", &self.facts);
-        ModelFile { card, onnx: self.net.to_onnx() }.into_bytes()
+        ModelFile { card, onnx: self.net.to_onnx() }
     }
 }

@@ -93,7 +93,10 @@ impl<I: Instrument> Patch<I> {
     /// and edited still holds.
     #[must_use]
     pub fn with_found(&self, mut found: Vec<Source>) -> Self {
-        found.iter_mut().zip(&self.sources).for_each(|(new, old)| new.set_analysis(old.analysis().clone()));
+        for (new, old) in found.iter_mut().zip(&self.sources) {
+            new.set_analysis(old.analysis().clone());
+            new.set_dropped_ms(old.dropped_ms().to_vec());
+        }
         Self { sources: found, ..self.clone() }
     }
 

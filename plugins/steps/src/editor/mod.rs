@@ -1,6 +1,7 @@
 //! Steps' picture: one step's force, over the spectrogram that it makes and a trail of the steps taken.
 
 mod force;
+mod found;
 mod trail;
 
 use crate::Steps;
@@ -20,6 +21,7 @@ impl Editable for Steps {
 #[derive(Default)]
 pub struct StepsPicture {
     force: force::Force,
+    found: found::FoundSteps,
     result: Preview<Steps>,
 }
 
@@ -48,10 +50,9 @@ impl Picture<Steps> for StepsPicture {
             widgets::number(ui, cell, desk, id);
         }
 
-        let (print, below) = (
-            crate::voice::footprint(&params, !desk.status.patch.data.curve.is_empty()),
-            area.cut_bottom(0.42 * area.height(), GAP),
-        );
+        self.found.show(ui, &mut area, desk);
+        let print = params.drawn_footprint(!desk.status.patch.data.curve.is_empty());
+        let below = area.cut_bottom(0.42 * area.height(), GAP);
         if params.mode == Mode::Force {
             force::lane(ui, area, desk);
         } else {
@@ -82,8 +83,11 @@ impl StepsPicture {
             );
             widgets::sense(ui, field, Role::Canvas, "The step's spectrogram", Sense::hover());
         }
-        let surface =
-            desk.status.sound.as_ref().map_or("", |loaded| loaded.sound.name(Params::from(&values).surface));
+        let surface = desk
+            .status
+            .sound
+            .as_ref()
+            .map_or("", |loaded| loaded.sound.name(Params::from(&values).surfaces()[0].0));
         let words = widgets::capitalised(&format!("{surface}, {:.0} ms on the ground", 1e3 * stance_s));
         widgets::message(ui, field.cut_top(16.0, 0.0), Align::Max, &words, theme::caption(), theme::DIM);
     }

@@ -1,15 +1,16 @@
 //! What is fitted to the steps without a network: their envelopes, their grain and the floor's tones.
 
-use super::steps::{FINE_WINDOW, MAX_STEP_S, SMOOTH_WINDOW, Step};
+use super::steps::{FINE_WINDOW, SMOOTH_WINDOW, Step};
 use crate::excitation::{self, PARTS, Parts};
+use crate::found::MAX_STEP_S;
 use crate::surface::{Example, Facts, MAX_MODES, NOISE};
 use anyhow::Result;
 use rustle_core::Job;
 use rustle_dsp::noise_bands::{FRAME_HZ, RATE};
 use rustle_dsp::pinned::Pinned;
-use rustle_dsp::quantiles;
 use rustle_dsp::random::Random;
 use rustle_dsp::spectrum::{Fft, hann};
+use rustle_dsp::{energy, peak, quantiles};
 use rustle_learn::prove::{self, envelope};
 
 /// Errors under this power, 48 dB below a step's loudest, hardly count.
@@ -21,8 +22,11 @@ const LEAST_FALL: f32 = 1.2;
 const FIT_ROUNDS: usize = 60;
 const ENDS: i32 = 16;
 const SOONEST_END_S: f32 = 0.06;
-/// Mean times of a step's power, from a hard floor's to a loose ground's.
-const LOOSE_S: [f32; 2] = [0.03, 0.07];
+/// Between a hard floor and loose ground: the slope's energy against the step's, and how long the slope's power lasts.
+const BORDER_BRIGHTNESS_DB: f32 = -15.0;
+const BORDER_LENGTH_S: f32 = 0.022;
+/// Under the first of these lengths, a step is a click on a hard floor however bright it is.
+const CLICK_S: [f32; 2] = [0.011, 0.015];
 /// A tone stands this far over its neighbours in power, through the steps' tails.
 const PROMINENCE: f32 = 3.0;
 const TAIL_WINDOW: usize = 4096;
@@ -116,15 +120,37 @@ fn modes(steps: &[Step]) -> Vec<[f32; 3]> {
     modes
 }
 
+/// Loose ground is bright and goes on crunching. A floor may ring for as long, but only low down.
+fn looseness(steps: &[Step]) -> f32 {
+    let (mut brightness_db, mut length_s) = (0.0, 0.0);
+    for step in steps {
+        let edges = edges(step);
+        let powers = envelope(&edges, SMOOTH_WINDOW);
+        brightness_db += 10.0 * ((energy(&edges) / energy(&step.samples)) as f32).pinned_log10();
+        length_s += powers.iter().sum::<f32>() / (peak(&powers) + 1e-20) / FRAME_HZ as f32;
+    }
+    brightness_db /= steps.len() as f32;
+    length_s /= steps.len() as f32;
+    // 6 dB brighter counts as much as twice as long.
+    let past_border =
+        (brightness_db - BORDER_BRIGHTNESS_DB) / 6.0 + (length_s / BORDER_LENGTH_S).pinned_log2();
+    let past_click = (length_s - CLICK_S[0]) / (CLICK_S[1] - CLICK_S[0]);
+    (0.5 + past_border).min(past_click).clamp(0.0, 1.0)
+}
+
+/// Differences keep a low thud's own waveform from passing for grain.
+fn edges(step: &Step) -> Vec<f32> {
+    step.samples.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
 pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job) -> Result<Facts> {
     let example = |step| {
         job.report(0.0).map(|()| fit(step, responses, std::array::from_fn(|_| random.between(-1.0, 1.0))))
     };
     let examples: Vec<Example> = steps.iter().map(example).collect::<Result<_, _>>()?;
-    let (mut flutter, mut grain, mut counted, mut timed, mut total) = (0.0, 0.0, 1e-9, 0.0, 0.0);
+    let (mut flutter, mut grain, mut counted) = (0.0, 0.0, 1e-9);
     for (step, example) in steps.iter().zip(&examples) {
-        // Differences keep a low thud's own waveform from passing for grain.
-        let edges: Vec<f32> = step.samples.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let edges = edges(step);
         let (smooth, [sharp, blunt]) = (
             envelope(&step.samples, 2 * SMOOTH_WINDOW),
             [FINE_WINDOW / 2, 2 * SMOOTH_WINDOW].map(|size| envelope(&edges, size)),
@@ -132,7 +158,6 @@ pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job
         for (frame, (((smooth, sharp), blunt), parts)) in
             smooth.iter().zip(sharp).zip(blunt).zip(responses).enumerate()
         {
-            (timed, total) = (timed + frame as f32 * smooth, total + smooth);
             let fitted: f32 = example.weigh(parts, age_s(frame)).iter().sum();
             if frame > 20 && fitted.min(*smooth) > 1e-3 + 4.0 * step.background {
                 (flutter, grain, counted) = (
@@ -147,8 +172,7 @@ pub fn facts(steps: &[Step], responses: &[Parts], random: &mut Random, job: &Job
     let grit = (0.7 * (grain / counted - 0.1).max(0.0).sqrt()).min(0.7);
     Ok(Facts {
         examples,
-        looseness: ((timed / total / FRAME_HZ as f32 - LOOSE_S[0]) / (LOOSE_S[1] - LOOSE_S[0]))
-            .clamp(0.0, 1.0),
+        looseness: looseness(steps),
         grit,
         crunch: (2.0 * grit).min(1.0),
         flutter_db: (flutter / counted).sqrt().min(6.0),

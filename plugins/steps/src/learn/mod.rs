@@ -1,48 +1,79 @@
 //! Makes a surface from recordings of steps, within a budget of time.
 
 mod control;
+mod events;
 mod measure;
 mod steps;
 
 use crate::Steps;
+use crate::found::{self, Found};
+use crate::repertoire::{Action, Repertoire};
 use crate::surface::{self, CONTROLS, Facts, Surface};
 use anyhow::Result;
 use rustle_core::abilities::SharesTrainingData;
-use rustle_core::{Job, Lesson, Patch};
+use rustle_core::{Job, Patch};
 use rustle_dsp::random::Random;
 use rustle_files::Source;
 use rustle_learn::prove::{self, Course, TrainingSet};
 use rustle_neural::onnx::Tensor;
 use std::time::Instant;
+use steps::Step;
 
-fn end_to_end(steps: &[steps::Step]) -> TrainingSet {
+/// The first model, which only has to last until the real one is learned, hears this many steps.
+const SKETCHED_STEPS: usize = 3;
+
+fn end_to_end(steps: &[Step]) -> TrainingSet {
     TrainingSet::new(steps.iter().flat_map(|step| &step.samples).copied().collect())
 }
 
-/// Does nothing unless the patch has a lesson, or recordings that its model has not heard.
-pub fn run(patch: &mut Patch<Steps>, job: &Job) -> Result<()> {
-    let Some((Lesson { budget_s, .. }, _)) = patch.begin_lesson() else { return Ok(()) };
-    let started = Instant::now();
+/// ProVE is fitted to the force of a walk, so it learns from other actions only if there is none.
+fn walked(found: &[&found::Step]) -> Vec<Step> {
+    let has_walk = found.iter().any(|step| step.action == Action::Walk);
+    found.iter().filter(|step| step.action == Action::Walk || !has_walk).map(|step| Step::new(step)).collect()
+}
+
+fn train(steps: &[Step], budget_s: f64, started: Instant, job: &Job) -> Result<Surface> {
     let mut random = Random::new(0);
     let responses = measure::responses();
-    let steps = steps::from_sources(&patch.sources, job)?;
-    let facts = measure::facts(&steps, &responses, &mut random, job)?;
-
-    let frames = control::frames(&steps, &facts.examples, &responses);
+    let facts = measure::facts(steps, &responses, &mut random, job)?;
+    let frames = control::frames(steps, &facts.examples, &responses);
     let draw = |random: &mut Random, controls: &mut Vec<f32>| {
         let frame = &frames[random.index(frames.len())];
         controls.extend(frame.jittered(random));
         frame.index
     };
     let course = Course {
-        training_set: end_to_end(&steps),
+        training_set: end_to_end(steps),
         spectrum: &facts.spectrum,
         controls: CONTROLS,
         draw: &draw,
     };
     let (net, wander) = prove::train(course, budget_s, started, &mut random, job)?;
-    let surface = Surface { net, facts: Facts { wander, ..facts } };
-    patch.model = Some(Source::from_bytes("the model", surface.to_bytes(&patch.name, &patch.credits)?));
+    Ok(Surface { net, facts: Facts { wander, ..facts } })
+}
+
+/// Does nothing unless the patch has a lesson, or recordings that its model has not heard. `watcher` is first given a
+/// sketch of a model, with which the recordings' own events can already be played.
+pub fn run(patch: &mut Patch<Steps>, job: &Job, watcher: Option<&dyn Fn(Patch<Steps>)>) -> Result<()> {
+    let Some((lesson, is_known)) = patch.begin_lesson() else { return Ok(()) };
+    let started = Instant::now();
+    let found = Found::in_sources(&patch.sources, job)?;
+    let kept = found.kept(&patch.sources);
+    let steps = walked(&kept);
+    if let Some(watcher) = watcher {
+        if !is_known {
+            let sketch = train(&steps[..steps.len().min(SKETCHED_STEPS)], 0.0, started, &job.part(0.0, 0.0))?;
+            patch.model = Some(Source::from_bytes(
+                "the model",
+                sketch.to_file(&patch.name, &patch.credits).into_bytes()?,
+            ));
+        }
+        watcher(Patch { lesson: Some(lesson), ..patch.clone() });
+    }
+    let takes = events::fit(&kept, lesson.budget_s, job)?;
+    let mut file = train(&steps, lesson.budget_s, started, job)?.to_file(&patch.name, &patch.credits);
+    Repertoire::write_to(&mut file.card, &takes);
+    patch.model = Some(Source::from_bytes("the model", file.into_bytes()?));
     Ok(())
 }
 
@@ -50,7 +81,7 @@ impl SharesTrainingData for Steps {
     /// For the first stage, the steps end to end with each frame's features and level. For the second, rows of
     /// the network's inputs, and the frame whose latent each should give.
     fn training_data(patch: &Patch<Self>, job: &Job) -> Result<Vec<Tensor>> {
-        let steps = steps::from_sources(&patch.sources, job)?;
+        let steps = walked(&Found::in_sources(&patch.sources, job)?.kept(&patch.sources));
         let responses = measure::responses();
         let frames = control::frames(
             &steps,

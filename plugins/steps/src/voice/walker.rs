@@ -1,5 +1,6 @@
 //! When each foot comes down, and how hard.
 
+use crate::choice::Choice;
 use crate::params::{Mode, Params};
 use rustle_dsp::noise_bands::FRAME_HZ;
 use rustle_dsp::pinned::Pinned;
@@ -11,6 +12,18 @@ const UNEVEN_FORCE: f32 = 0.35;
 /// At full Limp, the share of a step's time that passes from the right foot to the left, and the right's force.
 const LIMP_TIME: f32 = 0.35;
 const LIMP_FORCE: f32 = 0.4;
+
+/// A foot that comes down.
+#[derive(Clone, Copy)]
+pub struct Footstep {
+    /// -1 is the left, and 1 the right.
+    pub side: f32,
+    pub strength: f32,
+    /// How many the walker has taken, with this one.
+    pub number: usize,
+    /// Its place in a gait's phrase.
+    pub in_phrase: usize,
+}
 
 #[derive(Default)]
 pub struct Walker {
@@ -32,7 +45,7 @@ pub struct Walker {
     /// The notes before this one, so that single steps change feet.
     turn: usize,
     /// In the force mode: whether there was any at the last frame, and on which surfaces.
-    pressed: Option<[usize; 2]>,
+    pressed: Option<[Choice; 2]>,
 }
 
 impl Walker {
@@ -64,8 +77,8 @@ impl Walker {
         }
     }
 
-    /// Moves on by a frame. If a foot comes down, gives its side from -1 to 1 and its strength.
-    pub fn advance(&mut self, params: &Params) -> Option<(f32, f32)> {
+    /// Moves on by a frame. A foot may come down in it.
+    pub fn advance(&mut self, params: &Params) -> Option<Footstep> {
         self.frames += 1;
         self.has_walked |= params.mode != Mode::Step;
         self.phase += params.pace / 60.0 / FRAME_HZ as f32 / self.stretch.max(0.1);
@@ -89,14 +102,14 @@ impl Walker {
         self.phase = if (1.0..1.05).contains(&self.phase) { self.phase - 1.0 } else { 0.0 };
         self.steps += 1;
         let spared = if side > 0.0 { 1.0 - (1.0 - LIMP_FORCE) * limp } else { 1.0 };
-        if params.mode == Mode::Force {
-            return Some((side, 1.0));
-        }
-        Some((
-            side,
-            spared
-                * phrase.map_or(1.0, |(_, force)| *force)
-                * (UNEVEN_FORCE * uneven * self.random.spread()).pinned_exp(),
-        ))
+        let strength = match params.mode {
+            Mode::Force => 1.0,
+            _ => {
+                spared
+                    * phrase.map_or(1.0, |(_, force)| *force)
+                    * (UNEVEN_FORCE * uneven * self.random.spread()).pinned_exp()
+            }
+        };
+        Some(Footstep { side, strength, number: self.steps, in_phrase: self.in_gait - 1 })
     }
 }

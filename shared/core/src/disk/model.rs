@@ -24,15 +24,15 @@ impl<I: Instrument> Preset<I> {
         Self::from_model(&file_name, disk::read(path, LIMIT_MB, "a model")?)
     }
 
-    /// Writes the patch's network, with the settings that are not at their defaults. It replaces
+    /// Writes the patch's network, with the settings that cannot be left unsaid. It replaces
     /// another model at `path`, but no other kind of file.
     pub fn write_model(&self, path: &Path) -> Result<()> {
         refuse_other_than_model(path)?;
         let mut file =
             ModelFile::parse(&self.patch.model.as_ref().context("there is no model yet")?.bytes()?)?;
-        let defaults = Values::defaults::<I>().to_json::<I>();
+        let unsaid = Values::unsaid::<I>()?.to_json::<I>();
         let mut params = self.values.to_json::<I>();
-        params.retain(|id, value| defaults.get(id) != Some(value));
+        params.retain(|id, value| unsaid.get(id) != Some(value));
         file.card =
             Card { name: self.patch.name.clone(), credits: self.patch.credits.clone(), params, ..file.card };
         disk::write(path, &file.into_bytes()?)

@@ -6,6 +6,10 @@ use anyhow::Result;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
+/// The parameters that were added to an instrument with a default that changes its sound: the instrument, the parameter, and
+/// the value that keeps the sound of a document from before.
+const ADDED: &[(&str, &str, &str)] = &[("steps", "events", "off")];
+
 /// A value for each parameter, in its own units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Values(pub [f32; MAX_PARAMS]);
@@ -26,9 +30,16 @@ impl Values {
         Ok(self)
     }
 
-    /// Reads what [`Self::to_json`] writes. What is left out has its default.
+    /// What a document means by a parameter that it leaves out: the default, unless that would change an older sound.
+    pub(crate) fn unsaid<I: Instrument>() -> Result<Self> {
+        let mut own =
+            ADDED.iter().filter(|(instrument, id, _)| *instrument == I::ID && find::<I>(id).is_ok());
+        own.try_fold(Self::defaults::<I>(), |values, &(_, id, value)| values.with::<I>(&[(id, value)]))
+    }
+
+    /// Reads what [`Self::to_json`] writes. What is left out has its default, or else the value from before it was added.
     pub fn from_json<I: Instrument>(params: &BTreeMap<String, Value>) -> Result<Self> {
-        params.iter().try_fold(Self::defaults::<I>(), |values, (id, value)| {
+        params.iter().try_fold(Self::unsaid::<I>()?, |values, (id, value)| {
             values.with::<I>(&[(id, &value.as_str().map_or_else(|| value.to_string(), String::from))])
         })
     }

@@ -23,6 +23,7 @@ pub struct Source {
     packed: Option<Bytes>,
     layout: Option<Layout>,
     folds_by_layout: bool,
+    dropped_ms: Vec<u32>,
     analysis: Analysis,
 }
 
@@ -60,6 +61,7 @@ impl PartialEq for Source {
         self.sha256 == other.sha256
             && self.name == other.name
             && self.folds_by_layout == other.folds_by_layout
+            && self.dropped_ms == other.dropped_ms
     }
 }
 
@@ -76,6 +78,7 @@ impl Source {
             packed: Some(bytes.into()),
             layout: None,
             folds_by_layout: false,
+            dropped_ms: Vec::new(),
             analysis: Analysis::default(),
         }
     }
@@ -99,6 +102,15 @@ impl Source {
     /// [`Audio::stereo`], since their sounds were made with it.
     pub fn folds_by_layout(&self) -> bool {
         self.folds_by_layout
+    }
+
+    /// When the hits that the user has dropped begin in it.
+    pub fn dropped_ms(&self) -> &[u32] {
+        &self.dropped_ms
+    }
+
+    pub fn set_dropped_ms(&mut self, starts_ms: Vec<u32>) {
+        self.dropped_ms = starts_ms;
     }
 
     /// It does not count when sources are compared, and a document stores it apart from them.
@@ -166,15 +178,18 @@ struct Stored {
     layout: Option<Layout>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     folds_by_layout: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    dropped_ms: Vec<u32>,
 }
 
 impl From<Source> for Stored {
-    fn from(Source { name, sha256, packed, layout, folds_by_layout, .. }: Source) -> Self {
+    fn from(Source { name, sha256, packed, layout, folds_by_layout, dropped_ms, .. }: Source) -> Self {
         Self {
             name,
             sha256,
             layout,
             folds_by_layout,
+            dropped_ms,
             base64: packed.map(|packed| BASE64_STANDARD.encode(packed)),
         }
     }
@@ -183,7 +198,9 @@ impl From<Source> for Stored {
 impl TryFrom<Stored> for Source {
     type Error = anyhow::Error;
 
-    fn try_from(Stored { name, sha256: hash, base64, layout, folds_by_layout }: Stored) -> Result<Self> {
+    fn try_from(
+        Stored { name, sha256: hash, base64, layout, folds_by_layout, dropped_ms }: Stored,
+    ) -> Result<Self> {
         // The hash becomes a file name, so it must not be able to spell a path.
         ensure!(
             hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()),
@@ -197,6 +214,7 @@ impl TryFrom<Stored> for Source {
             sha256: hash,
             layout,
             folds_by_layout,
+            dropped_ms,
             packed: packed.map(Bytes::from),
             analysis: Analysis::default(),
         })

@@ -1,5 +1,6 @@
 //! A surface's own tones, rung by each sharp rise of the force.
 
+use crate::choice::Choice;
 use crate::surface::{MAX_MODES, Surface};
 use rustle_dsp::modes::ModeBank;
 use rustle_dsp::pinned::Pinned;
@@ -15,7 +16,7 @@ const SHARE: f32 = 0.7;
 pub struct Floor {
     pub bank: ModeBank,
     /// The surface that it is tuned to, by its choice.
-    pub choice: Option<usize>,
+    pub choice: Option<Choice>,
     /// How strongly the latest step, by where it fell, reaches each tone.
     reach: [f32; MAX_MODES],
     hz: [f32; MAX_MODES],
@@ -29,7 +30,14 @@ impl Floor {
         Self { ratio, ..Self::default() }
     }
 
-    pub fn step(&mut self, choice: usize, surface: &Surface, variation: f32, rate: f32, random: &mut Random) {
+    pub fn step(
+        &mut self,
+        choice: Choice,
+        surface: &Surface,
+        variation: f32,
+        rate: f32,
+        random: &mut Random,
+    ) {
         let modes = &surface.facts.modes;
         [self.hz, self.decays] = [0, 1].map(|fact| {
             std::array::from_fn::<_, MAX_MODES, _>(|index| modes.get(index).map_or(1000.0, |mode| mode[fact]))

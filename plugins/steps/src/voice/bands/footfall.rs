@@ -2,6 +2,7 @@
 
 use super::Frame;
 use crate::Sound;
+use crate::choice::Choice;
 use crate::excitation::{CONTACT, Excitation, LIFT, PUSH, Parts, WEIGHT};
 use crate::gait::FULL_FORCE;
 use crate::gait::Footprint;
@@ -35,8 +36,6 @@ const SLIDE: f32 = 0.04;
 /// Under a drawn or automated force: the weight of that force on loose ground, and of its rise on hard.
 const FREE_WEIGHT: f32 = 0.5;
 const FREE_RISE: f32 = 0.05;
-/// A drawn step takes at most this share of the time to the next, since two feet's weights together never change.
-const DRAWN_SHARE: f32 = 0.8;
 /// Under a drawn step, loose ground is this much quieter in power, and falls by this many nepers as it packs down.
 const DRAWN_WEIGHT: f32 = 0.6;
 const PACKING: f32 = 2.8;
@@ -60,8 +59,8 @@ fn fluttered(depth_db: f32, flutter: f32) -> f32 {
 
 /// A footfall's dealings with one surface.
 #[derive(Clone, Default)]
-struct Ground {
-    choice: usize,
+struct Footing {
+    choice: Choice,
     share: f32,
     example: Example,
     shape: Option<Shape>,
@@ -97,7 +96,7 @@ pub struct Footfall {
     lifted: u32,
     touch: Option<(u32, f32)>,
     excitation: Excitation,
-    grounds: [Ground; 2],
+    grounds: [Footing; 2],
     /// On the power of each group of bands.
     tilt: [f32; GROUPS],
     flutter: Wander,
@@ -125,14 +124,6 @@ impl Default for Footfall {
     }
 }
 
-pub fn footprint(params: &Params, is_drawn: bool) -> Footprint {
-    let mut print = params.footprint();
-    if is_drawn {
-        print.stance_s = print.stance_s.min(DRAWN_SHARE * 60.0 / params.pace);
-    }
-    print
-}
-
 /// Takes `share` of the thud out of a spectrum.
 fn without_thud(powers: &mut [f32; GROUPS], share: f32) {
     let ratios = (1..).map(|group| group_edge_hz(group) as f32 / THUD_HZ).take_while(|&ratio| ratio < 2.0);
@@ -143,7 +134,7 @@ impl Footfall {
     pub fn new(sound: &Sound, params: &Params, side: f32, strength: f32, random: &mut Random) -> Self {
         let (is_lane, variation) = (params.mode == Mode::Force, params.variation / 100.0);
         let is_free = is_lane || !sound.curve.is_empty();
-        let ground = |(choice, share): (usize, f32)| {
+        let ground = |(choice, share): (Choice, f32)| {
             let facts = &sound.surface(choice).facts;
             let drawn = facts.examples[random.index(facts.examples.len())];
             // With no variation, every step is after the first example.
@@ -164,7 +155,7 @@ impl Footfall {
             weights[PUSH] += PUSH_WEIGHT * (params.ball / 100.0 - 1.0).max(0.0) + SLIDE * params.gait().slide;
             weights[LIFT] += SLIDE * params.gait().slide;
             let end_s = example.end_s * (0.2 * variation * random.bell()).pinned_exp();
-            Ground {
+            Footing {
                 choice,
                 share,
                 shape: None,
@@ -180,7 +171,7 @@ impl Footfall {
         Self {
             is_live: true,
             side,
-            print: footprint(params, is_free),
+            print: params.drawn_footprint(is_free),
             strength: strength * load.sqrt(),
             is_free,
             grounds,
