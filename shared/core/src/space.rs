@@ -178,6 +178,10 @@ impl<I: Instrument> Space<I> {
 
     fn run(&mut self, mut sides: [&mut [f32]; 2]) {
         if self.playing.is_none() && self.levels == Levels::NEAR_AND_DRY && self.targets == self.levels {
+            // The air's filter must go on from the latest sample, not from whichever it last heard.
+            for (side, air) in sides.iter().zip(&mut self.air) {
+                air.next(side.last().copied().filter(|x| x.is_finite()).unwrap_or(0.0), 1.0);
+            }
             self.ringing = 0;
             return;
         }
