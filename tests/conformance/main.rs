@@ -22,6 +22,8 @@ mod state;
 mod strict;
 mod time;
 mod unopened;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod watch;
 
 use fixture::Subject;
 use libtest_mimic::{Arguments, Trial};

@@ -1,8 +1,8 @@
 //! All the plugins at once, under random notes, automation, presets and state.
 
 use crate::fixture::{RATE, Running, SECOND, Subject, bundle, is_thorough, some, state_of, until};
-use crate::guard::BYTES_IN_USE;
 use crate::signal::peak;
+use crate::watch::BYTES_IN_USE;
 use rustle_dsp::random::Random;
 use rustle_tests::Action;
 use std::sync::atomic::Ordering::Relaxed;
