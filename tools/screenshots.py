@@ -11,6 +11,7 @@ from desktop import Window, desktop
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
 PATH_FIELD, ADD_CURVE = (150, 170), (975, 109)
+BROWSER_PATH, LOOP_GUIDE, REMOVE_GUIDE = (540, 200), (676, 454), (719, 454)
 FOUND_STEP, DROP_STEP = (250, 450), (750, 462)
 
 
@@ -25,6 +26,14 @@ def load(window: Window, recording: Path) -> None:
     window.click(PATH_FIELD)
     window.do("type", str(recording))
     window.do("key Return sleep 8")
+
+
+def load_guide(window: Window, recording: Path) -> None:
+    window.click(editor.GUIDE)
+    window.do("sleep 3")
+    window.click(BROWSER_PATH)
+    window.do("key ctrl+a type", str(recording))
+    window.do("key Return sleep 2")
 
 
 def fill_the_strip(window: Window) -> None:
@@ -72,13 +81,25 @@ def transfer(window: Window) -> None:
     window.do("sleep 5")
     save(window, "transfer")
 
+    window.click(editor.PLAY)
+    with tempfile.TemporaryDirectory() as scratch:
+        guide = Path(scratch, "footsteps.wav")
+        walk = ["--seconds", "5", "-o", str(guide)]
+        subprocess.run([editor.TARGET / "release" / "rustle", "render", "steps", *walk], check=True)
+        load_guide(window, guide)
+    window.click(LOOP_GUIDE)
+    window.click(editor.NEW_TAKES)
+    window.do("sleep 9")
+    save(window, "transfer-guide")
+    window.click(REMOVE_GUIDE)
+
     with tempfile.TemporaryDirectory() as scratch:
         recording = Path(scratch, "drill.wav")
         subprocess.run([editor.TARGET / "release" / "rustle", "render", "transfer", "-o", recording], check=True)
         load(window, recording)
     window.click(ADD_CURVE)
     window.do("sleep 2")
-    window.drag([(30, 380), (70, 200), (100, 130), (170, 200), (350, 300), (550, 390), (722, 425)])
+    window.drag([(30, 350), (70, 190), (100, 130), (170, 190), (350, 280), (550, 360), (722, 390)])
     window.do("sleep 25")
     save(window, "transfer-learn")
 

@@ -4,9 +4,11 @@
 
 mod controls;
 mod elements;
+mod guide;
 mod knock;
 mod morph;
 mod motion;
+mod phrases;
 mod picture;
 mod presets;
 mod rig;
@@ -17,6 +19,9 @@ mod strip;
 mod takes;
 mod texture;
 mod transfer;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[path = "../conformance/watch.rs"]
+mod watch;
 
 // Linking the suite lets these tests use its compiled editors, instead of compiling them again.
 use rustle_suite as _;
@@ -74,6 +79,23 @@ fn main() -> std::process::ExitCode {
         transfer::the_input_is_drawn_and_calibrated_to,
         transfer::a_curve_is_drawn_played_and_dragged_out,
         transfer::a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control,
+        guide::a_guide_is_heard_in_place_of_the_input_and_its_take_is_what_was_heard,
+        guide::dragged_and_exported_takes_are_the_command_lines_and_ring_out,
+        guide::a_guide_loops_without_a_gap_until_it_is_stopped,
+        guide::a_guide_stands_in_for_the_sidechain::<rustle_impact::Impact>,
+        guide::a_guide_stands_in_for_the_sidechain::<rustle_motion::Motion>,
+        guide::a_bounce_has_the_track_and_makes_no_take,
+        guide::the_take_follows_the_controls_until_it_is_dragged_out,
+        guide::a_bad_guide_is_explained_and_nothing_is_lost,
+        guide::only_a_file_that_is_dropped_on_the_bar_is_a_guide,
+        #[cfg(target_os = "linux")]
+        guide::a_chosen_guide_is_calibrated_to,
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        guide::the_audio_thread_neither_allocates_nor_waits,
+        phrases::a_performance_becomes_a_take_with_its_moves,
+        phrases::a_long_performance_outlasts_the_window_and_becomes_the_guide,
+        phrases::a_performance_is_kept_if_the_host_stops_or_the_window_closes,
+        phrases::a_track_gives_its_first_minute_and_phrases_leave_room_in_the_strip,
         steps::handles_shape_the_step_and_the_trail_changes_feet,
         steps::a_drawn_or_imported_curve_is_heard_on_the_next_step,
         steps::the_pad_presses_on_the_ground,

@@ -101,6 +101,11 @@ impl<I: Editable> Rig<I> {
         self.ui.query_all_by_label_contains(words).next().is_some()
     }
 
+    /// Whether something has exactly this label.
+    pub fn shows(&self, label: &str) -> bool {
+        self.ui.query_by_label(label).is_some()
+    }
+
     #[track_caller]
     pub fn until_seen(&mut self, words: &str) {
         self.until(words, |rig| rig.sees(words));

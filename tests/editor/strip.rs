@@ -14,11 +14,11 @@ pub fn drag_out<I: rustle_ui::Editable>(rig: &mut Rig<I>, take: &str) -> PathBuf
     rig.ui.state_mut().take_drag().unwrap()
 }
 
-fn left(file: &Path) -> Vec<f32> {
+pub fn left(file: &Path) -> Vec<f32> {
     Audio::read(file).unwrap().channels.remove(0)
 }
 
-fn names(folder: &Path) -> Vec<String> {
+pub fn names(folder: &Path) -> Vec<String> {
     let mut names: Vec<_> = folder
         .read_dir()
         .into_iter()
@@ -100,7 +100,7 @@ pub fn a_clicked_take_is_heard_and_recalls_itself(rig: &mut Rig) {
     }
 }
 
-fn fill(rig: &mut Rig, fields: &[(&str, &str)]) {
+pub fn fill<I: rustle_ui::Editable>(rig: &mut Rig<I>, fields: &[(&str, &str)]) {
     for (label, text) in fields {
         rig.click(label);
         rig.enter(text);

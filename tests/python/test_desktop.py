@@ -112,6 +112,16 @@ def test_a_file_dropped_on_the_standalone_loads(screen, home):
     assert recent == [str(file) for file in (home / "Renders").iterdir()]
 
 
+def test_a_file_dropped_on_the_guide_bar_drives_the_sound(screen, home):
+    giver = editor.open_standalone(screen, home, "impact")
+    giver.place((0, 0))
+    taker = editor.open_standalone(screen, home, "transfer", besides=[giver])
+    taker.place((1100, 0))
+    play_a_take(giver)
+    carry_a_take(giver, home / "Renders", taker, editor.GUIDE_BAR)
+    until("the guide's take", lambda: taker.saturation((100, 625), (60, 30)) > 40)
+
+
 @pytest.mark.parametrize("name", plugin_names())
 def test_the_standalone_opens_and_ends_on_ctrl_c(name, screen):
     process = screen.start(editor.standalone(instrument_id(name)), os.environ)

@@ -110,7 +110,9 @@ impl<I: Instrument> Pass<'_, I> {
         let Known { values, timeline, .. } = &*self.known;
         let in_tempo = || timeline.tempo.map_or(*values, |tempo| I::in_tempo(values, tempo));
         if !self.has_begun {
-            self.live.catch_up(&in_tempo(), self.block.is_offline && self.block.frames > 0);
+            let is_bouncing = self.block.is_offline && self.block.frames > 0;
+            self.live.catch_up(&in_tempo(), is_bouncing);
+            self.live.set_bouncing(is_bouncing);
         } else if self.has_moved {
             self.live.engine.set_values(&in_tempo());
         }

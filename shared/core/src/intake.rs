@@ -85,8 +85,7 @@ fn remove_offsets(audio: &mut Audio) {
 /// number of speakers.
 pub fn input(mut audio: Audio, layout: Option<Layout>) -> Audio {
     remove_offsets(&mut audio);
-    let conditioned = Conditioned::new(audio, layout);
-    if conditioned.layout.is_some_and(Layout::is_ambisonic) { conditioned.front() } else { conditioned.audio }
+    Conditioned::new(audio, layout).into_input()
 }
 
 /// It is the same for two sources only if they are conditioned alike.
@@ -115,6 +114,11 @@ impl Conditioned {
             return Audio { rate: self.audio.rate, channels: self.audio.stereo().into() };
         }
         self.folded_by_layout().unwrap_or(self.audio)
+    }
+
+    /// For an engine's input, folded as [`input`] says.
+    pub fn into_input(self) -> Audio {
+        if self.layout.is_some_and(Layout::is_ambisonic) { self.front() } else { self.audio }
     }
 
     /// Its front at `rate`, trimmed to its sound.

@@ -12,11 +12,16 @@
 
 mod compat;
 pub mod export;
+mod input_tap;
 pub mod link;
 mod live;
+pub mod performance;
+pub mod phrases;
+mod playback;
 mod session;
 
 #[doc(hidden)]
 pub use compat::*;
 pub use live::Live;
+pub use playback::Playback;
 pub use session::{Attempt, Inbox, Intent, Session, Status, Unopened};

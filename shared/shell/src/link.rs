@@ -1,5 +1,8 @@
 //! The wait-free wires between an open editor and the audio thread.
 
+use crate::performance::Performance;
+use crate::phrases::InputFrame;
+use crate::playback::{Playback, Playhead};
 use parking_lot::Mutex;
 use rtrb::{Consumer, Producer, RingBuffer};
 #[doc(no_inline)]
@@ -16,12 +19,15 @@ const REQUESTS: usize = 64;
 const TRACES: usize = 2048;
 /// How long an effect's editor may leave its audio unread.
 const HEARD_S: f32 = 0.4;
+/// The same for its input. A hole there splits a take, which is worse than one in the picture.
+const INPUT_S: f32 = 2.0;
 
 /// From the editor.
 pub(crate) enum Request {
     Event(Event),
     Preview(Option<Arc<Audio>>),
     Capture(Option<Arc<Capture>>),
+    Guide(Option<Playhead>),
 }
 
 /// One frame of what an effect heard and played, in mono.
@@ -39,6 +45,7 @@ pub(crate) struct Ends<I: Instrument> {
     pub requests: Consumer<Request>,
     pub reporter: Reporter<I>,
     pub heard: Producer<Heard>,
+    pub input: Producer<InputFrame>,
 }
 
 /// Sends the editor what the engine does.
@@ -127,6 +134,7 @@ struct Wires<I: Instrument> {
     traces: Consumer<Trace<I>>,
     expressions: Consumer<Expressed>,
     heard: Consumer<Heard>,
+    input: Consumer<InputFrame>,
     /// What the audio thread may still hold, kept so that it is never the one to free it.
     lent: Vec<Arc<dyn Any + Send + Sync>>,
 }
@@ -149,11 +157,12 @@ impl<I: Instrument> Link<I> {
     pub(crate) fn connect(&self, rate: f32) -> Ends<I> {
         let (their_heard, heard) =
             RingBuffer::new(if I::SHOWS_AUDIO { (HEARD_S * rate) as usize } else { 0 });
+        let (their_input, input) = RingBuffer::new(if I::EFFECT { (INPUT_S * rate) as usize } else { 0 });
         let (requests, their_requests) = RingBuffer::new(REQUESTS);
         let (their_traces, traces) = RingBuffer::new(TRACES);
         let (their_expressions, expressions) = RingBuffer::new(TRACES);
         self.rate.store(rate.round() as u32, Relaxed);
-        *self.wires.lock() = Some(Wires { requests, traces, expressions, heard, lent: Vec::new() });
+        *self.wires.lock() = Some(Wires { requests, traces, expressions, heard, input, lent: Vec::new() });
         Ends {
             requests: their_requests,
             reporter: Reporter {
@@ -162,6 +171,7 @@ impl<I: Instrument> Link<I> {
                 signals: self.signals.clone(),
             },
             heard: their_heard,
+            input: their_input,
         }
     }
 
@@ -177,6 +187,7 @@ impl<I: Instrument> Link<I> {
         self.traces();
         self.expressions();
         self.heard();
+        self.input();
     }
 
     /// Asks an open editor to draw again.
@@ -215,6 +226,14 @@ impl<I: Instrument> Link<I> {
         chunk.into_iter().flatten().collect()
     }
 
+    /// What the host has sent an effect since the last call, for [`crate::phrases`]. Long silences are left out, and
+    /// so is the time of a guide, a capture or a bounce.
+    pub fn input(&self) -> Vec<InputFrame> {
+        let mut wires = self.wires.lock();
+        let chunk = wires.as_mut().and_then(|wires| wires.input.read_chunk(wires.input.slots()).ok());
+        chunk.into_iter().flatten().collect()
+    }
+
     /// Whether an audio thread has the other ends.
     pub fn is_connected(&self) -> bool {
         self.wires.lock().as_ref().is_some_and(|wires| !wires.requests.is_abandoned())
@@ -235,6 +254,17 @@ impl<I: Instrument> Link<I> {
     /// Plays stereo audio at the host's rate as it is, in place of any other. `None` stops it.
     pub fn preview(&self, audio: Option<Arc<Audio>>) -> bool {
         self.send(Request::Preview(audio.clone()), audio.map(|audio| audio as _))
+    }
+
+    /// Plays a guide at the host's rate in place of the inputs. `None` if the host is not running the plugin.
+    pub fn play_guide(&self, guide: Performance, is_looping: bool) -> Option<Arc<Playback>> {
+        let playhead = Playhead::new(guide, is_looping);
+        let playback = playhead.0.clone();
+        self.send(Request::Guide(Some(playhead)), Some(playback.clone())).then_some(playback)
+    }
+
+    pub fn stop_guide(&self) {
+        self.send(Request::Guide(None), None);
     }
 
     pub fn start_capture(&self, max_seconds: u32) -> Option<Arc<Capture>> {

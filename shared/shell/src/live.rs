@@ -1,7 +1,9 @@
 //! The audio thread's whole job in a host: the engine, new sounds, and what an editor asks for.
 
 use crate::Session;
+use crate::input_tap::InputTap;
 use crate::link::{Capture, Ends, Heard, Request, Signals};
+use crate::playback::Playhead;
 use crate::session::Inbox;
 use rtrb::{Consumer, Producer};
 use rustle_core::{Engine, Instrument, Job, MAX_BLOCK, MonoFold, Values};
@@ -49,6 +51,10 @@ pub struct Live<I: Instrument> {
     /// The one that plays, and the one that it interrupted.
     previews: [Option<Preview>; 2],
     capture: Option<Arc<Capture>>,
+    /// While there is one, it is heard in place of the inputs.
+    guide: Option<Playhead>,
+    tap: InputTap,
+    is_bouncing: bool,
     heard: Producer<Heard>,
     /// Of the input, the sidechain and the output, for the picture.
     folds: [MonoFold; 3],
@@ -60,7 +66,7 @@ pub struct Live<I: Instrument> {
 
 impl<I: Instrument> Live<I> {
     pub fn new(session: &Session<I>, rate: f32) -> Self {
-        let Ends { requests, reporter, heard } = session.link.connect(rate);
+        let Ends { requests, reporter, heard, input } = session.link.connect(rate);
         let signals = session.link.signals.clone();
         let mut engine = Engine::new(rate);
         engine.set_observer(Box::new(reporter));
@@ -72,6 +78,9 @@ impl<I: Instrument> Live<I> {
             signals,
             previews: [None, None],
             capture: None,
+            guide: None,
+            tap: InputTap::new(input, rate),
+            is_bouncing: false,
             heard,
             folds: std::array::from_fn(|_| MonoFold::new(rate)),
             rate,
@@ -103,6 +112,15 @@ impl<I: Instrument> Live<I> {
     pub fn reset(&mut self) {
         self.engine.reset();
         self.previews = [None, None];
+        self.guide = None;
+    }
+
+    /// Call it after [`Self::catch_up`]. A bounce is no performance, and has the track even if a guide was left playing.
+    pub fn set_bouncing(&mut self, is_bouncing: bool) {
+        self.is_bouncing = is_bouncing;
+        if is_bouncing {
+            self.guide = None;
+        }
     }
 
     /// Starts a block. An `offline` render first waits for the worker.
@@ -118,6 +136,12 @@ impl<I: Instrument> Live<I> {
             match request {
                 Request::Event(event) => self.engine.event(event),
                 Request::Capture(capture) => self.capture = capture,
+                Request::Guide(guide) => {
+                    if guide.is_some() {
+                        self.engine.restart_listener();
+                    }
+                    self.guide = guide;
+                }
                 Request::Preview(audio) => {
                     let next = audio.map(|audio| Preview { end: audio.frames(), audio, position: 0 });
                     if let Some(old) = std::mem::replace(&mut self.previews[0], next) {
@@ -130,9 +154,39 @@ impl<I: Instrument> Live<I> {
     }
 
     /// As [`Engine::render_with`].
-    pub fn render(&mut self, input: [&[f32]; 2], sidechain: [&[f32]; 2], [left, right]: [&mut [f32]; 2]) {
+    pub fn render(&mut self, input: [&[f32]; 2], sidechain: [&[f32]; 2], mut out: [&mut [f32]; 2]) {
         self.capture.iter().for_each(|capture| capture.record(input));
-        self.engine.render_with(&input, &sidechain, [left, right]);
+        let guided = self.play_guide(&mut out);
+        if guided > 0 && guided == out[0].len() {
+            return;
+        }
+        let [input, sidechain] =
+            [input, sidechain].map(|bus| bus.map(|channel| channel.get(guided..).unwrap_or_default()));
+        let out = out.map(|channel| &mut channel[guided..]);
+        let is_performance = I::EFFECT && self.capture.is_none() && !self.is_bouncing;
+        let is_tapped = is_performance && self.signals.watched.load(Relaxed);
+        let channels = [input[0], input[1], sidechain[0], sidechain[1]];
+        if is_tapped && self.tap.send(self.engine.frame(), out[0].len(), channels) {
+            self.signals.wake();
+        }
+        self.play(&input, &sidechain, out);
+    }
+
+    /// Fills as much of `out` as the guide lasts for, if one is playing. Returns how many frames that was.
+    fn play_guide(&mut self, out: &mut [&mut [f32]; 2]) -> usize {
+        let (mut done, frames) = (0, out[0].len());
+        while let Some(guide) = self.guide.take_if(|_| done < frames) {
+            let length = guide.frames_left().min(frames - done);
+            let out = out.each_mut().map(|channel| &mut channel[done..done + length]);
+            let goes_on = guide.advance(length, |input, sidechain| self.play(input, sidechain, out));
+            self.guide = goes_on.then_some(guide);
+            done += length;
+        }
+        done
+    }
+
+    fn play(&mut self, input: &[&[f32]], sidechain: &[&[f32]], [left, right]: [&mut [f32]; 2]) {
+        self.engine.render_with(input, sidechain, [left, right]);
         self.report_fault();
         let mut out = [left, right];
         for preview in &mut self.previews {
@@ -147,14 +201,14 @@ impl<I: Instrument> Live<I> {
                 }
             }
             if I::SHOWS_AUDIO {
-                self.show([input, sidechain, [out[0], out[1]]]);
+                self.show([input, sidechain, &[out[0], out[1]]]);
             }
         }
     }
 
-    fn show(&mut self, buses: [[&[f32]; 2]; 3]) {
+    fn show(&mut self, buses: [&[&[f32]]; 3]) {
         let frames = buses[2][0].len();
-        let is_quiet = buses.as_flattened().iter().all(|channel| peak(channel) <= QUIET);
+        let is_quiet = buses.iter().copied().flatten().all(|channel| peak(channel) <= QUIET);
         self.silence_s = if is_quiet { self.silence_s + frames as f32 / self.rate } else { 0.0 };
         if self.silence_s >= SILENCE_SHOWN_S {
             return;
@@ -162,7 +216,7 @@ impl<I: Instrument> Live<I> {
         for start in (0..frames).step_by(MAX_BLOCK) {
             let length = MAX_BLOCK.min(frames - start);
             let [main, sidechain, out] =
-                std::array::from_fn(|bus| self.folds[bus].block(&buses[bus], start, length));
+                std::array::from_fn(|bus| self.folds[bus].block(buses[bus], start, length));
             for n in 0..length {
                 let _ = self.heard.push(Heard {
                     main: main[n],

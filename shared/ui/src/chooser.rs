@@ -27,32 +27,55 @@ pub enum Purpose {
     ExportFolder,
 }
 
-impl Purpose {
+/// What the files are for. [`Purpose`] has what a picture can ask for, and is closed to more.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Errand {
+    For(Purpose),
+    Guide,
+}
+
+impl Errand {
     fn title(self) -> &'static str {
         match self {
-            Self::Load => "Load recordings",
-            Self::Add => "Add recordings",
-            Self::Preset => "Open a preset or a rendered take",
-            Self::Curve => "Import a curve",
-            Self::Room => "Load an impulse response",
-            Self::Study => "Learn from a folder",
-            Self::ExportFolder => "Choose a folder",
+            Self::For(Purpose::Load) => "Load recordings",
+            Self::For(Purpose::Add) => "Add recordings",
+            Self::For(Purpose::Preset) => "Open a preset or a rendered take",
+            Self::For(Purpose::Curve) => "Import a curve",
+            Self::For(Purpose::Room) => "Load an impulse response",
+            Self::For(Purpose::Study) => "Learn from a folder",
+            Self::For(Purpose::ExportFolder) => "Choose a folder",
+            Self::Guide => "Load a guide",
         }
     }
 
     /// `others` are the instrument's own kinds of source.
     fn extensions(self, others: &[&'static str]) -> Vec<&'static str> {
         match self {
-            Self::Load | Self::Add => [audio::EXTENSIONS, others, &["rustle", "onnx"]].concat(),
-            Self::Preset => PRESETS.to_vec(),
-            Self::Curve => CURVES.to_vec(),
-            Self::Room => audio::EXTENSIONS.to_vec(),
-            Self::Study | Self::ExportFolder => Vec::new(),
+            Self::For(Purpose::Load | Purpose::Add) => {
+                [audio::EXTENSIONS, others, &["rustle", "onnx"]].concat()
+            }
+            Self::For(Purpose::Preset) => PRESETS.to_vec(),
+            Self::For(Purpose::Curve) => CURVES.to_vec(),
+            Self::For(Purpose::Room) | Self::Guide => audio::EXTENSIONS.to_vec(),
+            Self::For(Purpose::Study | Purpose::ExportFolder) => Vec::new(),
+        }
+    }
+
+    /// What the desktop's dialog calls those files.
+    fn kind(self) -> &'static str {
+        match self {
+            Self::For(Purpose::Curve) => "Curves",
+            Self::For(_) => "Sounds and presets",
+            Self::Guide => "Sounds",
         }
     }
 
     fn is_folder(self) -> bool {
-        matches!(self, Self::Study | Self::ExportFolder)
+        matches!(self, Self::For(Purpose::Study | Purpose::ExportFolder))
+    }
+
+    fn takes_several(self) -> bool {
+        matches!(self, Self::For(Purpose::Load | Purpose::Add))
     }
 }
 
@@ -63,7 +86,7 @@ enum Stage {
 }
 
 pub struct Chooser {
-    purpose: Purpose,
+    errand: Errand,
     others: &'static [&'static str],
     start: PathBuf,
     stage: Stage,
@@ -73,7 +96,7 @@ impl Chooser {
     /// Nothing can close a desktop's dialog from outside, so its thread is left to end by itself.
     pub fn open(
         context: &Context,
-        purpose: Purpose,
+        errand: Errand,
         others: &'static [&'static str],
         start: Option<PathBuf>,
     ) -> Self {
@@ -81,56 +104,47 @@ impl Chooser {
         let ((sender, answer), context, folder) = (channel(), context.clone(), start.clone());
         let _ = std::thread::Builder::new().name("rustle-dialog".into()).spawn(move || {
             let (dialog, asked) =
-                (rfd::FileDialog::new().set_title(purpose.title()).set_directory(folder), Instant::now());
-            let cased: Vec<String> = purpose
+                (rfd::FileDialog::new().set_title(errand.title()).set_directory(folder), Instant::now());
+            let cased: Vec<String> = errand
                 .extensions(others)
                 .iter()
                 .flat_map(|end| [(*end).to_owned(), end.to_uppercase()])
                 .collect();
-            let filtered = || {
-                dialog
-                    .clone()
-                    .add_filter(
-                        if purpose == Purpose::Curve { "Curves" } else { "Sounds and presets" },
-                        &cased,
-                    )
-                    .add_filter("All files", &["*"])
-            };
-            let chosen = match purpose {
-                Purpose::Study | Purpose::ExportFolder => {
-                    dialog.clone().pick_folder().map(|folder| vec![folder])
-                }
-                Purpose::Preset | Purpose::Curve | Purpose::Room => {
-                    filtered().pick_file().map(|file| vec![file])
-                }
-                Purpose::Load | Purpose::Add => filtered().pick_files(),
+            let filtered =
+                || dialog.clone().add_filter(errand.kind(), &cased).add_filter("All files", &["*"]);
+            let chosen = if errand.is_folder() {
+                dialog.clone().pick_folder().map(|folder| vec![folder])
+            } else if errand.takes_several() {
+                filtered().pick_files()
+            } else {
+                filtered().pick_file().map(|file| vec![file])
             };
             let _ = sender.send(chosen.or((asked.elapsed() > NO_DIALOG).then(Vec::new)));
             context.request_repaint();
         });
-        Self { purpose, others, start, stage: Stage::Desktop(answer) }
+        Self { errand, others, start, stage: Stage::Desktop(answer) }
     }
 
     /// Once the user has chosen or cancelled, empties `slot` and gives any choice.
-    pub fn show(slot: &mut Option<Self>, ui: &Ui) -> Option<(Purpose, Vec<PathBuf>)> {
+    pub fn show(slot: &mut Option<Self>, ui: &Ui) -> Option<(Errand, Vec<PathBuf>)> {
         let chooser = slot.as_mut()?;
-        let purpose = chooser.purpose;
+        let errand = chooser.errand;
         let chosen = match &mut chooser.stage {
-            Stage::BuiltIn(browser) => browser.show(ui, purpose)?,
+            Stage::BuiltIn(browser) => browser.show(ui, errand)?,
             Stage::Desktop(answer) => match answer.try_recv() {
                 Err(TryRecvError::Empty) => return None,
                 Ok(Some(chosen)) => chosen,
                 Ok(None) | Err(TryRecvError::Disconnected) => {
                     chooser.stage = Stage::BuiltIn(Browser::new(
                         chooser.start.clone(),
-                        purpose.extensions(chooser.others),
+                        errand.extensions(chooser.others),
                     ));
                     return Self::show(slot, ui);
                 }
             },
         };
         *slot = None;
-        (!chosen.is_empty()).then_some((purpose, chosen))
+        (!chosen.is_empty()).then_some((errand, chosen))
     }
 }
 
@@ -169,9 +183,9 @@ impl Browser {
     }
 
     /// The choice, which is empty if cancelled.
-    fn show(&mut self, ui: &Ui, purpose: Purpose) -> Option<Vec<PathBuf>> {
+    fn show(&mut self, ui: &Ui, errand: Errand) -> Option<Vec<PathBuf>> {
         let (mut entered, mut answer) = (None, None);
-        let dismissed = widgets::dialog(ui, purpose.title(), [560.0, 400.0], |ui, mut area| {
+        let dismissed = widgets::dialog(ui, errand.title(), [560.0, 400.0], |ui, mut area| {
             let (mut top, mut bottom) =
                 (area.cut_top(CONTROL_HEIGHT, GAP), area.cut_bottom(CONTROL_HEIGHT, GAP));
             if Button::icon(Icon::Previous, "Parent folder")
@@ -186,8 +200,8 @@ impl Browser {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
             entered = entered
                 .take()
-                .or(self.list(&mut ui.new_child(egui::UiBuilder::new().max_rect(area.shrink(4.0))), purpose));
-            let chosen = if purpose.is_folder() { vec![self.folder.clone()] } else { self.chosen.clone() };
+                .or(self.list(&mut ui.new_child(egui::UiBuilder::new().max_rect(area.shrink(4.0))), errand));
+            let chosen = if errand.is_folder() { vec![self.folder.clone()] } else { self.chosen.clone() };
             if Button::text("Choose")
                 .primary()
                 .enabled(!chosen.is_empty())
@@ -199,7 +213,7 @@ impl Browser {
             if Button::text("Cancel").show(ui, bottom.cut_right(80.0, GAP)).clicked() {
                 answer = Some(Vec::new());
             }
-            if matches!(purpose, Purpose::Load | Purpose::Add) {
+            if errand.takes_several() {
                 widgets::text(
                     ui,
                     bottom,
@@ -211,7 +225,7 @@ impl Browser {
             }
         });
         match entered {
-            Some(file) if file.is_file() && !purpose.is_folder() => answer = Some(vec![file]),
+            Some(file) if file.is_file() && !errand.is_folder() => answer = Some(vec![file]),
             Some(folder) => *self = Self::new(folder, std::mem::take(&mut self.extensions)),
             None => {}
         }
@@ -219,7 +233,7 @@ impl Browser {
     }
 
     /// Returns the folder that was clicked, or the file that was double-clicked.
-    fn list(&mut self, ui: &mut Ui, purpose: Purpose) -> Option<PathBuf> {
+    fn list(&mut self, ui: &mut Ui, errand: Errand) -> Option<PathBuf> {
         let entries = match &self.entries {
             Ok(entries) if !entries.is_empty() => entries,
             other => {
@@ -241,8 +255,7 @@ impl Browser {
                     if row.double_clicked() || (row.clicked() && *is_folder) {
                         entered = Some(path.clone());
                     } else if row.clicked() {
-                        let keep = ui.input(|input| input.modifiers.command)
-                            && matches!(purpose, Purpose::Load | Purpose::Add);
+                        let keep = ui.input(|input| input.modifiers.command) && errand.takes_several();
                         let was_chosen = keep && self.chosen.contains(path);
                         self.chosen.retain(|other| keep && other != path);
                         self.chosen.extend((!was_chosen).then(|| path.clone()));

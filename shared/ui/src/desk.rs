@@ -1,12 +1,14 @@
 //! What an editor can see of the plugin and do to it, apart from drawing.
 
 use crate::Purpose;
+use crate::guide::Guiding;
 use crate::history::{History, Step, Unfinished};
 use crate::settings::Settings;
 use anyhow::Result;
 use rustle_core::param::{self, MAX_PARAMS};
 use rustle_core::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Take, Values};
 use rustle_files::{Audio, ucs::Label};
+use rustle_shell::phrases::Hearing;
 use rustle_shell::{Intent, Session, Status};
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -55,6 +57,9 @@ pub struct Desk<I: Instrument> {
     pub(crate) dragged: Option<PathBuf>,
     /// The name of the sound that the export dialog's label was typed for, and that label.
     pub(crate) typed_label: (String, Label),
+    pub(crate) guiding: Guiding,
+    /// Whether an effect's live input is on its way to being a take.
+    pub(crate) hearing: Hearing,
     host: Option<Box<dyn Host>>,
     /// Values on their way to the host, and when they were sent.
     sent: [Option<(f32, f64)>; MAX_PARAMS],
@@ -77,6 +82,8 @@ impl<I: Instrument> Desk<I> {
             wants: None,
             dragged: None,
             typed_label: Default::default(),
+            guiding: Guiding::default(),
+            hearing: Hearing::Waiting,
             host: None,
             sent: [None; MAX_PARAMS],
             gesture: Vec::new(),
@@ -142,6 +149,7 @@ impl<I: Instrument> Desk<I> {
 
     /// Plays stereo audio at the host's rate. Returns whether it could.
     pub fn preview(&mut self, audio: Arc<Audio>) -> bool {
+        self.stop_guide();
         self.ensure_heard(self.session.link.preview(Some(audio)))
     }
 

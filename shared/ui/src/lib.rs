@@ -8,6 +8,7 @@ mod compat;
 mod desk;
 pub mod desktop;
 mod frame;
+mod guide;
 mod history;
 pub mod icons;
 pub mod layout;
@@ -27,6 +28,7 @@ pub use compat::Hit;
 pub use desk::{Desk, Host, PlayedNote};
 pub use egui;
 pub use frame::{DEFAULT_SIZE, Editor, MIN_SIZE};
+pub use guide::guide_bar;
 pub use shelf::Shelf;
 
 use rustle_core::Instrument;
@@ -36,6 +38,8 @@ pub trait Editable: Instrument {
     const ACCENT: egui::Color32;
     /// Tells a new user what to load.
     const INVITATION: &'static str;
+    /// The settings under which a [guide](guide_bar) is heard.
+    const WITH_GUIDE: &'static [(&'static str, &'static str)] = &[];
     type Picture: Picture<Self>;
 }
 

@@ -1,7 +1,7 @@
 //! One take's tile: click to hear it, and drag it out as a file.
 
 use crate::layout::Cut;
-use crate::takes::Slot;
+use crate::takes::{Driver, Slot};
 use crate::{Desk, PlayedNote, theme, widgets};
 use egui::{Align, CursorIcon, PointerButton, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 use rustle_core::Instrument;
@@ -30,7 +30,11 @@ impl Tiles {
         } else {
             desk.report(rendered.audio.resampled(rate)).map(Arc::new)
         };
-        if audio.is_some_and(|audio| desk.preview(audio)) {
+        if !audio.is_some_and(|audio| desk.preview(audio)) {
+            return;
+        }
+        self.previewing = Some((slot.number, desk.now_s));
+        if matches!(slot.driver, Driver::Note) {
             let held_s = slot.take.hold_s.filter(|_| I::sustains(&slot.values)).unwrap_or(0.0);
             desk.hit = Some(PlayedNote {
                 take: slot.take.clone(),
@@ -38,7 +42,6 @@ impl Tiles {
                 started_s: desk.now_s,
                 ended_s: Some(desk.now_s + held_s),
             });
-            self.previewing = Some((slot.number, desk.now_s));
         }
     }
 
@@ -54,11 +57,16 @@ impl Tiles {
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let mut inside = area.shrink2(vec2(6.0, 4.0));
         let caption = inside.cut_top(13.0, 0.0);
-        widgets::text(
+        let origin = match slot.driver {
+            Driver::Note => "",
+            Driver::Guide(_) => " guide",
+            Driver::Phrase(_) => " live",
+        };
+        let title = widgets::text(
             ui,
             caption,
             Align::Min,
-            &slot.number.to_string(),
+            &format!("{}{origin}", slot.number),
             theme::caption(),
             if slot.pinned { accent } else { theme::DIM },
         );
@@ -78,19 +86,17 @@ impl Tiles {
             .previewing
             .filter(|(number, _)| *number == slot.number)
             .map(|(_, since_s)| desk.now_s - since_s);
-        widgets::text(
-            ui,
-            caption,
-            Align::Max,
-            &format!(
-                "{}{:.*} s",
-                if slot.take.looped { "↻ " } else { "" },
-                usize::from(rendered.seconds < 100.0),
-                rendered.seconds
-            ),
-            theme::caption(),
-            theme::FAINT,
+        let length = format!(
+            "{}{:.*} s",
+            if slot.take.looped { "↻ " } else { "" },
+            usize::from(rendered.seconds < 100.0),
+            rendered.seconds
         );
+        // In a narrow window, it gives way to the title.
+        let width = ui.painter().layout_no_wrap(length.clone(), theme::caption(), theme::FAINT).size().x;
+        if title.right() + width < caption.right() {
+            widgets::text(ui, caption, Align::Max, &length, theme::caption(), theme::FAINT);
+        }
         let is_hot = response.hovered() || response.dragged();
         rendered.outline.paint(
             ui,

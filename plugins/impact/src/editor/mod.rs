@@ -7,6 +7,7 @@ use crate::params::Params;
 use crate::{Impact, voice};
 use backdrop::Backdrop;
 use lines::{Glow, Lines};
+use rustle_core::script::{Scriptable, Setting};
 use rustle_ui::egui::{Align, Color32, Rect, Ui, vec2};
 use rustle_ui::icons::Icon;
 use rustle_ui::layout::Cut;
@@ -19,6 +20,7 @@ use rustle_ui::{Desk, Editable, Picture};
 impl Editable for Impact {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0xb0, 0x3b);
     const INVITATION: &'static str = "Load a recording of a hit.";
+    const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
     type Picture = ImpactPicture;
 }
 

@@ -8,6 +8,7 @@ mod stage;
 use crate::Motion;
 use crate::params::{Mode, Params};
 use crate::voice::MARKS_PER_S;
+use rustle_core::script::{Scriptable, Setting};
 use rustle_ui::egui::{Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::GAP;
@@ -16,6 +17,7 @@ use rustle_ui::{Desk, Editable, Picture, widgets};
 impl Editable for Motion {
     const ACCENT: Color32 = Color32::from_rgb(0xb9, 0x9a, 0xff);
     const INVITATION: &'static str = "Load recordings of a material, or an animation.";
+    const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
     type Picture = MotionPicture;
 }
 

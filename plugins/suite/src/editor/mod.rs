@@ -131,7 +131,8 @@ impl<I: Editable> NiceEguiApp for Window<I> {
         // A fault in the editor must not take the host's project with it.
         let shown = rustle_core::Job::guard(|| {
             editor.show(ui);
-            editor.open_files(ui.ctx(), desktop.update(ui.ctx())?);
+            let dropped = desktop.update(ui.ctx())?;
+            editor.drop_files(ui.ctx(), dropped, desktop.drop_point());
             editor.take_drag().map_or(Ok(()), |file| desktop.drag(ui.ctx(), frame.baseview_window(), file))
         });
         editor.report(shown);

@@ -7,10 +7,11 @@ mod learning;
 mod scope;
 
 use crate::Transfer;
+use rustle_core::script::{Scriptable, Setting};
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
-use rustle_ui::{Desk, Editable, Picture, widgets};
+use rustle_ui::{Desk, Editable, Picture, guide_bar, widgets};
 
 const SIDE_WIDTH: f32 = 280.0;
 /// For each control.
@@ -24,6 +25,7 @@ const COLOURS: [Color32; 4] = [
 impl Editable for Transfer {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0x7e, 0xb6);
     const INVITATION: &'static str = "Load a recording to learn it.";
+    const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
     type Picture = TransferPicture;
 }
 
@@ -65,6 +67,7 @@ impl Picture<Transfer> for TransferPicture {
         let (heard, mut side) = (desk.session.link.heard(), area.cut_right(SIDE_WIDTH, GAP));
         self.scope.take_in(ui, &heard, desk.session.link.rate());
         self.calibration.take_in(&heard, desk);
+        guide_bar(ui, area.cut_bottom(CONTROL_HEIGHT, GAP), desk);
         if self.page == Page::Learn {
             return self.learning.show(ui, area, side, desk);
         }

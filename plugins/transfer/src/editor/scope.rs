@@ -87,7 +87,7 @@ impl Scope {
         });
         widgets::sense(ui, field, Role::Canvas, &name, Sense::hover());
         if self.places.is_empty() {
-            let advice = "Send a voice or a track to the input, or play a note.";
+            let advice = "Send a voice or a track to the input, load a guide, or play a note.";
             widgets::text(ui, field, Align::Center, advice, theme::body(), Color32::from_white_alpha(150));
         }
     }

@@ -110,6 +110,21 @@ impl<I: Instrument> Engine<I> {
         self.mark
     }
 
+    /// The frames rendered so far, as a [`Trace`] counts them.
+    pub fn frame(&self) -> u64 {
+        self.tracer.frame
+    }
+
+    /// Cuts the voice that follows the input. Another starts with the next frame, as at the start of a render.
+    pub fn restart_listener(&mut self) {
+        for slot in self.slots.iter_mut().filter(|slot| slot.hold == Hold::Input) {
+            if slot.sound.take().is_some() {
+                self.output.take_over(slot.last, self.space.direct_gain());
+            }
+        }
+        self.release_listeners();
+    }
+
     /// Silences everything at once, and puts every MIDI controller back.
     pub fn reset(&mut self) {
         for slot in &mut self.slots {

@@ -27,6 +27,14 @@ pub struct Desktop {
     window: Option<x11_window::Companion>,
     #[cfg(target_os = "linux")]
     drag: Option<crate::task::Task<()>>,
+    drop_point: Option<egui::Pos2>,
+}
+
+impl Desktop {
+    /// Where the files that `update` last returned were dropped, in points.
+    pub fn drop_point(&self) -> Option<egui::Pos2> {
+        self.drop_point
+    }
 }
 
 #[cfg(target_os = "linux")]
@@ -45,13 +53,17 @@ impl Desktop {
         Self {
             window: x11_id(window).and_then(|id| x11_window::Companion::start(context, id, embedded).ok()),
             drag: None,
+            drop_point: None,
         }
     }
 
     /// Call it on every frame. Returns the files that were dropped on the window.
     pub fn update(&mut self, context: &egui::Context) -> Result<Vec<PathBuf>> {
         crate::task::Task::poll(&mut self.drag).transpose().context(NO_DRAG)?;
-        Ok(self.window.as_mut().map(|window| window.update(context.text_edit_focused())).unwrap_or_default())
+        let dropped = self.window.as_mut().and_then(|window| window.update(context.text_edit_focused()));
+        let x11_window::Dropped { files, pixel } = dropped.unwrap_or_default();
+        self.drop_point = pixel.map(|pixel| pixel / context.pixels_per_point());
+        Ok(files)
     }
 
     /// Drags a file until the mouse button, which is down, is released.
@@ -72,7 +84,7 @@ impl Desktop {
 #[cfg(not(target_os = "linux"))]
 impl Desktop {
     pub fn new(_: &egui::Context, _: &impl HasWindowHandle, _embedded: bool) -> Self {
-        Self {}
+        Self::default()
     }
 
     pub fn update(&mut self, _: &egui::Context) -> Result<Vec<PathBuf>> {

@@ -76,10 +76,17 @@ enum Typing {
     Ended(Option<Instant>),
 }
 
+#[derive(Default)]
+pub struct Dropped {
+    pub files: Vec<PathBuf>,
+    /// Where in the editor's window.
+    pub pixel: Option<egui::Pos2>,
+}
+
 pub struct Companion {
     client: Arc<Client>,
     typing: Arc<Mutex<Typing>>,
-    dropped: Receiver<Vec<PathBuf>>,
+    dropped: Receiver<Dropped>,
     /// Dropped with the first frame.
     undrawn: Option<Sender<()>>,
     thread: Option<JoinHandle<Result<()>>>,
@@ -128,7 +135,7 @@ impl Companion {
         Ok(Self { client, typing, dropped, undrawn: Some(undrawn), thread: Some(thread) })
     }
 
-    pub fn update(&mut self, is_typing: bool) -> Vec<PathBuf> {
+    pub fn update(&mut self, is_typing: bool) -> Option<Dropped> {
         self.undrawn = None;
         if let Ok(mut typing) = self.typing.lock() {
             *typing = match (is_typing, *typing) {
@@ -137,7 +144,7 @@ impl Companion {
                 (false, ended) => ended,
             };
         }
-        self.dropped.try_recv().unwrap_or_default()
+        self.dropped.try_recv().ok()
     }
 }
 
@@ -154,7 +161,7 @@ struct Listener {
     client: Arc<Client>,
     editor: Window,
     typing: Arc<Mutex<Typing>>,
-    dropped: Sender<Vec<PathBuf>>,
+    dropped: Sender<Dropped>,
     context: egui::Context,
 }
 
@@ -175,6 +182,7 @@ impl Listener {
     fn run(self) -> Result<()> {
         let Client { connection, atoms, window, .. } = &*self.client;
         let mut source = x11rb::NONE;
+        let mut position = None;
         loop {
             match connection.wait_for_event()? {
                 Event::KeyPress(key) => self.pass_on(key, EventMask::KEY_PRESS),
@@ -184,6 +192,7 @@ impl Listener {
                 }
                 Event::ClientMessage(message) if message.type_ == atoms.XdndPosition => {
                     source = message.data.as_data32()[0];
+                    position = Some(message.data.as_data32()[2]);
                     self.client.tell(
                         source,
                         source,
@@ -211,13 +220,22 @@ impl Listener {
                         atoms.XdndFinished,
                         [self.editor, (!files.is_empty()).into(), atoms.XdndActionCopy, 0, 0],
                     )?;
-                    let _ = self.dropped.send(files);
+                    let pixel = position.take().and_then(|position| self.in_editor(position));
+                    let _ = self.dropped.send(Dropped { files, pixel });
                     self.context.request_repaint();
                 }
                 _ => {}
             }
             connection.flush()?;
         }
+    }
+
+    /// `position` is on the screen, with x in its high half and y in its low.
+    fn in_editor(&self, position: u32) -> Option<egui::Pos2> {
+        let Client { connection, root, .. } = &*self.client;
+        let (x, y) = ((position >> 16) as i16, position as i16);
+        let place = connection.translate_coordinates(*root, self.editor, x, y).ok()?.reply().ok()?;
+        Some(egui::pos2(place.dst_x.into(), place.dst_y.into()))
     }
 
     fn pass_on(&self, key: KeyPressEvent, kind: EventMask) {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use rustle_core::offline::{Performer, Score};
 use rustle_core::{Cancelled, Instrument, Job, Take};
 use rustle_shell::export::{self, CEILING_DB, Describer, Format};
+use rustle_shell::performance::Performance;
 use std::path::Path;
 
 /// How long numbers must be for `count` files to sort in order.
@@ -11,9 +12,11 @@ pub fn digits(count: usize) -> usize {
     count.to_string().len().max(2)
 }
 
-/// Each file appears when it is whole, and stays if the batch is stopped. Returns what to tell the user.
+/// Each file appears when it is whole, and stays if the batch is stopped. Without a `guide`, they are of a note.
+/// Returns what to tell the user.
 pub fn write<I: Instrument>(
     performer: &Performer<I>,
+    guide: Option<&Performance>,
     format: &Format,
     first: &Take,
     count: usize,
@@ -21,11 +24,18 @@ pub fn write<I: Instrument>(
     job: &Job,
 ) -> Result<String> {
     let describer = Describer::new(&format.label, &performer.loaded.patch, &performer.values);
+    let guide = guide.map(|guide| guide.resampled(performer.rate)).transpose()?;
+    // The takes of a guide ring for about as long as each other, so the first gives the length of all.
+    let trial = guide.as_ref().map(|guide| guide.play(performer, first, &job.part(0.0, 0.0)));
+    let guided = guide.zip(trial.transpose()?.map(|audio| audio.seconds()));
     let (mut written, mut held_back) = (0, 0);
     while written < count {
         let (take, path) =
             (first.after(written as u64), folder.join(describer.label.file_name(written + 1, 2)));
-        let score = Score::take::<I>(&take, 0.0);
+        let score = match &guided {
+            Some((guide, seconds)) => guide.score::<I>(&take, *seconds),
+            None => Score::take::<I>(&take, 0.0),
+        };
         let rendered = match export::render(
             performer,
             &score,

@@ -117,10 +117,19 @@ impl Export {
                 &folders::renders().unwrap_or_default().display().to_string(),
                 &mut self.settings.folder,
             );
+            let guide = desk.guide_for_takes();
+            let rest = self.count_row(
+                ui,
+                &mut area,
+                (I::sustains(&desk.values) && guide.is_none()).then_some(&mut *length),
+            );
+            if let Some(guide) = guide {
+                let said = format!("of the guide, {}", guide.original.name);
+                widgets::message(ui, rest, Align::Min, &said, theme::label(), theme::DIM);
+            }
             self.format_rows(
                 ui,
                 &mut area,
-                I::sustains(&desk.values).then_some(&mut *length),
                 desk.status.sound.as_ref().and_then(|loaded| I::surround(&loaded.sound)).is_some(),
             );
             area.cut_top(GAP, 0.0);
@@ -182,7 +191,8 @@ impl Export {
         typed.unwrap_or(value)
     }
 
-    fn format_rows(&mut self, ui: &mut Ui, area: &mut Rect, length: Option<&mut Length>, is_surround: bool) {
+    /// Returns what is left of the row.
+    fn count_row(&mut self, ui: &mut Ui, area: &mut Rect, length: Option<&mut Length>) -> Rect {
         let mut count = row(ui, area, "Takes");
         self.settings.count =
             self.number(ui, count.cut_left(80.0, 2.0 * GAP), &COUNT, self.settings.count as f32) as u32;
@@ -196,6 +206,10 @@ impl Export {
             );
             length.loop_switch(ui, count.cut_left(120.0, 0.0), "Seamless loop");
         }
+        count
+    }
+
+    fn format_rows(&mut self, ui: &mut Ui, area: &mut Rect, is_surround: bool) {
         let (rate, format) = (&mut self.settings.rate, &mut self.settings.format);
         let names = RATES.map(|rate| format!("{} kHz", f64::from(rate) / 1e3));
         *rate =
@@ -269,8 +283,13 @@ impl Export {
             (label.cat_id, label.fx_name, label.description) = Default::default();
         });
         desk.session.dismiss_error();
+        let guide = desk.guide_for_takes().map(|guide| guide.for_rate(rate).clone());
+        let first = match &mut desk.guiding.guide {
+            Some(loaded) if guide.is_some() => loaded.next_export(count.into()),
+            _ => first,
+        };
         self.batch = Some(Task::spawn(ui.ctx(), move |job| {
-            batch::write(&performer, &format, &first, count as usize, &folder, job)
+            batch::write(&performer, guide.as_ref(), &format, &first, count as usize, &folder, job)
         }));
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::Editor;
 use super::length::LENGTH;
 use crate::icons::Icon;
 use crate::layout::Cut;
-use crate::takes::{KEPT, MAX_HOLD_S, Slot};
+use crate::takes::{Driver, KEPT, MAX_HOLD_S, Slot};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::tile::Tiles;
 use crate::widgets::{self, Button, list_row, meter::Meter};
@@ -42,6 +42,11 @@ fn pin_menu<I: Instrument>(tile: Option<Response>, desk: &mut Desk<I>, slot: &mu
         ui.set_width(150.0);
         slot.pinned ^=
             list_row(ui, Some(Icon::Record), if slot.pinned { "Unpin" } else { "Pin" }, false).clicked();
+        if let Some(performance) = slot.driver.performance().cloned()
+            && list_row(ui, Some(Icon::Play), "Use as the guide", false).clicked()
+        {
+            desk.set_guide(ui.ctx(), move |_| Ok(performance));
+        }
         if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
             desk.report(
                 slot.file(&desk.label_for(&slot.patch.name))
@@ -66,16 +71,27 @@ impl<I: Editable> Editor<I> {
         if Button::text("Export…").with(Icon::Export).show(ui, bottom).clicked() {
             self.export.open(desk);
         }
-        let sustains = I::sustains(&desk.values);
+        let guide = desk.guide_for_takes().map(|guide| guide.for_rate(desk.session.link.rate()).clone());
+        let sustains = I::sustains(&desk.values) && guide.is_none();
         let fresh = Button::text("New takes")
             .with(Icon::Plus)
             .enabled(desk.ready().is_some())
             .show(ui, right)
-            .on_hover_text("Makes takes that have not been played.");
+            .on_hover_text(match guide {
+                Some(_) => "Makes other takes of the guide.",
+                None => "Makes takes that have not been played.",
+            });
         if let Some(loaded) = desk.ready().filter(|_| fresh.clicked()) {
-            let first = self.length.of(self.takes.fresh(FRESH_TAKES));
+            let mut first = self.length.of(self.takes.fresh(FRESH_TAKES));
+            if let Some(guide) = &guide {
+                first.hold_s = Some(guide.main.seconds());
+                first.looped = false;
+            }
             let count = if sustains && first.hold_s > Some(MAX_HOLD_S) { 1 } else { FRESH_TAKES };
-            (0..count).for_each(|index| _ = self.takes.add(first.after(index), desk.values, loaded.clone()));
+            for index in 0..count {
+                let slot = self.takes.add(first.after(index), desk.values, loaded.clone());
+                slot.driver = guide.clone().map_or(Driver::Note, Driver::Guide);
+            }
             ui.ctx().request_repaint();
         }
         if sustains {
@@ -99,7 +115,12 @@ impl<I: Editable> Editor<I> {
         let shown = self.takes.shown(ui.rect_contains_pointer(area));
         if shown.is_empty() {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-            let advice = "Play a note, or press New takes. Then drag one onto the timeline.";
+            let advice = match I::EFFECT {
+                true => {
+                    "Perform at the input, load a guide or play a note. Then drag the take onto the timeline."
+                }
+                false => "Play a note, or press New takes. Then drag one onto the timeline.",
+            };
             return widgets::message(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
         }
         for column in 0..KEPT {

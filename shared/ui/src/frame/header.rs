@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::Editable;
-use crate::chooser::Purpose;
+use crate::chooser::{Errand, Purpose};
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
@@ -17,7 +17,7 @@ impl<I: Editable> Editor<I> {
     pub(super) fn header(&mut self, ui: &mut Ui, area: Rect) {
         let mut area = area.band(HEIGHT);
         if self.presets.show(ui, Rect::from_center_size(area.center(), vec2(380.0, HEIGHT)), &mut self.desk) {
-            self.choose(ui, Purpose::Preset);
+            self.choose(ui, Errand::For(Purpose::Preset));
         }
 
         let mark = area.cut_left(26.0, GAP);

@@ -11,13 +11,14 @@ mod presets;
 mod sources;
 mod status;
 
-use crate::chooser::{self, Chooser, Purpose};
+use crate::chooser::{self, Chooser, Errand, Purpose};
+use crate::guide::{GuideTake, guide_bar};
 use crate::layout::Cut;
 use crate::settings::Settings;
 use crate::takes::Takes;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::{Desk, Editable, Host, Picture};
-use egui::{Rect, Ui};
+use egui::{Pos2, Rect, Ui};
 use rustle_core::disk::is_preset_or_model;
 use rustle_core::param::Place;
 use rustle_shell::{Intent, Session};
@@ -36,6 +37,7 @@ pub struct Editor<I: Editable> {
     desk: Desk<I>,
     picture: I::Picture,
     takes: Takes<I>,
+    guide_take: GuideTake<I>,
     presets: presets::Presets<I>,
     sources: sources::Sources,
     footer: footer::Footer,
@@ -51,6 +53,7 @@ impl<I: Editable> Editor<I> {
             desk: Desk::new(session),
             picture: Default::default(),
             takes: Default::default(),
+            guide_take: Default::default(),
             presets: Default::default(),
             sources: Default::default(),
             footer: Default::default(),
@@ -69,11 +72,12 @@ impl<I: Editable> Editor<I> {
         self.desk.attach(Some(Box::new(host)));
     }
 
-    /// A capture is kept and an export goes on. All else stops.
+    /// A capture and a performance are kept, and an export goes on. All else stops.
     pub fn close(&mut self) {
         self.sources.finish_capture(&mut self.desk);
         self.footer.stop(&self.desk);
-        self.takes.close();
+        self.desk.put_guide_aside();
+        self.takes.close(&self.desk);
         (self.picture, self.presets, self.chooser, self.export.is_open) = Default::default();
         self.desk.attach(None);
     }
@@ -81,6 +85,17 @@ impl<I: Editable> Editor<I> {
     /// Opens files that were dropped or named: a preset, or else recordings.
     pub fn open_files(&mut self, context: &egui::Context, paths: Vec<PathBuf>) {
         self.chosen(context, Purpose::Load, paths);
+    }
+
+    /// Takes files that were dropped at `point`: on the guide's bar as a guide, and elsewhere as [`Self::open_files`] does.
+    pub fn drop_files(&mut self, context: &egui::Context, paths: Vec<PathBuf>, point: Option<Pos2>) {
+        let is_on_bar =
+            self.desk.guiding.bar.zip(point).is_some_and(|(bar, point)| bar.expand(GAP).contains(point));
+        if is_on_bar && !paths.is_empty() {
+            self.desk.load_guide(context, &paths);
+        } else {
+            self.open_files(context, paths);
+        }
     }
 
     /// The file of a take that the user has just begun to drag.
@@ -122,12 +137,27 @@ impl<I: Editable> Editor<I> {
         }
     }
 
-    fn choose(&mut self, ui: &Ui, purpose: Purpose) {
-        let start = match purpose {
-            Purpose::ExportFolder => self.export.folder().ok(),
-            _ => Settings::read().recent.first().and_then(|file| file.parent()).map(PathBuf::from),
+    fn choose(&mut self, ui: &Ui, errand: Errand) {
+        let recent = || Settings::read().recent.first().and_then(|file| file.parent()).map(PathBuf::from);
+        let start = match errand {
+            Errand::For(Purpose::ExportFolder) => self.export.folder().ok(),
+            Errand::For(_) => recent(),
+            Errand::Guide => self.desk.guiding.folder.clone().or_else(recent),
         };
-        self.chooser = Some(Chooser::open(ui.ctx(), purpose, I::OTHER_SOURCES, start));
+        self.chooser = Some(Chooser::open(ui.ctx(), errand, I::OTHER_SOURCES, start));
+    }
+
+    /// An instrument has a guide's bar under its picture while it listens. An effect's picture places its own.
+    fn sidechain_guide(&mut self, ui: &Ui, picture: &mut Rect) {
+        if I::EFFECT {
+            return;
+        }
+        if I::listens(&self.desk.values) {
+            guide_bar(ui, picture.cut_bottom(CONTROL_HEIGHT, GAP), &mut self.desk);
+        } else {
+            self.desk.stop_guide();
+            self.desk.guiding.bar = None;
+        }
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
@@ -138,6 +168,8 @@ impl<I: Editable> Editor<I> {
         }
         let is_waiting = self.desk.refresh(ui.input(|input| input.time));
         self.desk.typed_label = self.export.typed_label();
+        self.desk.update_guide(ui.ctx());
+        self.guide_take.update(ui.ctx(), &self.desk, &mut self.takes);
         self.takes.update(ui.ctx(), &mut self.desk);
         self.presets.update(&mut self.desk, &mut self.takes);
         self.export.update(&mut self.desk);
@@ -155,19 +187,27 @@ impl<I: Editable> Editor<I> {
         panel(ui, area);
         let mut area = area.shrink(GAP);
         let mut toolbar = area.cut_top(CONTROL_HEIGHT, GAP);
+        self.sidechain_guide(ui, &mut area);
         self.picture.show(ui, area, &mut toolbar, &mut self.desk);
         if let Some(purpose) = self.desk.wants.take() {
-            self.choose(ui, purpose);
+            self.choose(ui, Errand::For(purpose));
+        }
+        if std::mem::take(&mut self.desk.guiding.wants_file) {
+            self.choose(ui, Errand::Guide);
         }
         self.sources(ui, toolbar);
-        banners::show(ui, area, &mut self.desk);
+        // An error must not cover the buttons that stop a guide and choose another.
+        let above_guide = self.desk.guiding.bar.map_or(area, |bar| area.with_max_y(bar.top()));
+        banners::show(ui, above_guide, &mut self.desk);
         self.status(ui, status);
 
         if let Some(purpose) = self.export.dialog(ui, &mut self.desk, &mut self.takes, &mut self.length) {
-            self.choose(ui, purpose);
+            self.choose(ui, Errand::For(purpose));
         }
-        if let Some((purpose, paths)) = Chooser::show(&mut self.chooser, ui) {
-            self.chosen(ui.ctx(), purpose, paths);
+        match Chooser::show(&mut self.chooser, ui) {
+            Some((Errand::For(purpose), paths)) => self.chosen(ui.ctx(), purpose, paths),
+            Some((Errand::Guide, paths)) => self.desk.load_guide(ui.ctx(), &paths),
+            None => {}
         }
         if is_waiting
             || self.desk.status.progress.is_some()

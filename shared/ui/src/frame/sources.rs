@@ -1,7 +1,7 @@
 //! Where recordings come from: files, a pasted path, the recent list, or the input.
 
 use super::Editor;
-use crate::chooser::Purpose;
+use crate::chooser::{Errand, Purpose};
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::settings::Settings;
@@ -156,7 +156,7 @@ impl<I: Editable> Editor<I> {
                 ui.close();
             }
             match purpose {
-                Some((purpose, ..)) => self.choose(ui, purpose),
+                Some((purpose, ..)) => self.choose(ui, Errand::For(purpose)),
                 None => self.open_files(ui.ctx(), files),
             }
         });

@@ -1,21 +1,27 @@
 //! The latest takes: those that the engine played, and fresh ones.
 //!
 //! The engine reports notes and moves of parameters, not audio. Each take is played again here
-//! through the same voice, which gives the same samples without the notes around it.
+//! through the same voice, which gives the same samples without the notes around it. An effect's take can
+//! be of a guide or of a phrase at its input instead, whose audio it then keeps.
+
+mod listener;
+mod rendered;
+
+pub use rendered::{Driver, Rendered};
 
 use crate::task::Task;
-use crate::widgets::waveform::Outline;
 use crate::{Desk, PlayedNote};
 use anyhow::{Context, Result, ensure};
+use listener::{Listener, Performed, STALL_S};
+use rendered::renders;
 use rustle_core::expression::Expression;
 use rustle_core::offline::{Performer, Score};
 use rustle_core::trace::{Expressed, Trace};
 use rustle_core::{Instrument, Job, Loaded, Patch, Take, Values, param};
-use rustle_files::disk::Finished;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{self, Depth};
-use rustle_files::{Audio, folders};
-use rustle_shell::export::{self, Channels, Describer, Format};
+use rustle_shell::export::{self, Describer};
+use rustle_shell::phrases::Hearing;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -27,47 +33,13 @@ const KEPT_CLOSED_S: f64 = 12.0;
 const MARKS: usize = 200;
 /// The editor's own takes are numbered from here, far from any place on a timeline.
 const FIRST_FRESH: u64 = 1 << 40;
-
-pub struct Rendered {
-    pub audio: Arc<Audio>,
-    pub outline: Outline,
-    pub seconds: f64,
-    /// As it was then. The slot's may have moved on.
-    take: Take,
-    /// All of a take that is too long for memory, in a file that is still hidden.
-    draft: Option<Finished>,
-}
-
-impl Rendered {
-    fn new<I: Instrument>(performer: &Performer<I>, take: Take, label: &Label, job: &Job) -> Result<Self> {
-        let (score, long_s) =
-            (Score::take::<I>(&take, MAX_HOLD_S), take.hold_s.filter(|&hold_s| hold_s > MAX_HOLD_S));
-        let Some(seconds) = long_s.filter(|_| I::sustains(&performer.values)) else {
-            let audio = Arc::new(performer.play(&score, job)?);
-            return Ok(Self {
-                outline: Outline::new(&audio),
-                seconds: audio.seconds(),
-                audio,
-                take,
-                draft: None,
-            });
-        };
-        let format = Format { depth: Depth::Float32, channels: Channels::Stereo, ..Format::default() };
-        let metadata = Describer::new(label, &performer.loaded.patch, &performer.values).metadata(&take);
-        let draft =
-            export::render(performer, &score, &format, metadata, &renders()?.join("take.wav"), job)?.file;
-        let audio = performer.play(&Score { seconds: Some(MAX_HOLD_S), ..score }, &job.part(1.0, 1.0))?;
-        Ok(Self { outline: Outline::new(&audio), audio: Arc::new(audio), seconds, take, draft: Some(draft) })
-    }
-}
-
-fn renders() -> Result<PathBuf> {
-    Ok(std::path::absolute(folders::renders()?)?)
-}
+/// Phrases come unasked, so they fill only this much of the strip, apart from those that are pinned.
+const KEPT_PHRASES: usize = 4;
 
 pub struct Slot<I: Instrument> {
     pub number: u64,
     pub take: Take,
+    pub driver: Driver,
     pub values: Values,
     pub rendered: Option<Rendered>,
     /// It stays in the strip while newer takes come and go.
@@ -87,6 +59,15 @@ impl<I: Instrument> Slot<I> {
     /// Whether its key is still down, and that matters.
     pub fn is_held(&self) -> bool {
         self.take.hold_s.is_none() && self.played.is_some() && I::sustains(&self.values)
+    }
+
+    fn is_phrase(&self) -> bool {
+        matches!(self.driver, Driver::Phrase(_))
+    }
+
+    fn set_sound(&mut self, loaded: &Arc<Loaded<I>>) {
+        self.patch = loaded.patch.clone();
+        self.loaded = Some(loaded.clone());
     }
 
     /// Adds what moved at the engine's `frame` to the take, if the engine was then playing it.
@@ -114,8 +95,8 @@ impl<I: Instrument> Slot<I> {
         let draft = match draft.take() {
             Some(draft) => draft,
             None => {
-                let is_whole =
-                    take.hold_s.is_none_or(|hold_s| hold_s <= MAX_HOLD_S) || !I::sustains(&self.values);
+                let is_held_note = matches!(self.driver, Driver::Note) && I::sustains(&self.values);
+                let is_whole = !is_held_note || take.hold_s.is_none_or(|hold_s| hold_s <= MAX_HOLD_S);
                 ensure!(is_whole, "this take's file has been moved or deleted; make a new take");
                 let mut metadata = describer.metadata(take);
                 metadata
@@ -136,6 +117,7 @@ pub struct Takes<I: Instrument> {
     made: u64,
     next_fresh: u64,
     rendering: Option<Task<(u64, Rendered)>>,
+    listener: Listener,
 }
 
 impl<I: Instrument> Default for Takes<I> {
@@ -143,7 +125,14 @@ impl<I: Instrument> Default for Takes<I> {
         // Reopening a project should not offer the takes that were dragged out of it last time.
         let next_fresh = FIRST_FRESH
             + (std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64 % FIRST_FRESH);
-        Self { slots: Vec::new(), frozen: Vec::new(), made: 0, next_fresh, rendering: None }
+        Self {
+            slots: Vec::new(),
+            frozen: Vec::new(),
+            made: 0,
+            next_fresh,
+            rendering: None,
+            listener: Listener::default(),
+        }
     }
 }
 
@@ -164,6 +153,7 @@ impl<I: Instrument> Takes<I> {
             Slot {
                 number,
                 take,
+                driver: Driver::Note,
                 values,
                 rendered,
                 pinned: false,
@@ -189,6 +179,38 @@ impl<I: Instrument> Takes<I> {
         &mut self.slots[0]
     }
 
+    pub fn has(&self, number: u64) -> bool {
+        self.slots.iter().any(|slot| slot.number == number)
+    }
+
+    /// Has a take rendered again with other settings, unless it is gone, pinned or has a file. Returns whether it will be.
+    pub fn remake(&mut self, number: u64, values: Values, loaded: &Arc<Loaded<I>>) -> bool {
+        let is_loose = |slot: &&mut Slot<I>| slot.number == number && !slot.pinned && slot.file.is_none();
+        let Some(slot) = self.slots.iter_mut().find(is_loose) else { return false };
+        let is_being_rendered = !slot.stale && slot.rendered.is_none();
+        if is_being_rendered {
+            self.rendering = None;
+        }
+        slot.values = values;
+        slot.set_sound(loaded);
+        slot.rendered = None;
+        slot.stale = true;
+        true
+    }
+
+    fn add_phrase(&mut self, Performed { phrase, take, values }: Performed, desk: &Desk<I>) {
+        let Some(loaded) = desk.status.sound.clone() else { return };
+        // The new one counts too.
+        let mut phrases = 1;
+        self.slots.retain(|slot| {
+            let is_loose_phrase = slot.is_phrase() && !slot.pinned;
+            phrases += usize::from(is_loose_phrase);
+            !is_loose_phrase || phrases <= KEPT_PHRASES || self.frozen.contains(&slot.number)
+        });
+        let take = Take { moment: self.fresh(1).moment, ..take };
+        self.add(take, values, loaded).driver = Driver::Phrase(phrase);
+    }
+
     /// The numbers of the takes to show, the latest first.
     pub fn shown(&mut self, is_under_pointer: bool) -> Vec<u64> {
         if is_under_pointer && !self.frozen.is_empty() {
@@ -207,16 +229,21 @@ impl<I: Instrument> Takes<I> {
         self.rendering.as_ref().map(|task| &task.job)
     }
 
-    pub fn close(&mut self) {
+    /// A phrase cannot be had again, so it stays, however long or unfinished it is.
+    pub fn close(&mut self, desk: &Desk<I>) {
         self.rendering = None;
+        if let Some(performed) = self.listener.finish() {
+            self.add_phrase(performed, desk);
+        }
         self.slots.retain(|slot| {
-            !slot.stale
-                && slot
-                    .rendered
-                    .as_ref()
-                    .is_some_and(|rendered| slot.pinned || rendered.seconds <= KEPT_CLOSED_S)
+            let is_kept = |rendered: &Rendered| slot.pinned || rendered.seconds <= KEPT_CLOSED_S;
+            slot.is_phrase() || (!slot.stale && slot.rendered.as_ref().is_some_and(is_kept))
         });
-        self.slots.iter_mut().for_each(|slot| (slot.loaded, slot.played) = (None, None));
+        for slot in &mut self.slots {
+            slot.stale = slot.rendered.is_none();
+            slot.loaded = None;
+            slot.played = None;
+        }
     }
 
     pub fn update(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
@@ -235,7 +262,26 @@ impl<I: Instrument> Takes<I> {
                 changed.for_each(|((name, value), _)| slot.note_move(frame, rate, name, value));
             }
         }
+        if I::EFFECT {
+            self.listen(context, desk);
+        }
         self.render(context, desk);
+    }
+
+    fn listen(&mut self, context: &egui::Context, desk: &mut Desk<I>) {
+        for performed in self.listener.update(desk) {
+            self.add_phrase(performed, desk);
+        }
+        desk.hearing = self.listener.hearing();
+        if desk.hearing != Hearing::Waiting {
+            context.request_repaint_after_secs(STALL_S as f32);
+        }
+
+        // These are phrases that the last window had no time to render.
+        let waiting = self.slots.iter_mut().filter(|slot| slot.stale && slot.loaded.is_none());
+        if let Some(loaded) = &desk.status.sound {
+            waiting.for_each(|slot| slot.set_sound(loaded));
+        }
     }
 
     /// Takes in the take that is done, and starts on the next.
@@ -257,8 +303,9 @@ impl<I: Instrument> Takes<I> {
             slot.stale = false;
             let performer = Performer { loaded, values: slot.values, rate: desk.session.link.rate() };
             let (number, take, label) = (slot.number, slot.take.clone(), desk.label_for(&slot.patch.name));
+            let driver = slot.driver.clone();
             self.rendering = Some(Task::spawn(context, move |job| {
-                Ok((number, Rendered::new(&performer, take, &label, job)?))
+                Ok((number, Rendered::new(&performer, &driver, take, &label, job)?))
             }));
         }
     }
@@ -291,6 +338,7 @@ impl<I: Instrument> Takes<I> {
             Trace::Moved { frame, index, value } => {
                 let Some(param) = param::all::<I>().nth(index) else { return };
                 self.slots.iter_mut().for_each(|slot| slot.note_move(frame, rate, param.id, value));
+                self.listener.note_move(frame, param.id, value);
             }
         }
     }
