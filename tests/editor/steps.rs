@@ -27,6 +27,8 @@ pub fn handles_shape_the_step_and_the_trail_changes_feet(rig: &mut Rig<Steps>) {
 pub fn a_drawn_or_imported_curve_is_heard_on_the_next_step(rig: &mut Rig<Steps>) {
     rig.automate("unevenness", "0");
     rig.automate("pace", "60");
+    // Some takes have late grains, which would still be heard as the next step begins.
+    rig.automate("variation", "0");
     rig.click("Play");
     listen(rig, 5);
     rig.click("Shape Freehand");

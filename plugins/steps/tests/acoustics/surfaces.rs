@@ -57,6 +57,15 @@ fn a_drawn_curve_shapes_each_step(engine: Engine) {
     }
 }
 
+#[test]
+fn a_sole_does_not_scuff_where_a_drawn_curve_has_it_off_the_ground() {
+    let curve = Curve { points: vec![(0.45, 0.0), (0.55, 0.8), (0.75, 0.8), (0.8, 0.0)] };
+    let patch = Patch { data: Data { curve, ..Data::default() }, ..Patch::default() };
+    let walker = EVENTS.performer(patch, &[("pace", "100"), ("scuff", "100")]);
+    let out = walker.play(&held(0.5), &Job::default()).unwrap().mono();
+    assert!(energy_db(between(&out, 0.26, 0.36)) > energy_db(between(&out, 0.02, 0.18)) + 30.0);
+}
+
 fn blend_fades_between_surfaces_and_particles_and_ring_add_their_layers(engine: Engine) {
     let walk = |settings: &[(&str, &str)]| engine.play(settings, &held(8.0));
     // The ground called wood is brighter than the surface, and hides more of the grass.

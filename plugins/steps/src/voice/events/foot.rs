@@ -19,6 +19,8 @@ use rustle_events::{Atom, Chain, Link, Manner, Player, Pool, Role};
 /// The usual weight, in kilograms, and the usual force under a walker, in body weights.
 const USUAL_KG: f32 = 75.0;
 const USUAL_FORCE: f32 = 1.1;
+/// In body weights: from this force on, a sole drags as loudly as its gait says.
+const GRIP_FORCE: f32 = 0.2;
 /// Twice the weight lowers every event by this many octaves, and tilts the spectrum by this many dB an octave.
 const WEIGHT_OCTAVES: f32 = 0.1;
 const WEIGHT_TILT: f32 = -0.6;
@@ -318,7 +320,9 @@ impl Foot {
         let toe_drag = TOE_DRAG * plan.slide * hump(share, 0.52, 0.78);
         let slid = SLIDE_GRIND * (heel_drag + toe_drag);
         let pushed = PUSH_GRIND * pushing(params) * hump(share, 0.55, 0.9);
-        pressed + slid + pushed
+        // A sole cannot drag where a drawn force has it off the ground.
+        let grip = self.free.map_or(1.0, |free| (free.force / GRIP_FORCE).min(1.0));
+        pressed + grip * slid + grip * pushed
     }
 
     fn play_tread(&mut self, sound: &Sound, params: &Params, layer: usize, bend: f32, block: &mut [f32]) {
