@@ -12,12 +12,17 @@ const OCTAVES: usize = 8;
 /// Between these speeds, in frames per frame, the short kernel's images stay above 20 kHz.
 const SHORT_STEPS: std::ops::RangeInclusive<f64> = 0.91..=1.000_001;
 
-/// By rung, and last the short one.
-type Kernels = [Kernel; RUNGS + 2];
+/// Up to this speed, what the brief kernel lets alias stays above 20 kHz.
+const MOST_BRIEF_STEP: f64 = 1.08;
+
+/// By rung, then the short one and the brief one.
+type Kernels = [Kernel; RUNGS + 3];
 
 static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
-    std::array::from_fn(|rung| {
-        if rung > RUNGS { Kernel::short() } else { Kernel::new((rung as f64 / RUNGS as f64).exp2()) }
+    std::array::from_fn(|rung| match rung {
+        ..=RUNGS => Kernel::new((rung as f64 / RUNGS as f64).exp2()),
+        _ if rung == RUNGS + 1 => Kernel::short(),
+        _ => Kernel::brief(),
     })
 });
 
@@ -64,6 +69,16 @@ impl Clip {
     /// Its channels at the rate halved `octave` times.
     pub fn channels(&self, octave: usize) -> impl ExactSizeIterator<Item = &[f32]> {
         self.octaves[octave].iter().map(|padded| &padded[MARGIN..padded.len() - MARGIN])
+    }
+
+    /// As [`Self::read`] for a clip of one channel, but with [`Kernel::brief`] unless that would alias. Its images are
+    /// heard if the clip is slowed by more than a tenth.
+    pub fn read_briefly(&self, from_s: f64, step_s: f64, out: &mut [f32]) {
+        let rate = f64::from(self.rate);
+        if step_s * rate > MOST_BRIEF_STEP {
+            return self.read(from_s, step_s, [out, &mut []]);
+        }
+        self.kernels[RUNGS + 2].read([&self.octaves[0][0]], from_s * rate, step_s * rate, [out]);
     }
 
     /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame. A clip of

@@ -7,11 +7,14 @@ use std::f64::consts::PI;
 /// Taps at a stretch of 1. They buy the band from 20 kHz to 22.05 kHz as the transition.
 const TAPS: usize = 144;
 const SHORT_TAPS: usize = 80;
+const BRIEF_TAPS: usize = 32;
 /// Fractional positions in the table. Interpolating between them errs by about -98 dB.
 const PHASES: usize = 256;
 const KAISER_BETA: f64 = 10.0;
 /// Where the response is 6 dB down, as a share of the lower Nyquist frequency.
 const CUTOFF: f64 = 0.952;
+/// Frames that are summed together, so that none waits on its own sum.
+const TOGETHER: usize = 3;
 /// The frames that a kernel stretched by up to 2 reads on each side of a position.
 pub const MARGIN: usize = TAPS;
 
@@ -31,6 +34,11 @@ impl Kernel {
     /// 20 kHz at 44.1 kHz, and leaves images only of what lies above that.
     pub fn short() -> Self {
         Self::design(SHORT_TAPS as f64 / 2.0, 1.0, KAISER_BETA + 1.0)
+    }
+
+    /// Cheaper still, for where sounds are many and noisy. It is flat to 18.5 kHz at 44.1 kHz, with images under -70 dB.
+    pub fn brief() -> Self {
+        Self::design(BRIEF_TAPS as f64 / 2.0, 1.0, 7.5)
     }
 
     /// The cheapest that is clean at a fixed `step`. Past 2, its transition grows wider.
@@ -84,35 +92,61 @@ impl<const CHANNELS: usize> WithSimd for Read<'_, CHANNELS> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { kernel, padded, position, step, mut out } = self;
-        let (table, registers): (&[S::f32s], _) =
-            (bytemuck::cast_slice(&kernel.table[..]), kernel.taps / S::F32_LANES);
-        for n in 0..out[0].len() {
-            let place = (position + n as i64 as f64 * step) * PHASES as f64;
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let frames = self.out[0].len();
+        let mut done = 0;
+        while done + TOGETHER <= frames && self.add::<S, TOGETHER>(simd, done) {
+            done += TOGETHER;
+        }
+        while done < frames && self.add::<S, 1>(simd, done) {
+            done += 1;
+        }
+    }
+}
+
+impl<const CHANNELS: usize> Read<'_, CHANNELS> {
+    /// Adds `FRAMES` frames from `first` on, unless one of them lies past the end.
+    #[inline(always)]
+    fn add<S: Simd, const FRAMES: usize>(&mut self, simd: S, first: usize) -> bool {
+        let taps = self.kernel.taps;
+        let registers = taps / S::F32_LANES;
+        let table: &[S::f32s] = bytemuck::cast_slice(&self.kernel.table[..]);
+        let unset = &table[..registers];
+        let mut rows = [[unset; 2]; FRAMES];
+        let mut windows = [[unset; CHANNELS]; FRAMES];
+        let mut between = [simd.splat_f32s(0.0); FRAMES];
+        for frame in 0..FRAMES {
+            let place = (self.position + (first + frame) as i64 as f64 * self.step) * PHASES as f64;
             let floor = (place as i64).max(0);
             let (whole, row) = (floor as usize / PHASES, floor as usize % PHASES);
-            let start = whole + MARGIN + 1 - kernel.taps / 2;
-            if start.saturating_add(kernel.taps) > padded[0].len() {
-                break;
+            let start = whole + MARGIN + 1 - taps / 2;
+            if start.saturating_add(taps) > self.padded[0].len() {
+                return false;
             }
-            let between = simd.splat_f32s((place - floor as f64) as f32);
-            let (before, after) = table[row * registers..][..2 * registers].split_at(registers);
-            let mut windows = [before; CHANNELS];
-            for (window, channel) in windows.iter_mut().zip(padded) {
+            between[frame] = simd.splat_f32s((place - floor as f64) as f32);
+            rows[frame] =
+                [&table[row * registers..][..registers], &table[(row + 1) * registers..][..registers]];
+            for (window, channel) in windows[frame].iter_mut().zip(self.padded) {
                 *window = &S::as_simd_f32s(&channel[start..]).0[..registers];
             }
-            let mut sums = [simd.splat_f32s(0.0); CHANNELS];
-            for k in 0..registers {
-                let taps = simd.mul_add_e_f32s(between, simd.sub_f32s(after[k], before[k]), before[k]);
+        }
+        let mut sums = [[simd.splat_f32s(0.0); CHANNELS]; FRAMES];
+        for k in 0..registers {
+            for frame in 0..FRAMES {
+                let (before, after) = (rows[frame][0][k], rows[frame][1][k]);
+                let weights = simd.mul_add_e_f32s(between[frame], simd.sub_f32s(after, before), before);
                 for channel in 0..CHANNELS {
-                    sums[channel] = simd.mul_add_e_f32s(windows[channel][k], taps, sums[channel]);
+                    sums[frame][channel] =
+                        simd.mul_add_e_f32s(windows[frame][channel][k], weights, sums[frame][channel]);
                 }
             }
-            for (out, sum) in out.iter_mut().zip(sums) {
-                out[n] += simd.reduce_sum_f32s(sum);
+        }
+        for (frame, sums) in sums.into_iter().enumerate() {
+            for (out, sum) in self.out.iter_mut().zip(sums) {
+                out[first + frame] += simd.reduce_sum_f32s(sum);
             }
         }
+        true
     }
 }
 
