@@ -7,10 +7,12 @@
 #![forbid(unsafe_code)]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod basis;
 pub mod loss;
 mod optimiser;
 mod pace;
 pub mod prove;
+mod soap;
 mod train;
 
 pub use pace::pace;

@@ -11,29 +11,52 @@ const MAX_SURPRISE: f32 = 2.0;
 
 /// For one layer.
 pub struct Adam {
-    steps: i32,
-    moments: [Floats; 2],
+    memory: [f32; 2],
+    pub(crate) steps: i32,
+    /// The mean of the gradient, and its mean square.
+    pub(crate) moments: [Floats; 2],
     usual_size: f32,
 }
 
 impl Adam {
     pub fn new(layer: &Layer) -> Self {
-        Self { steps: 0, moments: [0; 2].map(|_| Floats::zeros(layer.weights.len())), usual_size: 0.0 }
+        Self::with_memory(layer, MEMORY)
+    }
+
+    pub(crate) fn with_memory(layer: &Layer, memory: [f32; 2]) -> Self {
+        Self {
+            memory,
+            steps: 0,
+            moments: [0; 2].map(|_| Floats::zeros(layer.weights.len())),
+            usual_size: 0.0,
+        }
     }
 
     /// Moves the layer against `gradient`, and packs it for training. One that is not finite is ignored.
     pub fn step(&mut self, layer: &mut Layer, gradient: &[f32], rate: f32) {
+        if let Some(scale) = self.begin_step(gradient) {
+            self.descend(&mut layer.weights, gradient, scale, rate);
+            layer.pack(true);
+        }
+    }
+
+    /// What to scale `gradient` by, unless it is to be ignored.
+    pub(crate) fn begin_step(&mut self, gradient: &[f32]) -> Option<f32> {
         let size = energy(gradient).sqrt() as f32;
         if !size.is_normal() {
-            return;
+            return None;
         }
         self.steps += 1;
         let held = if self.steps > 4 { size.min(MAX_SURPRISE * self.usual_size) } else { size };
         self.usual_size += (held - self.usual_size) * (self.steps as f32).recip().max(0.1);
-        let ([means, squares], scale) = (&mut self.moments, held / size);
+        Some(held / size)
+    }
+
+    pub(crate) fn descend(&mut self, weights: &mut [f32], gradient: &[f32], scale: f32, rate: f32) {
+        let [means, squares] = &mut self.moments;
         let [mean_share, square_share] =
-            MEMORY.map(|memory| (1.0 - memory) / (1.0 - memory.powi(self.steps)));
-        let weights = layer.weights.iter_mut().zip(gradient);
+            self.memory.map(|memory| (1.0 - memory) / (1.0 - memory.powi(self.steps)));
+        let weights = weights.iter_mut().zip(gradient);
         vectorised(
             Arch::new(),
             #[inline(always)]
@@ -48,6 +71,5 @@ impl Adam {
                 }
             },
         );
-        layer.pack(true);
     }
 }

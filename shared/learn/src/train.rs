@@ -1,7 +1,7 @@
 //! The training loop.
 
-use crate::optimiser::Adam;
 use crate::pace;
+use crate::soap::Soap;
 use anyhow::Result;
 use rustle_core::Job;
 use rustle_dsp::aligned::Floats;
@@ -10,6 +10,8 @@ use std::time::Instant;
 
 /// A last layer with this many weights is worth a thread of its own in the optimiser.
 const LARGE_LAYER: usize = 1 << 17;
+/// Once an objective has settled, it is given this share of the steps that it has had.
+const COOLING_SHARE: f32 = 0.3;
 
 /// One for each of [`Objective::layers`].
 pub type Gradients = Vec<Floats>;
@@ -20,11 +22,20 @@ pub trait Objective {
     /// the computer's cores.
     const SHARDS: usize;
 
+    /// With one, the hidden layers learn along the axes of their gradients, at that many times the schedule's rate. A
+    /// step then costs more, and gains much more.
+    const BOOST: Option<f32> = None;
+
     /// Always in the same order.
     fn layers(&mut self) -> impl Iterator<Item = &mut Layer>;
 
     /// Draws a batch, and sets each shard's gradients on its part.
     fn evaluate(&mut self, gradients: &mut [Gradients], job: &Job);
+
+    /// Whether more steps would gain little. Training then ends early, after a few at a falling learning rate.
+    fn has_settled(&self) -> bool {
+        false
+    }
 
     /// Room for what [`Self::evaluate`] sets.
     fn zero_gradients(&mut self) -> Vec<Gradients> {
@@ -80,24 +91,31 @@ pub fn train<O: Objective>(
     mut watch: impl FnMut(&O, Progress) -> Result<()>,
 ) -> Result<()> {
     objective.layers().for_each(|layer| layer.pack(true));
-    let mut optimisers: Vec<Adam> = objective.layers().map(|layer| Adam::new(layer)).collect();
+    let mut optimisers: Vec<Soap> = objective.layers().map(|layer| Soap::new(layer, O::BOOST)).collect();
     let mut gradients = objective.zero_gradients();
     let left = 1.0 - budget.done;
     let shares =
         pace(budget.seconds * f64::from(left), budget.started, schedule.steps_per_s, schedule.least_steps);
+    let mut settled: Option<(usize, f32)> = None;
     for (steps, share) in shares.enumerate() {
+        settled = settled.or(objective.has_settled().then_some((steps, share)));
+        let hurried = settled.map_or(0.0, |(at, from)| {
+            from + (1.0 - from) * (steps - at) as f32 / (COOLING_SHARE * at as f32).max(1.0)
+        });
+        let share = share.max(hurried).min(1.0);
         let progress = Progress { steps, done: budget.done + left * share, is_finished: share >= 1.0 };
         job.report(progress.done)?;
         watch(objective, progress)?;
-        if !progress.is_finished {
-            objective.evaluate(&mut gradients, job);
-            descend(
-                objective.layers().zip(&mut optimisers).collect(),
-                &mut gradients,
-                schedule.rate(progress),
-                job,
-            );
+        if progress.is_finished {
+            break;
         }
+        objective.evaluate(&mut gradients, job);
+        descend(
+            objective.layers().zip(&mut optimisers).collect(),
+            &mut gradients,
+            schedule.rate(progress),
+            job,
+        );
     }
     Ok(())
 }
@@ -106,12 +124,12 @@ pub fn train<O: Objective>(
 struct Update<'a> {
     index: usize,
     layer: &'a mut Layer,
-    optimiser: &'a mut Adam,
+    optimiser: &'a mut Soap,
     sum: &'a mut Floats,
 }
 
 /// Moves each layer against the sum of the shards' gradients.
-fn descend(layers: Vec<(&mut Layer, &mut Adam)>, gradients: &mut [Gradients], rate: f32, job: &Job) {
+fn descend(layers: Vec<(&mut Layer, &mut Soap)>, gradients: &mut [Gradients], rate: f32, job: &Job) {
     let Some((sums, others)) = gradients.split_first_mut() else { return };
     let mut work: Vec<Update> = (0..)
         .zip(layers)
@@ -176,6 +194,39 @@ mod tests {
         let budget = Budget { seconds: 1.0, started: Instant::now(), done: 0.0 };
         train(&mut objective, &SCHEDULE, budget, &Job::default(), |_, _| Ok(())).unwrap();
         assert!(objective.0.weights.iter().all(|weight| (weight - 1.5).abs() < 0.01));
+    }
+
+    /// It has settled after its hundredth step.
+    struct Tiring(Tug, usize);
+
+    impl Objective for Tiring {
+        const SHARDS: usize = 2;
+        const BOOST: Option<f32> = Some(2.0);
+
+        fn layers(&mut self) -> impl Iterator<Item = &mut Layer> {
+            self.0.layers()
+        }
+
+        fn evaluate(&mut self, gradients: &mut [Gradients], job: &Job) {
+            self.1 += 1;
+            self.0.evaluate(gradients, job);
+        }
+
+        fn has_settled(&self) -> bool {
+            self.1 >= 100
+        }
+    }
+
+    #[test]
+    fn a_boosted_objective_that_has_settled_cools_down_and_ends_early() {
+        let layer =
+            Layer::random(rustle_neural::layers::WIDTH, rustle_dsp::matrix::PANEL, &mut Random::new(0));
+        let mut objective = Tiring(Tug(layer), 0);
+        let budget = Budget { seconds: 1e6, started: Instant::now(), done: 0.0 };
+        let schedule = Schedule { learning_rate: 0.2, ..SCHEDULE };
+        train(&mut objective, &schedule, budget, &Job::default(), |_, _| Ok(())).unwrap();
+        assert!((130..=131).contains(&objective.1), "{}", objective.1);
+        assert!(objective.0.0.weights.iter().all(|weight| (weight - 1.5).abs() < 0.1));
     }
 
     #[test]
