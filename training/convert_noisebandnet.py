@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from paths import ROOT
 
 # Any model serves for the graph, which differs only in its weights and the number of controls.
-TEMPLATE = ROOT / "models" / "transfer" / "power-drill.onnx"
+TEMPLATE = ROOT / "models" / "transfer" / "retired" / "power-drill.onnx"
 WIDTH, MAX_CONTROLS = 128, 4
 # A control is measured at this many steps, after this many frames at each.
 STEPS, SETTLING_FRAMES = 33, 128

@@ -92,7 +92,7 @@ fn sampler() -> Baseline {
 
 pub fn run() -> Result<()> {
     let sampler = sampler();
-    let numpy = ("synthesis in NumPy", transfer::baseline()?[0] as f32);
+    let numpy = ("synthesis in NumPy", transfer::baseline()? as f32);
     let biquads =
         ("one note, in biquads", (mode_bank::biquad_s() * MAX_MODES as f64 * f64::from(RATE)).recip() as f32);
     println!(

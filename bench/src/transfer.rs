@@ -2,7 +2,7 @@
 
 use crate::{heap, row, time};
 use anyhow::{Context, Result, ensure};
-use rustle_core::{Engine, Job, Patch, Preset, Values};
+use rustle_core::{Engine, Instrument, Job, Lesson, Patch, Preset, Values};
 use rustle_dsp::random::{Random, Wander};
 use rustle_files::{Audio, Source};
 use rustle_shell::{Live, Session};
@@ -20,14 +20,29 @@ pub fn input(frames: usize) -> Vec<f32> {
     (0..frames).map(|_| 0.03 * level.advance(1e-4).exp() * random.bell()).collect()
 }
 
-/// How many times faster than real time the published synthesis runs in NumPy: written plainly, and tuned.
-pub fn baseline() -> Result<[f64; 2]> {
+/// How many times faster than real time the published synthesis runs in NumPy.
+pub fn baseline() -> Result<f64> {
     let python = std::env::var_os("RUSTLE_PYTHON").context("run this through `cargo xtask bench`")?;
     let output = Command::new(python).arg("bench/published_synthesis.py").output()?;
     ensure!(output.status.success(), "the baseline failed: {}", String::from_utf8_lossy(&output.stderr));
-    let speeds: Vec<f64> =
-        str::from_utf8(&output.stdout)?.lines().map(str::parse).collect::<Result<_, _>>()?;
-    Ok(speeds[..].try_into()?)
+    Ok(str::from_utf8(&output.stdout)?.trim().parse()?)
+}
+
+/// A harmonic tone that glides over an octave, in noise, so that its model has a pitch.
+fn engine(frames: usize) -> Vec<f32> {
+    let mut turns = 0.0;
+    let tone = |(n, noise): (usize, f32)| {
+        turns = (turns + 150.0 * (0.5 * (n as f32 * 4e-5).sin()).exp2() / RATE as f32).fract();
+        noise + 0.3 * (turns - 0.5)
+    };
+    input(frames).into_iter().enumerate().map(tone).collect()
+}
+
+fn learned(recording: Vec<f32>) -> Result<Preset<Transfer>> {
+    let source = Source::from_audio("source", &Audio { rate: RATE as u32, channels: vec![recording] });
+    let mut patch = Patch { sources: vec![source], lesson: Some(Lesson::new(1.0)), ..Patch::default() };
+    Transfer::train(&mut patch, &Job::default(), None)?;
+    Ok(Preset::new(Values::defaults::<Transfer>(), patch))
 }
 
 /// The seconds that each block of `input` takes.
@@ -48,37 +63,32 @@ fn blocks(
         .collect())
 }
 
-fn playing(preset: &Preset<Transfer>) -> Result<()> {
-    println!("\nTransfer: the full model following its input, on one core in blocks of 512");
-    let speed = |values: &Values, rate: usize, input: &[f32]| {
-        let runs = (0..5).map(|_| Ok(blocks(preset, values, rate, 512, input)?.iter().sum()));
-        anyhow::Ok(
-            input.len() as f64
-                / rate as f64
-                / runs.collect::<Result<Vec<f64>>>()?.into_iter().fold(f64::MAX, f64::min),
-        )
-    };
-    let ([numpy, tuned], mono) = (baseline()?, preset.values.with::<Transfer>(&[("width", "-100")])?);
-    row("the published synthesis alone, in plain NumPy", &format!("{numpy:.1} x real time"), "baseline");
-    row(
-        "the same, tuned",
-        &format!("{tuned:.1} x real time"),
-        &format!("{:.1} times as fast", tuned / numpy),
-    );
-    for (what, values, rate) in [
-        ("one render at 44.1 kHz, as published", &mono, RATE),
-        ("stereo at 44.1 kHz", &preset.values, RATE),
-        ("stereo at 48 kHz", &preset.values, 48_000),
-        ("stereo at 192 kHz", &preset.values, 192_000),
-    ] {
-        let speed = speed(values, rate, &input(10 * rate))?;
-        row(what, &format!("{speed:.0} x real time"), &format!("{:.1} times as fast", speed / numpy));
+/// The best of five runs, as a multiple of real time.
+fn speed(preset: &Preset<Transfer>, settings: &[(&str, &str)], rate: usize, input: &[f32]) -> Result<f64> {
+    let values = preset.values.with::<Transfer>(settings)?;
+    let mut least_s = f64::MAX;
+    for _ in 0..5 {
+        least_s = least_s.min(blocks(preset, &values, rate, 512, input)?.iter().sum());
     }
-    row(
-        "with silence at the input",
-        &format!("{:.0} x real time", speed(&preset.values, RATE, &vec![0.0; 10 * RATE])?),
-        "",
-    );
+    Ok(input.len() as f64 / rate as f64 / least_s)
+}
+
+fn playing(preset: &Preset<Transfer>) -> Result<()> {
+    println!("\nTransfer: following its input in stereo, on one core in blocks of 512");
+    let numpy = baseline()?;
+    row("the published synthesis alone, in NumPy", &format!("{numpy:.1} x real time"), "baseline");
+    let show = |what: &str, speed: f64| {
+        row(what, &format!("{speed:.0} x real time"), &format!("{:.1} times as fast", speed / numpy));
+    };
+    let noise = learned(input(10 * RATE))?;
+    for (what, rate) in [("a new sound at 44.1 kHz", RATE), ("at 48 kHz", 48_000), ("at 192 kHz", 192_000)] {
+        show(what, speed(&noise, &[], rate, &input(10 * rate))?);
+    }
+    show("one with a pitch, sung", speed(&learned(engine(10 * RATE))?, &[], RATE, &engine(10 * RATE))?);
+    show("the first preset", speed(preset, &[], RATE, &engine(10 * RATE))?);
+    show("bands alone, at a Detail of 0", speed(&noise, &[("detail", "0")], RATE, &input(10 * RATE))?);
+    show("bands and grains, at 50%", speed(&noise, &[("detail", "50")], RATE, &input(10 * RATE))?);
+    show("with silence at the input", speed(&noise, &[], RATE, &vec![0.0; 10 * RATE])?);
 
     let mut seconds = blocks(preset, &preset.values, 48_000, 64, &input(60 * 48_000))?;
     seconds.sort_by(f64::total_cmp);

@@ -21,7 +21,7 @@ pub struct Options {
     /// Train for at most this long [default: 60]. An instrument that does not train gives up then
     #[arg(long, value_name = "BUDGET", value_parser = crate::render::seconds, allow_negative_numbers = true)]
     seconds: Option<f64>,
-    /// Learn with loudness, centroid, or a named curve of seconds and value; up to four [default: loudness and centroid]
+    /// Learn with loudness, centroid, pitch, or a named curve of seconds and value; up to four [default: the first three]
     #[arg(long, value_name = "NAME[=CURVE.csv]")]
     control: Vec<String>,
     /// The model's name [default: the first recording's]

@@ -82,7 +82,9 @@ pub fn a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control(rig
     rig.until_playing("chime");
     assert!(rig.patch().model == stopped && rig.patch().data.curves[0].is_empty());
     rig.until_seen("Centroid");
-    ["Curve", "Centroid", "Loudness", "Name of curve 1"].into_iter().for_each(|label| rig.click(label));
+    ["Curve", "Centroid", "Pitch", "Loudness", "Name of curve 1"]
+        .into_iter()
+        .for_each(|label| rig.click(label));
     rig.enter("Force");
     let picture = rig.area("Force over the recording");
     rig.drag(&[picture.left_top() + vec2(2.0, 2.0), picture.center(), picture.right_bottom()]);

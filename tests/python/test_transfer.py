@@ -35,7 +35,7 @@ def voice(tmp_path):
 def test_a_factory_model_is_valid_onnx_that_streams(path):
     onnx.checker.check_model(path, full_check=True)
     session, state = onnxruntime.InferenceSession(path), np.zeros((1, 1, 128), np.float32)
-    controls = np.random.default_rng(0).random((40, 2), np.float32)
+    controls = np.random.default_rng(0).random((40, session.get_inputs()[0].shape[1]), np.float32)
     whole = session.run(None, {"controls": controls, "state": state})[0]
     state = session.run(None, {"controls": controls[:25], "state": state})[1]
     assert difference_db(whole[25:], session.run(None, {"controls": controls[25:], "state": state})[0]) < -90
@@ -56,7 +56,8 @@ def test_a_learned_model_has_its_card_and_plays_from_a_curve(tmp_path):
     rustle("learn", "transfer", source, "-o", model, "--seconds", 1, *controls, "--credits", "Ünï", "--set", "pitch=3")
     onnx.checker.check_model(onnx.load_model_from_string(model.read_bytes()), full_check=True)
     card = json.loads(rustle("inspect", model, "--json"))
-    assert (card["name"], card["credits"], card["rate"], card["params"]) == ("hit", "Ünï", 44100, {"pitch": 3})
+    assert (card["name"], card["credits"], card["rate"]) == ("hit", "Ünï", 44100)
+    assert card["params"] == {"detail": 100, "pitch": 3}
     assert [control["name"] for control in card["controls"]] == ["loudness", "Power"]
     assert card["controls"][1]["range"] == [500.5, 3000]
 

@@ -31,6 +31,8 @@ FADE_S = 0.3
 LOST_FROM_HZ, COPIED_HZ = 15_500, 4_500
 # The centroids of speech and Foley, which are made to span each model's own.
 INPUT_HZ = [700, 8_000]
+# A row of weights that are all smaller than this is stored as though one were this large.
+LEAST_ROW = 1e-6
 
 Samples = NDArray[np.float64]
 
@@ -89,6 +91,23 @@ def prepare(corpus: Path, clip: Clip, out: Path) -> None:
     soundfile.write(out, audio * fade * 10 ** ((TOP_DB - top) / 20), rate, subtype="FLOAT")
 
 
+def shrink(model: Path) -> None:
+    """Stores the last layer's weights in 8 bits, which makes room for the events.
+
+    Each row's scale goes into the norm before it. The leaky ReLU between them lets a positive factor through.
+    """
+    file = onnx.load(model)
+    tensors = {tensor.name: tensor for tensor in file.graph.initializer}
+    weights = onnx.numpy_helper.to_array(tensors["bands.weight"]).astype(np.float64)
+    scales = np.maximum(np.abs(weights).max(1), LEAST_ROW) / 127
+    replaced = {"bands.weight": np.round(weights / scales[:, None]).astype(np.int8)}
+    for name in ("decoder.2.gain", "decoder.2.shift"):
+        replaced[name] = (onnx.numpy_helper.to_array(tensors[name]) * scales).astype(np.float32)
+    for name, values in replaced.items():
+        tensors[name].CopyFrom(onnx.numpy_helper.from_array(values, name))
+    onnx.save(file, model)
+
+
 def suit_usual_input(model: Path, scratch: Path) -> None:
     """Puts on the card what a usual input's centroids are, and the gain that brings a note's peak to size."""
     file = onnx.load(model)
@@ -97,7 +116,7 @@ def suit_usual_input(model: Path, scratch: Path) -> None:
         [RUSTLE, "render", "transfer", model, "-o", scratch, "--takes", "6", "--set", "gain=-12"], check=True
     )
     peak_db = 12 + 20 * np.log10(max(np.abs(soundfile.read(take)[0]).max() for take in scratch.iterdir()))
-    params = {"gain": min(0, int(np.floor(-4 - peak_db)))}
+    params = json.loads(card["rustle.params"]) | {"gain": min(0, int(np.floor(-4 - peak_db)))}
     onnx.helper.set_model_props(file, card | {"rustle.params": json.dumps(params), "rustle.input_hz": str(INPUT_HZ)})
     onnx.save(file, model)
 
@@ -108,8 +127,9 @@ def main(corpus: Path, names: list[str]) -> None:
     lines = [
         "# Credits for Transfer's factory models",
         "",
-        "Each model is a network that was trained on a few seconds of one recording, with that stretch's loudness and",
-        "centroid. It holds none of the audio.",
+        "Each model is a network that was trained on a few seconds of one recording, with that stretch's controls and",
+        "the damped sinusoids that were fitted to it. It holds none of the audio. Those in `retired` are earlier",
+        "models of the same recordings.",
         "",
         "| model | recording | by |",
         "|---|---|---|",
@@ -124,6 +144,7 @@ def main(corpus: Path, names: list[str]) -> None:
             prepare(corpus, clip, source)
             flags = ["--name", title, "--credits", credit]
             subprocess.run([RUSTLE, "learn", "transfer", source, "-o", model, *flags], check=True)
+            shrink(model)
             suit_usual_input(model, Path(scratch, "takes"))
     (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
 

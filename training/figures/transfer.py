@@ -47,6 +47,7 @@ def make_drivers(corpus: Path, folder: Path) -> list[Path]:
 
 def play(sound: list[str | Path], driver: Path, *flags: str) -> Path:
     out = driver.with_name("out.wav")
+    out.unlink(missing_ok=True)
     subprocess.run([RUSTLE, "render", "transfer", *sound, "--input", driver, "-o", out, *flags], check=True)
     return out
 
@@ -64,9 +65,8 @@ def measure(path: Path, drivers: list[Path], folder: Path) -> list[float]:
     started = time.monotonic()
     subprocess.run([RUSTLE, "learn", "transfer", learned, "-o", model], check=True)
     seconds = time.monotonic() - started
-    ratios = [
-        rebuilt(load(part), load(play([model], part, "--set", "variation=0")))["ratio"] for part in (learned, later)
-    ]
+    bands = ["--set", "variation=0", "detail=0"]
+    ratios = [rebuilt(load(part), load(play([model], part, *bands)))["ratio"] for part in (learned, later)]
     level_db = 20 * np.log10(np.linalg.norm(load(play([model], learned))) / np.linalg.norm(load(learned)))
     return [*ratios, level_db, *follows([model], drivers), seconds]
 

@@ -1,6 +1,6 @@
 //! What a project keeps beside the recordings and the model.
 
-use crate::scale::{CENTROID, LOUDNESS};
+use crate::scale::{CENTROID, LOUDNESS, PITCH};
 use anyhow::{Result, bail, ensure};
 use rustle_files::curve::Curve;
 use rustle_files::text;
@@ -24,7 +24,7 @@ pub struct Data {
 pub enum Teacher {
     Loudness,
     Centroid,
-    /// In any unit, against seconds of the recordings laid end to end.
+    /// In any unit, against seconds of the recordings laid end to end. See also [`Teacher::pitch`].
     Drawn {
         name: String,
         curve: Curve,
@@ -32,13 +32,26 @@ pub enum Teacher {
 }
 
 impl Teacher {
+    /// The recording's own pitch, which is left out of the model if it has none. Its curve is empty: learning draws it.
+    pub fn pitch() -> Self {
+        Self::Drawn { name: PITCH.to_owned(), curve: Curve::default() }
+    }
+
+    pub fn is_pitch(&self) -> bool {
+        matches!(self, Self::Drawn { name, curve } if name == PITCH && curve.is_empty())
+    }
+
     pub fn named((name, curve): (String, Option<Curve>)) -> Result<Self> {
         Ok(match (name.trim().to_lowercase().as_str(), curve) {
             (LOUDNESS, None) => Self::Loudness,
             (CENTROID, None) => Self::Centroid,
+            (PITCH, None) => Self::pitch(),
             (_, Some(curve)) => Self::Drawn { name: name.trim().to_owned(), curve },
             (_, None) => {
-                bail!("expected loudness, centroid or NAME=CURVE.csv, not \"{}\"", text::excerpt(&name))
+                bail!(
+                    "expected loudness, centroid, pitch or NAME=CURVE.csv, not \"{}\"",
+                    text::excerpt(&name)
+                )
             }
         })
     }
@@ -54,7 +67,10 @@ impl Teacher {
 
 impl Default for Data {
     fn default() -> Self {
-        Self { teachers: vec![Teacher::Loudness, Teacher::Centroid], curves: Default::default() }
+        Self {
+            teachers: vec![Teacher::Loudness, Teacher::Centroid, Teacher::pitch()],
+            curves: Default::default(),
+        }
     }
 }
 

@@ -26,7 +26,31 @@ pub static PRESETS: [Factory; 14] = [
     model!("Paper", "Foley", "paper"),
     model!("Foil", "Foley", "foil"),
     model!("Rope Whoosh", "Foley", "rope-whoosh"),
-    Factory { name: "Fire", group: "Elements", file: rustle_stock::fire::MODEL, settings: &[] },
+    model!("Fire", "Elements", "fire"),
     model!("Water Splash", "Elements", "water-splash"),
     model!("Wind", "Elements", "wind"),
+];
+
+macro_rules! retired {
+    ($file:literal) => {
+        include_bytes!(concat!("../../../models/transfer/retired/", $file, ".onnx"))
+    };
+}
+
+/// The models of earlier releases. A rendered file names its model only by its hash, and must still open.
+pub static RETIRED: [&[u8]; 14] = [
+    retired!("power-drill"),
+    retired!("chainsaw"),
+    retired!("metal-screech"),
+    retired!("metal-drag"),
+    retired!("brick-scrape"),
+    retired!("gravel"),
+    retired!("cloth-rustle"),
+    retired!("cloth-tear"),
+    retired!("paper"),
+    retired!("foil"),
+    retired!("rope-whoosh"),
+    rustle_stock::fire::MODEL,
+    retired!("water-splash"),
+    retired!("wind"),
 ];

@@ -13,19 +13,24 @@ mod factory;
 mod follower;
 #[cfg(feature = "learn")]
 mod learn;
+mod material;
 pub mod model;
 mod params;
+mod pitch;
 mod quantiles;
+mod recording;
 mod scale;
 mod voice;
 
 use anyhow::{Context, Result};
 use data::Data;
+use material::Material;
 use model::Model;
 use params::{Params, Trigger};
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
+use std::sync::Arc;
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
@@ -45,9 +50,18 @@ const CATEGORIES: &[(&str, &[&str])] = &[
 
 pub struct Transfer;
 
+impl Sound {
+    /// Whether Detail has anything to play: the recordings, or events on the model's card.
+    pub fn has_detail(&self) -> bool {
+        self.material.is_some()
+    }
+}
+
 pub struct Sound {
     /// `None` while the model is missing from the library.
     pub model: Option<Model>,
+    /// What Detail plays grains of.
+    material: Option<Arc<Material>>,
     /// What notes play in place of the learned curves.
     curves: [Curve; MAX_CONTROLS],
     /// What it was learned from, or else the model's hash.
@@ -62,6 +76,7 @@ impl Instrument for Transfer {
     const FACTORY: &'static [Factory] = &factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("detail", "100")];
     const HOLD_S: f64 = 4.0;
     const EFFECT: bool = true;
     const TRAINS: bool = true;
@@ -88,6 +103,7 @@ impl Instrument for Transfer {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        patch.model.iter_mut().for_each(|model| model.embed(factory::RETIRED.iter().copied()));
         let source = patch.model.as_ref().context("there is no model, and no recording to learn one from")?;
         patch.report_missing(job);
         let model = source.bytes().ok().map(|bytes| Model::load(&bytes)).transpose()?;
@@ -96,7 +112,8 @@ impl Instrument for Transfer {
             lineage.push(source.hash().to_owned());
         }
         lineage.extend(model.iter().flat_map(|model| &model.scales.all).map(|scale| scale.name().to_owned()));
-        Ok(Sound { model, curves: patch.data.curves.clone(), lineage })
+        let material = model.as_ref().map(|model| Material::of(patch, model, job)).transpose()?.flatten();
+        Ok(Sound { model, material, curves: patch.data.curves.clone(), lineage })
     }
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {

@@ -1,8 +1,9 @@
 //! A learned sound, and its file. docs/models.md describes the card.
 
 use crate::Transfer;
+use crate::material::fitted::Fitted;
 use crate::quantiles::ControlQuantiles;
-use crate::scale::{Places, Scales, between};
+use crate::scale::{Kind, Places, Scales, between};
 use anyhow::{Context, Result, ensure};
 use rustle_core::Instrument;
 use rustle_dsp::noise_bands::RATE;
@@ -10,6 +11,7 @@ use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{BandNet, curves};
 use rustle_neural::runtime::Backend;
 use rustle_neural::{Card, ModelFile};
+use std::hash::{DefaultHasher, Hasher};
 
 const TRIAL_FRAMES: usize = 16;
 /// Runtimes agree far more closely, except on a model that is all but silent.
@@ -27,13 +29,28 @@ pub struct Model {
     pub(crate) curves: Vec<Places>,
     /// How the loss fell in training.
     pub losses: Vec<f32>,
+    /// Given the first control, and given the pitch.
     pub(crate) quantiles: ControlQuantiles,
+    pub(crate) pitch_quantiles: Option<ControlQuantiles>,
+    /// What Detail plays where there is no recording.
+    pub(crate) fitted: Fitted,
 }
 
 impl Model {
     pub(crate) fn new(net: BandNet, scales: Scales, width: f32, curves: Vec<Places>) -> Self {
-        let quantiles = ControlQuantiles::new(&curves);
-        Self { net, scales, gain: 1.0, width, curves, losses: Vec::new(), quantiles }
+        let quantiles = ControlQuantiles::new(&curves, 0);
+        let pitch_quantiles = scales.find(Kind::Pitch).map(|pitch| ControlQuantiles::new(&curves, pitch));
+        Self {
+            net,
+            scales,
+            gain: 1.0,
+            width,
+            curves,
+            losses: Vec::new(),
+            quantiles,
+            pitch_quantiles,
+            fitted: Fitted::default(),
+        }
     }
 
     /// All but the trial run.
@@ -77,6 +94,7 @@ impl Model {
         Ok(Self {
             gain: number("gain", 0.0..=1e15)?,
             losses: card.detail("losses").unwrap_or_default(),
+            fitted: Fitted::from_card(card, curves.len())?,
             ..Self::new(net, scales, number("width", 0.0..=1.0)?, curves)
         })
     }
@@ -95,7 +113,17 @@ impl Model {
         }
         card.set_detail("losses", &self.losses);
         curves::write(&mut card, &self.curves);
+        self.fitted.write_to(&mut card);
         ModelFile { card, onnx: self.net.to_onnx() }.into_bytes()
+    }
+
+    /// Differs between models whose controls or curves do.
+    pub(crate) fn curves_hash(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        let ranges = self.scales.all.iter().flat_map(|scale| &scale.control.range);
+        ranges.chain(self.curves.as_flattened()).for_each(|value| hasher.write_u32(value.to_bits()));
+        self.scales.all.iter().for_each(|scale| hasher.write_u8(scale.kind as u8));
+        hasher.finish()
     }
 
     /// The learned curves at a frame that need not be whole.

@@ -71,6 +71,10 @@ rustle_core::params! {
     control_2: knob("Control 2", 50.0),
     control_3: knob("Control 3", 50.0),
     control_4: knob("Control 4", 50.0),
+    detail: Param::percent("Detail", 100.0).main()
+        .help("From the network's bands of noise to the sound's own grains, which keep its crackle and attacks."),
+    tracking: Param::number("Tracking", [0.0, 200.0], 100.0, "%").decimals(0)
+        .help("How far the input's pitch moves the sound's, if the recording had one."),
 }
 
 rustle_core::choices! {
@@ -114,6 +118,8 @@ pub enum Source {
     Auto,
     Loudness(Bus),
     Centroid(Bus),
+    /// No choice names it: it is what Auto means for a pitch.
+    Pitch(Bus),
     Knob,
     Curve,
 }
@@ -134,7 +140,7 @@ impl FromValue for Source {
 
 impl Source {
     pub fn bus(self) -> Option<Bus> {
-        if let Self::Loudness(bus) | Self::Centroid(bus) = self { Some(bus) } else { None }
+        if let Self::Loudness(bus) | Self::Centroid(bus) | Self::Pitch(bus) = self { Some(bus) } else { None }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Where the other controls were in the recording, at each place of the first.
+//! Where the other controls were in the recording, at each place of one that leads.
 
 use crate::scale::{Places, between};
 use rustle_dsp::quantiles;
@@ -14,10 +14,10 @@ const SHARES: [f32; 3] = [0.02, 0.5, 1.0];
 pub struct ControlQuantiles([Vec<Places>; 3]);
 
 impl ControlQuantiles {
-    pub fn new(curves: &[Places]) -> Self {
+    pub fn new(curves: &[Places], leader: usize) -> Self {
         let mut steps = vec![Vec::new(); STEPS];
         for row in curves {
-            steps[(row[0].clamp(0.0, 1.0) * (STEPS - 1) as f32).round() as usize].push(row);
+            steps[(row[leader].clamp(0.0, 1.0) * (STEPS - 1) as f32).round() as usize].push(row);
         }
         let facts = |step: usize| -> [[f32; 3]; 4] {
             let near = |reach: usize| &steps[step.saturating_sub(reach)..STEPS.min(step + reach + 1)];

@@ -13,6 +13,8 @@ use rustle_neural::card::Control;
 
 pub const LOUDNESS: &str = "loudness";
 pub const CENTROID: &str = "centroid";
+pub const PITCH: &str = "pitch";
+pub const HERTZ: &str = "Hz";
 pub const SPAN_DB: f32 = 60.0;
 /// The lowest that the gate goes, and how far below its setting it is shut.
 pub const GATE_DB: f32 = -100.0;
@@ -28,6 +30,7 @@ pub type Places = [f32; MAX_CONTROLS];
 pub enum Kind {
     Loudness,
     Centroid,
+    Pitch,
     Drawn,
 }
 
@@ -37,6 +40,8 @@ pub struct Scale {
     pub control: Control,
     /// The places at even steps of the network's input.
     steps: Vec<f32>,
+    /// For a centroid or a pitch, the ends of what was learned, as base-two logarithms of hertz.
+    pub octaves: [f32; 2],
 }
 
 impl Scale {
@@ -47,6 +52,18 @@ impl Scale {
     /// The places that the model learned.
     pub fn learned(&self) -> [f32; 2] {
         [self.steps[0], self.steps[self.steps.len() - 1]]
+    }
+
+    pub fn span_octaves(&self) -> f32 {
+        self.octaves[1] - self.octaves[0]
+    }
+
+    pub fn octave_at(&self, place: f32) -> f32 {
+        self.octaves[0] + place * self.span_octaves()
+    }
+
+    pub fn place_of(&self, octave: f32) -> f32 {
+        (octave - self.octaves[0]) / self.span_octaves()
     }
 
     fn input(&self, place: f32) -> f32 {
@@ -70,6 +87,7 @@ impl Scales {
         let mut scales = Self { all: Vec::new(), top_db, octaves: USUAL_OCTAVES };
         for control in controls {
             let (low, high) = (control.range[0], control.range[control.range.len() - 1]);
+            let octaves = [low, high].map(|hz| hz.max(1.0).pinned_log2());
             let (kind, steps): (_, Vec<f32>) = match control.name.as_str() {
                 LOUDNESS => (
                     Kind::Loudness,
@@ -82,6 +100,11 @@ impl Scales {
                         control.range.iter().map(|hz| scales.centroid_place(hz.pinned_log2())).collect(),
                     )
                 }
+                // A drawn control may have this name too, but it has no unit.
+                PITCH if control.unit == HERTZ => {
+                    let place = |hz: &f32| (hz.pinned_log2() - octaves[0]) / (octaves[1] - octaves[0]);
+                    (Kind::Pitch, control.range.iter().map(place).collect())
+                }
                 _ => (Kind::Drawn, control.range.iter().map(|value| (value - low) / (high - low)).collect()),
             };
             ensure!(
@@ -93,7 +116,7 @@ impl Scales {
                 kind != Kind::Loudness || scales.all.is_empty(),
                 "loudness must be the model's first control"
             );
-            scales.all.push(Scale { kind, control: control.clone(), steps });
+            scales.all.push(Scale { kind, control: control.clone(), steps, octaves });
         }
         Ok(scales)
     }
@@ -106,6 +129,16 @@ impl Scales {
     pub fn loudness_db(&self, places: &Places) -> Option<f32> {
         (self.all[0].kind == Kind::Loudness)
             .then(|| (self.top_db + SPAN_DB * (places[0] - 1.0)).min(self.top_db.max(0.0)))
+    }
+
+    /// Which control is of this kind, if any is.
+    pub fn find(&self, kind: Kind) -> Option<usize> {
+        self.all.iter().position(|scale| scale.kind == kind)
+    }
+
+    /// The pitch that `places` ask for in octaves, if that is a control.
+    pub fn pitch(&self, places: &Places) -> Option<f32> {
+        self.find(Kind::Pitch).map(|index| self.all[index].octave_at(places[index]))
     }
 
     pub fn centroid_place(&self, octave: f32) -> f32 {

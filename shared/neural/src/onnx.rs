@@ -6,6 +6,7 @@ use prost::Message;
 use std::collections::HashSet;
 
 pub const FLOAT: i32 = 1;
+const INT8: i32 = 3;
 const INT64: i32 = 7;
 const FLOAT16: i32 = 10;
 /// Kinds of attribute.
@@ -283,7 +284,7 @@ impl Tensor {
             .then(|| self.raw_data.as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes)).collect())
     }
 
-    /// Its values, if it has this shape and they are finite floats of 16 or 32 bits.
+    /// Its values, if it has this shape and they are finite floats of 16 or 32 bits, or whole numbers of 8.
     pub fn values(&self, shape: &[usize]) -> Result<Vec<f32>> {
         let read = || {
             let has_shape = self.dims.iter().copied().eq(shape.iter().map(|&size| size as i64));
@@ -297,6 +298,7 @@ impl Tensor {
                     .iter()
                     .map(|&bytes| f16::from_le_bytes(bytes).to_f32())
                     .collect(),
+                INT8 => self.raw_data.iter().map(|&byte| f32::from(byte.cast_signed())).collect(),
                 _ => bail!("it does not hold floats"),
             };
             ensure!(values.len() == shape.iter().product::<usize>(), "its raw data has the wrong length");

@@ -1,4 +1,4 @@
-//! The fire that Transfer plays, and from which Texture makes a recording.
+//! A fire that Transfer learned, from which Texture makes a recording.
 
 use anyhow::Result;
 use rustle_dsp::noise_bands::{BANDS, Carriers, HOP, RATE, Synth, Tuning};
@@ -6,7 +6,7 @@ use rustle_dsp::random::Random;
 use rustle_neural::ModelFile;
 use rustle_neural::band_net::{BandNet, Pass, curves};
 
-pub static MODEL: &[u8] = include_bytes!("../../../models/transfer/fire.onnx");
+pub static MODEL: &[u8] = include_bytes!("../../../models/transfer/retired/fire.onnx");
 
 /// The learned curves are cut into stretches of this share of their length, of which this many are drawn.
 const STRETCH_DIVISOR: usize = 14;

@@ -2,7 +2,7 @@
 
 use crate::Transfer;
 use crate::data::{Data, MAX_NAME_CHARS, Teacher};
-use crate::learn::dataset::Recording;
+use crate::recording::Recording;
 use rustle_core::{Lesson, Param, Preset};
 use rustle_dsp::noise_bands::RATE;
 use rustle_files::curve::Curve;
@@ -49,7 +49,7 @@ impl Learning {
             None => {
                 ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
                 let words = if patch.sources.is_empty() {
-                    "Load or capture a recording, and it is learned in a minute."
+                    "Load or capture a recording, and it plays in a second or two."
                 } else {
                     ""
                 };
@@ -94,27 +94,26 @@ impl Learning {
     /// Cuts its rows off `side`.
     fn list(&mut self, ui: &mut Ui, side: &mut Rect, teachers: &mut Vec<Teacher>, seconds: f64) {
         let row = side.cut_top(26.0, 4.0);
-        for (column, measured) in [Teacher::Loudness, Teacher::Centroid].into_iter().enumerate() {
-            let (at, name) = (
-                teachers.iter().position(|teacher| *teacher == measured),
-                widgets::capitalised(measured.name()),
-            );
+        let measured = [
+            (Teacher::Loudness, "Learn with the recording's loudness."),
+            (Teacher::Centroid, "Learn with the recording's brightness."),
+            (Teacher::pitch(), "Learn with the recording's pitch if it has one, so that it can be sung."),
+        ];
+        for (column, (teacher, help)) in measured.into_iter().enumerate() {
+            let at = teachers.iter().position(|other| *other == teacher);
+            let name = widgets::capitalised(teacher.name());
             let button = if at.is_some() { Button::text(&name).primary() } else { Button::text(&name) };
-            if button
-                .show(ui, row.column(column, 3, 4.0))
-                .on_hover_text("Learn with this, as measured from the recording.")
-                .clicked()
-            {
+            if button.show(ui, row.column(column, 3, 4.0)).on_hover_text(help).clicked() {
                 match at {
                     Some(at) => drop(teachers.remove(at)),
-                    None => teachers.insert(column.min(teachers.len()), measured),
+                    None => teachers.insert(column.min(teachers.len()), teacher),
                 }
             }
         }
         let add = Button::text("Curve")
             .with(Icon::Plus)
             .enabled(teachers.len() < MAX_CONTROLS)
-            .show(ui, row.column(2, 3, 4.0));
+            .show(ui, side.cut_top(24.0, 4.0));
         if add
             .on_hover_text(
                 "Add a control of your own, such as a drill's power, and draw it over the recording.",
@@ -124,16 +123,11 @@ impl Learning {
             let is_free =
                 |name: &String| teachers.iter().all(|teacher| !teacher.name().eq_ignore_ascii_case(name));
             let name = (1..).map(|number| format!("Curve {number}")).find(is_free).unwrap_or_default();
-            self.selected =
-                teachers.iter().filter(|teacher| matches!(teacher, Teacher::Drawn { .. })).count();
+            self.selected = drawn(teachers).count();
             teachers.push(Teacher::Drawn { name, curve: Curve { points: vec![(0.0, 0.0), (seconds, 1.0)] } });
         }
         let mut removed = None;
-        let drawn = teachers.iter_mut().enumerate().filter_map(|(at, teacher)| match teacher {
-            Teacher::Drawn { name, .. } => Some((at, name)),
-            _ => None,
-        });
-        for (index, (at, name)) in drawn.enumerate() {
+        for (index, (at, name, _)) in drawn(teachers).enumerate() {
             let mut row = side.cut_top(24.0, 4.0);
             if Button::icon(Icon::Close, &format!("Remove {name}"))
                 .flat()
@@ -167,11 +161,7 @@ impl Learning {
     }
 
     fn draw(&mut self, ui: &Ui, area: Rect, texture: &TextureHandle, teachers: &mut [Teacher], seconds: f64) {
-        let drawn = teachers.iter_mut().filter_map(|teacher| match teacher {
-            Teacher::Drawn { name, curve } => Some((name, curve)),
-            _ => None,
-        });
-        let Some((name, curve)) = drawn.take(self.selected + 1).last() else {
+        let Some((_, name, curve)) = drawn(teachers).take(self.selected + 1).last() else {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
             let field = area.shrink(GAP).with_min_x(area.left() + 34.0);
             ui.painter().image(
@@ -232,6 +222,15 @@ impl Learning {
             desk.notice = desk.report(saved).map(|name| format!("{name} is in the Renders folder.")).unwrap_or_default();
         }
     }
+}
+
+/// The controls that the user draws, each with its place among them all.
+fn drawn(teachers: &mut [Teacher]) -> impl Iterator<Item = (usize, &mut String, &mut Curve)> {
+    let own = teachers.iter_mut().enumerate().filter(|(_, teacher)| !teacher.is_pitch());
+    own.filter_map(|(at, teacher)| match teacher {
+        Teacher::Drawn { name, curve } => Some((at, name, curve)),
+        _ => None,
+    })
 }
 
 fn loss_curve(ui: &Ui, area: Rect, losses: &[f32]) {

@@ -7,6 +7,7 @@ mod learning;
 mod scope;
 
 use crate::Transfer;
+use crate::params::Params;
 use rustle_core::script::{Scriptable, Setting};
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
@@ -85,6 +86,12 @@ impl Picture<Transfer> for TransferPicture {
         };
         self.selected = self.selected.min(model.scales.all.len() - 1);
         let mut row = side.cut_bottom(CONTROL_HEIGHT, GAP);
+        if Params::from(&desk.values).detail > 0.0
+            && loaded.as_ref().is_some_and(|loaded| !loaded.sound.has_detail())
+        {
+            let words = "This model has no grains for Detail.";
+            widgets::message(ui, side.cut_bottom(16.0, 4.0), Align::Min, words, theme::caption(), theme::DIM);
+        }
         controls::show(ui, side, desk, &model.scales, &mut self.selected, self.scope.latest());
         if self.page == Page::Live {
             self.scope.show(ui, area, &model.scales, self.selected);

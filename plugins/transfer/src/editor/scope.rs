@@ -98,7 +98,7 @@ fn reading(scale: &Scale, step: usize) -> String {
     let value = scale.control.range[step];
     match scale.kind {
         Kind::Loudness => format!("{value:.0} dB"),
-        Kind::Centroid => format!("{value:.0} Hz"),
+        Kind::Centroid | Kind::Pitch => format!("{value:.0} Hz"),
         Kind::Drawn => format!("{} {}", (value * 100.0).round() / 100.0, scale.control.unit),
     }
 }

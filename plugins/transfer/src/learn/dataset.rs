@@ -1,65 +1,28 @@
 //! The recordings as training needs them: mono at the model's rate, with the controls at each frame.
 
-use crate::Transfer;
 use crate::data::Teacher;
 use crate::follower::{LAG, Reading, follow};
-use crate::scale::{self, GATE_DB, Places, SPAN_DB, Scales};
+use crate::pitch;
+use crate::recording::{self, Recording};
+use crate::scale::{self, GATE_DB, HERTZ, Places, SPAN_DB, Scales};
 use anyhow::{Result, ensure};
-use rustle_core::intake::Intake;
-use rustle_core::{Instrument, Job};
+use rustle_core::Job;
 use rustle_dsp::noise_bands::{self, BANDS, FRAME_HZ, HOP, RATE};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Stft;
-use rustle_dsp::{condition, db_to_gain, energy, fade_out, quantiles, resample::resample};
-use rustle_files::Source;
+use rustle_dsp::{db_to_gain, energy, quantiles};
 use rustle_neural::band_net::MAX_CONTROLS;
 use rustle_neural::card::Control;
 
-const INTAKE: Intake =
-    Intake { min_s: 0.1, max_s: Transfer::MAX_SOURCE_SECONDS, silence: 3e-5, ..Intake::ANY };
 /// The network learns the recording with its loudest here, where one band alone can still be a pure tone.
 const TRAINING_TOP_DB: f32 = -20.0;
 /// How far below the loudest the network learns. Anything quieter is the same timbre, turned down.
 const DEPTH_DB: f32 = 70.0;
-/// A note's curve starts and ends where the recording is within this of its loudest.
-const AUDIBLE_DB: f32 = 50.0;
+/// Whether a recording has a pitch is judged within this of its loudest.
+const PITCHED_DB: f32 = 20.0;
+/// A steady pitch is given a range of this many octaves.
+const LEAST_PITCH_SPAN: f32 = 0.02;
 const MAX_CURVE_S: f64 = 60.0;
-
-/// Recordings laid end to end.
-pub struct Recording {
-    /// Mono, at [`RATE`].
-    pub samples: Vec<f32>,
-    /// Side over mid, up to 1.
-    pub width: f32,
-}
-
-impl Recording {
-    pub fn new(sources: &[Source], job: &Job) -> Result<Self> {
-        let mut samples = Vec::new();
-        let (mut mid_energy, mut side_energy) = (0.0, 0.0);
-        for source in sources {
-            let audio = INTAKE.read(source, job)?.front();
-            let total_s = samples.len() as f64 / f64::from(RATE) + audio.seconds();
-            ensure!(
-                total_s <= INTAKE.max_s + 0.01,
-                "{}: with this, the recordings pass the limit of {} s",
-                source.name(),
-                INTAKE.max_s
-            );
-            let [mut mid, mut side] = condition::mid_side(&audio.channels);
-            if condition::cancels(&mid, &side) {
-                std::mem::swap(&mut mid, &mut side);
-            }
-            mid_energy += energy(&mid);
-            side_energy += energy(&side);
-            job.report(0.0)?;
-            let mut mono = resample(&mid, audio.rate, RATE);
-            fade_out(&mut mono, HOP);
-            samples.extend(mono);
-        }
-        Ok(Self { samples, width: (side_energy / mid_energy).sqrt().min(1.0) as f32 })
-    }
-}
 
 pub struct Dataset {
     /// At the level of training, in whole frames. It is read as a circle.
@@ -73,6 +36,8 @@ pub struct Dataset {
     pub frames: Vec<([f32; MAX_CONTROLS], f32)>,
     /// What a note will play.
     pub curves: Vec<Places>,
+    /// The frame at which they begin.
+    pub first_frame: usize,
 }
 
 impl Dataset {
@@ -84,11 +49,24 @@ impl Dataset {
         let low_db = low_db.clamp(top_db - DEPTH_DB, top_db - 6.0);
         let audible = readings.iter().filter(|reading| reading.db >= low_db).map(|reading| reading.octave);
         let [dark, bright] = quantiles(audible.collect(), [0.002, 0.998]);
+        let is_loud: Vec<bool> = readings.iter().map(|reading| reading.db > top_db - PITCHED_DB).collect();
+        let wants_pitch = teachers.iter().any(Teacher::is_pitch);
+        let pitches = if wants_pitch { pitch::recorded::find(&samples, &is_loud, job)? } else { None };
+        let teachers: Vec<&Teacher> =
+            teachers.iter().filter(|teacher| pitches.is_some() || !teacher.is_pitch()).collect();
+        ensure!(!teachers.is_empty(), "the recording has no pitch to learn from; choose another control");
+        let pitches = pitches.unwrap_or_default();
         let seconds = |frame: usize| frame as f64 / FRAME_HZ;
-        let control = |teacher: &Teacher| {
+        let control = |teacher: &&Teacher| {
             let (unit, range) = match teacher {
                 Teacher::Loudness => ("dB", [low_db, top_db]),
-                Teacher::Centroid => ("Hz", [dark.min(bright - 0.25).pinned_exp2(), bright.pinned_exp2()]),
+                Teacher::Centroid => (HERTZ, [dark.min(bright - 0.25).pinned_exp2(), bright.pinned_exp2()]),
+                _ if teacher.is_pitch() => {
+                    let loud = pitches.iter().zip(&is_loud).filter(|(_, is_loud)| **is_loud);
+                    let [low, high] = quantiles(loud.map(|(octave, _)| *octave).collect(), [0.01, 0.99]);
+                    let margin = 0.5 * (LEAST_PITCH_SPAN - (high - low)).max(0.0);
+                    (HERTZ, [low - margin, high + margin].map(Pinned::pinned_exp2))
+                }
                 Teacher::Drawn { name, curve } => {
                     let [low, high] = quantiles(
                         (0..readings.len()).map(|frame| curve.at(seconds(frame))).collect(),
@@ -108,6 +86,10 @@ impl Dataset {
             std::array::from_fn(|index| match teachers.get(index) {
                 Some(Teacher::Loudness) => scales.loudness_place(reading.db, SPAN_DB),
                 Some(Teacher::Centroid) => scales.centroid_place(reading.octave),
+                // A place is stored within 4 of the range.
+                Some(teacher) if teacher.is_pitch() => {
+                    scales.all[index].place_of(pitches[frame]).clamp(-3.0, 3.9)
+                }
                 Some(Teacher::Drawn { curve, .. }) => {
                     let range = &scales.all[index].control.range;
                     (curve.at(seconds(frame)) - range[0]) / (range[1] - range[0])
@@ -117,13 +99,13 @@ impl Dataset {
         };
         let places: Vec<Places> = readings.iter().enumerate().map(places).collect();
         // Only loudness tells a model where the silences are. Any other has to learn them.
-        let is_gated = teachers.contains(&Teacher::Loudness);
+        let is_gated = teachers.contains(&&Teacher::Loudness);
         let frame = |(places, &reading)| {
             let (inputs, gain) = scales.inputs(places);
             (inputs, if is_gated { gain * scale::opening(reading, GATE_DB) } else { gain })
         };
         let frames = places.iter().zip(&readings).map(frame).collect();
-        let audible = condition::span(&readings, |reading| reading.db > top_db - AUDIBLE_DB).unwrap_or(0..1);
+        let audible = recording::audible(&readings, top_db).unwrap_or(0..1);
         let longest = (MAX_CURVE_S * FRAME_HZ) as usize + 1;
         let scale = db_to_gain(TRAINING_TOP_DB - top_db);
         samples.iter_mut().for_each(|x| *x *= scale);
@@ -135,8 +117,14 @@ impl Dataset {
             width,
             scales,
             frames,
+            first_frame: audible.start,
             curves: places[audible].iter().take(longest).copied().collect(),
         })
+    }
+
+    /// The samples that the curves describe.
+    pub fn described(&self) -> &[f32] {
+        &self.samples[self.first_frame * HOP..][..self.curves.len() * HOP]
     }
 
     /// The amplitudes, by slot, of a steady noise with the recording's mean spectrum.

@@ -1,13 +1,17 @@
 //! Trains a patch's model within a budget of time.
 
-pub mod dataset;
+mod dataset;
 mod objective;
+mod plateau;
 
 use crate::Transfer;
+use crate::material::fitted::Fitted;
 use crate::model::Model;
+use crate::recording::Recording;
 use anyhow::Result;
-use dataset::{Dataset, Recording};
-use objective::Resynthesis;
+use dataset::Dataset;
+use objective::{Resynthesis, SHARDS};
+use plateau::Plateau;
 use rustle_core::abilities::SharesTrainingData;
 use rustle_core::{Job, Lesson, Patch};
 use rustle_dsp::random::Random;
@@ -17,16 +21,24 @@ use rustle_neural::band_net::BandNet;
 use rustle_neural::onnx::Tensor;
 use std::time::{Duration, Instant};
 
-/// Twice this learning rate learns less in a minute, and so does half.
+/// For a short lesson. Twice this learning rate learns less in it, and so does half.
 const SCHEDULE: Schedule = Schedule {
     steps_per_s: 50.0,
     least_steps: 24,
     learning_rate: 0.0035,
-    warm_up_steps: 10,
+    warm_up_steps: 3,
     final_share: 0.01,
 };
+/// A lesson of more steps than this takes smaller ones, by the fourth root of its length.
+const SHORT_STEPS: f64 = 100.0;
+/// The pieces of the recording that are fitted as events for each second of the budget, the fewest and the most.
+const PIECES_PER_S: f64 = 2.0;
+const PIECES: [usize; 2] = [4, 40];
+/// Training is given up when this share of its steps, and at least this many, have gained too little.
+const PATIENCE_SHARE: f64 = 1.0 / 12.0;
+const LEAST_PATIENCE: usize = 100;
 /// The model is worth hearing after this many steps.
-const FIRST_SHOWN_STEP: usize = 48;
+const FIRST_SHOWN_STEP: usize = 24;
 const SHOW_EVERY: Duration = Duration::from_millis(1500);
 /// Points on the loss curve.
 pub const LOSSES: usize = 100;
@@ -35,11 +47,12 @@ fn dataset(patch: &Patch<Transfer>, job: &Job) -> Result<Dataset> {
     Dataset::new(Recording::new(&patch.sources, job)?, &patch.data.teachers, job)
 }
 
-/// The patch's model, if it has the controls that are now asked for.
-fn model_to_go_on_from(patch: &Patch<Transfer>) -> Option<Model> {
+/// The patch's model, if it has the controls that are now to be learned.
+fn model_to_go_on_from(patch: &Patch<Transfer>, dataset: &Dataset) -> Option<Model> {
     let model = Model::load(&patch.model.as_ref()?.bytes().ok()?).ok()?;
-    let wanted = patch.data.teachers.iter().map(|teacher| teacher.name());
-    model.scales.all.iter().map(|scale| scale.name()).eq(wanted).then_some(model)
+    let [own, wanted] = [&model.scales, &dataset.scales]
+        .map(|scales| scales.all.iter().map(|scale| (scale.name(), scale.kind)));
+    own.eq(wanted).then_some(model)
 }
 
 /// Does nothing unless the patch has a lesson, or recordings that its model has not heard.
@@ -47,7 +60,7 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
     let Some((lesson, is_known)) = patch.begin_lesson() else { return Ok(()) };
     let started = Instant::now();
     let dataset = dataset(patch, job)?;
-    let earlier = is_known.then(|| model_to_go_on_from(patch)).flatten();
+    let earlier = is_known.then(|| model_to_go_on_from(patch, &dataset)).flatten();
     if is_known && earlier.is_none() {
         // They were drawn for other controls.
         patch.data.curves = Default::default();
@@ -55,19 +68,33 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
     let budget =
         Budget { seconds: lesson.budget_s, started, done: if earlier.is_some() { lesson.done } else { 0.0 } };
     let mut random = Random::new(lesson.done.to_bits().into());
-    let (net, losses) = match earlier {
-        Some(model) => (model.net, if budget.done > 0.0 { model.losses } else { Vec::new() }),
-        None => {
-            (BandNet::new(patch.data.teachers.len(), &dataset.mean_amplitudes(), &mut random), Vec::new())
+    let describe = |net| Model::new(net, dataset.scales.clone(), dataset.width, dataset.curves.clone());
+    let mut model = match earlier {
+        Some(Model { net, losses, fitted, .. }) => {
+            Model { losses: if budget.done > 0.0 { losses } else { Vec::new() }, fitted, ..describe(net) }
         }
+        None => describe(BandNet::new(dataset.scales.all.len(), &dataset.mean_amplitudes(), &mut random)),
     };
-    let mut model = Model::new(net.clone(), dataset.scales.clone(), dataset.width, dataset.curves.clone());
-    model.losses = losses;
+    // Someone who is listening has the recording's own grains, so the events can wait until a model plays.
+    let mut is_fitted = watcher.is_none();
+    if is_fitted {
+        fit_events(&mut model, &dataset, lesson, job)?;
+    }
 
+    let steps = lesson.budget_s * SCHEDULE.steps_per_s;
+    let slowing = (SHORT_STEPS / steps).min(1.0).sqrt().sqrt() as f32;
+    let schedule = Schedule { learning_rate: slowing * SCHEDULE.learning_rate, ..SCHEDULE };
+    let patience = ((steps * PATIENCE_SHARE) as usize).max(LEAST_PATIENCE);
+    let mut objective =
+        Resynthesis::new(&dataset, model.net.clone(), Plateau::new(patience * SHARDS), random);
     let mut shown: Option<Instant> = None;
     let watch = |objective: &Resynthesis, Progress { steps, done, is_finished }| {
         while steps > 0 && (model.losses.len() as f32) < done * LOSSES as f32 {
             model.losses.push((objective.loss() * 1e3).round() / 1e3);
+        }
+        if !is_fitted && (is_finished || shown.is_some()) {
+            fit_events(&mut model, &dataset, lesson, job)?;
+            is_fitted = true;
         }
         let is_due = steps >= FIRST_SHOWN_STEP && shown.is_none_or(|at| at.elapsed() > SHOW_EVERY);
         let watcher = watcher.filter(|_| is_due && !is_finished);
@@ -82,14 +109,23 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
         }
         Ok(())
     };
-    rustle_learn::train(&mut Resynthesis::new(&dataset, net, random), &SCHEDULE, budget, job, watch)
+    rustle_learn::train(&mut objective, &schedule, budget, job, watch)
+}
+
+/// Fits as much of the recording as the lesson has time for, unless the model has that much already.
+fn fit_events(model: &mut Model, dataset: &Dataset, lesson: Lesson, job: &Job) -> Result<()> {
+    let pieces = ((lesson.budget_s * PIECES_PER_S) as usize).clamp(PIECES[0], PIECES[1]);
+    if model.fitted.pieces() < pieces.min(Fitted::pieces_in(dataset.described())) {
+        model.fitted = Fitted::new(dataset.described(), pieces, &job.part(lesson.done, lesson.done))?;
+    }
+    Ok(())
 }
 
 impl SharesTrainingData for Transfer {
     /// The recording, and for each of its frames the network's inputs and the gain after it.
     fn training_data(patch: &Patch<Self>, job: &Job) -> Result<Vec<Tensor>> {
-        let Dataset { samples, frames, scale, .. } = dataset(patch, job)?;
-        let count = patch.data.teachers.len();
+        let Dataset { samples, frames, scale, scales, .. } = dataset(patch, job)?;
+        let count = scales.all.len();
         let (inputs, gains): (Vec<_>, Vec<_>) = frames.into_iter().unzip();
         let inputs: Vec<f32> = inputs.iter().flat_map(|row| &row[..count]).copied().collect();
         Ok(vec![

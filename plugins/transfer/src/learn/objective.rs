@@ -1,6 +1,7 @@
 //! What the network is to learn: NoiseBandNet's own loss, through the synthesiser that will play the model.
 
 use super::dataset::Dataset;
+use super::plateau::Plateau;
 use rustle_core::Job;
 use rustle_dsp::random::Random;
 use rustle_learn::loss::{FRAMES, Report, Stretch, SynthesisLoss, Weighting};
@@ -8,7 +9,7 @@ use rustle_learn::{Gradients, Objective};
 use rustle_neural::band_net::{BandNet, Pass};
 use rustle_neural::layers::Layer;
 
-const SHARDS: usize = 2;
+pub const SHARDS: usize = 2;
 const GOLDEN: f64 = 0.618_033_988_749_895;
 /// The published loss takes the root of the square error. This is the root's slope near where training ends.
 const LINEAR_WEIGHT: f32 = 0.9;
@@ -32,6 +33,7 @@ pub struct Resynthesis<'a> {
     rebate: f32,
     /// Over the latest steps.
     recent: Report,
+    plateau: Plateau,
 }
 
 /// One thread's part of a step: the gradient on one stretch.
@@ -66,7 +68,7 @@ impl Shard {
 }
 
 impl<'a> Resynthesis<'a> {
-    pub fn new(dataset: &'a Dataset, net: BandNet, mut random: Random) -> Self {
+    pub fn new(dataset: &'a Dataset, net: BandNet, plateau: Plateau, mut random: Random) -> Self {
         let shard = |index: usize| Shard {
             pass: Pass::for_training(FRAMES),
             loss: SynthesisLoss::default(),
@@ -82,6 +84,7 @@ impl<'a> Resynthesis<'a> {
             place: random.unit().into(),
             rebate: REBATE,
             recent: Report::default(),
+            plateau,
         }
     }
 
@@ -99,9 +102,14 @@ impl<'a> Resynthesis<'a> {
 
 impl Objective for Resynthesis<'_> {
     const SHARDS: usize = SHARDS;
+    const BOOST: Option<f32> = Some(3.0);
 
     fn layers(&mut self) -> impl Iterator<Item = &mut Layer> {
         self.net.layers.iter_mut()
+    }
+
+    fn has_settled(&self) -> bool {
+        self.plateau.is_reached()
     }
 
     fn evaluate(&mut self, gradients: &mut [Gradients], job: &Job) {
@@ -120,6 +128,7 @@ impl Objective for Resynthesis<'_> {
             let share = (4.0 / (self.stretches + 4) as f32).max(0.003);
             self.recent.move_towards(&shard.report, share);
             self.stretches += 1;
+            self.plateau.add(&shard.report);
         }
         let shortfall = 1.0 - self.recent.played_power / self.recent.wanted_power.max(1e-20);
         self.rebate = (self.rebate + REBATE_SPEED * shortfall.max(-1.0)).clamp(0.0, MAX_REBATE);

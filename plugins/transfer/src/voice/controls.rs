@@ -1,14 +1,17 @@
 //! Works out each frame's controls and level from the input, the knobs and a note's curves.
 
+use super::melody::Melody;
 use crate::follower::{Follower, LAG, Reading, Speeds};
 use crate::model::Model;
 use crate::params::{Bus, Params, Source, Trigger};
+use crate::pitch::Tracker;
 use crate::scale::{self, Kind, Places, SPAN_DB};
-use rustle_core::Note;
+use rustle_core::{Input, Note};
 use rustle_dsp::noise_bands::FRAME_HZ;
 use rustle_dsp::{db_to_gain, gain_to_db};
 use rustle_files::curve::Curve;
 use rustle_neural::band_net::MAX_CONTROLS;
+use std::ops::Range;
 
 /// Velocity 100 plays a curve as it is.
 const USUAL_VELOCITY: f32 = 100.0 / 127.0;
@@ -25,10 +28,20 @@ const HANDOVER_FRAMES: f32 = 16.0;
 pub struct Frame {
     pub places: Places,
     pub gain: f32,
+    /// How far a sung pitch lies past what was learned, in octaves.
+    pub transposition: f32,
+    /// Whether the first control moves as a real sound's loudness does, and not as a hand.
+    pub is_fine: bool,
+    /// The frame of the learned curves, if the first control is playing them.
+    pub own_frame: Option<usize>,
 }
 
 pub struct Controls {
-    pub followers: [Follower; 2],
+    followers: [Follower; 2],
+    /// It hears the bus that a pitch was last wanted from.
+    tracker: Tracker,
+    sung_bus: Option<Bus>,
+    melody: Melody,
     is_listener: bool,
     velocity: f32,
     /// The frames since the note began.
@@ -47,6 +60,9 @@ impl Controls {
         let followers = [0; 2].map(|_| Follower::new(rate));
         Self {
             followers,
+            tracker: Tracker::new(rate),
+            sung_bus: None,
+            melody: Melody::default(),
             is_listener: false,
             velocity: 1.0,
             age: 0,
@@ -59,6 +75,9 @@ impl Controls {
 
     pub fn start(&mut self, note: &Note) {
         self.followers.iter_mut().for_each(Follower::reset);
+        self.tracker.reset();
+        self.sung_bus = None;
+        self.melody = Melody::default();
         (self.is_listener, self.velocity) = (note.listening, note.velocity / USUAL_VELOCITY);
         (self.age, self.progress, self.is_released, self.life, self.follows_input) =
             (0, 0.0, false, 1.0, false);
@@ -68,17 +87,20 @@ impl Controls {
         self.is_released = true;
     }
 
+    pub fn hear(&mut self, input: Input, span: Range<usize>) {
+        let buses = [input.main, input.sidechain].map(|bus| &bus[span.clone()]);
+        self.followers.iter_mut().zip(buses).for_each(|(follower, samples)| follower.push(samples));
+        self.sung_bus.inspect(|&bus| self.tracker.push(buses[bus as usize]));
+    }
+
     /// What moves a control, or `Auto` if it follows the first control as it did in the recording.
     fn source(&self, model: &Model, curves: &[Curve], params: &Params, index: usize) -> Source {
         let chosen = params.sources();
+        let leading_bus =
+            if chosen[0] == Source::Loudness(Bus::Sidechain) { Bus::Sidechain } else { Bus::Main };
         match (chosen[index], model.scales.all[index].kind) {
-            (Source::Auto, Kind::Centroid) if self.follows_input => {
-                Source::Centroid(if chosen[0] == Source::Loudness(Bus::Sidechain) {
-                    Bus::Sidechain
-                } else {
-                    Bus::Main
-                })
-            }
+            (Source::Auto, Kind::Centroid) if self.follows_input => Source::Centroid(leading_bus),
+            (Source::Auto, Kind::Pitch) if self.follows_input => Source::Pitch(leading_bus),
             (Source::Auto, _) if self.follows_input && index == 0 => Source::Loudness(Bus::Main),
             (Source::Auto, _) if self.follows_input => Source::Auto,
             (Source::Auto, _) => {
@@ -155,6 +177,8 @@ impl Controls {
                     * params.contrast
                     / 100.0
             }
+            // The middle, until it is sung below.
+            Source::Pitch(_) => 0.5,
             Source::Knob => params.knobs()[index],
             Source::Curve if !curves[index].is_empty() => curves[index].at(self.progress),
             Source::Curve | Source::Auto => learned[index],
@@ -178,12 +202,38 @@ impl Controls {
         let [low, usual, high] = model.quantiles.at(places[0]);
         for index in 1..count {
             places[index] = match sources[index] {
-                Source::Auto => usual[index],
+                Source::Auto | Source::Pitch(_) => usual[index],
                 // The network has no sound for a loud, dark input if the recording never was both.
                 Source::Centroid(_) => places[index].min(high[index]).max(low[index]),
                 _ => places[index],
             };
         }
-        Some(Frame { places, gain })
+        let transposition = self.sing(model, &sources, params, &mut places);
+        let own_frame =
+            (sources[0] == Source::Curve && !is_by_hand).then_some((self.progress * learned_frames) as usize);
+        Some(Frame { places, gain, transposition, is_fine: has_loudness && !is_by_hand, own_frame })
+    }
+
+    /// Moves a pitch that follows the input from its usual place. Returns the octaves that lie past what was learned.
+    fn sing(&mut self, model: &Model, sources: &[Source], params: &Params, places: &mut Places) -> f32 {
+        let sung = sources.iter().position(|source| matches!(source, Source::Pitch(_)));
+        self.sung_bus = sung.and_then(|index| sources[index].bus());
+        let Some(index) = sung else { return 0.0 };
+        let scale = &model.scales.all[index];
+        let usual = scale.octave_at(places[index]);
+        let heard = self.tracker.read(Some(scale.octaves));
+        let octave = self.melody.next(heard, scale.octaves, usual, params.tracking / 100.0);
+        places[index] = scale.place_of(octave).clamp(0.0, 1.0);
+        // A low voice is dark, and would pull a high sound away from the note that is sung.
+        if let Some([low, _, high]) =
+            model.pitch_quantiles.as_ref().map(|quantiles| quantiles.at(places[index]))
+        {
+            for (other, place) in places.iter_mut().enumerate() {
+                if matches!(sources[other], Source::Centroid(_)) {
+                    *place += self.melody.lead() * (place.min(high[other]).max(low[other]) - *place);
+                }
+            }
+        }
+        octave - scale.octave_at(places[index])
     }
 }

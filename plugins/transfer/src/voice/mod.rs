@@ -1,19 +1,25 @@
-//! One voice: controls at the model's frame rate, the network over a block's frames at once, then the bands.
+//! One voice: controls at the model's frame rate, the network over a block's frames at once, then the bands
+//! and the grains.
 
 mod controls;
 mod gain_control;
+mod grains;
+mod melody;
 mod variation;
 
 use crate::Sound;
 use crate::follower::{LAG, Speeds};
+use crate::material::{Material, TICK_FRAMES, bands};
 use crate::model::Model;
 use crate::params::Params;
 use controls::{Controls, Frame};
 use gain_control::GainControl;
+use grains::{Grains, Request};
 use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
-use rustle_dsp::noise_bands::{BANDS, Carriers, FRAME_HZ, REACH, Synth, Tuning};
+use rustle_dsp::noise_bands::{self, BANDS, Carriers, FRAME_HZ, REACH, Synth, Tuning};
 use rustle_dsp::pinned::Pinned;
 use rustle_neural::band_net::{MAX_CONTROLS, Pass};
+use std::ops::Range;
 use variation::{Change, Variation};
 
 /// The most frames that go through the network together.
@@ -22,6 +28,11 @@ const BATCH: usize = 18;
 const LEAD: usize = 2;
 /// The share of the way that a knob's value moves in a frame.
 const GLIDE: f32 = 0.15;
+/// How far a shift of one band retunes a grain, as it does the bands above 5.5 kHz.
+const SHIFT_RATIO: f32 = 0.001;
+/// Where only grains play and a control sets their level, the network runs once in this many frames, which is 23 ms. All
+/// that it then gives is a spectrum that is smoothed for far longer.
+const SLOW_STRIDE: usize = 8 * TICK_FRAMES;
 const MARKS_PER_PLACE: f32 = 200.0;
 
 /// The follower's lag, and the frames that a sample must wait for.
@@ -44,12 +55,15 @@ struct Waiting {
     ratio: f32,
     /// The most that the bands are shifted by.
     shift: f32,
-    change: Change,
+    /// If the network runs for it.
+    change: Option<Change>,
     /// What makes the bands the loudness that was asked for, and that as a mean square.
     level: f32,
     wanted_power: Option<f64>,
-    /// Of the two renders, which are mid and side.
+    /// Of the bands' two renders, which are mid and side.
     gains: [f32; 2],
+    /// If a tick of grains begins with it: its number, and what is asked of them.
+    tick: Option<(u64, Request)>,
 }
 
 pub struct TransferVoice {
@@ -62,6 +76,12 @@ pub struct TransferVoice {
     gain_control: GainControl,
     synth: Synth,
     carriers: [Carriers; 2],
+    grains: Grains,
+    /// The frame at which their next tick begins, while they play.
+    next_tick: Option<u64>,
+    /// The frame by which the network must next run, and where Variation's walk was when it last did.
+    next_pass: u64,
+    walk: f32,
     inputs: Vec<[f32; MAX_CONTROLS]>,
     waiting: Vec<Waiting>,
     window: Vec<f32>,
@@ -102,74 +122,149 @@ impl TransferVoice {
             control_1,
             control_2,
             control_3,
-            control_4
+            control_4,
+            detail,
+            tracking
         );
     }
 
-    fn queue(&mut self, model: &Model, Frame { places, gain }: Frame) {
+    /// The first sample that a frame's window gives weight to, on which the frame is made.
+    fn due(&self, frame: u64) -> u64 {
+        (frame as f64 * self.hop) as u64 + 1
+    }
+
+    /// Where the tick that begins with `frame` lies in the buffers. Its middle is the moment that the frame describes.
+    fn tick_span(&self, frame: u64) -> Range<usize> {
+        let [start, end] =
+            [frame, frame + TICK_FRAMES as u64].map(|frame| (self.due(frame) - self.now) as usize + LEAD);
+        start..end
+    }
+
+    fn queue(&mut self, model: &Model, material: Option<&Material>, frame: Frame) {
+        let Frame { places, gain, transposition, is_fine, own_frame } = frame;
         self.mark = u32::from_le_bytes(places.map(|place| (place * MARKS_PER_PLACE).clamp(0.0, 255.0) as u8));
-        let (inputs, excess) = model.scales.inputs(&places);
         let was_sounding = std::mem::replace(&mut self.is_sounding, gain > 0.0);
+        let detail = if material.is_some() { self.params.detail / 100.0 } else { 0.0 };
+        if !self.is_sounding || detail == 0.0 {
+            self.stop_grains(model, material);
+        }
         if !self.is_sounding {
             if was_sounding {
-                self.play_waiting(model);
+                self.play_waiting(model, material);
                 self.forget();
             }
             return;
         }
+        let is_tick = detail > 0.0 && self.next_tick.is_none_or(|next| next <= self.frame);
+        if is_tick {
+            self.next_tick = Some(self.frame + TICK_FRAMES as u64);
+        }
+        let wanted_power = model.scales.loudness_db(&places).map(|db| 10f64.powf(f64::from(db) / 10.0));
+        let stride = match (detail == 1.0, wanted_power) {
+            (false, _) => 1,
+            (true, _) if !is_tick => return,
+            (true, None) => TICK_FRAMES,
+            (true, Some(_)) => SLOW_STRIDE,
+        };
+        let has_pass = stride < SLOW_STRIDE || self.next_pass <= self.frame;
+
         let centre = (self.frame as f64 - LAG as f64) * self.hop + self.latency as f64;
         let (params, nearest) = (&self.params, centre.round());
         let towards = if params.width > 0.0 { 1.0 - model.width } else { model.width };
         let width = model.width + towards * params.width / 100.0;
-        // Each channel keeps its level at any width.
+        // Each channel keeps its level at any width, and so does the sum of bands and grains at any detail.
         let mid = gain * ((1.0 + model.width.powi(2)) / (1.0 + width * width)).sqrt();
-        self.inputs.push(inputs);
+        let gains = |share: f32| [mid, mid * width].map(|gain| gain * share.sqrt());
+        let variation = params.variation / 100.0;
+        let request = Request { places, is_fine, own_frame, variation, gains: gains(detail) };
+        let (inputs, excess) = model.scales.inputs(&places);
+        if has_pass {
+            self.inputs.push(inputs);
+            self.next_pass = self.frame + stride as u64;
+        }
         self.waiting.push(Waiting {
             start: (nearest as u64 + LEAD as u64 - self.now) as usize - self.synth.reach(),
             off_centre: (centre - nearest) as f32,
-            ratio: self.key_ratio * self.bend * (params.pitch / 12.0).pinned_exp2(),
+            ratio: self.key_ratio * self.bend * (params.pitch / 12.0 + transposition).pinned_exp2(),
             shift: params.shift * params.variation / 100.0,
-            change: Change::new(params),
+            change: has_pass.then(|| Change::new(params, stride)),
             level: excess * model.gain,
-            wanted_power: model.scales.loudness_db(&places).map(|db| 10f64.powf(f64::from(db) / 10.0)),
-            gains: [mid, mid * width],
+            wanted_power,
+            gains: gains(1.0 - detail),
+            tick: is_tick.then_some((self.frame, request)),
         });
         if self.waiting.len() == BATCH {
-            self.play_waiting(model);
+            self.play_waiting(model, material);
+        }
+    }
+
+    /// They fade over the tick that would have come next.
+    fn stop_grains(&mut self, model: &Model, material: Option<&Material>) {
+        let Some(next) = self.next_tick.take() else { return };
+        self.play_waiting(model, material);
+        let span = self.tick_span(next.max(self.frame));
+        if let Some(material) = material {
+            self.grains.stop(material, self.buffers.each_mut().map(|buffer| &mut buffer[span.clone()]));
         }
     }
 
     fn forget(&mut self) {
         self.pass.forget();
+        self.next_pass = 0;
         self.gain_control = GainControl::default();
     }
 
-    fn play_waiting(&mut self, model: &Model) {
-        if self.waiting.is_empty() {
-            return;
+    fn play_waiting(&mut self, model: &Model, material: Option<&Material>) {
+        if !self.inputs.is_empty() {
+            self.pass.forward(&model.net, &self.inputs);
         }
-        self.pass.forward(&model.net, &self.inputs);
-        for (frame, amplitudes) in self.waiting.iter().zip(self.pass.amplitudes.chunks_mut(BANDS)) {
-            let walk = self.variation.apply(amplitudes, &frame.change);
-            let level = frame.level
-                * frame
-                    .wanted_power
-                    .map_or(1.0, |power| self.gain_control.correction(amplitudes, frame.level, power));
-            let tuning = Tuning { ratio: frame.ratio, shift: frame.shift * walk };
-            for ((carriers, buffer), gain) in self.carriers.iter_mut().zip(&mut self.buffers).zip(frame.gains)
-            {
-                if gain > 0.0 {
-                    self.window.fill(0.0);
-                    self.synth.add(carriers, amplitudes, tuning, frame.off_centre, &mut self.window);
-                    buffer[frame.start..]
-                        .iter_mut()
-                        .zip(&self.window)
-                        .for_each(|(out, x)| *out += level * gain * x);
-                }
+        let mut rows = 0..;
+        for index in 0..self.waiting.len() {
+            let frame = self.waiting[index];
+            let row = frame.change.and_then(|_| rows.next());
+            if let Some((row, change)) = row.zip(frame.change) {
+                self.walk = self.variation.apply(&mut self.pass.amplitudes[row * BANDS..][..BANDS], &change);
+                self.add_bands(row, &frame);
             }
+            material.inspect(|material| self.add_grains(model, material, row, &frame));
         }
         self.inputs.clear();
         self.waiting.clear();
+    }
+
+    /// `row` is the frame's place in the network's last pass, if it has one.
+    fn add_grains(&mut self, model: &Model, material: &Material, row: Option<usize>, frame: &Waiting) {
+        let Some((number, request)) = frame.tick else { return };
+        let amplitudes = row.map(|row| &self.pass.amplitudes[row * BANDS..][..BANDS]);
+        let network_power = || amplitudes.map_or(0.0, noise_bands::power) * frame.level.powi(2);
+        let slow = grains::Slow {
+            shares: amplitudes.map(bands::of_amplitudes),
+            power: frame.wanted_power.map_or_else(network_power, |power| power as f32),
+            ratio: frame.ratio * (1.0 + SHIFT_RATIO * frame.shift * self.walk),
+        };
+        let span = self.tick_span(number);
+        let outs = self.buffers.each_mut().map(|buffer| &mut buffer[span.clone()]);
+        self.grains.add(&model.scales, material, &request, slow, outs);
+    }
+
+    fn add_bands(&mut self, row: usize, frame: &Waiting) {
+        if frame.gains[0] == 0.0 {
+            return;
+        }
+        let amplitudes = &self.pass.amplitudes[row * BANDS..][..BANDS];
+        let correct = |power| self.gain_control.correction(amplitudes, frame.level, power);
+        let level = frame.level * frame.wanted_power.map_or(1.0, correct);
+        let tuning = Tuning { ratio: frame.ratio, shift: frame.shift * self.walk };
+        for ((carriers, buffer), gain) in self.carriers.iter_mut().zip(&mut self.buffers).zip(frame.gains) {
+            if gain > 0.0 {
+                self.window.fill(0.0);
+                self.synth.add(carriers, amplitudes, tuning, frame.off_centre, &mut self.window);
+                buffer[frame.start..]
+                    .iter_mut()
+                    .zip(&self.window)
+                    .for_each(|(out, x)| *out += level * gain * x);
+            }
+        }
     }
 }
 
@@ -177,8 +272,12 @@ impl Voice<Sound> for TransferVoice {
     fn new(rate: f32) -> Self {
         let synth = Synth::new(rate);
         let window = vec![0.0; 2 * synth.reach() + 1];
+        let hop = f64::from(rate) / FRAME_HZ;
+        let longest_tick = (TICK_FRAMES as f64 * hop) as usize + 1;
+        // Grains that stop fade in the tick after the one that is playing.
+        let ahead = (2 * longest_tick).max(window.len()) + 2 * LEAD;
         Self {
-            hop: f64::from(rate) / FRAME_HZ,
+            hop,
             latency: latency(rate),
             controls: Controls::new(rate),
             pass: Pass::new(BATCH),
@@ -186,9 +285,13 @@ impl Voice<Sound> for TransferVoice {
             gain_control: GainControl::default(),
             synth,
             carriers: Default::default(),
+            grains: Grains::new(rate, longest_tick),
+            next_tick: None,
+            next_pass: 0,
+            walk: 0.0,
             inputs: Vec::with_capacity(BATCH),
             waiting: Vec::with_capacity(BATCH),
-            buffers: [0; 2].map(|_| vec![0.0; MAX_BLOCK + window.len() + 2 * LEAD]),
+            buffers: [0; 2].map(|_| vec![0.0; MAX_BLOCK + ahead]),
             window,
             params: Params::default(),
             key_ratio: 1.0,
@@ -209,6 +312,8 @@ impl Voice<Sound> for TransferVoice {
             .iter_mut()
             .zip(1..)
             .for_each(|(carriers, label)| carriers.start(note.random.branch(label)));
+        self.grains.start(&note.random.branch(3));
+        self.next_tick = None;
         self.buffers.iter_mut().for_each(|buffer| buffer.fill(0.0));
         (self.params, self.key_ratio) = (values.into(), note.pitch);
         self.bend = 1.0;
@@ -235,26 +340,28 @@ impl Voice<Sound> for TransferVoice {
         [left, right]: [&mut [f32]; 2],
     ) -> usize {
         let Some(model) = &sound.model else { return 0 };
+        let material = sound.material.as_deref();
         let (wanted, length) = (Params::from(values), left.len());
         let (speeds, mut heard) = (Speeds::new(wanted.attack, wanted.release), 0);
         while self.end.is_none() {
-            // A frame is made on the first sample that its window gives weight to.
-            let due = ((self.frame as f64 * self.hop) as u64 + 1 - self.now) as usize;
-            for (follower, bus) in self.controls.followers.iter_mut().zip([input.main, input.sidechain]) {
-                follower.push(&bus[heard..due.min(length)]);
-            }
+            let due = (self.due(self.frame) - self.now) as usize;
+            self.controls.hear(input, heard..due.min(length));
             if due >= length {
                 break;
             }
             heard = due;
             self.glide_to(&wanted);
             match self.controls.next(model, &sound.curves, &self.params, speeds) {
-                Some(frame) => self.queue(model, frame),
-                None => self.end = Some(self.now + (due + self.window.len()) as u64),
+                Some(frame) => self.queue(model, material, frame),
+                None => {
+                    let grains_end = self.next_tick.map_or(0, |next| self.due(next + TICK_FRAMES as u64));
+                    self.stop_grains(model, material);
+                    self.end = Some(grains_end.max(self.now + (due + self.window.len()) as u64));
+                }
             }
             self.frame += 1;
         }
-        self.play_waiting(model);
+        self.play_waiting(model, material);
 
         let [mid, side] = &mut self.buffers;
         // The first frame reaches back before the voice is due, so that part gives way to a short rise.
@@ -269,7 +376,7 @@ impl Voice<Sound> for TransferVoice {
             (*left, *right) = (mid + side, mid - side);
         }
         for buffer in [mid, side] {
-            let kept = self.window.len() + 2 * LEAD;
+            let kept = buffer.len() - MAX_BLOCK;
             buffer.copy_within(length..length + kept, 0);
             buffer[kept..kept + length].fill(0.0);
         }

@@ -12,16 +12,17 @@ const STRIDE: f32 = 0.35;
 /// How the gains and the walk move on.
 #[derive(Clone, Copy)]
 pub struct Change {
-    /// In frames.
+    /// In the network's passes.
     period: f32,
     peaks: usize,
     depth_db: f32,
 }
 
 impl Change {
-    pub fn new(params: &Params) -> Self {
+    /// The network runs once in `stride` frames.
+    pub fn new(params: &Params, stride: usize) -> Self {
         Self {
-            period: params.drift * 1e-3 * FRAME_HZ as f32,
+            period: params.drift * 1e-3 * FRAME_HZ as f32 / stride as f32,
             peaks: params.peaks as usize,
             depth_db: params.peak_depth * params.variation / 100.0,
         }
@@ -67,7 +68,7 @@ impl Variation {
             self.change(amplitudes, peaks, depth_db);
         }
         // A take starts on its first gains, and glides to later ones.
-        let speed = if self.age.is_none() { 1.0 } else { 3.0 / period };
+        let speed = if self.age.is_none() { 1.0 } else { (3.0 / period).min(1.0) };
         self.age = Some(self.age.filter(|&age| (age as f32) < period).unwrap_or(0) + 1);
         if self.is_uneven {
             vectorised(

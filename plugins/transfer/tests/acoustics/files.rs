@@ -28,7 +28,7 @@ fn a_wrong_model_is_refused_with_its_cause() {
     fn last(file: &mut ModelFile) -> &mut Tensor {
         file.onnx.graph.initializer.last_mut().unwrap()
     }
-    let cases: [(Damage, &str); 11] = [
+    let cases: [(Damage, &str); 14] = [
         (|file| last(file).data_location = 1, "in another file"),
         (|file| last(file).dims = vec![1 << 40, 1 << 40], "its shape is"),
         (|file| last(file).raw_data.truncate(100), "wrong length"),
@@ -42,6 +42,9 @@ fn a_wrong_model_is_refused_with_its_cause() {
         (|file| file.card.rate = 48_000, "44100 Hz"),
         (|file| file.card.controls.reverse(), "first control"),
         (|file| drop(file.card.details.remove("curves")), "curves on the model's card"),
+        (|file| file.card.details.get_mut("events").unwrap().truncate(400), "cut short"),
+        (|file| file.card.set_detail("event_frames", &[0]), "a piece has no start"),
+        (|file| drop(file.card.details.insert("events".into(), "?".into())), "not base64"),
         (|file| file.card.set_detail("gain", &-1.0), "gain on the model's card"),
     ];
     for (damage, cause) in cases {

@@ -17,10 +17,11 @@ fn a_drawn_control_is_learned_in_its_own_units() {
     let mut patch = patch(vec![machine(1.0)], 0.01);
     Transfer::choose_controls(&mut patch, power(&[(0.5, 2400.0), (0.5, 600.0)])).unwrap();
     let loaded = study(patch, 6);
-    for (knob, hz, db) in [("100", 3000.0, -20.0), ("0", 400.0, -40.0)] {
+    let cases = ["0", "100"].map(|detail| [(detail, "100", 3000.0, -20.0), (detail, "0", 400.0, -40.0)]);
+    for (detail, knob, hz, db) in cases.into_iter().flatten() {
         let out = play(
             &loaded,
-            &[("source_1", "knob"), ("control_1", knob)],
+            &[("source_1", "knob"), ("control_1", knob), ("detail", detail)],
             &Score::note(60, 100.0 / 127.0, 0, 1.0),
         );
         assert_near(strongest_hz(between(&out.channels[0], 0.1, 0.9)), hz, 12.0);
@@ -34,7 +35,7 @@ fn controls_that_teach_nothing_are_refused() {
     let named = |name: &str| (name.to_owned(), None);
     for (controls, cause) in [
         (power(&[(0.0, 1.0), (5.0, 1.0), (6.0, 2.0)]), "level all through"),
-        (vec![named("pitch")], "expected loudness, centroid"),
+        (vec![named("colour")], "expected loudness, centroid"),
         (vec![named("loudness"), named("Loudness")], "two controls"),
         (vec![("centroid".to_owned(), Some(Curve::default()))], "another name"),
         ([0; 5].map(|_| named("centroid")).into(), "1 to 4"),
@@ -55,7 +56,13 @@ fn a_recording_at_any_level_or_polarity_comes_back_at_that_level() {
         [(vec![swelling(-75.0)], 1.5), (vec![swelling(-14.0)], 1.5), (opposed, 1.5), (vec![click], 7.0)]
     {
         let (source, loaded) = (channels[0].clone(), build(patch(channels, 0.01)));
-        assert_near(level_db(&follow(&loaded, &[], &source)), level_db(&source), tolerance);
+        for detail in ["0", "100"] {
+            assert_near(
+                level_db(&follow(&loaded, &[("detail", detail)], &source)),
+                level_db(&source),
+                tolerance,
+            );
+        }
     }
 }
 
@@ -106,7 +113,7 @@ fn it_plays_while_it_learns_goes_on_after_reopening_and_stops_with_what_it_has()
             && stopped.patch.lesson.is_none()
             && stopped.patch.model != saved.patch.model
     );
-    let out = follow(&reopened.status().sound.unwrap(), &[], &machine(1.0));
+    let out = follow(&reopened.status().sound.unwrap(), &[("detail", "0")], &machine(1.0));
     assert_near(strongest_hz(between(&out, 0.05, 0.45)), 3000.0, 12.0);
 }
 

@@ -14,7 +14,6 @@ fn correlation(a: &[f32], b: &[f32]) -> f32 {
     dot(a, b) / (dot(a, a) * dot(b, b)).sqrt()
 }
 
-#[test]
 fn its_source_comes_back_at_its_own_pitches_and_levels_and_a_note_plays_the_same() {
     for out in [
         follow(&MACHINE, &[], &machine(2.0)),
@@ -28,7 +27,6 @@ fn its_source_comes_back_at_its_own_pitches_and_levels_and_a_note_plays_the_same
     }
 }
 
-#[test]
 fn the_level_follows_any_input_far_past_what_was_learned_and_silence_gives_silence() {
     let steps = [-80.0, -12.0, -60.0, -300.0, -30.0];
     let out = follow(&MACHINE, &[], &noise(5.0, |time_s| steps[time_s as usize]));
@@ -42,7 +40,6 @@ fn the_level_follows_any_input_far_past_what_was_learned_and_silence_gives_silen
     );
 }
 
-#[test]
 fn the_output_is_as_late_as_the_dry_input_and_as_reported() {
     for rate in [8000.0, 22_050.0, 44_100.0, 48_000.0, 192_000.0] {
         assert!(Transfer::latency(rate) as f32 / rate < 0.006);
@@ -59,7 +56,6 @@ fn the_output_is_as_late_as_the_dry_input_and_as_reported() {
     assert_near(onset as f32 / RATE as f32, 0.5, 0.002);
 }
 
-#[test]
 fn sensitivity_range_offset_gate_and_the_times_shape_what_is_followed() {
     let input = noise(2.0, |time_s| if (0.5..1.5).contains(&time_s) { -50.0 } else { -300.0 });
     let level =
@@ -75,7 +71,6 @@ fn sensitivity_range_offset_gate_and_the_times_shape_what_is_followed() {
     );
 }
 
-#[test]
 fn calibration_brings_a_quiet_input_to_the_top_of_the_model() {
     let input = noise(3.0, |time_s| if time_s.fract() < 0.5 { -45.0 } else { -85.0 });
     let calibrate = |main: &[f32]| {
@@ -100,7 +95,6 @@ fn calibration_brings_a_quiet_input_to_the_top_of_the_model() {
     assert!(crescendo.contains(&("gate", -100.0)) && !settings.contains(&("gate", -100.0)));
 }
 
-#[test]
 fn a_control_follows_the_sidechain_a_knob_or_a_drawn_curve() {
     let side = hearing(&noise(1.0, |time_s| if time_s < 0.5 { -30.0 } else { -300.0 }));
     let score = Score { sidechain: side.input.clone(), input: None, ..side };
@@ -127,7 +121,6 @@ fn a_control_follows_the_sidechain_a_knob_or_a_drawn_curve() {
     }
 }
 
-#[test]
 fn hiss_does_not_keep_a_sound_running_that_its_loudness_does_not_set() {
     let input = noise(2.0, |time_s| if time_s < 1.0 { -30.0 } else { -85.0 });
     for source in ["knob", "centroid", "curve"] {
@@ -136,7 +129,6 @@ fn hiss_does_not_keep_a_sound_running_that_its_loudness_does_not_set() {
     }
 }
 
-#[test]
 fn velocity_scales_a_curve_and_hold_says_when_it_ends() {
     let level = |velocity| level_db(&play(&MACHINE, &[], &note(velocity, 0, 1.0)).channels[0]);
     assert_near(level(50), level(100) - 12.0, 4.0);
@@ -152,7 +144,6 @@ fn velocity_scales_a_curve_and_hold_says_when_it_ends() {
     );
 }
 
-#[test]
 fn pitch_transposes_and_variation_moves_tuning_and_bands_but_not_the_level() {
     let whistle = |settings: &[(&str, &str)], take| {
         between(&play(&MACHINE, settings, &note(100, take, 1.0)).channels[0], 0.05, 0.45).to_vec()
@@ -164,10 +155,13 @@ fn pitch_transposes_and_variation_moves_tuning_and_bands_but_not_the_level() {
         rustle_dsp::quantiles(takes.iter().map(|take| strongest_hz(take)).collect(), [0.0, 1.0]);
     assert!(high - low > 200.0 && low > 2700.0 && high < 3300.0, "{low} to {high}");
     takes.iter().for_each(|take| assert_near(level_db(take), -20.0, 4.0));
+}
 
+#[test]
+fn variation_moves_as_many_bands_as_it_is_told_to() {
     let hiss = build(patch(vec![noise(1.0, |_| -20.0)], 0.01));
     let varied = |variation, peaks| {
-        let settings = [("variation", variation), ("peaks", peaks), ("shift", "0")];
+        let settings = [("variation", variation), ("peaks", peaks), ("shift", "0"), ("detail", "0")];
         play(&hiss, &settings, &note(100, 0, 1.0)).channels.swap_remove(0)
     };
     let (plain, few, all) = (varied("0", "2048"), varied("100", "10"), varied("100", "2048"));
@@ -175,7 +169,6 @@ fn pitch_transposes_and_variation_moves_tuning_and_bands_but_not_the_level() {
     assert_near(level_db(&all), level_db(&plain), 1.5);
 }
 
-#[test]
 fn width_runs_from_mono_through_the_recordings_own_to_unrelated_channels() {
     let (mid, mut side) = (noise(1.0, |_| -20.0), noise(1.0, |_| -26.0));
     side.reverse();
@@ -188,3 +181,35 @@ fn width_runs_from_mono_through_the_recordings_own_to_unrelated_channels() {
         assert_near(level_db(&out[0]), -19.0, 1.0);
     }
 }
+
+/// What Transfer does is the same whichever of the two plays.
+macro_rules! with_bands_and_with_grains {
+    ($($name:ident),*) => {$(
+        mod $name {
+            #[test]
+            fn bands() {
+                crate::support::DETAIL.set("0");
+                super::$name();
+            }
+
+            #[test]
+            fn grains() {
+                crate::support::DETAIL.set("100");
+                super::$name();
+            }
+        }
+    )*};
+}
+
+with_bands_and_with_grains!(
+    its_source_comes_back_at_its_own_pitches_and_levels_and_a_note_plays_the_same,
+    the_level_follows_any_input_far_past_what_was_learned_and_silence_gives_silence,
+    the_output_is_as_late_as_the_dry_input_and_as_reported,
+    sensitivity_range_offset_gate_and_the_times_shape_what_is_followed,
+    calibration_brings_a_quiet_input_to_the_top_of_the_model,
+    a_control_follows_the_sidechain_a_knob_or_a_drawn_curve,
+    hiss_does_not_keep_a_sound_running_that_its_loudness_does_not_set,
+    velocity_scales_a_curve_and_hold_says_when_it_ends,
+    pitch_transposes_and_variation_moves_tuning_and_bands_but_not_the_level,
+    width_runs_from_mono_through_the_recordings_own_to_unrelated_channels
+);

@@ -6,6 +6,7 @@ use rustle_dsp::db_to_gain;
 use rustle_dsp::random::Random;
 use rustle_files::{Audio, Source};
 use rustle_transfer::Transfer;
+use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
 
 pub use rustle_probe::{RATE, SECOND, assert_near, between, level_db, strongest_hz};
@@ -47,9 +48,20 @@ pub fn study(mut patch: Patch<Transfer>, lessons: usize) -> Arc<Loaded<Transfer>
 pub static MACHINE: LazyLock<Arc<Loaded<Transfer>>> =
     LazyLock::new(|| study(patch(vec![machine(2.0)], 0.01), 8));
 
+/// The same sound as a model's file gives it, without its recording.
+pub fn model_alone(loaded: &Loaded<Transfer>) -> Arc<Loaded<Transfer>> {
+    build(Patch { model: loaded.patch.model.clone(), ..Patch::default() })
+}
+
+thread_local! {
+    /// What [`play`] uses, unless it is told otherwise.
+    pub static DETAIL: Cell<&'static str> = const { Cell::new("100") };
+}
+
 pub fn play(loaded: &Arc<Loaded<Transfer>>, settings: &[(&str, &str)], score: &Score) -> Audio {
-    let values =
-        Values::defaults::<Transfer>().with::<Transfer>(&[("variation", "0"), ("width", "0")]).unwrap();
+    let values = Values::defaults::<Transfer>()
+        .with::<Transfer>(&[("variation", "0"), ("width", "0"), ("detail", DETAIL.get())])
+        .unwrap();
     let performer =
         Performer { loaded: loaded.clone(), values: values.with::<Transfer>(settings).unwrap(), rate: RATE };
     performer.play(score, &Job::default()).unwrap()
