@@ -10,7 +10,7 @@ from desktop import Window, desktop
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
-PATH_FIELD, ADD_CURVE = (150, 170), (975, 109)
+PATH_FIELD, ADD_CURVE = (150, 170), (879, 139)
 BROWSER_PATH, LOOP_GUIDE, REMOVE_GUIDE = (540, 200), (676, 454), (719, 454)
 FOUND_STEP, DROP_STEP = (250, 450), (750, 462)
 
