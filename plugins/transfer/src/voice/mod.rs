@@ -133,8 +133,10 @@ impl TransferVoice {
         (frame as f64 * self.hop) as u64 + 1
     }
 
-    /// Where the tick that begins with `frame` lies in the buffers. Its middle is the moment that the frame describes.
-    fn tick_span(&self, frame: u64) -> Range<usize> {
+    /// Readies the grains for the tick that begins with `frame`, and returns where it lies in the buffers. Its middle is
+    /// the moment that the frame describes.
+    fn begin_tick(&mut self, frame: u64) -> Range<usize> {
+        self.grains.set_lateness((self.due(frame) as f64 / self.hop - frame as f64) / FRAME_HZ);
         let [start, end] =
             [frame, frame + TICK_FRAMES as u64].map(|frame| (self.due(frame) - self.now) as usize + LEAD);
         start..end
@@ -202,7 +204,7 @@ impl TransferVoice {
     fn stop_grains(&mut self, model: &Model, material: Option<&Material>) {
         let Some(next) = self.next_tick.take() else { return };
         self.play_waiting(model, material);
-        let span = self.tick_span(next.max(self.frame));
+        let span = self.begin_tick(next.max(self.frame));
         if let Some(material) = material {
             self.grains.stop(material, self.buffers.each_mut().map(|buffer| &mut buffer[span.clone()]));
         }
@@ -242,7 +244,7 @@ impl TransferVoice {
             power: frame.wanted_power.map_or_else(network_power, |power| power as f32),
             ratio: frame.ratio * (1.0 + SHIFT_RATIO * frame.shift * self.walk),
         };
-        let span = self.tick_span(number);
+        let span = self.begin_tick(number);
         let outs = self.buffers.each_mut().map(|buffer| &mut buffer[span.clone()]);
         self.grains.add(&model.scales, material, &request, slow, outs);
     }

@@ -1,7 +1,7 @@
 //! Where one grain best takes over from another, so that a tone goes on in phase.
 
 use crate::material::TICK;
-use rustle_dsp::dot;
+use rustle_dsp::{dot, peak};
 
 /// The samples that are compared.
 const LENGTH: usize = 2 * TICK;
@@ -9,6 +9,9 @@ const LENGTH: usize = 2 * TICK;
 const STRIDE: usize = 2;
 /// Noises are as alike as this by chance, and moving their join would only put it off its time.
 const LEAST_LIKENESS: f32 = 0.6;
+/// Under this share of a grain's peak is silence, and a first grain opens with no more than this many samples of it.
+const SILENCE: f32 = 1e-3;
+const MOST_SILENCE: usize = TICK / 16;
 
 pub struct Join {
     /// Where the new grain starts.
@@ -30,4 +33,12 @@ pub fn find(samples: &[f32], leaving: usize, wanted: usize, reach: usize) -> Joi
         }
     }
     best
+}
+
+/// For a grain that follows no other, so that a note starts on time.
+pub fn opening(samples: &[f32], wanted: usize) -> Join {
+    let ahead = samples.get(wanted..samples.len().min(wanted + LENGTH)).unwrap_or_default();
+    let least = SILENCE * peak(ahead);
+    let silent = ahead.iter().position(|x| x.abs() > least).unwrap_or(0);
+    Join { start: wanted + silent.saturating_sub(MOST_SILENCE), likeness: 0.0 }
 }

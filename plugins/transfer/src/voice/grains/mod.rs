@@ -68,6 +68,11 @@ impl Grains {
         self.power = Power::default();
     }
 
+    /// The next tick's first sample comes this long after its start.
+    pub fn set_lateness(&mut self, late_s: f64) {
+        self.streams.iter_mut().for_each(|stream| stream.set_lateness(late_s));
+    }
+
     /// Adds a tick to mid and side.
     pub fn add(
         &mut self,

@@ -70,8 +70,16 @@ impl Grain {
     }
 }
 
-pub struct Stream {
+/// Where a tick's samples lie in time. A grain moves on by whole ticks, so it is chosen alike at every sample rate.
+#[derive(Clone, Copy)]
+struct Clock {
     rate: f32,
+    /// How long after the tick's start its first sample comes.
+    late_s: f64,
+}
+
+pub struct Stream {
+    clock: Clock,
     chooser: Chooser,
     equaliser: Equaliser,
     grain: Option<Grain>,
@@ -85,7 +93,7 @@ impl Stream {
     /// A tick has up to `longest` samples.
     pub fn new(rate: f32, longest: usize) -> Self {
         Self {
-            rate,
+            clock: Clock { rate, late_s: 0.0 },
             chooser: Chooser::default(),
             equaliser: Equaliser::new(),
             grain: None,
@@ -99,6 +107,11 @@ impl Stream {
         self.equaliser.reset();
         self.grain = None;
         self.gain = 0.0;
+    }
+
+    /// The next tick's first sample comes this long after its start.
+    pub fn set_lateness(&mut self, late_s: f64) {
+        self.clock.late_s = late_s;
     }
 
     /// Adds a tick to `out`, and comes to `gain` by its end.
@@ -125,16 +138,16 @@ impl Stream {
         grain.speed = target.speed(tick);
 
         let [sound, fading] = self.sounds.each_mut().map(|sound| &mut sound[..out.len()]);
-        read(material, &mut grain, target.gain(tick), self.rate, sound);
+        read(material, &mut grain, target.gain(tick), self.clock, sound);
         if let Some((mut old, likeness)) = leaving {
             // It may be left because something loud comes next.
             let gain = old.gain.min(target.gain(&material.ticks[tick_of(&old)]));
-            read(material, &mut old, gain, self.rate, fading);
+            read(material, &mut old, gain, self.clock, fading);
             let length = if target.wish.query.is_attack() { out.len() / ATTACK_HASTE } else { out.len() };
             crossfade(fading, &mut sound[..length], likeness);
         }
         let weights = self.equaliser.compare(target.shares.as_ref(), &tick.shares, target.power.recent);
-        self.equaliser.apply(weights, self.rate / target.ratio, sound);
+        self.equaliser.apply(weights, self.clock.rate / target.ratio, sound);
         add_ramped(sound, [self.gain, gain], out);
         self.gain = gain;
         self.grain = Some(grain);
@@ -148,8 +161,8 @@ impl Stream {
         let [last, next] = [grain.tick().saturating_sub(1), grain.tick()]
             .map(|tick| material.ticks[tick.min(material.ticks.len() - 1)].power.recent);
         let gain = grain.gain * (last / next).sqrt().min(1.0);
-        read(material, &mut grain, gain, self.rate, sound);
-        self.equaliser.apply(None, self.rate / grain.speed, sound);
+        read(material, &mut grain, gain, self.clock, sound);
+        self.equaliser.apply(None, self.clock.rate / grain.speed, sound);
         add_ramped(sound, [self.gain, 0.0], out);
         self.equaliser.reset();
         self.gain = 0.0;
@@ -161,23 +174,24 @@ impl Stream {
         let wanted = ((tick as f32 - 0.5 * speed) * TICK as f32).max(0.0) as usize;
         let reach = if is_onset { ONSET_REACH } else { JOIN_REACH };
         let join = self.grain.map(|old| join::find(material.samples(), old.position as usize, wanted, reach));
-        let (start, likeness) = join.map_or((wanted, 0.0), |join| (join.start, join.likeness));
+        let join::Join { start, likeness } =
+            join.unwrap_or_else(|| join::opening(material.samples(), wanted));
         (Grain { position: start as f64, speed, gain: target.gain(&material.ticks[tick]) }, likeness)
     }
 }
 
 /// Sets `out` to a grain's next tick, in which it moves to `gain`: by the end if that is a rise, and sooner if it is a
 /// fall, since then something loud is coming.
-fn read(material: &Material, grain: &mut Grain, gain: f32, rate: f32, out: &mut [f32]) {
-    let step_s = f64::from(grain.speed) / f64::from(rate);
+fn read(material: &Material, grain: &mut Grain, gain: f32, clock: Clock, out: &mut [f32]) {
+    let step_s = f64::from(grain.speed) / f64::from(clock.rate);
     out.fill(0.0);
-    let from_s = grain.position / f64::from(RATE);
+    let from_s = grain.position / f64::from(RATE) + f64::from(grain.speed) * clock.late_s;
     if grain.speed > LEAST_BRIEF_SPEED {
         material.clip.read_briefly(from_s, step_s, out);
     } else {
         material.clip.read(from_s, step_s, [out, &mut []]);
     }
-    grain.position += step_s * f64::from(RATE) * out.len() as f64;
+    grain.position += f64::from(grain.speed) * TICK as f64;
     let share_per_sample = if gain < grain.gain { 2.0 } else { 1.0 } / out.len() as f32;
     for (n, x) in (1..).zip(out) {
         *x *= grain.gain + (gain - grain.gain) * (n as f32 * share_per_sample).min(1.0);
