@@ -102,7 +102,9 @@ impl Learning {
         for (column, (teacher, help)) in measured.into_iter().enumerate() {
             let at = teachers.iter().position(|other| *other == teacher);
             let name = widgets::capitalised(teacher.name());
-            let button = if at.is_some() { Button::text(&name).primary() } else { Button::text(&name) };
+            let label = format!("Learn with {}", teacher.name());
+            let button = Button::text(&label).caption(&name);
+            let button = if at.is_some() { button.primary() } else { button };
             if button.show(ui, row.column(column, 3, 4.0)).on_hover_text(help).clicked() {
                 match at {
                     Some(at) => drop(teachers.remove(at)),
