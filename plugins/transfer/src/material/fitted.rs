@@ -5,7 +5,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use rustle_dsp::noise_bands::{HOP, RATE};
 use rustle_dsp::random::Random;
-use rustle_events::{Manner, Player, Pool, Take, stored};
+use rustle_events::{Manner, Player, Pool, stored};
 use rustle_neural::Card;
 
 /// Half a second.
@@ -39,7 +39,8 @@ impl Fitted {
             job.report(0.0)?;
             job.in_parallel(pair, |(piece, bytes)| {
                 let own = &samples[*piece * PIECE..samples.len().min((*piece + 1) * PIECE)];
-                *bytes = stored::write(&[Take::fitted(own, ATOMS_PER_PIECE * own.len() / PIECE)]);
+                *bytes =
+                    stored::write(&[rustle_events::Take::fitted(own, ATOMS_PER_PIECE * own.len() / PIECE)]);
             });
         }
         Ok(Self {

@@ -11,9 +11,9 @@ use rustle_dsp::random::Random;
 use rustle_dsp::{db_to_gain, fast, gain_to_db};
 
 /// Within a few milliseconds a grain is moved only this far towards the wanted level, so it keeps its own shape.
-const NUDGE_DB: f32 = 1.5;
+const NUDGE_DB: f32 = 3.0;
 /// But it is never left further out than this.
-const SLACK_DB: f32 = 4.0;
+const SLACK_DB: f32 = 6.0;
 /// The most that a grain is retuned by to reach the wanted pitch.
 const RETUNE_OCTAVES: f32 = 0.5;
 /// How far a join may be moved, in samples of the material, at an onset and otherwise.
