@@ -48,7 +48,7 @@ def test_a_force_plates_export_gives_one_step_with_the_humps_of_its_gait(path, t
 @pytest.mark.parametrize("path", sorted(CORPUS.glob("footsteps/gravel_walk/*")), ids=lambda path: path.name)
 def test_a_shuffle_gives_separate_and_unlike_steps_at_the_factorys_level(path, tmp_path):
     walk = ["--set", "pace=60", "unevenness=0"]
-    ours = render(tmp_path, "steps", path, "--learn-seconds", 0.01, *walk, seconds=8)[0][0].reshape(8, -1)
+    ours = render(tmp_path, "steps", path, *walk, seconds=8)[0][0].reshape(8, -1)
     factory = render(tmp_path, "steps", *walk, seconds=8)[0][0]
     assert 0.6 < ours.std() / factory.std() < 1.6 and np.abs(ours).max() < 0.6
     assert ours[:, 30_000:].std() < 0.03 * ours[:, :10_000].std()
