@@ -12,7 +12,9 @@ import numpy as np
 import onnx
 import torch
 
-PREFIX, TEXTS = "rustle.", {"kind", "name", "credits", "curves"}
+PREFIX = "rustle."
+# The keys of a card that hold text, and not JSON.
+TEXTS = {"kind", "name", "credits", "curves", "events", "events.walk", "events.run", "events.jump", "events.land"}
 LIMIT_MB = 32
 
 
