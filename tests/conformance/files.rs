@@ -56,7 +56,12 @@ pub fn bad_files_are_named_and_the_old_sound_plays_on(subject: &Subject) {
 }
 
 pub fn a_missing_source_is_named_and_kept(subject: &Subject) {
-    let (_, expected, mut document) = subject.presets().pop().unwrap();
+    let (_, mut expected, mut document) = subject.presets().pop().unwrap();
+    // Without its recording, Transfer's Detail plays fitted events, which have another waveform. Its bands stay the same.
+    if let Some(detail) = document["params"].get_mut("detail") {
+        *detail = 0.into();
+        expected = subject.start(Some(&document), RATE).note();
+    }
     let mut source: rustle_files::Source =
         serde_json::from_value(document["patch"]["sources"][0].clone()).unwrap();
     document["patch"]["sources"][0].as_object_mut().unwrap().remove("base64");
