@@ -163,6 +163,9 @@ impl Stream {
         let gain = grain.gain * (last / next).sqrt().min(1.0);
         read(material, &mut grain, gain, self.clock, sound);
         self.equaliser.apply(None, self.clock.rate / grain.speed, sound);
+        // With the ramp below this is a square, which meets silence with no corner.
+        let length = sound.len() as f32;
+        (1..).zip(sound.iter_mut()).for_each(|(n, x)| *x *= 1.0 - n as f32 / length);
         add_ramped(sound, [self.gain, 0.0], out);
         self.equaliser.reset();
         self.gain = 0.0;
