@@ -174,7 +174,9 @@ fn transposition(low: &[f32], high: &[f32]) -> i32 {
 
 pub fn a_bend_transposes_what_is_already_sounding(subject: &Subject) {
     const AT: usize = 200;
-    for (name, document) in subject.scenes() {
+    let mut faults = Vec::new();
+    // Each preset has other voices, so none is left out.
+    for (name, document) in subject.all_scenes() {
         let mut running = subject.start(Some(&document), RATE);
         let plain = running.play(NOTE, SECOND);
         // Five semitones down and five up.
@@ -183,8 +185,11 @@ pub fn a_bend_transposes_what_is_already_sounding(subject: &Subject) {
         });
         assert_eq!(up[0][..AT], plain[0][..AT], "{name}");
         let semitones = transposition(&down[0][AT..], &up[0][AT..]);
-        assert!((9..=11).contains(&semitones), "{name} moves by {semitones} semitones, not 10");
+        if !(9..=11).contains(&semitones) {
+            faults.push(format!("{name} moves by {semitones} semitones, not 10"));
+        }
     }
+    assert!(faults.is_empty(), "{faults:?}");
 }
 
 pub fn the_wheel_and_pressure_raise_the_effort(subject: &Subject) {

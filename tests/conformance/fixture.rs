@@ -207,11 +207,15 @@ impl Subject {
 
     /// The documents of the presets whose parameters differ, so that each way of playing is tried.
     pub fn scenes(&self) -> Vec<(String, Value)> {
+        some(self.all_scenes())
+    }
+
+    pub fn all_scenes(&self) -> Vec<(String, Value)> {
         let mut presets = self.presets();
         presets.dedup_by_key(|(_, _, document)| {
             (document["params"].clone(), document["patch"]["sources"].clone())
         });
-        some(presets).into_iter().map(|(name, _, document)| (name, document)).collect()
+        presets.into_iter().map(|(name, _, document)| (name, document)).collect()
     }
 
     /// Writes a stereo recording of ringing, noisy hits, one a second.

@@ -115,6 +115,7 @@ impl Voice<Sound> for ElementsVoice {
         self.cue = Cue {
             velocity: note.velocity,
             pitch: note.pitch,
+            bend: 1.0,
             is_held: true,
             loop_s: note.loop_s,
             ..Cue::default()
@@ -129,6 +130,7 @@ impl Voice<Sound> for ElementsVoice {
 
     fn bend(&mut self, ratio: f32) {
         self.cue.pitch = self.key_ratio * ratio;
+        self.cue.bend = ratio;
     }
 
     fn effort_controls(_: &Values) -> &'static [&'static str] {

@@ -17,7 +17,9 @@ const SMOOTHING_S: f32 = 0.02;
 #[derive(Clone, Copy, Default)]
 pub struct Cue {
     pub velocity: f32,
+    /// The key's and the bend's together, and the bend's alone, as ratios.
     pub pitch: f32,
+    pub bend: f32,
     pub is_held: bool,
     /// A loop has no attack and no inertia, its vessel does not fill, and its fan makes whole turns.
     pub loop_s: Option<f64>,
@@ -110,7 +112,8 @@ impl Scene {
         let whole = |hz: f32| {
             cue.loop_s.map_or(hz, |loop_s| ((f64::from(hz) * loop_s).round().max(1.0) / loop_s) as f32)
         };
-        let speed_hz = whole(params.speed / 60.0 * wanted.pitch);
+        // A key sets the fan's speed, but a bend must not wait for its inertia.
+        let speed_hz = whole(params.speed / 60.0 * wanted.pitch) / cue.bend;
         if self.now.is_none() {
             let is_running = cue.loop_s.is_some() || params.inertia == 0.0;
             self.fan = Fan::new(self.random.clone(), speed_hz * f32::from(is_running));
@@ -141,6 +144,7 @@ impl Scene {
             );
         }
         if fan > 0.0 {
+            self.fan.bend(cue.bend);
             self.fan.add(
                 &fan::Controls {
                     intensity: fan,
@@ -148,7 +152,7 @@ impl Scene {
                     hum,
                     blades: params.blades,
                     speed_hz,
-                    mains_hz: whole(params.mains),
+                    mains_hz: whole(params.mains * cue.bend) / cue.bend,
                     inertia_s: params.inertia,
                     is_on: cue.is_held,
                     tones: cue.tones,

@@ -82,6 +82,17 @@ impl Grains {
         }
     }
 
+    /// Changes the speed of those that are playing by a factor.
+    pub fn retune(&mut self, factor: f32) {
+        for grain in self.0.iter_mut().flatten() {
+            grain.ratio *= factor;
+            // One that is still to come keeps its moment.
+            if grain.age_s < 0.0 {
+                grain.age_s *= factor;
+            }
+        }
+    }
+
     /// Returns whether any is left. The window's first taper is short, or it would take the attack.
     pub fn add(&mut self, material: &Material, out: &mut Block) -> bool {
         for slot in &mut self.0 {

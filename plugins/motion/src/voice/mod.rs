@@ -297,7 +297,8 @@ impl Voice<Sound> for MotionVoice {
     }
 
     fn bend(&mut self, ratio: f32) {
-        self.performance.bend = ratio;
+        let before = std::mem::replace(&mut self.performance.bend, ratio);
+        self.performance.grains.retune(ratio / before);
     }
 
     fn effort_controls(_: &Values) -> &'static [&'static str] {

@@ -55,12 +55,18 @@ pub struct Fan {
     phases: [f64; 2],
     amplitudes: [f32; TONES],
     time_s: f64,
+    bend: Option<f32>,
 }
 
 impl Fan {
     /// It starts at `speed_hz`.
     pub fn new(random: Random, speed_hz: f32) -> Self {
         Self { bank: Bank::new(random.branch(0)), random, speed_hz, ..Self::default() }
+    }
+
+    /// Multiplies every frequency by `ratio` from the next block on, whatever the inertia.
+    pub fn bend(&mut self, ratio: f32) {
+        self.bend = Some(ratio);
     }
 
     pub fn is_turning(&self) -> bool {
@@ -84,13 +90,16 @@ impl Fan {
         let (level, ratio) = (LEVEL * loudness(intensity), pace.max(0.02).sqrt());
         let blown = level * share * ratio.sqrt();
 
+        let bend = self.bend.unwrap_or(1.0);
+        let axles_hz = [self.speed_hz, mains_hz].map(|hz| hz * bend);
+
         let (mut bands, mut air) = ([Band::SILENT; BANDS], SILENCE);
         let flow = AIR.map(|[hz, q, own]| Band {
-            hz: hz * ratio,
+            hz: hz * ratio * bend,
             q,
             level: blown * own * (hz / 400.0).pinned_powf(0.4 * (intensity - 0.5)),
         });
-        let housing = HOUSING.map(|[hz, q, own]| Band { hz, q, level: blown * own });
+        let housing = HOUSING.map(|[hz, q, own]| Band { hz: hz * bend, q, level: blown * own });
         bands.iter_mut().zip(flow.into_iter().chain(housing)).for_each(|(slot, band)| *slot = band);
         self.bank.add(&[bands; 2], &mut air);
 
@@ -102,8 +111,7 @@ impl Fan {
         let mains = (1..)
             .zip(HUM)
             .map(|(n, own)| (1, 2.0 * n as f32, hum * level * own * current * (2.5 - 1.5 * share)));
-        let (steps, phases) =
-            ([self.speed_hz, mains_hz].map(|hz| hz / RATE), self.phases.map(|turns| turns as f32));
+        let (steps, phases) = (axles_hz.map(|hz| hz / RATE), self.phases.map(|turns| turns as f32));
         let mut sum = [0.0; BLOCK];
         vectorised(
             Arch::new(),
@@ -138,7 +146,7 @@ impl Fan {
                 }
             },
         );
-        let turned = [self.speed_hz, mains_hz].map(|hz| f64::from(hz) * BLOCK as f64 / f64::from(RATE));
+        let turned = axles_hz.map(|hz| f64::from(hz) * BLOCK as f64 / f64::from(RATE));
         self.phases = [0, 1].map(|axle| (self.phases[axle] + turned[axle]).fract());
         self.time_s += f64::from(BLOCK_S);
     }
