@@ -74,6 +74,16 @@ pub fn the_wait_before_a_bounce_does_not_matter(subject: &Subject) {
     assert_same(&first, &second, "after a longer wait");
 }
 
+/// Where the peak at `bin` of one spectrum lies in `other`, within 1%. Noise has peaks of nearly one height side by side, so
+/// the peak is found together with its neighbours.
+fn matching_bin(power: &[f32], bin: usize, other: &[f32]) -> usize {
+    let reach = bin / 100;
+    let likeness = |&place: &usize| {
+        rustle_dsp::dot(&power[bin - reach..bin + reach], &other[place - reach..place + reach])
+    };
+    (bin - reach..bin + reach).max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap()
+}
+
 pub fn sample_rate_does_not_matter(subject: &Subject) {
     for (name, _, document) in some(subject.presets()) {
         let mut changing = subject.start(Some(&document), 22_050);
@@ -100,9 +110,6 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
             (octaves, power, end.unwrap() as f32 / rate as f32)
         });
         let (octaves, power, seconds) = &facts[0];
-        let strongest = |power: &[f32], bins: std::ops::Range<usize>| {
-            bins.max_by_key(|&bin| power[bin].to_bits()).unwrap()
-        };
         // From 400 Hz up, a bin is about a cent.
         let around = |bin: usize| bin - bin / 100..bin + bin / 100;
         // On a falling spectrum, the strongest bin of all is at the bottom of the range, and is no peak.
@@ -115,7 +122,7 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
                 octaves.iter().zip(other_octaves).all(agree),
                 "{name}: {octaves:?} against {other_octaves:?}"
             );
-            let cents = 1200.0 * (strongest(other_power, around(pitch)) as f32 / pitch as f32).log2();
+            let cents = 1200.0 * (matching_bin(power, pitch, other_power) as f32 / pitch as f32).log2();
             assert!(cents.abs() < 3.0, "{name}: {cents} cents");
             assert!(
                 (other_seconds / seconds - 1.0).abs() < 0.02,
