@@ -6,7 +6,7 @@ use rustle_dsp::fine_bands::{self as bands, BANDS, Frame, HOP, LEAD, RATE, SIZE}
 use rustle_dsp::one_shot::OneShot;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::resample::resample;
-use rustle_dsp::{fast, peak};
+use rustle_dsp::{Arch, fast, peak, vectorised};
 use rustle_neural::autoencoder::{Autoencoder, DIMENSIONS, Decoded, Directions, Latent};
 
 /// Splatter, Volume, Boost, Force, and then the dimensions.
@@ -201,9 +201,17 @@ impl Encoded {
         let limited = |db: f32| fast::clamp(db, CHANGE_DB[0], CHANGE_DB[1]);
         let energy = |share: f32| {
             let frame = |(levels, change): (&Frame, &Frame)| {
-                rustle_dsp::sum(&std::array::from_fn::<_, BANDS, _>(|band| {
-                    bands::power(levels[band] + share * limited(change[band]))
-                }))
+                let mut powers = [0.0; BANDS];
+                vectorised(
+                    Arch::new(),
+                    #[inline(always)]
+                    || {
+                        for band in 0..BANDS {
+                            powers[band] = bands::power(levels[band] + share * limited(change[band]));
+                        }
+                    },
+                );
+                rustle_dsp::sum(&powers)
             };
             self.levels.iter().zip(&change).map(frame).sum::<f32>()
         };

@@ -50,6 +50,7 @@ pub fn layout() -> Bands {
     Bands::new(&*CENTRES_HZ, SIZE, RATE)
 }
 
+#[inline(always)]
 pub fn power(db: f32) -> f32 {
     fast::exp(db * (std::f32::consts::LN_10 / 10.0))
 }

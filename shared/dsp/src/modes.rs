@@ -14,8 +14,12 @@ pub const MAX_MODES: usize = 256;
 const CHUNK: usize = 64;
 /// The widest register.
 const LANES: usize = 16;
-/// Registers of modes advanced together, to hide the latency of each one's recurrence.
+/// Registers of modes advanced together, to hide the latency of each one's recurrence. With eight lanes, more are
+/// needed, and this many values and steps just fit.
 const TOGETHER: usize = 4;
+const TOGETHER_IN_AVX2: usize = 7;
+/// Room for whole groups of registers. The modes past [`MAX_MODES`] stay at rest.
+const ROW: usize = MAX_MODES.next_multiple_of(8 * TOGETHER_IN_AVX2).next_multiple_of(LANES);
 /// Modes above this share of the sample rate are silenced, since they would alias.
 const TOP: f32 = 0.495;
 /// The fastest decay per sample that the series in `tune` is good for.
@@ -25,11 +29,11 @@ const FLOOR: f32 = 1e-9;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Row([f32; MAX_MODES]);
+struct Row([f32; ROW]);
 
 impl Row {
     #[inline(always)]
-    fn registers<S: Simd>(&mut self) -> &mut [[S::f32s; TOGETHER]] {
+    fn registers<S: Simd, const GROUP: usize>(&mut self) -> &mut [[S::f32s; GROUP]] {
         bytemuck::cast_slice_mut(&mut self.0).as_chunks_mut().0
     }
 }
@@ -62,7 +66,7 @@ impl Default for ModeBank {
 
 impl ModeBank {
     pub fn with_arch(arch: Arch) -> Self {
-        let zero = Row([0.0; MAX_MODES]);
+        let zero = Row([0.0; ROW]);
         Self {
             arch,
             count: 0,
@@ -72,7 +76,7 @@ impl ModeBank {
             drag: zero,
             spring: zero,
             step_re: zero,
-            step_im: Row([1.0; MAX_MODES]),
+            step_im: Row([1.0; ROW]),
             audible: zero,
             input_value: zero,
             input_step: zero,
@@ -91,30 +95,36 @@ impl ModeBank {
             row.0[count..].fill(0.0);
         }
         self.count = count;
-        let (mut cycles, mut losses) = (Row([0.25; MAX_MODES]), Row([0.0; MAX_MODES]));
+        let (mut cycles, mut losses) = (Row([0.25; ROW]), Row([0.0; ROW]));
+        let [mut sines, mut cosines] = [Row([0.0; ROW]); 2];
         vectorised(
             self.arch,
             #[inline(always)]
             || {
                 cycles.0[..count].iter_mut().zip(frequency_hz).for_each(|(cycles, hz)| *cycles = hz / rate);
                 losses.0[..count].iter_mut().zip(decay).for_each(|(loss, decay)| *loss = decay / rate);
-                for start in (0..MAX_MODES).step_by(LANES).take(count.div_ceil(LANES)) {
-                    (start..start + LANES).for_each(
-                        #[inline(always)]
-                        |i| self.tune_one(i, cycles.0[i], losses.0[i]),
-                    );
+                let padded = count.next_multiple_of(LANES).min(MAX_MODES);
+                // Short loops keep more of the work in flight. An iterator's own might not be inlined, and go without SIMD.
+                for i in 0..padded {
+                    self.audible.0[i] = f32::from(cycles.0[i] < TOP);
+                    let decay = losses.0[i] + 0.02 * (1.0 - self.audible.0[i]);
+                    losses.0[i] = loss_per_sample(decay.clamp(0.0, MAX_DECAY));
+                }
+                for i in 0..padded {
+                    let half_angle = PI * cycles.0[i].clamp(1e-6, TOP);
+                    sines.0[i] = sine(half_angle);
+                    cosines.0[i] = sine(TAU / 4.0 - half_angle);
+                }
+                for i in 0..padded {
+                    self.tune_one(i, sines.0[i], cosines.0[i], losses.0[i]);
                 }
             },
         );
     }
 
-    /// Both arguments are per sample. It has no branches, so that a row of calls vectorises.
+    /// From the sine and cosine of half its angle per sample. It has no branches, so that a row of calls vectorises.
     #[inline(always)]
-    fn tune_one(&mut self, i: usize, cycles: f32, decay: f32) {
-        let audible = f32::from(cycles < TOP);
-        let half_angle = PI * cycles.clamp(1e-6, TOP);
-        let (sin, cos) = (sine(half_angle), sine(TAU / 4.0 - half_angle));
-        let loss = loss_per_sample((decay + 0.02 * (1.0 - audible)).clamp(0.0, MAX_DECAY));
+    fn tune_one(&mut self, i: usize, sin: f32, cos: f32, loss: f32) {
         let radius = 1.0 - loss;
         let imaginary = (self.step_re.0[i] * self.value.0[i] - self.step.0[i]) / self.step_im.0[i];
         self.drag.0[i] = loss * (1.0 + radius);
@@ -122,7 +132,6 @@ impl ModeBank {
         self.step_re.0[i] = (2.0 * sin * sin - loss) / radius;
         self.step_im.0[i] = 2.0 * sin * cos / radius;
         self.step.0[i] = self.step_re.0[i] * self.value.0[i] - self.step_im.0[i] * imaginary;
-        self.audible.0[i] = audible;
     }
 
     /// Adds `Re(a * exp((i 2 pi f - decay) t))` to each mode, `t` being zero on the next frame.
@@ -151,30 +160,7 @@ impl ModeBank {
     /// Stops the modes that have died away, and returns the root sum square of the others'
     /// amplitudes. Call it every millisecond or two.
     pub fn settle(&mut self) -> f32 {
-        let count = self.ringing.next_multiple_of(LANES).min(MAX_MODES);
-        let (total, ringing) = vectorised(
-            self.arch,
-            #[inline(always)]
-            || {
-                let mut sums = [0.0f32; LANES];
-                let mut power = [0.0f32; MAX_MODES];
-                for (i, power) in power.iter_mut().enumerate().take(count) {
-                    let (value, step) = (self.value.0[i], self.step.0[i]);
-                    let imaginary = (self.step_re.0[i] * value - step) / self.step_im.0[i];
-                    let alive = value.abs() + imaginary.abs() > FLOOR;
-                    let (value, imaginary) = if alive { (value, imaginary) } else { (0.0, 0.0) };
-                    *power = value * value + imaginary * imaginary;
-                    self.value.0[i] = value;
-                    self.step.0[i] = if alive { step } else { 0.0 };
-                }
-                for row in power[..count].as_chunks::<LANES>().0 {
-                    sums = std::array::from_fn(|lane| sums[lane] + row[lane]);
-                }
-                (sums.iter().sum::<f32>(), power[..count].iter().rposition(|&p| p > 0.0))
-            },
-        );
-        self.ringing = ringing.map_or(0, |last| last + 1);
-        total.sqrt()
+        self.arch.dispatch(Settle(self))
     }
 
     /// Adds the free ringing to `out`.
@@ -213,6 +199,38 @@ fn loss_per_sample(x: f32) -> f32 {
     x * series(x, [8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0])
 }
 
+struct Settle<'a>(&'a mut ModeBank);
+
+impl WithSimd for Settle<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f32 {
+        let ModeBank { ringing, value, step, step_re, step_im, .. } = self.0;
+        let [values, steps, step_res, step_ims] =
+            [value, step, step_re, step_im].map(|row| row.registers::<S, 1>().as_flattened_mut());
+        let zero = simd.splat_f32s(0.0);
+        let mut total = zero;
+        // For each lane, the registers up to its last mode that rings.
+        let mut lengths = zero;
+        for k in 0..ringing.div_ceil(S::F32_LANES) {
+            let turned = simd.sub_f32s(simd.mul_f32s(step_res[k], values[k]), steps[k]);
+            let imaginary = simd.div_f32s(turned, step_ims[k]);
+            let size = simd.add_f32s(simd.abs_f32s(values[k]), simd.abs_f32s(imaginary));
+            let is_alive = simd.greater_than_f32s(size, simd.splat_f32s(FLOOR));
+            let imaginary = simd.select_f32s(is_alive, imaginary, zero);
+            // Without the addition these would compile to masked stores, which are very slow on AMD.
+            values[k] = simd.select_f32s(is_alive, simd.add_f32s(values[k], zero), zero);
+            steps[k] = simd.select_f32s(is_alive, simd.add_f32s(steps[k], zero), zero);
+            let power = simd.mul_add_e_f32s(values[k], values[k], simd.mul_f32s(imaginary, imaginary));
+            total = simd.add_f32s(total, power);
+            lengths = simd.select_f32s(is_alive, simd.splat_f32s(k as i32 as f32 + 1.0), lengths);
+        }
+        *ringing = simd.reduce_max_f32s(lengths) as usize * S::F32_LANES;
+        simd.reduce_sum_f32s(total).sqrt()
+    }
+}
+
 struct Pass<'a, const DRIVEN: bool> {
     bank: &'a mut ModeBank,
     input: &'a [f32],
@@ -224,36 +242,46 @@ impl<const DRIVEN: bool> WithSimd for Pass<'_, DRIVEN> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        if S::F32_LANES == 8 { self.run::<S, TOGETHER_IN_AVX2>(simd) } else { self.run::<S, TOGETHER>(simd) }
+    }
+}
+
+impl<const DRIVEN: bool> Pass<'_, DRIVEN> {
+    #[inline(always)]
+    fn run<S: Simd, const GROUP: usize>(self, simd: S) {
         let Self { bank, input, out } = self;
-        let groups = bank.ringing.div_ceil(TOGETHER * S::F32_LANES);
+        let groups = bank.ringing.div_ceil(GROUP * S::F32_LANES);
         for (chunk, out) in out.chunks_mut(CHUNK).enumerate() {
             // Lanes are summed once per frame at the end, not once per register.
             let mut sums = [simd.splat_f32s(0.0); CHUNK];
             for group in 0..groups {
-                let mut value = bank.value.registers::<S>()[group];
-                let mut step = bank.step.registers::<S>()[group];
-                let drag = bank.drag.registers::<S>()[group];
-                let spring = bank.spring.registers::<S>()[group];
-                let input_value = bank.input_value.registers::<S>()[group];
-                let input_step = bank.input_step.registers::<S>()[group];
+                let mut value = bank.value.registers::<S, GROUP>()[group];
+                let mut step = bank.step.registers::<S, GROUP>()[group];
+                let drag = bank.drag.registers::<S, GROUP>()[group];
+                let spring = bank.spring.registers::<S, GROUP>()[group];
+                let input_value = bank.input_value.registers::<S, GROUP>()[group];
+                let input_step = bank.input_step.registers::<S, GROUP>()[group];
                 for (frame, sum) in sums[..out.len()].iter_mut().enumerate() {
                     if DRIVEN {
                         let force = simd.splat_f32s(input[chunk * CHUNK + frame]);
-                        for k in 0..TOGETHER {
+                        for k in 0..GROUP {
                             value[k] = simd.mul_add_e_f32s(force, input_value[k], value[k]);
                             step[k] = simd.mul_add_e_f32s(force, input_step[k], step[k]);
                         }
                     }
-                    let pairs = [simd.add_f32s(value[0], value[1]), simd.add_f32s(value[2], value[3])];
-                    *sum = simd.add_f32s(*sum, simd.add_f32s(pairs[0], pairs[1]));
-                    for k in 0..TOGETHER {
+                    let mut halves = [*sum, value[0]];
+                    for k in 1..GROUP {
+                        halves[k % 2] = simd.add_f32s(halves[k % 2], value[k]);
+                    }
+                    *sum = simd.add_f32s(halves[0], halves[1]);
+                    for k in 0..GROUP {
                         let dragged = simd.negate_mul_add_e_f32s(drag[k], step[k], step[k]);
                         step[k] = simd.negate_mul_add_e_f32s(spring[k], value[k], dragged);
                         value[k] = simd.add_f32s(value[k], step[k]);
                     }
                 }
-                bank.value.registers::<S>()[group] = value;
-                bank.step.registers::<S>()[group] = step;
+                bank.value.registers::<S, GROUP>()[group] = value;
+                bank.step.registers::<S, GROUP>()[group] = step;
             }
             for (out, sum) in out.iter_mut().zip(&sums) {
                 *out += simd.reduce_sum_f32s(*sum);

@@ -2,11 +2,11 @@
 
 use crate::sound::Body;
 use crate::striker::Striker;
-use rustle_core::MAX_BLOCK;
 use rustle_dsp::clip::Clip;
 use rustle_dsp::filter::{OnePole, one_pole_coefficient};
 use rustle_dsp::pinned::Pinned;
 
+use super::SPAN;
 use super::resonator::Tuning;
 
 /// One contact's noise as it plays.
@@ -78,13 +78,13 @@ impl Contact {
         let frames = force.len();
         let pushing = striker.filter(|striker| self.position_s < striker.force.seconds() + 0.004);
         if let Some(striker) = pushing {
-            let push = &mut [0.0; MAX_BLOCK][..frames];
+            let push = &mut [0.0; SPAN][..frames];
             striker.force.read(self.position_s, self.step_s, [push, &mut []]);
             // The same push, in more frames, must be less in each.
             let gain = self.strength * (self.step_s * f64::from(striker.force.rate())) as f32;
             force.iter_mut().zip(push).for_each(|(out, x)| *out += gain * *x);
         }
-        let [a, b] = &mut [[0.0; MAX_BLOCK]; 2];
+        let [a, b] = &mut [[0.0; SPAN]; 2];
         if audible {
             self.clip(body, striker).read(self.position_s, self.step_s, [&mut a[..frames], &mut b[..frames]]);
         }

@@ -103,6 +103,11 @@ impl Ramp {
         self.from + (self.to - self.from) * phase
     }
 
+    /// Multiplies each sample by the gain at its phase.
+    pub fn apply(&self, phases: &[f32], samples: &mut [f32]) {
+        samples.iter_mut().zip(phases).for_each(|(x, &phase)| *x *= self.at(phase));
+    }
+
     pub fn is_zero(&self) -> bool {
         self.from == 0.0 && self.to == 0.0
     }

@@ -19,12 +19,14 @@ use controls::{Controls, Ramp};
 use friction::{Friction, REFERENCE_RATE, Surface};
 use plan::{Drive, NotePlan};
 use resonator::{Blow, Resonator, Shape, Tuning};
-use rustle_core::{Input, MAX_BLOCK, Note, Values, Voice};
+use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Wander;
 use tone::Tone;
 
 const TICK_HZ: f32 = 750.0;
+/// The most frames that are rendered together, which is a tick at 48 kHz.
+const SPAN: usize = 64;
 /// A voice ends under this amplitude: -94 dBFS.
 const SILENCE: f32 = 2e-5;
 /// The noises of this many bounces can overlap.
@@ -133,7 +135,7 @@ impl Voice<Sound> for ImpactVoice {
             }
             let next = self.next_blow().min(self.note.landing.map_or(u64::MAX, |(due, _)| due.ceil() as u64));
             let until = (frame + 1).next_multiple_of(self.tick_frames).min(next.max(frame + 1));
-            let span = done..input.len().min(done + (until - frame) as usize);
+            let span = done..input.len().min(done + SPAN.min((until - frame) as usize));
             self.play(sound, &input[span.clone()], &mut left[span.clone()], &mut right[span.clone()]);
             self.note.frame += span.len() as u64;
             done = span.end;
@@ -295,9 +297,9 @@ impl ImpactVoice {
     /// Renders frames within one tick and between blows.
     fn play(&mut self, sound: &Sound, input: &[f32], left: &mut [f32], right: &mut [f32]) {
         let (body, note, frames) = (self.body(sound), &mut self.note, input.len());
-        let (offset, per_frame) = ((note.frame % self.tick_frames) as usize, 1.0 / self.tick_frames as f32);
-        let phase = |n: usize| (offset + n) as f32 * per_frame;
-        let force = &mut [0.0; MAX_BLOCK][..frames];
+        let (offset, per_frame) = ((note.frame % self.tick_frames) as i32, 1.0 / self.tick_frames as f32);
+        let phases: [f32; SPAN] = std::array::from_fn(|n| (offset + n as i32) as f32 * per_frame);
+        let force = &mut [0.0; SPAN][..frames];
         let (mid, side) = (left, right);
         mid.fill(0.0);
         side.fill(0.0);
@@ -308,30 +310,29 @@ impl ImpactVoice {
                 Drive::Friction => note.friction.render(&note.surface, self.rate, force, mid),
                 _ => force.copy_from_slice(input),
             }
-            for (n, (force, hiss)) in force.iter_mut().zip(&mut *mid).enumerate() {
-                *force *= note.force.at(phase(n));
-                *hiss *= note.force.at(phase(n));
-            }
+            note.force.apply(&phases, force);
+            note.force.apply(&phases, mid);
             driven = force.iter().any(|&x| x != 0.0);
         }
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
             driven |=
                 contact.render(body, note.plan.striker(sound), !note.noise.is_zero(), force, [mid, side]);
         }
-        for (n, (mid, side)) in mid.iter_mut().zip(&mut *side).enumerate() {
-            *mid *= note.noise.at(phase(n));
-            *side *= note.noise.at(phase(n));
-        }
+        note.noise.apply(&phases, mid);
+        note.noise.apply(&phases, side);
         self.resonator.render(driven.then_some(force), [mid, side]);
+        note.width.apply(&phases, side);
+        note.tone.apply(&phases, [mid, side]);
 
-        let (gritty, mut tone) = (!note.grit_depth.is_zero(), note.tone);
-        for (n, (left, right)) in mid.iter_mut().zip(side).enumerate() {
-            let grit =
-                if gritty { note.grit_depth.at(phase(n)) * note.grit.advance(note.grit_step) } else { 0.0 };
-            let level = note.level.at(phase(n)) * (1.0 + grit + 0.5 * grit * grit);
-            let [mid, side] = tone.next([*left, *right * note.width.at(phase(n))], phase(n));
-            (*left, *right) = (level * (mid + side), level * (mid - side));
+        let mut levels = phases.map(|phase| note.level.at(phase));
+        if !note.grit_depth.is_zero() {
+            for (level, phase) in levels[..frames].iter_mut().zip(phases) {
+                let grit = note.grit_depth.at(phase) * note.grit.advance(note.grit_step);
+                *level *= 1.0 + grit + 0.5 * grit * grit;
+            }
         }
-        note.tone = tone;
+        for ((left, right), level) in mid.iter_mut().zip(side).zip(levels) {
+            (*left, *right) = (level * (*left + *right), level * (*left - *right));
+        }
     }
 }

@@ -70,8 +70,10 @@ pub struct Resonator {
     count: usize,
     shape: Shape,
     modes: [Mode; MAX_MODES],
-    /// Factors on each mode's decay, for the Damping that they were worked out at.
+    /// Each mode's decay before tuning, for the Damping that it was worked out at.
     damped: [f32; MAX_MODES],
+    /// Each mode's frequency before tuning, side by side so that a sweep is quick.
+    hz: [f32; MAX_MODES],
     damped_for: Option<f32>,
     decays: [f32; MAX_MODES],
     /// The amplitudes of the latest contact.
@@ -91,6 +93,7 @@ impl Resonator {
             shape: Shape::default(),
             modes: [Mode::default(); MAX_MODES],
             damped: [1.0; MAX_MODES],
+            hz: [0.0; MAX_MODES],
             damped_for: None,
             decays: [1.0; MAX_MODES],
             amplitudes: [[Complex32::ZERO; MAX_MODES]; 2],
@@ -132,15 +135,15 @@ impl Resonator {
         let modes = &self.modes[..self.count];
         if self.damped_for.replace(tuning.damping) != Some(tuning.damping) {
             let exponent = tuning.damping * if tuning.damping > 0.0 { 1.0 } else { 0.45 };
-            for (factor, mode) in self.damped.iter_mut().zip(modes) {
-                *factor = (1.0 + (mode.hz / body.centre_hz).powi(2)).pinned_powf(exponent);
+            for ((decay, hz), mode) in self.damped.iter_mut().zip(&mut self.hz).zip(modes) {
+                *decay = mode.decay * (1.0 + (mode.hz / body.centre_hz).powi(2)).pinned_powf(exponent);
+                *hz = mode.hz;
             }
         }
-        let mut hz = [0.0; MAX_MODES];
-        for (i, mode) in modes.iter().enumerate() {
-            hz[i] = mode.hz * tuning.pitch;
-            self.decays[i] = (mode.decay * self.damped[i] * (tuning.pitch / tuning.ring) + tuning.contact)
-                .clamp(DECAY_RANGE[0], DECAY_RANGE[1]);
+        let hz = self.hz.map(|hz| hz * tuning.pitch);
+        let haste = tuning.pitch / tuning.ring;
+        for (decay, damped) in self.decays.iter_mut().zip(&self.damped[..self.count]) {
+            *decay = (damped * haste + tuning.contact).clamp(DECAY_RANGE[0], DECAY_RANGE[1]);
         }
         for bank in &mut self.banks[..self.channels] {
             bank.tune(&hz[..self.count], &self.decays[..self.count], self.rate);

@@ -12,7 +12,7 @@ const RANGE: [f32; 2] = [-2.4, 0.8];
 pub struct Tone {
     /// At the start and the end of the tick.
     shelves: [Shelf; 2],
-    /// Each channel goes through the shelf twice.
+    /// By pass and channel: each channel goes through the shelf twice.
     states: [[f32; 2]; 2],
     set_for: Option<[f32; 3]>,
     makeup: f32,
@@ -39,12 +39,17 @@ impl Tone {
         self.makeup
     }
 
-    /// `phase` runs from 0 to 1 through the tick.
-    #[inline]
-    pub fn next(&mut self, frame: [f32; 2], phase: f32) -> [f32; 2] {
-        let shelf = self.shelves[0].towards(self.shelves[1], phase);
-        [0, 1].map(|channel| {
-            self.states[channel].iter_mut().fold(frame[channel], |x, state| shelf.next(state, x))
-        })
+    /// Filters both channels. The phases run from 0 to 1 through the tick.
+    pub fn apply(&mut self, phases: &[f32], [mid, side]: [&mut [f32]; 2]) {
+        let Self { shelves: [from, to], mut states, .. } = *self;
+        for ((mid, side), &phase) in mid.iter_mut().zip(side).zip(phases) {
+            let shelf = from.towards(to, phase);
+            let mut frame = [*mid, *side];
+            for lows in &mut states {
+                frame = [0, 1].map(|channel| shelf.next(&mut lows[channel], frame[channel]));
+            }
+            [*mid, *side] = frame;
+        }
+        self.states = states;
     }
 }

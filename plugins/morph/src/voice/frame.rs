@@ -237,7 +237,16 @@ impl Strand {
             // Frames of unrelated noise add up to a quarter of the power of related ones, and a bin has two parts.
             let size = edit.axes[SPLATTER].pinned_powf(1.5)
                 * (2.0 * 0.375 * grid.size as f32 * layer.hit.rate as f32 / bands::RATE as f32).sqrt();
-            let sizes = levels_db.map(|db| size * fast::exp(db * NEPERS_PER_DB));
+            let mut sizes = levels_db;
+            vectorised(
+                Arch::new(),
+                #[inline(always)]
+                || {
+                    for x in &mut sizes {
+                        *x = size * fast::exp(*x * NEPERS_PER_DB);
+                    }
+                },
+            );
             noise
                 .iter_mut()
                 .zip(grid.bands.scatter(&sizes))
