@@ -13,19 +13,23 @@ import onnx
 import torch
 
 PREFIX = "rustle."
-# The keys of a card that hold text, and not JSON.
-TEXTS = {"kind", "name", "credits", "curves", "events", "events.walk", "events.run", "events.jump", "events.land"}
+# The keys of a card that hold text, and not JSON, up to any dot.
+TEXTS = {"kind", "name", "credits", "curves", "events"}
 LIMIT_MB = 32
+
+
+def is_text(key: str) -> bool:
+    return key.partition(".")[0] in TEXTS
 
 
 def read_card(model: onnx.ModelProto) -> dict[str, object]:
     texts = {entry.key.removeprefix(PREFIX): entry.value for entry in model.metadata_props}
-    return {key: text if key in TEXTS else json.loads(text) for key, text in texts.items()}
+    return {key: text if is_text(key) else json.loads(text) for key, text in texts.items()}
 
 
 def set_card(model: onnx.ModelProto, card: Mapping[str, object]) -> None:
     card = {"format_version": 1, "controls": [], **card}
-    entries = {PREFIX + key: str(value) if key in TEXTS else json.dumps(value) for key, value in card.items()}
+    entries = {PREFIX + key: str(value) if is_text(key) else json.dumps(value) for key, value in card.items()}
     onnx.helper.set_model_props(model, entries)
 
 

@@ -1,7 +1,6 @@
 //! A ground's events, in a pool for each thing that a foot can do.
 
-use anyhow::{Context, Result, anyhow};
-use base64::prelude::{BASE64_STANDARD, Engine};
+use anyhow::{Context, Result};
 use rustle_events::{Pool, Role, Take, stored};
 use rustle_neural::Card;
 
@@ -81,7 +80,7 @@ impl Repertoire {
     pub fn from_card(card: &Card) -> Result<Option<Self>> {
         let read = |action: &Action| {
             let Some(text) = card.details.get(&action.card_key()) else { return Ok(Vec::new()) };
-            stored::read(&BASE64_STANDARD.decode(text).map_err(|_| anyhow!("they are not base64"))?)
+            stored::read_base64(text)
         };
         let mut takes: Vec<Vec<Take>> = Action::ALL
             .iter()
@@ -93,7 +92,7 @@ impl Repertoire {
 
     pub fn write_to(card: &mut Card, takes: &[(Action, Vec<Take>)]) {
         for (action, takes) in takes.iter().filter(|(_, takes)| !takes.is_empty()) {
-            card.details.insert(action.card_key(), BASE64_STANDARD.encode(stored::write(takes)));
+            card.details.insert(action.card_key(), stored::write_base64(takes));
         }
     }
 }

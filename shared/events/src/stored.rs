@@ -10,6 +10,7 @@
 use crate::event::{Atom, Body, Event, Outline, Role, Take};
 use crate::noise::{BANDS, CELL_S};
 use anyhow::{Context, Result, ensure};
+use base64::prelude::{BASE64_STANDARD, Engine};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::{db_to_gain, fast, gain_to_db};
 
@@ -36,6 +37,15 @@ fn from_steps(step: u16, [low, high]: [f32; 2], steps: u16) -> f32 {
 
 fn to_level(gain: f32) -> u8 {
     (127.0 + (gain_to_db(gain.abs()) - LOUDEST_DB) / LEVEL_STEP_DB).round().clamp(0.0, 127.0) as u8
+}
+
+/// As [`write`], for a model's card.
+pub fn write_base64(takes: &[Take]) -> String {
+    BASE64_STANDARD.encode(write(takes))
+}
+
+pub fn read_base64(text: &str) -> Result<Vec<Take>> {
+    read(&BASE64_STANDARD.decode(text).map_err(|_| anyhow::anyhow!("they are not base64"))?)
 }
 
 /// Recorded takes are left out: they are audio.

@@ -1,8 +1,7 @@
 //! What a model keeps in place of its recording: pieces of it, fitted as events. docs/models.md describes them.
 
 use super::{Stretch, TICK, TICK_FRAMES};
-use anyhow::{Context, Result, anyhow, ensure};
-use base64::prelude::{BASE64_STANDARD, Engine};
+use anyhow::{Context, Result, ensure};
 use rustle_dsp::noise_bands::{HOP, RATE};
 use rustle_dsp::random::Random;
 use rustle_events::{Manner, Player, Pool, stored};
@@ -21,7 +20,7 @@ const STARTS_KEY: &str = "event_frames";
 #[derive(Clone, Default)]
 pub struct Fitted {
     /// As [`stored`] writes them: a take for each piece.
-    takes: Vec<u8>,
+    takes: String,
     /// The frame of the model's curves at which each piece begins.
     starts: Vec<usize>,
 }
@@ -34,18 +33,17 @@ impl Fitted {
         let whole_pieces = Self::pieces_in(samples);
         let count = whole_pieces.min(most_pieces).min(MAX_PIECES);
         let mut pieces: Vec<_> =
-            (0..count).map(|piece| ((2 * piece + 1) * whole_pieces / (2 * count), Vec::new())).collect();
+            (0..count).map(|piece| ((2 * piece + 1) * whole_pieces / (2 * count), None)).collect();
         for pair in pieces.chunks_mut(2) {
             job.report(0.0)?;
-            job.in_parallel(pair, |(piece, bytes)| {
+            job.in_parallel(pair, |(piece, take)| {
                 let own = &samples[*piece * PIECE..samples.len().min((*piece + 1) * PIECE)];
-                *bytes =
-                    stored::write(&[rustle_events::Take::fitted(own, ATOMS_PER_PIECE * own.len() / PIECE)]);
+                *take = Some(rustle_events::Take::fitted(own, ATOMS_PER_PIECE * own.len() / PIECE));
             });
         }
         Ok(Self {
             starts: pieces.iter().map(|(piece, _)| piece * PIECE_FRAMES).collect(),
-            takes: pieces.into_iter().flat_map(|(_, bytes)| bytes).collect(),
+            takes: stored::write_base64(&pieces.into_iter().filter_map(|(_, take)| take).collect::<Vec<_>>()),
         })
     }
 
@@ -62,22 +60,21 @@ impl Fitted {
     pub fn from_card(card: &Card, frames: usize) -> Result<Self> {
         let Some(text) = card.details.get(EVENTS_KEY) else { return Ok(Self::default()) };
         let read = || {
-            let takes = BASE64_STANDARD.decode(text).map_err(|_| anyhow!("they are not base64"))?;
             let starts: Vec<usize> = card.detail(STARTS_KEY)?;
             ensure!(starts.len() <= MAX_PIECES, "there are more than {MAX_PIECES} pieces");
-            ensure!(stored::read(&takes)?.len() == starts.len(), "a piece has no start");
+            ensure!(stored::read_base64(text)?.len() == starts.len(), "a piece has no start");
             ensure!(
                 starts.is_sorted() && starts.iter().all(|&start| start < frames),
                 "a start is out of range"
             );
-            Ok(Self { takes, starts })
+            Ok(Self { takes: text.clone(), starts })
         };
         read().context("the events on the model's card are damaged")
     }
 
     pub fn write_to(&self, card: &mut Card) {
         if self.pieces() > 0 {
-            card.details.insert(EVENTS_KEY.to_owned(), BASE64_STANDARD.encode(&self.takes));
+            card.details.insert(EVENTS_KEY.to_owned(), self.takes.clone());
             card.set_detail(STARTS_KEY, &self.starts);
         }
     }
@@ -88,7 +85,7 @@ impl Fitted {
         let mut player = Player::new(RATE as f32);
         let mut random = Random::new(0);
         let mut ticks = Vec::new();
-        for (take, &start) in stored::read(&self.takes)?.into_iter().zip(&self.starts) {
+        for (take, &start) in stored::read_base64(&self.takes)?.into_iter().zip(&self.starts) {
             player.reset(&mut random);
             let pool = Pool::new(vec![take]).context("a piece has no events")?;
             play(&mut player, &pool, &mut samples[ticks.len() * TICK..][..2 * PIECE]);

@@ -6,6 +6,7 @@ use rustle_core::{Instrument, Loaded, Patch, Values};
 use rustle_dsp::random::Random;
 use rustle_dsp::{Complex64, damped, energy, peak};
 use rustle_files::Source;
+use rustle_probe::correlation;
 use rustle_transfer::Transfer;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
@@ -46,6 +47,22 @@ fn grains_and_events_keep_the_snap_that_bands_blur_and_the_level_stays() {
         assert_near(level_db(&half), level_db(&input), 2.5);
         assert_near(level_db(&full), level_db(&input), 2.5);
     }
+}
+
+#[test]
+fn without_its_recording_a_note_has_the_same_snaps_at_the_same_moments() {
+    let envelope = |sound: &Arc<Loaded<Transfer>>| {
+        let note = play(sound, &[("variation", "0")], &Score::note(60, 100.0 / 127.0, 0, 2.0));
+        let samples = &note.channels[0][..RATE as usize];
+        (
+            level_db(samples),
+            samples.chunks(256).map(|window| energy(window).sqrt() as f32).collect::<Vec<_>>(),
+        )
+    };
+    let (recorded_db, recorded) = envelope(&FIRE);
+    let (fitted_db, fitted) = envelope(&model_alone(&FIRE));
+    assert_near(fitted_db, recorded_db, 1.5);
+    assert!(correlation(&fitted, &recorded) > 0.9, "{}", correlation(&fitted, &recorded));
 }
 
 #[test]
