@@ -111,7 +111,7 @@ pub fn run() -> Result<()> {
             let figures = measure(|| kind.factory(name), &[])?;
             match id {
                 "impact" => print(kind, name, goal, figures, biquads),
-                "transfer" => print(kind, name, &format!("{:.0}", 15.0 * numpy.1), figures, numpy),
+                "transfer" => print(kind, name, &format!("{:.0}", 20.0 * numpy.1), figures, numpy),
                 "steps" => {
                     let classical = measure(|| kind.factory(name), &[("engine", CLASSICAL)])?;
                     let bands = measure(|| kind.factory(name), &[("events", OFF)])?;

@@ -2,15 +2,17 @@
 
 use super::dataset::Dataset;
 use super::plateau::Plateau;
+use super::sampler::Sampler;
 use rustle_core::Job;
 use rustle_dsp::random::Random;
-use rustle_learn::loss::{FRAMES, Report, Stretch, SynthesisLoss, Weighting};
+use rustle_learn::loss::{Report, Stretch, SynthesisLoss, Weighting};
 use rustle_learn::{Gradients, Objective};
 use rustle_neural::band_net::{BandNet, Pass};
 use rustle_neural::layers::Layer;
 
 pub const SHARDS: usize = 2;
-const GOLDEN: f64 = 0.618_033_988_749_895;
+/// In a stretch: the loss's longest window. A short lesson learns more from many such steps than from fewer, longer ones.
+const FRAMES: usize = 256;
 /// The published loss takes the root of the square error. This is the root's slope near where training ends.
 const LINEAR_WEIGHT: f32 = 0.9;
 /// The published loss's, at the recording's own level.
@@ -28,8 +30,7 @@ pub struct Resynthesis<'a> {
     pub net: BandNet,
     shards: [Shard; SHARDS],
     stretches: usize,
-    /// Where the last stretch began, from 0 to 1. Golden steps visit the whole recording evenly.
-    place: f64,
+    sampler: Sampler,
     rebate: f32,
     /// Over the latest steps.
     recent: Report,
@@ -71,17 +72,18 @@ impl<'a> Resynthesis<'a> {
     pub fn new(dataset: &'a Dataset, net: BandNet, plateau: Plateau, mut random: Random) -> Self {
         let shard = |index: usize| Shard {
             pass: Pass::for_training(FRAMES),
-            loss: SynthesisLoss::default(),
+            loss: SynthesisLoss::new(FRAMES),
             random: random.branch(index as u64),
             report: Report::default(),
         };
         let shards = std::array::from_fn(shard);
+        let gains: Vec<f32> = dataset.frames.iter().map(|&(_, gain)| gain).collect();
         Self {
             dataset,
             net,
             shards,
             stretches: 0,
-            place: random.unit().into(),
+            sampler: Sampler::new(&dataset.samples, &gains, &mut random),
             rebate: REBATE,
             recent: Report::default(),
             plateau,
@@ -116,10 +118,7 @@ impl Objective for Resynthesis<'_> {
         let floor = FLOOR * self.dataset.scale.min(1.0);
         let weighting =
             Weighting { power: self.dataset.power, floor, linear: LINEAR_WEIGHT, rebate: self.rebate };
-        let starts = [0; SHARDS].map(|_| {
-            self.place = (self.place + GOLDEN).fract();
-            (self.place * self.dataset.frames.len() as f64) as usize
-        });
+        let starts = self.shards.each_mut().map(|shard| self.sampler.next(FRAMES, &mut shard.random));
         job.in_parallel(self.shards.iter_mut().zip(starts).zip(gradients), |((shard, start), gradients)| {
             shard.run(&self.net, self.dataset, weighting, start, gradients);
         });

@@ -46,6 +46,15 @@ pub fn marked_places(mark: u32) -> crate::scale::Places {
     mark.to_le_bytes().map(|byte| f32::from(byte) / MARKS_PER_PLACE)
 }
 
+/// The frames from one run of the network to the next, or `None` if this frame has nothing to play. `is_levelled` says that a
+/// control sets the level, and not the network.
+fn network_stride(detail: f32, is_tick: bool, is_levelled: bool) -> Option<usize> {
+    if detail < 1.0 {
+        return Some(1);
+    }
+    is_tick.then_some(if is_levelled { SLOW_STRIDE } else { TICK_FRAMES })
+}
+
 /// A frame on its way through the network.
 #[derive(Clone, Copy)]
 struct Waiting {
@@ -162,12 +171,7 @@ impl TransferVoice {
             self.next_tick = Some(self.frame + TICK_FRAMES as u64);
         }
         let wanted_power = model.scales.loudness_db(&places).map(|db| 10f64.powf(f64::from(db) / 10.0));
-        let stride = match (detail == 1.0, wanted_power) {
-            (false, _) => 1,
-            (true, _) if !is_tick => return,
-            (true, None) => TICK_FRAMES,
-            (true, Some(_)) => SLOW_STRIDE,
-        };
+        let Some(stride) = network_stride(detail, is_tick, wanted_power.is_some()) else { return };
         let has_pass = stride < SLOW_STRIDE || self.next_pass <= self.frame;
 
         let centre = (self.frame as f64 - LAG as f64) * self.hop + self.latency as f64;
