@@ -25,7 +25,7 @@ use std::time::{Duration, Instant};
 /// For a short lesson. Twice this learning rate learns less in it, and so does half.
 const SCHEDULE: Schedule = Schedule {
     steps_per_s: 100.0,
-    least_steps: 40,
+    least_steps: 48,
     learning_rate: 0.0035,
     warm_up_steps: 3,
     final_share: 0.01,
