@@ -16,6 +16,8 @@ pub const CENTROID: &str = "centroid";
 pub const PITCH: &str = "pitch";
 pub const HERTZ: &str = "Hz";
 pub const SPAN_DB: f32 = 60.0;
+/// The least and the greatest place that a model's curves can hold.
+pub const STORED_PLACES: [f32; 2] = [-3.0, 3.9];
 /// The lowest that the gate goes, and how far below its setting it is shut.
 pub const GATE_DB: f32 = -100.0;
 const GATE_KNEE_DB: f32 = 10.0;

@@ -3,10 +3,12 @@
 //! Each candidate pitch is scored by how well its harmonics explain the spectrum's peaks. Scores are carried on from
 //! moment to moment, less a price for moving, so that the pitch does not leap at every doubt.
 
+mod melody;
 mod peaks;
 #[cfg(feature = "learn")]
 pub mod recorded;
 
+pub use melody::Melody;
 use peaks::{Peak, Peaks};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::{Arch, fast, vectorised};

@@ -1,11 +1,10 @@
 //! Works out each frame's controls and level from the input, the knobs and a note's curves.
 
-use super::melody::Melody;
 use crate::follower::{Follower, LAG, Reading, Speeds};
 use crate::model::Model;
 use crate::params::{Bus, Params, Source, Trigger};
-use crate::pitch::Tracker;
-use crate::scale::{self, Kind, Places, SPAN_DB};
+use crate::pitch::{Melody, Tracker};
+use crate::scale::{self, Kind, Places, SPAN_DB, STORED_PLACES};
 use rustle_core::{Input, Note};
 use rustle_dsp::noise_bands::FRAME_HZ;
 use rustle_dsp::{db_to_gain, gain_to_db};
@@ -223,7 +222,9 @@ impl Controls {
         let usual = scale.octave_at(places[index]);
         let heard = self.tracker.read(Some(scale.octaves));
         let octave = self.melody.next(heard, scale.octaves, usual, params.tracking / 100.0);
-        places[index] = scale.place_of(octave).clamp(0.0, 1.0);
+        // The network has learned what a machine's stray readings go with, and transposing them would undo that.
+        let [low, high] = if self.melody.is_machine() { STORED_PLACES } else { [0.0, 1.0] };
+        places[index] = scale.place_of(octave).clamp(low, high);
         // A low voice is dark, and would pull a high sound away from the note that is sung.
         if let Some([low, _, high]) =
             model.pitch_quantiles.as_ref().map(|quantiles| quantiles.at(places[index]))

@@ -4,7 +4,6 @@
 mod controls;
 mod gain_control;
 mod grains;
-mod melody;
 mod variation;
 
 use crate::Sound;
