@@ -24,21 +24,25 @@ pub struct Melody {
 
 impl Melody {
     /// The next frame's pitch, in octaves like the rest. Without the singer, or with no `tracking`, it is `usual`.
-    pub fn next(&mut self, heard: Option<f32>, [low, high]: [f32; 2], usual: f32, tracking: f32) -> f32 {
+    pub fn next(&mut self, heard: Option<f32>, range: [f32; 2], usual: f32, tracking: f32) -> f32 {
         if let Some(heard) = heard {
-            self.is_machine = heard > MACHINE_OCTAVE;
-            let (home, reach) =
-                if self.is_machine { (0.5 * (low + high), 0.0) } else { (usual, REACH_OCTAVES) };
-            let outside = |octave: f32| (octave - octave.clamp(low, high)).abs();
-            let nearest = if outside(heard) <= NEAR_OCTAVES { 0.0 } else { (home - heard).round() };
-            // A pitch that the recording had is played as it is, however the phrase began.
-            let is_own = |away: f32| outside(heard) == 0.0 && outside(heard + away) > 0.0;
-            let kept = self.octaves_away.filter(|&away| outside(heard + away) <= reach && !is_own(away));
-            self.latest = heard + *self.octaves_away.insert(kept.unwrap_or(nearest));
+            self.latest = self.fold(heard, range, usual);
         }
         let change_per_s = if heard.is_some() { GAIN_S.recip() } else { -LOSE_S.recip() };
         self.presence = (self.presence + change_per_s / FRAME_HZ as f32).clamp(0.0, 1.0);
         usual + tracking * self.lead() * (self.latest - usual)
+    }
+
+    /// Moves a pitch by whole octaves, to suit the range that was learned and the notes before it.
+    pub fn fold(&mut self, heard: f32, [low, high]: [f32; 2], usual: f32) -> f32 {
+        self.is_machine = heard > MACHINE_OCTAVE;
+        let (home, reach) = if self.is_machine { (0.5 * (low + high), 0.0) } else { (usual, REACH_OCTAVES) };
+        let outside = |octave: f32| (octave - octave.clamp(low, high)).abs();
+        let nearest = if outside(heard) <= NEAR_OCTAVES { 0.0 } else { (home - heard).round() };
+        // A pitch that the recording had is played as it is, however the phrase began.
+        let is_own = |away: f32| outside(heard) == 0.0 && outside(heard + away) > 0.0;
+        let kept = self.octaves_away.filter(|&away| outside(heard + away) <= reach && !is_own(away));
+        heard + *self.octaves_away.insert(kept.unwrap_or(nearest))
     }
 
     pub fn is_machine(&self) -> bool {

@@ -25,7 +25,7 @@ const LEAST_SPAN: f32 = 0.02;
 #[derive(Default)]
 pub struct Pitches {
     pub range: [f32; 2],
-    /// At each frame, as a voice would follow the recording.
+    /// At each frame, as a voice would hear it, and held through its gaps.
     pub octaves: Vec<f32>,
 }
 
@@ -45,8 +45,14 @@ pub fn find(samples: &[f32], is_loud: &[bool], job: &Job) -> Result<Option<Pitch
     // This time it is heard as it will be in playing, slips and all. Otherwise the same input would give other controls.
     let heard = track(samples, is_loud.len(), Some(range), job)?;
     let mut melody = Melody::default();
-    let octaves = heard.into_iter().map(|heard| melody.next(heard, range, usual, 1.0)).collect();
-    Ok(Some(Pitches { range, octaves }))
+    let heard: Vec<_> =
+        heard.iter().map(|heard| heard.map(|heard| melody.fold(heard, range, usual))).collect();
+    let hold = |held: &mut f32, octave: &Option<f32>| {
+        *held = octave.unwrap_or(*held);
+        Some(*held)
+    };
+    let first = heard.iter().flatten().copied().next();
+    Ok(first.map(|first| Pitches { range, octaves: heard.iter().scan(first, hold).collect() }))
 }
 
 /// Each pitch comes [`LAG`] frames after its own, as the other readings do.

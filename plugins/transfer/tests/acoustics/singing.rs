@@ -29,8 +29,13 @@ fn controls(loaded: &Loaded<Transfer>) -> Vec<Control> {
     ModelFile::parse(&loaded.patch.model.as_ref().unwrap().bytes().unwrap()).unwrap().card.controls
 }
 
+/// The middle of the strongest partial. In bands of noise that is a hump, and its highest bin falls by chance.
 fn sung_hz(sound: &Arc<Loaded<Transfer>>, settings: &[(&str, &str)], hz: f32) -> f32 {
-    strongest_hz(between(&follow(sound, settings, &buzz(0.7, |_| hz)), 0.2, 0.7))
+    let out = follow(sound, settings, &buzz(0.7, |_| hz));
+    let steady = between(&out, 0.2, 0.7);
+    let (powers, top) = (rustle_probe::spectrum(steady), strongest_hz(steady) as usize);
+    let partial = top * 4 / 5..top * 5 / 4;
+    partial.clone().map(|hz| hz as f32 * powers[hz]).sum::<f32>() / powers[partial].iter().sum::<f32>()
 }
 
 #[test]
