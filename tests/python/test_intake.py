@@ -112,8 +112,10 @@ def test_so_may_a_hosts_input():
 def test_a_source_to_learn_from_may_have_a_flipped_channel(tmp_path, instrument):
     samples = knocks()
     other = hiss((len(samples), 2), 1e-4).T
-    clean, _ = render(tmp_path, instrument, write(tmp_path / "a.wav", samples + other[0], samples + other[1]))
-    flipped, _ = render(tmp_path, instrument, write(tmp_path / "b.wav", samples + other[0], other[1] - samples))
+    # With Variation, each note would take the grains of another knock.
+    flags = ["--set", "variation=0"] if instrument == "transfer" else []
+    clean, _ = render(tmp_path, instrument, write(tmp_path / "a.wav", samples + other[0], samples + other[1]), *flags)
+    flipped, _ = render(tmp_path, instrument, write(tmp_path / "b.wav", samples + other[0], other[1] - samples), *flags)
     assert rms_db(flipped) == pytest.approx(rms_db(clean), abs=2)
     assert centroid_hz(flipped[0]) == pytest.approx(centroid_hz(clean[0]), rel=0.2)
 

@@ -26,6 +26,8 @@ pub struct Equaliser {
     wanted: Lanes,
     played: Lanes,
     ticks_unseen: f32,
+    /// It rises from 0 to 1 as the spectra fill. One glimpse of each would colour a note's attack by chance.
+    trust: f32,
     weights: Option<Lanes>,
     states: Lanes,
 }
@@ -49,6 +51,7 @@ impl Equaliser {
             wanted: silence,
             played: silence,
             ticks_unseen: 0.0,
+            trust: 0.0,
             weights: None,
             states: silence,
         }
@@ -59,6 +62,7 @@ impl Equaliser {
         self.played.fill(0.0);
         self.states.fill(0.0);
         self.ticks_unseen = 0.0;
+        self.trust = 0.0;
         self.weights = None;
     }
 
@@ -72,8 +76,10 @@ impl Equaliser {
                 *mean += speed * (power * (share + FAINT_SHARE) + 1e-30 - *mean);
             }
         }
+        self.trust += speed * (1.0 - self.trust);
         let gains: Lanes = std::array::from_fn(|band| {
-            (self.wanted[band] / self.played[band]).sqrt().clamp(1.0 / MOST_GAIN, MOST_GAIN)
+            let gain = (self.wanted[band] / self.played[band]).sqrt().clamp(1.0 / MOST_GAIN, MOST_GAIN);
+            1.0 + self.trust * (gain - 1.0)
         });
         let weights: Lanes = std::array::from_fn(|band| gains[band] - gains.get(band + 1).unwrap_or(&0.0));
         let power_gain = |responses: &[Complex32; BROAD_BANDS]| {
