@@ -20,6 +20,8 @@ const TRAINING_TOP_DB: f32 = -20.0;
 const DEPTH_DB: f32 = 70.0;
 /// Whether a recording has a pitch is judged within this of its loudest.
 const PITCHED_DB: f32 = 20.0;
+/// A steady pitch is given a range of this many octaves.
+const LEAST_PITCH_SPAN: f32 = 0.02;
 const MAX_CURVE_S: f64 = 60.0;
 
 pub struct Dataset {
@@ -59,7 +61,12 @@ impl Dataset {
             let (unit, range) = match teacher {
                 Teacher::Loudness => ("dB", [low_db, top_db]),
                 Teacher::Centroid => (HERTZ, [dark.min(bright - 0.25).pinned_exp2(), bright.pinned_exp2()]),
-                _ if teacher.is_pitch() => (HERTZ, pitches.range.map(Pinned::pinned_exp2)),
+                _ if teacher.is_pitch() => {
+                    let loud = pitches.iter().zip(&is_loud).filter(|(_, is_loud)| **is_loud);
+                    let [low, high] = quantiles(loud.map(|(octave, _)| *octave).collect(), [0.01, 0.99]);
+                    let margin = 0.5 * (LEAST_PITCH_SPAN - (high - low)).max(0.0);
+                    (HERTZ, [low - margin, high + margin].map(Pinned::pinned_exp2))
+                }
                 Teacher::Drawn { name, curve } => {
                     let [low, high] = quantiles(
                         (0..readings.len()).map(|frame| curve.at(seconds(frame))).collect(),
@@ -79,9 +86,9 @@ impl Dataset {
             std::array::from_fn(|index| match teachers.get(index) {
                 Some(Teacher::Loudness) => scales.loudness_place(reading.db, SPAN_DB),
                 Some(Teacher::Centroid) => scales.centroid_place(reading.octave),
-                Some(teacher) if teacher.is_pitch() => scales.all[index]
-                    .place_of(pitches.octaves[frame])
-                    .clamp(STORED_PLACES[0], STORED_PLACES[1]),
+                Some(teacher) if teacher.is_pitch() => {
+                    scales.all[index].place_of(pitches[frame]).clamp(STORED_PLACES[0], STORED_PLACES[1])
+                }
                 Some(Teacher::Drawn { curve, .. }) => {
                     let range = &scales.all[index].control.range;
                     (curve.at(seconds(frame)) - range[0]) / (range[1] - range[0])

@@ -3,7 +3,6 @@
 mod dataset;
 mod objective;
 mod plateau;
-mod sampler;
 
 use crate::Transfer;
 use crate::material::fitted::Fitted;
@@ -24,22 +23,22 @@ use std::time::{Duration, Instant};
 
 /// For a short lesson. Twice this learning rate learns less in it, and so does half.
 const SCHEDULE: Schedule = Schedule {
-    steps_per_s: 100.0,
-    least_steps: 48,
+    steps_per_s: 50.0,
+    least_steps: 24,
     learning_rate: 0.0035,
     warm_up_steps: 3,
     final_share: 0.01,
 };
 /// A lesson of more steps than this takes smaller ones, by the fourth root of its length.
-const SHORT_STEPS: f64 = 200.0;
+const SHORT_STEPS: f64 = 100.0;
 /// The pieces of the recording that are fitted as events for each second of the budget, the fewest and the most.
 const PIECES_PER_S: f64 = 2.0;
 const PIECES: [usize; 2] = [4, 40];
 /// Training is given up when this share of its steps, and at least this many, have gained too little.
 const PATIENCE_SHARE: f64 = 1.0 / 12.0;
-const LEAST_PATIENCE: usize = 200;
+const LEAST_PATIENCE: usize = 100;
 /// The model is worth hearing after this many steps.
-const FIRST_SHOWN_STEP: usize = 40;
+const FIRST_SHOWN_STEP: usize = 24;
 const SHOW_EVERY: Duration = Duration::from_millis(1500);
 /// Points on the loss curve.
 pub const LOSSES: usize = 100;

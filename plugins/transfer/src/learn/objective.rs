@@ -2,17 +2,15 @@
 
 use super::dataset::Dataset;
 use super::plateau::Plateau;
-use super::sampler::Sampler;
 use rustle_core::Job;
 use rustle_dsp::random::Random;
-use rustle_learn::loss::{Report, Stretch, SynthesisLoss, Weighting};
+use rustle_learn::loss::{FRAMES, Report, Stretch, SynthesisLoss, Weighting};
 use rustle_learn::{Gradients, Objective};
 use rustle_neural::band_net::{BandNet, Pass};
 use rustle_neural::layers::Layer;
 
 pub const SHARDS: usize = 2;
-/// In a stretch: the loss's longest window. A short lesson learns more from many such steps than from fewer, longer ones.
-const FRAMES: usize = 256;
+const GOLDEN: f64 = 0.618_033_988_749_895;
 /// The published loss takes the root of the square error. This is the root's slope near where training ends.
 const LINEAR_WEIGHT: f32 = 0.9;
 /// The published loss's, at the recording's own level.
@@ -30,7 +28,8 @@ pub struct Resynthesis<'a> {
     pub net: BandNet,
     shards: [Shard; SHARDS],
     stretches: usize,
-    sampler: Sampler,
+    /// Where the last stretch began, from 0 to 1. Golden steps visit the whole recording evenly.
+    place: f64,
     rebate: f32,
     /// Over the latest steps.
     recent: Report,
@@ -72,18 +71,17 @@ impl<'a> Resynthesis<'a> {
     pub fn new(dataset: &'a Dataset, net: BandNet, plateau: Plateau, mut random: Random) -> Self {
         let shard = |index: usize| Shard {
             pass: Pass::for_training(FRAMES),
-            loss: SynthesisLoss::new(FRAMES),
+            loss: SynthesisLoss::default(),
             random: random.branch(index as u64),
             report: Report::default(),
         };
         let shards = std::array::from_fn(shard);
-        let gains: Vec<f32> = dataset.frames.iter().map(|&(_, gain)| gain).collect();
         Self {
             dataset,
             net,
             shards,
             stretches: 0,
-            sampler: Sampler::new(&dataset.samples, &gains, &mut random),
+            place: random.unit().into(),
             rebate: REBATE,
             recent: Report::default(),
             plateau,
@@ -118,7 +116,10 @@ impl Objective for Resynthesis<'_> {
         let floor = FLOOR * self.dataset.scale.min(1.0);
         let weighting =
             Weighting { power: self.dataset.power, floor, linear: LINEAR_WEIGHT, rebate: self.rebate };
-        let starts = self.shards.each_mut().map(|shard| self.sampler.next(FRAMES, &mut shard.random));
+        let starts = [0; SHARDS].map(|_| {
+            self.place = (self.place + GOLDEN).fract();
+            (self.place * self.dataset.frames.len() as f64) as usize
+        });
         job.in_parallel(self.shards.iter_mut().zip(starts).zip(gradients), |((shard, start), gradients)| {
             shard.run(&self.net, self.dataset, weighting, start, gradients);
         });

@@ -34,7 +34,7 @@ impl Melody {
     }
 
     /// Moves a pitch by whole octaves, to suit the range that was learned and the notes before it.
-    pub fn fold(&mut self, heard: f32, [low, high]: [f32; 2], usual: f32) -> f32 {
+    fn fold(&mut self, heard: f32, [low, high]: [f32; 2], usual: f32) -> f32 {
         self.is_machine = heard > MACHINE_OCTAVE;
         let (home, reach) = if self.is_machine { (0.5 * (low + high), 0.0) } else { (usual, REACH_OCTAVES) };
         let outside = |octave: f32| (octave - octave.clamp(low, high)).abs();

@@ -1,11 +1,10 @@
 //! Finds a recording's own pitch, if it has one.
 
-use super::{FRAMES_PER_LOOK, Melody, Tracker};
+use super::{FRAMES_PER_LOOK, NEAR_OCTAVES, Tracker};
 use crate::follower::LAG;
 use anyhow::Result;
 use rustle_core::Job;
 use rustle_dsp::noise_bands::{HOP, RATE};
-use rustle_dsp::quantiles;
 
 /// A recording has a pitch if this share of its loud frames do, and if it leaps less often than this. The resonances of a
 /// scrape take turns far more often.
@@ -18,41 +17,27 @@ const GAP_OCTAVES: f32 = 0.7;
 const STRAYS: usize = 50;
 /// A part that has less than this share of them is something else, such as a whistle that comes and goes.
 const LEAST_PART: f32 = 0.25;
-/// A steady pitch is given a range of this many octaves.
-const LEAST_SPAN: f32 = 0.02;
 
-/// In octaves.
-#[derive(Default)]
-pub struct Pitches {
-    pub range: [f32; 2],
-    /// At each frame, as a voice would hear it, and held through its gaps.
-    pub octaves: Vec<f32>,
-}
-
-/// The samples are at [`RATE`], and `is_loud` says which frames decide.
-pub fn find(samples: &[f32], is_loud: &[bool], job: &Job) -> Result<Option<Pitches>> {
+/// The pitch at each frame in octaves, held through its gaps. The samples are at [`RATE`], and `is_loud` says which
+/// frames decide.
+pub fn find(samples: &[f32], is_loud: &[bool], job: &Job) -> Result<Option<Vec<f32>>> {
     let heard = track(samples, is_loud.len(), None, job)?;
     let looks = heard.iter().zip(is_loud).step_by(FRAMES_PER_LOOK).filter(|(_, is_loud)| **is_loud);
     let pitched: Vec<f32> = looks.clone().filter_map(|(octave, _)| *octave).collect();
     let leaps = pitched.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > LEAP_OCTAVES).count();
     let is_pitched = pitched.len() as f32 >= LEAST_PITCHED_SHARE * looks.count() as f32
         && leaps as f32 <= MOST_LEAPS_PER_LOOK * pitched.len() as f32;
-    let Some([low, high]) = register(pitched.clone()).filter(|_| is_pitched) else { return Ok(None) };
-    let margin = 0.5 * (LEAST_SPAN - (high - low)).max(0.0);
-    let range = [low - margin, high + margin];
-    let [usual] = quantiles(pitched, [0.5]).map(|octave| octave.clamp(low, high));
+    let Some([low, high]) = register(pitched).filter(|_| is_pitched) else { return Ok(None) };
 
-    // This time it is heard as it will be in playing, slips and all. Otherwise the same input would give other controls.
-    let heard = track(samples, is_loud.len(), Some(range), job)?;
-    let mut melody = Melody::default();
-    let heard: Vec<_> =
-        heard.iter().map(|heard| heard.map(|heard| melody.fold(heard, range, usual))).collect();
+    // This time it is heard as it will be in playing.
+    let heard = track(samples, is_loud.len(), Some([low, high]), job)?;
+    let is_near = |octave: &f32| (low - NEAR_OCTAVES..high + NEAR_OCTAVES).contains(octave);
     let hold = |held: &mut f32, octave: &Option<f32>| {
-        *held = octave.unwrap_or(*held);
+        *held = octave.filter(is_near).unwrap_or(*held);
         Some(*held)
     };
-    let first = heard.iter().flatten().copied().next();
-    Ok(first.map(|first| Pitches { range, octaves: heard.iter().scan(first, hold).collect() }))
+    let first = heard.iter().flatten().copied().find(is_near);
+    Ok(first.map(|first| heard.iter().scan(first, hold).collect()))
 }
 
 /// Each pitch comes [`LAG`] frames after its own, as the other readings do.

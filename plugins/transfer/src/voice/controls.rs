@@ -222,7 +222,7 @@ impl Controls {
         let usual = scale.octave_at(places[index]);
         let heard = self.tracker.read(Some(scale.octaves));
         let octave = self.melody.next(heard, scale.octaves, usual, params.tracking / 100.0);
-        // The network has learned what a machine's stray readings go with, and transposing them would undo that.
+        // A machine's stray readings would transpose all of the sound, its noise too.
         let [low, high] = if self.melody.is_machine() { STORED_PLACES } else { [0.0, 1.0] };
         places[index] = scale.place_of(octave).clamp(low, high);
         // A low voice is dark, and would pull a high sound away from the note that is sung.

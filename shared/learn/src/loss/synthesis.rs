@@ -6,9 +6,10 @@ use rustle_dsp::noise_bands::{BANDS, Carriers, HOP, RATE, REACH, Synth, Tuning};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Random;
 
-/// In a stretch, unless another length is asked for. It is twice the loss's longest window.
+/// Twice the loss's longest window.
 pub const FRAMES: usize = 512;
 const WINDOW: usize = 2 * REACH * HOP + 1;
+const SAMPLES: usize = (FRAMES - 1) * HOP + WINDOW;
 /// A stretch fades in and out over this many samples, so that its ends add nothing to the spectra.
 const TAPER: usize = 1024;
 
@@ -35,7 +36,7 @@ impl Report {
     }
 }
 
-/// As many frames to play as the loss was made for, and what they should sound like.
+/// [`FRAMES`] frames to play, and what they should sound like.
 pub struct Stretch<'a> {
     pub amplitudes: &'a [f32],
     /// For each frame.
@@ -54,26 +55,20 @@ pub struct SynthesisLoss {
 
 impl Default for SynthesisLoss {
     fn default() -> Self {
-        Self::new(FRAMES)
-    }
-}
-
-impl SynthesisLoss {
-    /// For stretches of `frames`.
-    pub fn new(frames: usize) -> Self {
-        let samples = (frames - 1) * HOP + WINDOW;
         let taper = |n: usize| {
-            let edge = n.min(samples - 1 - n).saturating_sub((2 * REACH - 1) * HOP).min(TAPER);
+            let edge = n.min(SAMPLES - 1 - n).saturating_sub((2 * REACH - 1) * HOP).min(TAPER);
             0.5 - 0.5 * (std::f32::consts::PI * edge as f32 / TAPER as f32).pinned_cos()
         };
         Self {
             synth: Synth::new(RATE as f32),
             carriers: Carriers::default(),
             loss: SpectralLoss::default(),
-            taper: (0..samples).map(taper).collect(),
+            taper: (0..SAMPLES).map(taper).collect(),
         }
     }
+}
 
+impl SynthesisLoss {
     /// Multiplies each of `slopes` by the loss's slope at that amplitude.
     pub fn run(
         &mut self,
@@ -84,7 +79,7 @@ impl SynthesisLoss {
     ) -> Report {
         let Stretch { amplitudes, gains, recording, start } = stretch;
         let noise = Random::new(random.bits());
-        let mut played = vec![0.0; self.taper.len()];
+        let mut played = vec![0.0; SAMPLES];
         self.carriers.start(noise.clone());
         for (frame, (amplitudes, gain)) in amplitudes.chunks(BANDS).zip(gains).enumerate() {
             let mut window = [0.0; WINDOW];
@@ -96,7 +91,7 @@ impl SynthesisLoss {
         let wanted: Vec<f32> = circle.zip(&self.taper).map(|(x, weight)| x * weight).collect();
         played.iter_mut().zip(&self.taper).for_each(|(x, weight)| *x *= weight);
 
-        let mut at_samples = vec![0.0; played.len()];
+        let mut at_samples = vec![0.0; SAMPLES];
         let errors = self.loss.compare([&played, &wanted], weighting, random.unit(), &mut at_samples);
         at_samples.iter_mut().zip(&self.taper).for_each(|(slope, weight)| *slope *= weight);
         self.carriers.start(noise);
@@ -106,7 +101,7 @@ impl SynthesisLoss {
             self.synth.carry_back(&mut self.carriers, &window, slopes);
         }
         let [played_power, wanted_power] =
-            [&played, &wanted].map(|samples| (energy(samples) / samples.len() as f64) as f32);
+            [&played, &wanted].map(|samples| (energy(samples) / SAMPLES as f64) as f32);
         Report { log_error: errors.log, square_error: errors.square, played_power, wanted_power }
     }
 }

@@ -14,9 +14,6 @@ use std::f32::consts::{LN_2, LN_10};
 
 pub const MAX_CONTROLS: usize = 4;
 const DECODERS: usize = 3;
-/// Hidden weights start at this many times PyTorch's size. The GRU then tells moments apart from the first step, and a
-/// long step turns a decoder's units less.
-const HIDDEN_GAIN: f32 = 3.0;
 
 /// Its layers, in order: a linear layer and a norm for each control, the GRU's two, a linear layer
 /// and a norm for each decoder block, and the bands', whose outputs are by slot.
@@ -47,13 +44,9 @@ impl BandNet {
             });
             layers.extend([linear, Layer::norm()]);
         }
-        let mut hidden = |inputs: usize, outputs: usize| {
-            let usual = Layer::random(inputs, outputs, random).weights;
-            Layer::new(outputs, &Floats::from_fn(usual.len(), |at| HIDDEN_GAIN * usual[at]))
-        };
-        layers.extend([controls * WIDTH, WIDTH].map(|inputs| hidden(inputs, 3 * WIDTH)));
+        layers.extend([controls * WIDTH, WIDTH].map(|inputs| Layer::random(inputs, 3 * WIDTH, random)));
         for inputs in [WIDTH + controls, WIDTH, WIDTH] {
-            layers.extend([hidden(inputs, WIDTH), Layer::norm()]);
+            layers.extend([Layer::random(inputs, WIDTH, random), Layer::norm()]);
         }
         let logit = |amplitude: &f32| {
             -((0.5 * amplitude.clamp(1e-9, 1.0)).pinned_powf(-1.0 / LN_10) - 1.0).pinned_ln()
