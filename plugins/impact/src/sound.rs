@@ -24,6 +24,8 @@ const PEAK_DB: [f32; 2] = [-14.0, -8.5];
 const MEASURED_S: f32 = 0.6;
 /// Residues made from one set of band envelopes.
 const NOISE_VARIANTS: usize = 4;
+/// In samples, which is 5 s of stereo at 48 kHz. Oversampling them takes 13 MB.
+const MAX_OVERSAMPLED: usize = 1 << 19;
 pub const COLOUR_BANDS: usize = 20;
 /// The extra decay, in 1/s, at which [`Body::coherence`] is taken.
 const TYPICAL_CONTACT_DECAY: f32 = 20.0;
@@ -67,9 +69,21 @@ impl Sound {
             job.report(bodies.len() as f32 / model.strikes.len() as f32)?;
             bodies.push(Body::new(strike, recorded.as_ref()));
         }
+        oversample_residues(&mut bodies);
         let loudest = bodies.iter().map(|body| body.peak).fold(0.0, f32::max);
         let first = bodies.iter().position(|body| body.peak >= 0.25 * loudest).unwrap_or(0);
         Ok(Self { bodies, first, stroke: model.stroke.clone(), materials: materials()? })
+    }
+}
+
+/// Makes as many as fit in [`MAX_OVERSAMPLED`] cheaper to play.
+fn oversample_residues(bodies: &mut [Body]) {
+    let mut room = MAX_OVERSAMPLED;
+    for residue in bodies.iter_mut().flat_map(|body| &mut body.residues) {
+        if let Some(left) = room.checked_sub(residue.channels(0).map(<[f32]>::len).sum()) {
+            residue.oversample();
+            room = left;
+        }
     }
 }
 

@@ -15,14 +15,20 @@ const SHORT_STEPS: std::ops::RangeInclusive<f64> = 0.91..=1.000_001;
 /// Up to this speed, what the brief kernel lets alias stays above 20 kHz.
 const MOST_BRIEF_STEP: f64 = 1.08;
 
-/// By rung, then the short one and the brief one.
-type Kernels = [Kernel; RUNGS + 3];
+/// By rung, and then these.
+type Kernels = [Kernel; RUNGS + 4];
+const SHORT: usize = RUNGS + 1;
+const BRIEF: usize = RUNGS + 2;
+const FOR_OVERSAMPLED: usize = RUNGS + 3;
+/// Those that play a clip at up to an eighth of an octave over its own speed.
+const USUAL_KERNELS: [usize; 3] = [0, 1, SHORT];
 
 static KERNELS: LazyLock<Kernels> = LazyLock::new(|| {
     std::array::from_fn(|rung| match rung {
         ..=RUNGS => Kernel::new((rung as f64 / RUNGS as f64).exp2()),
-        _ if rung == RUNGS + 1 => Kernel::short(),
-        _ => Kernel::brief(),
+        SHORT => Kernel::short(),
+        BRIEF => Kernel::brief(),
+        _ => Kernel::for_oversampled(),
     })
 });
 
@@ -36,6 +42,8 @@ pub struct Clip {
     rate: u32,
     /// By octave, then by channel.
     octaves: Vec<Vec<Vec<f32>>>,
+    /// The first octave at twice its rate: by each of [`USUAL_KERNELS`], then by channel. It may be empty.
+    oversampled: Vec<Vec<Vec<f32>>>,
     kernels: &'static Kernels,
 }
 
@@ -55,7 +63,14 @@ impl Clip {
     pub fn from_octaves(mut channels: Vec<Vec<Vec<f32>>>, rate: u32) -> Self {
         let octave =
             |octave: usize| channels.iter_mut().map(|channel| std::mem::take(&mut channel[octave])).collect();
-        Self { rate, octaves: (0..OCTAVES).map(octave).collect(), kernels: &KERNELS }
+        Self { rate, octaves: (0..OCTAVES).map(octave).collect(), oversampled: Vec::new(), kernels: &KERNELS }
+    }
+
+    /// Does most of the work of reading at usual speeds now. The clip sounds the same, and takes four times the memory.
+    pub fn oversample(&mut self) {
+        let through =
+            |kernel: &Kernel| self.octaves[0].iter().map(|padded| kernel.oversample(padded)).collect();
+        self.oversampled = USUAL_KERNELS.map(|rung| through(&self.kernels[rung])).into();
     }
 
     pub fn rate(&self) -> u32 {
@@ -78,7 +93,7 @@ impl Clip {
         if step_s * rate > MOST_BRIEF_STEP {
             return self.read(from_s, step_s, [out, &mut []]);
         }
-        self.kernels[RUNGS + 2].read([&self.octaves[0][0]], from_s * rate, step_s * rate, [out]);
+        self.kernels[BRIEF].read([&self.octaves[0][0]], from_s * rate, step_s * rate, [out]);
     }
 
     /// Adds to `out` the clip from `from_s` on, moving `step_s` through it per frame. A clip of
@@ -88,9 +103,13 @@ impl Clip {
         let rungs = ((step_s * rate).log2() * RUNGS as f64 - 1e-4).ceil().max(0.0) as usize;
         let octave = rungs.saturating_sub(1) / RUNGS;
         let is_short = self.rate >= 44_100 && SHORT_STEPS.contains(&(step_s * rate));
-        let rung = if is_short { RUNGS + 1 } else { rungs - octave * RUNGS };
-        let (kernel, rate) = (&self.kernels[rung], rate / (octave as f64).exp2());
-        match self.octaves.get(octave).map(Vec::as_slice) {
+        let rung = if is_short { SHORT } else { rungs - octave * RUNGS };
+        let usual = USUAL_KERNELS.iter().position(|&usual| octave == 0 && usual == rung);
+        let (channels, kernel, rate) = match usual.and_then(|index| self.oversampled.get(index)) {
+            Some(channels) => (Some(channels), &self.kernels[FOR_OVERSAMPLED], 2.0 * rate),
+            None => (self.octaves.get(octave), &self.kernels[rung], rate / (octave as f64).exp2()),
+        };
+        match channels.map(Vec::as_slice) {
             Some([only]) => kernel.read([only], from_s * rate, step_s * rate, [first]),
             Some([a, b]) => kernel.read([a, b], from_s * rate, step_s * rate, [first, second]),
             _ => {}
@@ -111,6 +130,23 @@ mod tests {
                 (Clip::new(&tone(hz, 44_100, 4000), &[], 44_100), vec![0.0; 1500], 1.0 / hz);
             clip.read(late_s, 1.0 / f64::from(rate), [&mut out, &mut []]);
             assert!(worst_db(&out, &tone(hz, rate, 1500)) < -90.0, "{hz} Hz at {rate}");
+        }
+    }
+
+    #[test]
+    fn an_oversampled_clip_reads_the_same_from_its_first_frame_to_past_its_last() {
+        let mut random = Random::new(5);
+        let [left, right] = [0; 2].map(|_| (0..1000).map(|_| random.between(-1.0, 1.0)).collect::<Vec<_>>());
+        let [plain, mut oversampled] = [0; 2].map(|_| Clip::new(&left, &right, 48_000));
+        oversampled.oversample();
+        for speed in [0.6, 0.92, 0.997, 1.0, 1.003, 1.088, 1.5, 2.1] {
+            let [expected, found] = [&plain, &oversampled].map(|clip| {
+                let mut out = vec![0.0; 4000];
+                clip.read(0.0, speed / 48_000.0, out.split_at_mut(2000).into());
+                out
+            });
+            let worst = expected.iter().zip(found).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+            assert!(crate::gain_to_db(worst) < -85.0, "{worst} at {speed}");
         }
     }
 

@@ -8,6 +8,7 @@ use std::f64::consts::PI;
 const TAPS: usize = 144;
 const SHORT_TAPS: usize = 80;
 const BRIEF_TAPS: usize = 32;
+const OVERSAMPLED_TAPS: usize = 16;
 /// Fractional positions in the table. Interpolating between them errs by about -98 dB.
 const PHASES: usize = 256;
 const KAISER_BETA: f64 = 10.0;
@@ -39,6 +40,21 @@ impl Kernel {
     /// Cheaper still, for where sounds are many and noisy. It is flat to 18.5 kHz at 44.1 kHz, with images under -70 dB.
     pub fn brief() -> Self {
         Self::design(BRIEF_TAPS as f64 / 2.0, 1.0, 7.5)
+    }
+
+    /// For what [`Self::oversample`] gives, whose upper octave is empty.
+    pub(crate) fn for_oversampled() -> Self {
+        Self::design(OVERSAMPLED_TAPS as f64 / 2.0, 1.0, KAISER_BETA)
+    }
+
+    /// A padded signal as this kernel reads it, at twice its rate and padded again.
+    pub(crate) fn oversample(&self, padded: &[f32]) -> Vec<f32> {
+        // The margin before the start is read too, as far as the next kernel reaches.
+        const EARLY: usize = OVERSAMPLED_TAPS / 2;
+        let delayed = [&[0.0; EARLY], padded].concat();
+        let mut doubled = vec![0.0; 2 * padded.len()];
+        self.read([&delayed], 0.0, 0.5, [&mut doubled[MARGIN - 2 * EARLY..]]);
+        doubled
     }
 
     /// The cheapest that is clean at a fixed `step`. Past 2, its transition grows wider.
