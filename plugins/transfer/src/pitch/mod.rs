@@ -9,7 +9,7 @@ mod peaks;
 pub mod recorded;
 
 pub use melody::Melody;
-use peaks::{Peak, Peaks};
+use peaks::{HIGHEST_HARMONIC, Peak, Peaks};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::{Arch, fast, vectorised};
 
@@ -19,8 +19,6 @@ const STEPS_PER_OCTAVE: usize = 64;
 const CANDIDATES: usize = 15 * STEPS_PER_OCTAVE / 2;
 /// The pitch is looked for once in this many frames, which is 12 ms.
 const FRAMES_PER_LOOK: usize = 16;
-/// Past this, a step between candidates moves a harmonic too far for it to be told from its neighbours.
-const HIGHEST_HARMONIC: f32 = 16.5;
 /// The share of a score that is carried on to the next look, and the price of moving an octave.
 const MEMORY: f32 = 0.85;
 const OCTAVE_PRICE: f32 = 1.5;
@@ -32,6 +30,8 @@ const GLIDE: f32 = 0.1;
 const HIGHEST_SUNG_HZ: f32 = 1100.0;
 const NEAR_OCTAVES: f32 = 0.5;
 const UNEXPECTED_SHARE: f32 = 0.3;
+/// A pitch far from the recording's is a singer's only if it has this much of the power. Otherwise it is a hum in the noise.
+const LEAST_POWER_SHARE: f32 = 0.35;
 
 pub struct Tracker {
     peaks: Peaks,
@@ -104,7 +104,9 @@ impl Tracker {
         }
         let best = (0..CANDIDATES).max_by(|&a, &b| self.carried[a].total_cmp(&self.carried[b]))?;
         let least = LEAST_SCORES[usize::from(self.found.is_some())];
-        (scores[best] > least).then(|| refine(peaks, self.periods[best].recip()).pinned_log2())
+        let hz = (scores[best] > least).then(|| refine(peaks, self.periods[best].recip()))?;
+        let is_heard = (low_hz..high_hz).contains(&hz) || self.peaks.power_share(hz) >= LEAST_POWER_SHARE;
+        is_heard.then(|| hz.pinned_log2())
     }
 }
 
@@ -136,8 +138,7 @@ fn refine(peaks: &[Peak], hz: f32) -> f32 {
     let mut weights = 1e-6;
     let mut total = weights * hz;
     for peak in peaks {
-        let harmonic = (peak.hz / hz).round();
-        if (1.0..HIGHEST_HARMONIC).contains(&harmonic) && (peak.hz / hz - harmonic).abs() < 0.15 {
+        if let Some(harmonic) = peak.harmonic_of(hz) {
             total += peak.weight * peak.hz;
             weights += peak.weight * harmonic;
         }

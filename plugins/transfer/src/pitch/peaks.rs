@@ -1,7 +1,7 @@
 //! The partials that stand out of a signal's latest moment.
 
 use rustle_dsp::spectrum::{Fft, hann};
-use rustle_dsp::{Arch, fast, vectorised};
+use rustle_dsp::{Arch, Complex32, fast, vectorised};
 
 /// It parts the harmonics of 55 Hz. A longer one would smear a glide.
 const WINDOW_S: f32 = 0.064;
@@ -17,12 +17,25 @@ const HALVING: f32 = 3.5;
 const DEPTH: f32 = 11.0;
 const SILENCE: f32 = 1e-12;
 const MAX_PEAKS: usize = 24;
+/// A partial's power lies within this many bins of its peak.
+const LOBE_BINS: usize = 2;
+/// Past this, a step between candidates moves a harmonic too far for it to be told from its neighbours.
+pub const HIGHEST_HARMONIC: f32 = 16.5;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
     pub hz: f32,
     /// It grows with how far the peak stands out, and with its level.
     pub weight: f32,
+}
+
+impl Peak {
+    /// Its number, if it is near a harmonic of `hz`.
+    pub fn harmonic_of(&self, hz: f32) -> Option<f32> {
+        let harmonic = (self.hz / hz).round();
+        ((1.0..HIGHEST_HARMONIC).contains(&harmonic) && (self.hz / hz - harmonic).abs() < 0.15)
+            .then_some(harmonic)
+    }
 }
 
 pub struct Peaks {
@@ -77,7 +90,7 @@ impl Peaks {
     pub fn find(&mut self) -> &[Peak] {
         self.measure_levels();
         let levels = &self.levels;
-        let first = ((RANGE_HZ[0] / self.bin_hz) as usize).clamp(1, levels.len());
+        let first = self.first_bin();
         let strongest = levels[first..].iter().copied().fold(f32::MIN, f32::max);
         self.found.clear();
         for bin in first..levels.len() - 1 {
@@ -98,6 +111,22 @@ impl Peaks {
         self.found.sort_unstable_by(|a, b| b.weight.total_cmp(&a.weight));
         self.found.truncate(MAX_PEAKS);
         &self.found
+    }
+
+    /// How much of the latest moment's power lies in the peaks that are harmonics of `hz`.
+    pub fn power_share(&self, hz: f32) -> f32 {
+        let power = |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).sum::<f32>();
+        let bins = &self.fft.bins[..self.levels.len()];
+        let in_peak = |peak: &Peak| {
+            let bin = (peak.hz / self.bin_hz).round() as usize;
+            power(&bins[bin.saturating_sub(LOBE_BINS)..bins.len().min(bin + LOBE_BINS + 1)])
+        };
+        let harmonics = self.found.iter().filter(|peak| peak.harmonic_of(hz).is_some());
+        harmonics.map(in_peak).sum::<f32>() / (power(&bins[self.first_bin()..]) + SILENCE)
+    }
+
+    fn first_bin(&self) -> usize {
+        ((RANGE_HZ[0] / self.bin_hz) as usize).clamp(1, self.levels.len())
     }
 
     fn measure_levels(&mut self) {

@@ -23,7 +23,7 @@ fn buzz(seconds: f32, hz: impl Fn(f32) -> f32) -> Vec<f32> {
 
 /// It glides from 600 to 1200 Hz at a steady level.
 static DRILL: LazyLock<Arc<Loaded<Transfer>>> =
-    LazyLock::new(|| study(patch(vec![buzz(2.0, |time_s| 600.0 * (time_s / 2.0).exp2())], 0.01), 8));
+    LazyLock::new(|| build(patch(vec![buzz(2.0, |time_s| 600.0 * (time_s / 2.0).exp2())], 0.01)));
 
 fn controls(loaded: &Loaded<Transfer>) -> Vec<Control> {
     ModelFile::parse(&loaded.patch.model.as_ref().unwrap().bytes().unwrap()).unwrap().card.controls
@@ -80,4 +80,17 @@ fn a_melody_keeps_its_intervals_past_what_was_learned_unless_tracking_is_off() {
     };
     assert_near(interval("100"), 2.0, 0.05);
     assert_near(interval("0"), 1.0, 0.15);
+}
+
+#[test]
+fn a_faint_hum_in_the_input_is_not_taken_for_a_singer() {
+    let heard_hz = |buzz_gain: f32, hz: f32| {
+        let hiss = noise(0.7, |_| -26.0);
+        let input: Vec<f32> =
+            buzz(0.7, |_| hz).iter().zip(hiss).map(|(x, hiss)| buzz_gain * x + hiss).collect();
+        strongest_hz(between(&follow(&DRILL, &[("source_2", "knob")], &input), 0.3, 0.7))
+    };
+    let interval = |buzz_gain| heard_hz(buzz_gain, 250.0) / heard_hz(buzz_gain, 175.0);
+    assert_near(interval(1.0), 250.0 / 175.0, 0.06);
+    assert_near(interval(0.2), 1.0, 0.1);
 }
