@@ -9,9 +9,10 @@ use rustle_neural::layers::{Layer, WIDTH};
 
 /// As Adam's. Longer steps call for a shorter memory.
 const MEMORY: [f32; 2] = [0.8, 0.99];
-/// A basis is brought up to date at each of the first steps, and then this seldom.
+/// A basis is brought up to date at each of the first steps, and then seldom. After the early steps its axes hardly turn.
 const FIRST_STEPS: i32 = 2;
-const STEPS_PER_REFINEMENT: i32 = 8;
+const EARLY_STEPS: i32 = 64;
+const STEPS_PER_REFINEMENT: [i32; 2] = [8, 32];
 
 /// For one layer. Without a basis it is plain Adam.
 pub struct Soap {
@@ -43,7 +44,8 @@ impl Soap {
             return self.adam.step(layer, gradient, rate);
         };
         let Some(scale) = self.adam.begin_step(gradient) else { return };
-        if self.adam.steps <= FIRST_STEPS || self.adam.steps % STEPS_PER_REFINEMENT == 0 {
+        let steps = self.adam.steps;
+        if steps <= FIRST_STEPS || steps % STEPS_PER_REFINEMENT[usize::from(steps > EARLY_STEPS)] == 0 {
             // The mean keeps its direction while the axes turn under it.
             let [mean, _] = &mut self.adam.moments;
             basis.restore(mean, Onto::Zero, step);

@@ -8,8 +8,8 @@ use rustle_dsp::aligned::Floats;
 use rustle_neural::layers::Layer;
 use std::time::Instant;
 
-/// A last layer with this many weights is worth a thread of its own in the optimiser.
-const LARGE_LAYER: usize = 1 << 17;
+/// A network with this many weights is worth two threads in the optimiser.
+const LARGE_NETWORK: usize = 1 << 16;
 /// Once an objective has settled, it is given this share of the steps that it has had.
 const COOLING_SHARE: f32 = 0.3;
 
@@ -136,7 +136,8 @@ fn descend(layers: Vec<(&mut Layer, &mut Soap)>, gradients: &mut [Gradients], ra
         .zip(sums)
         .map(|((index, (layer, optimiser)), sum)| Update { index, layer, optimiser, sum })
         .collect();
-    let last = work.pop_if(|update| update.sum.len() >= LARGE_LAYER);
+    let size = |work: &[Update]| work.iter().map(|update| update.sum.len()).sum::<usize>();
+    let total = size(&work);
     let step = |work: Vec<Update>| {
         for Update { index, layer, optimiser, sum } in work {
             for other in others.iter() {
@@ -145,10 +146,12 @@ fn descend(layers: Vec<(&mut Layer, &mut Soap)>, gradients: &mut [Gradients], ra
             optimiser.step(layer, sum, rate);
         }
     };
-    match last {
-        Some(last) => job.in_parallel([work, vec![last]], step),
-        None => step(work),
+    if total < LARGE_NETWORK {
+        return step(work);
     }
+    let middle = (0..work.len()).min_by_key(|&count| size(&work[..count]).abs_diff(total / 2));
+    let later = work.split_off(middle.unwrap_or(0));
+    job.in_parallel([work, later], step);
 }
 
 #[cfg(test)]

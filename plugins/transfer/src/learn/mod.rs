@@ -1,8 +1,11 @@
-//! Trains a patch's model within a budget of time.
+//! Trains a patch's model within a budget of time: first a quick sketch, and then through the synthesiser.
 
 mod dataset;
+mod examples;
 mod objective;
 mod plateau;
+mod sketch;
+mod strays;
 
 use crate::Transfer;
 use crate::material::fitted::Fitted;
@@ -10,6 +13,7 @@ use crate::model::Model;
 use crate::recording::Recording;
 use anyhow::Result;
 use dataset::Dataset;
+use examples::Examples;
 use objective::{Resynthesis, SHARDS};
 use plateau::Plateau;
 use rustle_core::abilities::SharesTrainingData;
@@ -19,26 +23,29 @@ use rustle_files::Source;
 use rustle_learn::{Budget, Progress, Schedule};
 use rustle_neural::band_net::BandNet;
 use rustle_neural::onnx::Tensor;
+use sketch::sketch;
 use std::time::{Duration, Instant};
 
-/// For a short lesson. Twice this learning rate learns less in it, and so does half.
+/// A lesson up to this long is all sketch, as the few steps through the synthesiser that it could buy gain nothing. A longer
+/// one starts with a sketch of the second length.
+const LONGEST_SKETCH_S: f64 = 5.0;
+const FIRST_SKETCH_S: f64 = 2.0;
+/// For the steps through the synthesiser, in a lesson of [`BOLDEST_LESSON_S`].
 const SCHEDULE: Schedule = Schedule {
     steps_per_s: 50.0,
     least_steps: 24,
-    learning_rate: 0.0035,
-    warm_up_steps: 3,
+    learning_rate: 0.001,
+    warm_up_steps: 10,
     final_share: 0.01,
 };
-/// A lesson of more steps than this takes smaller ones, by the fourth root of its length.
-const SHORT_STEPS: f64 = 100.0;
+const BOLDEST_LESSON_S: f64 = 30.0;
+const LEAST_RATE_SHARE: f32 = 0.05;
 /// The pieces of the recording that are fitted as events for each second of the budget, the fewest and the most.
 const PIECES_PER_S: f64 = 2.0;
 const PIECES: [usize; 2] = [4, 40];
 /// Training is given up when this share of its steps, and at least this many, have gained too little.
 const PATIENCE_SHARE: f64 = 1.0 / 12.0;
 const LEAST_PATIENCE: usize = 100;
-/// The model is worth hearing after this many steps.
-const FIRST_SHOWN_STEP: usize = 24;
 const SHOW_EVERY: Duration = Duration::from_millis(1500);
 /// Points on the loss curve.
 pub const LOSSES: usize = 100;
@@ -65,9 +72,10 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
         // They were drawn for other controls.
         patch.data.curves = Default::default();
     }
-    let budget =
-        Budget { seconds: lesson.budget_s, started, done: if earlier.is_some() { lesson.done } else { 0.0 } };
     let mut random = Random::new(lesson.done.to_bits().into());
+    let is_new = earlier.is_none();
+    let mut budget =
+        Budget { seconds: lesson.budget_s, started, done: if is_new { 0.0 } else { lesson.done } };
     let describe = |net| Model::new(net, dataset.scales.clone(), dataset.width, dataset.curves.clone());
     let mut model = match earlier {
         Some(Model { net, losses, fitted, .. }) => {
@@ -75,33 +83,50 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
         }
         None => describe(BandNet::new(dataset.scales.all.len(), &dataset.mean_amplitudes(), &mut random)),
     };
+    let examples = Examples::new(&dataset, &model.net, &mut random, &job.part(budget.done, budget.done))?;
+    let publish = |model: &mut Model, patch: &mut Patch<Transfer>| -> Result<()> {
+        model.gain = examples.gain(&model.net) / dataset.scale;
+        patch.model = Some(Source::from_bytes("the model", model.to_bytes(&patch.name, &patch.credits)?));
+        Ok(())
+    };
+    if is_new && lesson.budget_s <= LONGEST_SKETCH_S {
+        fit_events(&mut model, &dataset, lesson, job)?;
+        sketch(&mut model.net, &dataset, &examples, budget, random, job)?;
+        return publish(&mut model, patch);
+    }
+
+    let schedule = schedule(lesson);
+    let steps = lesson.budget_s * schedule.steps_per_s;
+    let patience = ((steps * PATIENCE_SHARE) as usize).max(LEAST_PATIENCE);
+    let mut objective =
+        Resynthesis::new(&dataset, model.net.clone(), Plateau::new(patience * SHARDS), random.branch(0));
+    if is_new {
+        // The loss curve starts from the untrained network.
+        objective.try_out(job);
+        let first = Budget { seconds: FIRST_SKETCH_S, started: Instant::now(), done: 0.0 };
+        budget.done = (FIRST_SKETCH_S / lesson.budget_s) as f32;
+        budget.started += Duration::from_secs_f64(FIRST_SKETCH_S);
+        sketch(&mut objective.net, &dataset, &examples, first, random, &job.part(0.0, budget.done))?;
+    }
     // Someone who is listening has the recording's own grains, so the events can wait until a model plays.
     let mut is_fitted = watcher.is_none();
     if is_fitted {
-        fit_events(&mut model, &dataset, lesson, job)?;
+        fit_events(&mut model, &dataset, Lesson { done: budget.done, ..lesson }, job)?;
     }
-
-    let steps = lesson.budget_s * SCHEDULE.steps_per_s;
-    let slowing = (SHORT_STEPS / steps).min(1.0).sqrt().sqrt() as f32;
-    let schedule = Schedule { learning_rate: slowing * SCHEDULE.learning_rate, ..SCHEDULE };
-    let patience = ((steps * PATIENCE_SHARE) as usize).max(LEAST_PATIENCE);
-    let mut objective =
-        Resynthesis::new(&dataset, model.net.clone(), Plateau::new(patience * SHARDS), random);
     let mut shown: Option<Instant> = None;
     let watch = |objective: &Resynthesis, Progress { steps, done, is_finished }| {
-        while steps > 0 && (model.losses.len() as f32) < done * LOSSES as f32 {
+        while (is_new || steps > 0) && (model.losses.len() as f32) < done * LOSSES as f32 {
             model.losses.push((objective.loss() * 1e3).round() / 1e3);
         }
         if !is_fitted && (is_finished || shown.is_some()) {
-            fit_events(&mut model, &dataset, lesson, job)?;
+            fit_events(&mut model, &dataset, Lesson { done, ..lesson }, job)?;
             is_fitted = true;
         }
-        let is_due = steps >= FIRST_SHOWN_STEP && shown.is_none_or(|at| at.elapsed() > SHOW_EVERY);
+        let is_due = shown.is_none_or(|at| at.elapsed() > SHOW_EVERY);
         let watcher = watcher.filter(|_| is_due && !is_finished);
         if is_finished || watcher.is_some() {
             model.net = objective.net.clone();
-            model.gain = objective.gain();
-            patch.model = Some(Source::from_bytes("the model", model.to_bytes(&patch.name, &patch.credits)?));
+            publish(&mut model, patch)?;
         }
         if let Some(watcher) = watcher {
             watcher(Patch { lesson: Some(Lesson { done, ..lesson }), ..patch.clone() });
@@ -110,6 +135,14 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
         Ok(())
     };
     rustle_learn::train(&mut objective, &schedule, budget, job, watch)
+}
+
+/// Long steps unsettle a model, and a short lesson has no time to settle it again. A very long one needs no haste.
+fn schedule(lesson: Lesson) -> Schedule {
+    let length = (lesson.budget_s / BOLDEST_LESSON_S) as f32;
+    let share =
+        if length < 1.0 { (length * length).max(LEAST_RATE_SHARE) } else { length.sqrt().sqrt().recip() };
+    Schedule { learning_rate: share * SCHEDULE.learning_rate, ..SCHEDULE }
 }
 
 /// Fits as much of the recording as the lesson has time for, unless the model has that much already.

@@ -1,4 +1,6 @@
 //! What the network is to learn: NoiseBandNet's own loss, through the synthesiser that will play the model.
+//!
+//! Only the decoder learns. Training the GRU too leaves a worse model, as it unsettles what the sketch found.
 
 use super::dataset::Dataset;
 use super::plateau::Plateau;
@@ -63,7 +65,7 @@ impl Shard {
         let stretch =
             Stretch { amplitudes: &self.pass.amplitudes, gains: &gains, recording: &dataset.samples, start };
         self.report = self.loss.run(stretch, weighting, &mut self.random, &mut self.pass.slopes);
-        self.pass.backward(net, gradients);
+        self.pass.backward_through_decoder(net, gradients);
     }
 }
 
@@ -93,10 +95,11 @@ impl<'a> Resynthesis<'a> {
         self.recent.loss()
     }
 
-    /// What brings the network's output to the recording's level.
-    pub fn gain(&self) -> f32 {
-        let ratio = (self.recent.wanted_power / self.recent.played_power).sqrt();
-        (if ratio.is_nan() { 1.0 } else { ratio.clamp(0.25, 4.0) }) / self.dataset.scale
+    /// Takes in the loss of the network as it is, and learns nothing.
+    pub fn try_out(&mut self, job: &Job) {
+        self.layers().for_each(|layer| layer.pack(true));
+        let mut gradients = self.zero_gradients();
+        self.evaluate(&mut gradients, job);
     }
 }
 
@@ -105,7 +108,7 @@ impl Objective for Resynthesis<'_> {
     const BOOST: Option<f32> = Some(3.0);
 
     fn layers(&mut self) -> impl Iterator<Item = &mut Layer> {
-        self.net.layers.iter_mut()
+        self.net.decoder_mut().iter_mut()
     }
 
     fn has_settled(&self) -> bool {

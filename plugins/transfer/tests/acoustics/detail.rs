@@ -26,7 +26,7 @@ fn crackle(seconds: f32, seed: u64) -> Vec<f32> {
     samples
 }
 
-static FIRE: LazyLock<Arc<Loaded<Transfer>>> = LazyLock::new(|| study(patch(vec![crackle(2.0, 1)], 0.01), 2));
+static FIRE: LazyLock<Arc<Loaded<Transfer>>> = LazyLock::new(|| build(patch(vec![crackle(2.0, 1)], 0.01)));
 
 /// The share of the energy that lies in the loudest few of the samples.
 fn snap(samples: &[f32]) -> f64 {

@@ -16,7 +16,7 @@ fn power(points: &[(f64, f32)]) -> Vec<(String, Option<Curve>)> {
 fn a_drawn_control_is_learned_in_its_own_units() {
     let mut patch = patch(vec![machine(1.0)], 0.01);
     Transfer::choose_controls(&mut patch, power(&[(0.5, 2400.0), (0.5, 600.0)])).unwrap();
-    let loaded = study(patch, 6);
+    let loaded = build(patch);
     let cases = ["0", "100"].map(|detail| [(detail, "100", 3000.0, -20.0), (detail, "0", 400.0, -40.0)]);
     for (detail, knob, hz, db) in cases.into_iter().flatten() {
         let out = play(
@@ -63,6 +63,26 @@ fn a_recording_at_any_level_or_polarity_comes_back_at_that_level() {
                 tolerance,
             );
         }
+    }
+}
+
+#[test]
+fn the_shortest_lesson_learns_a_rare_event_in_a_long_recording() {
+    let mut long = noise(40.0, |_| -50.0);
+    long[31 * SECOND..][..SECOND / 4].copy_from_slice(&machine(0.25));
+    let out = follow(&build(patch(vec![long], 0.01)), &[("detail", "0")], &machine(0.5));
+    assert_near(strongest_hz(between(&out, 0.05, 0.45)), 3000.0, 12.0);
+    assert_near(level_db(between(&out, 0.05, 0.45)), -20.0, 1.5);
+}
+
+#[test]
+fn a_short_second_lesson_keeps_what_the_first_learned() {
+    let again = build(Patch { lesson: Some(Lesson::new(0.01)), ..(*MACHINE.patch).clone() });
+    assert!(again.patch.model != MACHINE.patch.model);
+    let out = follow(&again, &[("detail", "0")], &machine(1.0));
+    for (from_s, hz, db) in [(0.05, 3000.0, -20.0), (0.55, 400.0, -40.0)] {
+        assert_near(strongest_hz(between(&out, from_s, from_s + 0.4)), hz, 12.0);
+        assert_near(level_db(between(&out, from_s, from_s + 0.4)), db, 1.5);
     }
 }
 

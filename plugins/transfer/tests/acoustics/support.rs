@@ -37,16 +37,8 @@ pub fn build(patch: Patch<Transfer>) -> Arc<Loaded<Transfer>> {
     Arc::new(patch).build(&Job::default()).unwrap()
 }
 
-/// Learning in several short lessons takes a known least number of steps, however busy the computer is.
-pub fn study(mut patch: Patch<Transfer>, lessons: usize) -> Arc<Loaded<Transfer>> {
-    for _ in 1..lessons {
-        patch = Patch { lesson: patch.lesson, ..(*build(patch).patch).clone() };
-    }
-    build(patch)
-}
-
 pub static MACHINE: LazyLock<Arc<Loaded<Transfer>>> =
-    LazyLock::new(|| study(patch(vec![machine(2.0)], 0.01), 8));
+    LazyLock::new(|| build(patch(vec![machine(2.0)], 0.01)));
 
 /// The same sound as a model's file gives it, without its recording.
 pub fn model_alone(loaded: &Loaded<Transfer>) -> Arc<Loaded<Transfer>> {

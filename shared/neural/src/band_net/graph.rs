@@ -1,6 +1,7 @@
 //! A [`BandNet`] as an ONNX graph. docs/models.md describes it.
 
-use super::{BandNet, DECODERS, MAX_CONTROLS, Pass, split};
+use super::decoder::BLOCKS;
+use super::{BandNet, MAX_CONTROLS, Pass, split};
 use crate::known::{self, Known};
 use crate::layers::{Layer, WIDTH};
 use crate::onnx::{self, Graph, Port, Tensor};
@@ -17,7 +18,7 @@ fn weights(controls: usize) -> Vec<(String, Vec<usize>)> {
     all.push(("gru.weight".into(), vec![1, 3 * WIDTH, controls * WIDTH]));
     all.push(("gru.recurrence".into(), vec![1, 3 * WIDTH, WIDTH]));
     all.push(("gru.bias".into(), vec![1, 6 * WIDTH]));
-    for block in 0..DECODERS {
+    for block in 0..BLOCKS {
         let inputs = if block == 0 { WIDTH + controls } else { WIDTH };
         all.extend(known::block_weights(&format!("decoder.{block}"), inputs, WIDTH));
     }
@@ -54,7 +55,7 @@ fn known(controls: usize) -> Known {
     known.then("GRU", "gru.weight' gru.recurrence' gru.bias' _ state", "@ next_state", &gru);
     known.then("Reshape", "as_rows", "@", &[]);
     known.then("Concat", "controls", "@", &[("axis", 1)]);
-    (0..DECODERS).for_each(|block| known.block(&format!("decoder.{block}")));
+    (0..BLOCKS).for_each(|block| known.block(&format!("decoder.{block}")));
     known.linear("bands");
     known.then("Sigmoid", "", "@", &[]);
     known.then("Pow", "ln_10", "@", &[]);
@@ -108,7 +109,7 @@ impl BandNet {
         for (matrix, biases) in values[4..6].iter().zip(values[6].chunks(3 * WIDTH)) {
             layers.push(layer(&transposed(matrix, matrix.len() / biases.len()), biases));
         }
-        let (blocks, bands) = values[7..].split_at(4 * DECODERS);
+        let (blocks, bands) = values[7..].split_at(4 * BLOCKS);
         layers.extend(blocks.chunks(2).map(|pair| layer(&pair[0], &pair[1])));
         layers.push(layer(&reordered(&bands[0], band_in), &reordered(&bands[1], band_in)));
         Ok(Self { layers })

@@ -1,7 +1,10 @@
 //! NoiseBandNet's network: from a frame of controls to the amplitudes of the noise bands.
 
 pub mod curves;
+mod decoder;
 mod graph;
+
+pub use decoder::{DECODER_LAYERS, Decoder};
 
 use crate::layers::{Block, Gru, Layer, Scratch, WIDTH};
 use rustle_dsp::aligned::Floats;
@@ -13,7 +16,8 @@ use rustle_dsp::{Arch, fast, vectorised};
 use std::f32::consts::{LN_2, LN_10};
 
 pub const MAX_CONTROLS: usize = 4;
-const DECODERS: usize = 3;
+/// The most frames that a unit of an untrained GRU remembers for, which is 17 ms.
+const LONGEST_MEMORY: f32 = 24.0;
 
 /// Its layers, in order: a linear layer and a norm for each control, the GRU's two, a linear layer
 /// and a norm for each decoder block, and the bands', whose outputs are by slot.
@@ -27,7 +31,7 @@ type Pair = [Layer; 2];
 /// The encoders, the GRU, the decoder's blocks and the bands.
 fn split(all: &[Layer]) -> (&[Pair], &Pair, &[Pair], &Layer) {
     let (pairs, rest) = all.as_chunks::<2>();
-    let (encoders, later) = pairs.split_at(pairs.len() - DECODERS - 1);
+    let (encoders, later) = pairs.split_at(pairs.len() - decoder::BLOCKS - 1);
     (encoders, &later[0], &later[1..], &rest[0])
 }
 
@@ -44,21 +48,36 @@ impl BandNet {
             });
             layers.extend([linear, Layer::norm()]);
         }
-        layers.extend([controls * WIDTH, WIDTH].map(|inputs| Layer::random(inputs, 3 * WIDTH, random)));
+        let [mut from_input, from_state] =
+            [controls * WIDTH, WIDTH].map(|inputs| Layer::random(inputs, 3 * WIDTH, random));
+        // A unit remembers for about the exponential of its update gate's bias. These span all times evenly.
+        let biases = &mut from_input.weights[controls * WIDTH * 3 * WIDTH..][..WIDTH];
+        for (unit, bias) in biases.iter_mut().enumerate() {
+            *bias = (LONGEST_MEMORY.pinned_ln() + 1.0) * unit as f32 / WIDTH as f32 - 1.0;
+        }
+        from_input.pack(false);
+        layers.extend([from_input, from_state]);
         for inputs in [WIDTH + controls, WIDTH, WIDTH] {
             layers.extend([Layer::random(inputs, WIDTH, random), Layer::norm()]);
         }
-        let logit = |amplitude: &f32| {
-            -((0.5 * amplitude.clamp(1e-9, 1.0)).pinned_powf(-1.0 / LN_10) - 1.0).pinned_ln()
-        };
-        let weights: Vec<f32> =
-            std::iter::repeat_n(0.0, WIDTH * BANDS).chain(amplitudes.iter().map(logit)).collect();
+        let biases = amplitudes.iter().map(|amplitude| logit(amplitude.max(1e-9).pinned_ln()));
+        let weights: Vec<f32> = std::iter::repeat_n(0.0, WIDTH * BANDS).chain(biases).collect();
         layers.push(Layer::new(BANDS, &weights));
         Self { layers }
     }
 
     pub fn controls(&self) -> usize {
         split(&self.layers).0.len()
+    }
+
+    /// The layers after the GRU, ending with the bands'.
+    pub fn decoder(&self) -> &[Layer] {
+        &self.layers[self.layers.len() - DECODER_LAYERS..]
+    }
+
+    pub fn decoder_mut(&mut self) -> &mut [Layer] {
+        let first = self.layers.len() - DECODER_LAYERS;
+        &mut self.layers[first..]
     }
 }
 
@@ -70,7 +89,7 @@ pub struct Pass {
     encoded: Floats,
     gru: Gru,
     remembered: Floats,
-    decoders: [Block; DECODERS],
+    decoder: Decoder,
     /// A frame for each row.
     pub amplitudes: Floats,
     /// For training, the slope of each amplitude against what the last layer gave.
@@ -97,7 +116,7 @@ impl Pass {
             encoded: Floats::zeros(rows * MAX_CONTROLS * WIDTH),
             gru: Gru::new(rows),
             remembered: Floats::zeros(rows * (WIDTH + MAX_CONTROLS)),
-            decoders: std::array::from_fn(|_| Block::new(rows)),
+            decoder: Decoder::new(rows),
             amplitudes: Floats::zeros(rows * BANDS),
             slopes: Floats::zeros(rows * slopes),
             scratch: Scratch::default(),
@@ -109,10 +128,10 @@ impl Pass {
         self.rows = 0;
     }
 
-    /// Goes on from the last pass with these rows of controls. It does not allocate.
-    pub fn forward(&mut self, net: &BandNet, controls: &[[f32; MAX_CONTROLS]]) {
+    /// The first half of [`Self::forward`]. Returns what the decoder is given: each row's state, and then its controls.
+    pub fn remember(&mut self, net: &BandNet, controls: &[[f32; MAX_CONTROLS]]) -> &[f32] {
         self.gru.go_on_from(std::mem::replace(&mut self.rows, controls.len()));
-        let ((encoders, gru, decoders, bands), rows) = (split(&net.layers), controls.len());
+        let ((encoders, gru, ..), rows) = (split(&net.layers), controls.len());
         let count = encoders.len();
         let encoded = &mut self.encoded[..rows * count * WIDTH];
         for (index, layers) in encoders.iter().enumerate() {
@@ -127,85 +146,82 @@ impl Pass {
             row[..WIDTH].copy_from_slice(state);
             row[WIDTH..].copy_from_slice(&controls[..count]);
         }
-        let mut input = &self.remembered[..rows * (WIDTH + count)];
-        for (block, layers) in self.decoders.iter_mut().zip(decoders) {
-            block.forward(layers, input);
-            input = &block.out[..rows * WIDTH];
-        }
-        let (amplitudes, slopes) = (&mut self.amplitudes[..rows * BANDS], &mut self.slopes[..]);
-        bands.forward(input, amplitudes);
-        vectorised(
-            Arch::new(),
-            #[inline(always)]
-            || {
-                // The amplitude is 2 sigmoid(x)^ln(10). Short loops keep more of the work in flight.
-                let mut slopes = slopes.chunks_mut(BANDS);
-                for frame in amplitudes.chunks_mut(BANDS) {
-                    frame.iter_mut().for_each(|x| *x = fast::softplus(-*x));
-                    if let Some(slopes) = slopes.next() {
-                        slopes
-                            .iter_mut()
-                            .zip(&*frame)
-                            .for_each(|(slope, x)| *slope = LN_10 - LN_10 * fast::exp(-x));
-                        for (x, slope) in frame.iter_mut().zip(slopes) {
-                            *x = amplitude(*x);
-                            *slope *= *x;
-                        }
-                    } else {
-                        frame.iter_mut().for_each(|x| *x = amplitude(*x));
-                    }
-                }
-            },
-        );
+        &self.remembered[..rows * (WIDTH + count)]
     }
 
-    /// What the layer at `index` was given in the last pass, unless it is a norm.
-    fn input_of(&self, net: &BandNet, index: usize) -> Option<&[f32]> {
-        let input: &[f32] = match ((index / 2).checked_sub(net.controls()), index % 2) {
-            (Some(0), 1) => &self.gru.states,
-            (_, 1) => return None,
-            (None, _) => &self.columns[index / 2],
-            (Some(0), _) => &self.encoded,
-            (Some(1), _) => &self.remembered,
-            (Some(pair), _) => &self.decoders[pair - 2].out,
-        };
-        Some(&input[..self.rows * net.layers[index].inputs])
+    /// Goes on from the last pass with these rows of controls. It does not allocate.
+    pub fn forward(&mut self, net: &BandNet, controls: &[[f32; MAX_CONTROLS]]) {
+        let length = self.remember(net, controls).len();
+        let hidden = self.decoder.forward(net.decoder(), &self.remembered[..length]);
+        let amplitudes = &mut self.amplitudes[..controls.len() * BANDS];
+        split(&net.layers).3.forward(hidden, amplitudes);
+        activate(amplitudes, &mut self.slopes);
     }
 
-    /// Once [`Self::slopes`] have been multiplied by a loss's slopes at the amplitudes, sets each
-    /// layer's gradient. The layers are packed for training.
+    /// Once [`Self::slopes`] have been multiplied by a loss's slopes at the amplitudes, sets the gradient of each of
+    /// [`BandNet::decoder`]. Returns the slopes at the first one's outputs. The layers are packed for training.
+    pub fn backward_through_decoder(&mut self, net: &BandNet, gradients: &mut [Floats]) -> Floats {
+        let remembered = &self.remembered[..self.rows * (WIDTH + net.controls())];
+        self.decoder.backward(net.decoder(), remembered, &self.slopes, gradients)
+    }
+
+    /// As [`Self::backward_through_decoder`], for all of the network's layers.
     pub fn backward(&mut self, net: &BandNet, gradients: &mut [Floats]) {
-        let (layers, count, mut scratch) = (&net.layers, net.controls(), std::mem::take(&mut self.scratch));
-        let mut gradient = |pass: &Self, index: usize, slopes: &[f32], gradients: &mut [Floats]| {
-            let input = pass.input_of(net, index).unwrap_or_default();
-            layers[index].gradient(input, slopes, &mut gradients[index], &mut scratch);
+        let (layers, count, rows) = (&net.layers, net.controls(), self.rows);
+        let (gradients, of_decoder) = gradients.split_at_mut(layers.len() - DECODER_LAYERS);
+        let at_decoder = self.backward_through_decoder(net, of_decoder);
+        let mut slopes = Floats::zeros(rows * WIDTH);
+        net.decoder()[0].backward(&at_decoder, Onto::Zero, &mut slopes);
+
+        let mut gradient = |index: usize, input: &[f32], slopes: &[f32], gradients: &mut [Floats]| {
+            let input = &input[..rows * layers[index].inputs];
+            layers[index].gradient(input, slopes, &mut gradients[index], &mut self.scratch);
         };
-        let ([mut slopes, mut earlier], last) =
-            ([0; 2].map(|_| Floats::zeros(self.rows * WIDTH)), layers.len() - 1);
-        gradient(self, last, &self.slopes, gradients);
-        layers[last].backward(&self.slopes, Onto::Zero, &mut slopes);
-        for (block, index) in self.decoders.iter().zip((2 * count + 2..last).step_by(2)).rev() {
-            block.backward(&layers[index + 1], &mut slopes, &mut gradients[index + 1]);
-            gradient(self, index, &slopes, gradients);
-            layers[index].backward(&slopes, Onto::Zero, &mut earlier);
-            std::mem::swap(&mut slopes, &mut earlier);
-        }
         self.gru.backward(&layers[2 * count + 1], &slopes);
-        gradient(self, 2 * count, &self.gru.gates, gradients);
-        gradient(self, 2 * count + 1, &self.gru.echoes, gradients);
-        layers[2 * count].backward(
-            &self.gru.gates,
-            Onto::Zero,
-            &mut self.encoded[..self.rows * count * WIDTH],
-        );
+        gradient(2 * count, &self.encoded, &self.gru.gates, gradients);
+        gradient(2 * count + 1, &self.gru.states, &self.gru.echoes, gradients);
+        layers[2 * count].backward(&self.gru.gates, Onto::Zero, &mut self.encoded[..rows * count * WIDTH]);
         for (index, block) in self.encoders[..count].iter().enumerate() {
             let parts = self.encoded.as_chunks::<WIDTH>().0.iter().skip(index).step_by(count);
             slopes.as_chunks_mut().0.iter_mut().zip(parts).for_each(|(row, part)| *row = *part);
             block.backward(&layers[2 * index + 1], &mut slopes, &mut gradients[2 * index + 1]);
-            gradient(self, 2 * index, &slopes, gradients);
+            gradient(2 * index, &self.columns[index], &slopes, gradients);
         }
-        self.scratch = scratch;
     }
+}
+
+/// Turns frames of the last layer's outputs into amplitudes, 2 sigmoid(x)^ln(10). Sets as many frames of `slopes` as there are.
+pub fn activate(frames: &mut [f32], slopes: &mut [f32]) {
+    vectorised(
+        Arch::new(),
+        #[inline(always)]
+        || {
+            // Short loops keep more of the work in flight.
+            let mut slopes = slopes.chunks_mut(BANDS);
+            for frame in frames.chunks_mut(BANDS) {
+                frame.iter_mut().for_each(|x| *x = fast::softplus(-*x));
+                if let Some(slopes) = slopes.next() {
+                    slopes
+                        .iter_mut()
+                        .zip(&*frame)
+                        .for_each(|(slope, x)| *slope = LN_10 - LN_10 * fast::exp(-x));
+                    for (x, slope) in frame.iter_mut().zip(slopes) {
+                        *x = amplitude(*x);
+                        *slope *= *x;
+                    }
+                } else {
+                    frame.iter_mut().for_each(|x| *x = amplitude(*x));
+                }
+            }
+        },
+    );
+}
+
+/// What the last layer must give for an amplitude, from its logarithm. It stops at an amplitude of 1.
+#[inline(always)]
+pub fn logit(ln_amplitude: f32) -> f32 {
+    let ln_sigmoid = (fast::clamp(ln_amplitude, -41.0, 0.0) - LN_2) / LN_10;
+    ln_sigmoid - fast::ln(1.0 - fast::exp(ln_sigmoid))
 }
 
 /// From minus the logarithm of the sigmoid. It stops at about the published floor of 1e-18.
@@ -226,6 +242,14 @@ mod tests {
             layer.pack(true);
         }
         net
+    }
+
+    #[test]
+    fn a_logit_gives_back_its_amplitude() {
+        let wanted: Vec<f32> = (0..BANDS).map(|band| (-0.01 * band as f32).exp()).collect();
+        let mut frame: Vec<f32> = wanted.iter().map(|amplitude| logit(amplitude.ln())).collect();
+        activate(&mut frame, &mut []);
+        assert!(frame.iter().zip(wanted).all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-3));
     }
 
     #[test]
