@@ -23,6 +23,8 @@ MAX_HALF_S = 10
 # The most that each route may be told. The bands alone are there to compare with.
 LIMITS = {"recording": 0.75, "model": 0.8, "bands": 1.0}
 LEAST_FOLLOW = 0.9
+# The goal is 1.0. This much holds on a busy computer too, where the lesson has only its fewest steps.
+MOST_REBUILT = 1.1
 
 
 def rustle(*arguments: str | Path) -> None:
@@ -76,7 +78,7 @@ def main(corpus: Path, classifier: str, seconds: str) -> bool:
     show("median", medians)
     show("told", tellings)
     is_unheard = all(share <= limit for share, limit in zip(tellings, LIMITS.values(), strict=True))
-    return is_unheard and min(medians[:2]) >= LEAST_FOLLOW
+    return is_unheard and min(medians[:2]) >= LEAST_FOLLOW and medians[-1] <= MOST_REBUILT
 
 
 if __name__ == "__main__":
