@@ -79,7 +79,10 @@ pub fn the_wait_before_a_bounce_does_not_matter(subject: &Subject) {
 fn matching_bin(power: &[f32], bin: usize, other: &[f32]) -> usize {
     let reach = bin / 100;
     let likeness = |&place: &usize| {
-        rustle_dsp::dot(&power[bin - reach..bin + reach], &other[place - reach..place + reach])
+        let [own, theirs] = [&power[bin - reach..bin + reach], &other[place - reach..place + reach]];
+        let product: f64 = own.iter().zip(theirs).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
+        // Otherwise the stronger side of a broad peak would always match best.
+        product / rustle_dsp::energy(theirs).sqrt()
     };
     (bin - reach..bin + reach).max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap()
 }
