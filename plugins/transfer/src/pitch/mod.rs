@@ -30,8 +30,9 @@ const GLIDE: f32 = 0.1;
 const HIGHEST_SUNG_HZ: f32 = 1100.0;
 const NEAR_OCTAVES: f32 = 0.5;
 const UNEXPECTED_SHARE: f32 = 0.3;
-/// A pitch far from the recording's is a singer's only if it has this much of the power. Otherwise it is a hum in the noise.
-const LEAST_POWER_SHARE: f32 = 0.35;
+/// A pitch far from the recording's is a singer's only if it has one of these shares of the power: of all, or of its own
+/// harmonics' range, as a bright buzz does. Otherwise it is a hum in the noise.
+const LEAST_POWER_SHARES: [f32; 2] = [0.35, 0.8];
 
 pub struct Tracker {
     peaks: Peaks,
@@ -105,8 +106,9 @@ impl Tracker {
         let best = (0..CANDIDATES).max_by(|&a, &b| self.carried[a].total_cmp(&self.carried[b]))?;
         let least = LEAST_SCORES[usize::from(self.found.is_some())];
         let hz = (scores[best] > least).then(|| refine(peaks, self.periods[best].recip()))?;
-        let is_heard = (low_hz..high_hz).contains(&hz) || self.peaks.power_share(hz) >= LEAST_POWER_SHARE;
-        is_heard.then(|| hz.pinned_log2())
+        let is_clear = self.peaks.share_of_all(hz) >= LEAST_POWER_SHARES[0]
+            || self.peaks.share_of_own_range(hz) >= LEAST_POWER_SHARES[1];
+        (is_clear || (low_hz..high_hz).contains(&hz)).then(|| hz.pinned_log2())
     }
 }
 

@@ -114,15 +114,26 @@ impl Peaks {
     }
 
     /// How much of the latest moment's power lies in the peaks that are harmonics of `hz`.
-    pub fn power_share(&self, hz: f32) -> f32 {
-        let power = |bins: &[Complex32]| bins.iter().map(Complex32::norm_sqr).sum::<f32>();
-        let bins = &self.fft.bins[..self.levels.len()];
-        let in_peak = |peak: &Peak| {
-            let bin = (peak.hz / self.bin_hz).round() as usize;
-            power(&bins[bin.saturating_sub(LOBE_BINS)..bins.len().min(bin + LOBE_BINS + 1)])
-        };
+    pub fn share_of_all(&self, hz: f32) -> f32 {
         let harmonics = self.found.iter().filter(|peak| peak.harmonic_of(hz).is_some());
-        harmonics.map(in_peak).sum::<f32>() / (power(&bins[self.first_bin()..]) + SILENCE)
+        let own: f32 = harmonics.map(|peak| self.power_near(peak.hz, LOBE_BINS)).sum();
+        own / (self.power(self.first_bin(), self.levels.len()) + SILENCE)
+    }
+
+    /// How much of the power up to the highest harmonic of `hz` that counts lies right on them.
+    pub fn share_of_own_range(&self, hz: f32) -> f32 {
+        let own: f32 =
+            (1..=HIGHEST_HARMONIC as usize).map(|number| self.power_near(number as f32 * hz, 1)).sum();
+        own / (self.power(self.first_bin(), (HIGHEST_HARMONIC * hz / self.bin_hz) as usize) + SILENCE)
+    }
+
+    fn power_near(&self, hz: f32, reach: usize) -> f32 {
+        let bin = (hz / self.bin_hz).round() as usize;
+        self.power(bin.saturating_sub(reach), bin + reach + 1)
+    }
+
+    fn power(&self, from_bin: usize, to_bin: usize) -> f32 {
+        self.fft.bins.iter().take(to_bin.min(self.levels.len())).skip(from_bin).map(Complex32::norm_sqr).sum()
     }
 
     fn first_bin(&self) -> usize {

@@ -94,3 +94,15 @@ fn a_faint_hum_in_the_input_is_not_taken_for_a_singer() {
     assert_near(interval(1.0), 250.0 / 175.0, 0.06);
     assert_near(interval(0.2), 1.0, 0.1);
 }
+
+#[test]
+fn a_low_buzz_is_followed_however_bright_it_is() {
+    let harmonic = |n: usize, number: usize| {
+        let turns = (n * number % 436) as f32 / 436.0;
+        0.01 * (std::f32::consts::TAU * turns).sin() * (1.0 + 0.5 / number as f32)
+    };
+    let pulses: Vec<f32> = (0..SECOND).map(|n| (1..72).map(|number| harmonic(n, number)).sum()).collect();
+    let out = follow(&DRILL, &[("source_2", "knob")], &pulses);
+    let octaves = (strongest_hz(between(&out, 0.3, 1.0)) / (RATE as f32 / 436.0)).log2();
+    assert_near(octaves, octaves.round(), 0.04);
+}
