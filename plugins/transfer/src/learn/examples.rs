@@ -2,6 +2,7 @@
 
 use super::dataset::Dataset;
 use super::strays::{STRAY_FRAMES, stray};
+use crate::scale::Kind;
 use anyhow::Result;
 use rustle_core::Job;
 use rustle_dsp::energy;
@@ -9,6 +10,7 @@ use rustle_dsp::noise_bands::{self, BANDS, HOP};
 use rustle_dsp::random::Random;
 use rustle_neural::band_net::{self, BandNet, Decoder, MAX_CONTROLS, Pass};
 use rustle_neural::layers::WIDTH;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The frames in an excerpt, and the most excerpts, which make 12 s.
@@ -24,7 +26,11 @@ const MAX_WEIGHT: f32 = 50.0;
 const POWER_REACH: usize = 3;
 /// The frames on which a network's level is measured.
 const LEVEL_FRAMES: usize = 1024;
-const MAX_GAIN: f32 = 4.0;
+const MAX_GAIN: f32 = 100.0;
+/// Without loudness, examples are alike if each control is in the same one of this many steps. A gap among them counts for
+/// this much.
+const ALIKE_STEPS: f32 = 16.0;
+const GAP_WEIGHT: f32 = 0.005;
 
 #[derive(Clone, Copy)]
 pub struct Example {
@@ -34,7 +40,7 @@ pub struct Example {
     pub weight: f32,
     weight_so_far: f32,
     inputs: [f32; MAX_CONTROLS],
-    /// What follows the network.
+    /// What its output is multiplied by, to be set beside the recording.
     pub gain: f32,
     power: f32,
 }
@@ -50,6 +56,9 @@ impl Examples {
     pub fn new(dataset: &Dataset, net: &BandNet, random: &mut Random, job: &Job) -> Result<Self> {
         let frames = excerpts(dataset).into_iter().flatten().map(|frame| frame % dataset.frames.len());
         let mut all: Vec<Example> = frames.map(|frame| Example::new(dataset, frame)).collect();
+        if dataset.scales.find(Kind::Loudness).is_none() {
+            bridge_gaps(&mut all);
+        }
         all.extend(strays(&all, dataset, random));
         let total: f32 = all.iter().map(|example| example.weight).sum();
         let mut so_far = 0.0;
@@ -115,6 +124,29 @@ impl Example {
         // What the gain after the network silences need not be learned.
         let weight = (1.0 + LOUD_WEIGHT * power / dataset.power).min(MAX_WEIGHT) * gain.clamp(1e-6, 1.0);
         Self { frame, weight, weight_so_far: 0.0, inputs, gain, power }
+    }
+}
+
+/// Without loudness, nothing may tell the network of the gaps between hits, and a fit on logarithms would be all but
+/// silent. So among examples with alike controls it learns the timbre of the loud ones, at the mean power of all.
+fn bridge_gaps(examples: &mut [Example]) {
+    let mut groups: BTreeMap<_, Vec<&mut Example>> = BTreeMap::new();
+    for example in examples {
+        groups.entry(example.inputs.map(|input| (input * ALIKE_STEPS) as u8)).or_default().push(example);
+    }
+    for group in groups.into_values() {
+        let count = group.len() as f32;
+        let mean = group.iter().map(|example| example.power).sum::<f32>() / count;
+        if mean < f32::MIN_POSITIVE {
+            continue;
+        }
+        // How many times the mean a frame's power is, where the loud ones count by theirs.
+        let peakiness = group.iter().map(|example| (example.power / mean).powi(2)).sum::<f32>() / count;
+        for example in group {
+            example.weight = GAP_WEIGHT + example.power / mean;
+            example.gain *= peakiness.sqrt();
+            example.power = peakiness * mean;
+        }
     }
 }
 

@@ -31,6 +31,17 @@ fn a_drawn_control_is_learned_in_its_own_units() {
 }
 
 #[test]
+fn hits_under_a_curve_that_says_nothing_of_their_gaps_play_at_their_mean_level() {
+    let hits = noise(4.0, |time_s| if (4.0 * time_s).fract() < 0.2 { -21.0 } else { -300.0 });
+    let mut patch = patch(vec![hits.clone()], 0.01);
+    Transfer::choose_controls(&mut patch, power(&[(0.0, 0.0), (4.0, 1.0)])).unwrap();
+    let out = play(&build(patch), &[("detail", "0")], &Score::note(60, 100.0 / 127.0, 0, 4.0));
+    for from_s in [0.5, 1.5, 2.5] {
+        assert_near(level_db(between(&out.channels[0], from_s, from_s + 1.0)), level_db(&hits), 3.0);
+    }
+}
+
+#[test]
 fn controls_that_teach_nothing_are_refused() {
     let named = |name: &str| (name.to_owned(), None);
     for (controls, cause) in [
