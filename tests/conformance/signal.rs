@@ -37,3 +37,28 @@ pub fn spectrum(samples: &[f32], rate: u32) -> Vec<f32> {
         .map(|z| z.norm_sqr())
         .collect()
 }
+
+/// A spectrum as it would be this many cents higher.
+pub fn transposed(power: &[f32], cents: f32) -> Vec<f32> {
+    let ratio = (-f64::from(cents) / 1200.0).exp2();
+    let read = |bin: usize| {
+        let place = bin as f64 * ratio;
+        let [below, above] = [0, 1].map(|side| power.get(place as usize + side).copied().unwrap_or(0.0));
+        below + place.fract() as f32 * (above - below)
+    };
+    (0..power.len()).map(read).collect()
+}
+
+/// How much higher `other` is, up to 20 cents. One peak of a noisy sound says little, so it matches the half octave to each
+/// side of `bin`.
+pub fn cents_between(power: &[f32], other: &[f32], bin: usize) -> f32 {
+    let span = bin * 7 / 10..(bin * 14 / 10).min(power.len());
+    let likeness = |cents: f32| {
+        let own = &transposed(power, cents)[span.clone()];
+        let product: f64 =
+            own.iter().zip(&other[span.clone()]).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
+        product / rustle_dsp::energy(own).sqrt()
+    };
+    let tried = (-40..=40).map(|step| 0.5 * step as f32).map(|cents| (cents, likeness(cents)));
+    tried.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0
+}

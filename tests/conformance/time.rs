@@ -74,19 +74,6 @@ pub fn the_wait_before_a_bounce_does_not_matter(subject: &Subject) {
     assert_same(&first, &second, "after a longer wait");
 }
 
-/// Where the peak at `bin` of one spectrum lies in `other`, within 1%. Noise has peaks of nearly one height side by side, so
-/// the peak is found together with its neighbours.
-fn matching_bin(power: &[f32], bin: usize, other: &[f32]) -> usize {
-    let reach = bin / 100;
-    let likeness = |&place: &usize| {
-        let [own, theirs] = [&power[bin - reach..bin + reach], &other[place - reach..place + reach]];
-        let product: f64 = own.iter().zip(theirs).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
-        // Otherwise the stronger side of a broad peak would always match best.
-        product / rustle_dsp::energy(theirs).sqrt()
-    };
-    (bin - reach..bin + reach).max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap()
-}
-
 pub fn sample_rate_does_not_matter(subject: &Subject) {
     for (name, _, document) in some(subject.presets()) {
         let mut changing = subject.start(Some(&document), 22_050);
@@ -118,6 +105,8 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
         // On a falling spectrum, the strongest bin of all is at the bottom of the range, and is no peak.
         let is_peak = |&bin: &usize| power[around(bin)].iter().all(|&other| other <= power[bin]);
         let pitch = (1600..60_000).filter(is_peak).max_by_key(|&bin| power[bin].to_bits()).unwrap();
+        let sharp = signal::cents_between(power, &signal::transposed(power, 4.0), pitch);
+        assert!(sharp > 3.0, "{name}: 4 cents would be measured as {sharp}");
         let loudest = octaves.iter().copied().fold(f32::MIN, f32::max);
         for (other_octaves, other_power, other_seconds) in &facts[1..] {
             let agree = |(a, b): (&f32, &f32)| (a - b).abs() < 1.5 || *a < loudest - 60.0;
@@ -125,7 +114,7 @@ pub fn sample_rate_does_not_matter(subject: &Subject) {
                 octaves.iter().zip(other_octaves).all(agree),
                 "{name}: {octaves:?} against {other_octaves:?}"
             );
-            let cents = 1200.0 * (matching_bin(power, pitch, other_power) as f32 / pitch as f32).log2();
+            let cents = signal::cents_between(power, other_power, pitch);
             assert!(cents.abs() < 3.0, "{name}: {cents} cents");
             assert!(
                 (other_seconds / seconds - 1.0).abs() < 0.02,
