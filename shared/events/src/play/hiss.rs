@@ -7,6 +7,10 @@ use std::array::from_fn;
 
 /// Levels that have all fallen under this are silence.
 const SILENT: f32 = 1e-6;
+/// The bands up to 1 kHz are so narrow that other noise would give a step another level there. So theirs is drawn at this
+/// rate and held, which makes it the same at any sample rate.
+const HELD_BANDS: usize = 8;
+const DRAWS_HZ: f32 = 22_050.0;
 
 pub struct Hiss {
     bank: Bank,
@@ -14,6 +18,8 @@ pub struct Hiss {
     /// What the bank is tuned to.
     ratio: f32,
     seeds: [u32; BANDS],
+    /// How far the held bands are to their next draw, from 0 to 1.
+    phase: f32,
     /// Each band's root mean square, as the last frame left it.
     pub levels: Lanes,
 }
@@ -25,6 +31,7 @@ impl Hiss {
             centres_hz: noise::centres_hz(),
             ratio: f32::NAN,
             seeds: [0; BANDS],
+            phase: 0.0,
             levels: [0.0; BANDS],
         }
     }
@@ -33,6 +40,7 @@ impl Hiss {
         self.bank = Bank::default();
         self.ratio = f32::NAN;
         self.seeds = from_fn(|_| random.bits() as u32);
+        self.phase = 0.0;
         self.levels = [0.0; BANDS];
     }
 
@@ -49,24 +57,28 @@ impl Hiss {
             self.bank.tune(&self.centres_hz, ratio, rate);
         }
         // Whole numbers that are spread evenly over 32 bits have a variance of 2^64 / 12.
-        let to_unit = self.bank.to_unit.map(|gain| gain * 12f32.sqrt() / 2f32.powi(32));
+        let mut to_unit = self.bank.to_unit.map(|gain| gain * 12f32.sqrt() / 2f32.powi(32));
+        let draws_per_frame = (DRAWS_HZ / rate).min(1.0);
+        // Held noise has its power at low frequencies.
+        to_unit[..HELD_BANDS].iter_mut().for_each(|gain| *gain *= draws_per_frame.sqrt());
         let mut gains: Lanes = from_fn(|band| self.levels[band] * to_unit[band]);
         let slopes: Lanes = from_fn(|band| (targets[band] * to_unit[band] - gains[band]) / out.len() as f32);
         // On the stack, so that they stay in registers.
         let mut bank = self.bank.clone();
         let mut seeds = self.seeds;
+        let mut phase = self.phase;
         vectorised(
             arch,
             #[inline(always)]
             || {
                 for out in out {
-                    let mut white = [0.0; BANDS];
-                    for band in 0..BANDS {
-                        // Knuth's linear congruential generator. Its high bits, which are what is heard, are good.
-                        seeds[band] = seeds[band].wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-                        white[band] = seeds[band] as i32 as f32;
+                    phase += draws_per_frame;
+                    if phase >= 1.0 {
+                        phase -= 1.0;
+                        draw(&mut seeds[..HELD_BANDS]);
                     }
-                    let mut bands = bank.next(white);
+                    draw(&mut seeds[HELD_BANDS..]);
+                    let mut bands = bank.next(from_fn(|band| seeds[band] as i32 as f32));
                     for band in 0..BANDS {
                         gains[band] += slopes[band];
                         bands[band] *= gains[band];
@@ -79,7 +91,16 @@ impl Hiss {
         );
         self.bank = bank;
         self.seeds = seeds;
+        self.phase = phase;
         self.levels = targets;
+    }
+}
+
+/// Knuth's linear congruential generator. Its high bits, which are what is heard, are good.
+#[inline(always)]
+fn draw(seeds: &mut [u32]) {
+    for seed in seeds {
+        *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
     }
 }
 
@@ -87,6 +108,20 @@ impl Hiss {
 mod tests {
     use super::*;
     use rustle_dsp::energy;
+
+    #[test]
+    fn a_short_burst_in_the_lowest_band_has_the_same_level_at_any_rate() {
+        for seed in 0..10 {
+            let [usual, others @ ..] = [44_100.0, 48_000.0, 192_000.0].map(|rate: f32| {
+                let mut hiss = Hiss::new();
+                hiss.reset(&mut Random::new(seed));
+                let mut out = vec![0.0; rate as usize / 10];
+                hiss.add(Arch::new(), from_fn(|band| f32::from(band == 0)), 1.0, rate, &mut out);
+                10.0 * (energy(&out) / f64::from(rate)).log10()
+            });
+            assert!(others.iter().all(|db| (db - usual).abs() < 1.0), "{usual} against {others:?}");
+        }
+    }
 
     #[test]
     fn each_band_is_as_loud_as_it_is_asked_to_be_at_any_rate_and_on_every_instruction_set() {
