@@ -72,13 +72,19 @@ impl Hiss {
             #[inline(always)]
             || {
                 for out in out {
+                    draw(&mut seeds[HELD_BANDS..]);
+                    let mut white: Lanes = from_fn(|band| seeds[band] as i32 as f32);
                     phase += draws_per_frame;
                     if phase >= 1.0 {
                         phase -= 1.0;
                         draw(&mut seeds[..HELD_BANDS]);
+                        // The draw came part of the way through this frame.
+                        let share = phase / draws_per_frame;
+                        for band in 0..HELD_BANDS {
+                            white[band] += share * (seeds[band] as i32 as f32 - white[band]);
+                        }
                     }
-                    draw(&mut seeds[HELD_BANDS..]);
-                    let mut bands = bank.next(from_fn(|band| seeds[band] as i32 as f32));
+                    let mut bands = bank.next(white);
                     for band in 0..BANDS {
                         gains[band] += slopes[band];
                         bands[band] *= gains[band];
@@ -119,7 +125,7 @@ mod tests {
                 hiss.add(Arch::new(), from_fn(|band| f32::from(band == 0)), 1.0, rate, &mut out);
                 10.0 * (energy(&out) / f64::from(rate)).log10()
             });
-            assert!(others.iter().all(|db| (db - usual).abs() < 1.0), "{usual} against {others:?}");
+            assert!(others.iter().all(|db| (db - usual).abs() < 0.2), "{usual} against {others:?}");
         }
     }
 
