@@ -2,27 +2,48 @@
 
 /// Solves `matrix * x = right` by Cholesky's method. Only the lower triangle of the row-major
 /// `matrix` is read. `None` if it is not positive definite.
-pub fn solve(mut matrix: Vec<f64>, right: &[f64]) -> Option<Vec<f64>> {
-    let size = right.len();
-    let mut x = right.to_vec();
-    for i in 0..size {
-        let (above, row) = matrix.split_at_mut(i * size);
-        for j in 0..i {
-            row[j] = (row[j] - dot(&row[..j], &above[j * size..][..j])) / above[j * size + j];
+pub fn solve(matrix: Vec<f64>, right: &[f64]) -> Option<Vec<f64>> {
+    Some(Cholesky::new(matrix, right.len())?.solve(right))
+}
+
+/// A matrix that is factored once, to be solved with many right sides.
+pub struct Cholesky {
+    /// Row-major. The lower triangle is the factor.
+    rows: Vec<f64>,
+}
+
+impl Cholesky {
+    /// `matrix` is as for [`solve`], with `size` rows.
+    pub fn new(mut matrix: Vec<f64>, size: usize) -> Option<Self> {
+        for i in 0..size {
+            let (above, row) = matrix.split_at_mut(i * size);
+            for j in 0..i {
+                row[j] = (row[j] - dot(&row[..j], &above[j * size..][..j])) / above[j * size + j];
+            }
+            let pivot = row[i] - dot(&row[..i], &row[..i]);
+            if !(pivot > 0.0 && pivot.is_finite()) {
+                return None;
+            }
+            row[i] = pivot.sqrt();
         }
-        let pivot = row[i] - dot(&row[..i], &row[..i]);
-        if !(pivot > 0.0 && pivot.is_finite()) {
-            return None;
+        Some(Self { rows: matrix })
+    }
+
+    pub fn solve(&self, right: &[f64]) -> Vec<f64> {
+        let size = right.len();
+        let mut x = right.to_vec();
+        for i in 0..size {
+            let row = &self.rows[i * size..];
+            x[i] = (x[i] - dot(&row[..i], &x[..i])) / row[i];
         }
-        row[i] = pivot.sqrt();
-        x[i] = (x[i] - dot(&row[..i], &x[..i])) / row[i];
+        for i in (0..size).rev() {
+            let row = &self.rows[i * size..];
+            x[i] /= row[i];
+            let (before, rest) = x.split_at_mut(i);
+            before.iter_mut().zip(row).for_each(|(x, factor)| *x -= factor * rest[0]);
+        }
+        x
     }
-    for i in (0..size).rev() {
-        x[i] /= matrix[i * size + i];
-        let (before, rest) = x.split_at_mut(i);
-        before.iter_mut().zip(&matrix[i * size..]).for_each(|(x, factor)| *x -= factor * rest[0]);
-    }
-    Some(x)
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

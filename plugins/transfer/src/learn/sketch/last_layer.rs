@@ -3,9 +3,10 @@
 use super::targets::{Targets, ZONES, zone_of};
 use crate::learn::examples::{EXCERPT, Examples};
 use anyhow::{Context, Result};
+use rustle_dsp::linear::Cholesky;
 use rustle_dsp::matrix::{Onto, PANEL, Packed, transpose};
 use rustle_dsp::noise_bands::{BANDS, slot_of};
-use rustle_dsp::{Arch, fast, linear, vectorised};
+use rustle_dsp::{Arch, fast, vectorised};
 use rustle_neural::band_net::Decoder;
 use rustle_neural::layers::{Layer, WIDTH};
 use std::f32::consts::LN_10;
@@ -70,12 +71,11 @@ fn least_squares(hidden: &[f32], examples: &Examples, targets: &Targets) -> Resu
 
     let mut matrix: Vec<f64> = covariance.into_iter().map(f64::from).collect();
     matrix.iter_mut().step_by(WIDTH + 1).for_each(|variance| *variance += RIDGE / examples.all.len() as f64);
+    let factored = Cholesky::new(matrix, WIDTH).context("learning did not settle on this recording")?;
     let mut inverse = Vec::with_capacity(WIDTH * WIDTH);
     for unit in 0..WIDTH {
         let axis: [f64; WIDTH] = std::array::from_fn(|other| f64::from(other == unit));
-        let row =
-            linear::solve(matrix.clone(), &axis).context("learning did not settle on this recording")?;
-        inverse.extend(row.into_iter().map(|x| x as f32));
+        inverse.extend(factored.solve(&axis).into_iter().map(|x| x as f32));
     }
     Ok(multiply(&inverse, &with_targets, BANDS))
 }
