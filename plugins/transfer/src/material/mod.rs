@@ -33,7 +33,7 @@ pub const MAX_TICKS: usize = 20_800;
 /// The times over which a grain's level is matched: closely, and within limits. Shorter ones follow better, and
 /// smooth the crackle.
 const LASTING_S: f32 = 0.007;
-const RECENT_S: f32 = 0.004;
+pub const RECENT_S: f32 = 0.004;
 /// How far to each side of a tick its surroundings reach: about 0.1 s.
 const SURROUNDING_TICKS: usize = 36;
 /// What is further under the material's loudest counts as this, so that no gain makes a sound of silence.

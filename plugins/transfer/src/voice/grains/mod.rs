@@ -3,6 +3,7 @@
 mod chooser;
 mod equaliser;
 mod join;
+mod leveller;
 mod stream;
 
 use crate::material::bands::Shares;

@@ -3,6 +3,7 @@
 use super::chooser::{Choice, Chooser, History, Wish};
 use super::equaliser::Equaliser;
 use super::join;
+use super::leveller::Leveller;
 use crate::material::bands::Shares;
 use crate::material::{Material, Power, TICK, Tick};
 use rustle_dsp::noise_bands::RATE;
@@ -82,6 +83,7 @@ pub struct Stream {
     clock: Clock,
     chooser: Chooser,
     equaliser: Equaliser,
+    leveller: Leveller,
     grain: Option<Grain>,
     /// The gain that the last tick ended on.
     gain: f32,
@@ -96,6 +98,7 @@ impl Stream {
             clock: Clock { rate, late_s: 0.0 },
             chooser: Chooser::default(),
             equaliser: Equaliser::new(),
+            leveller: Leveller::default(),
             grain: None,
             gain: 0.0,
             sounds: [0; 2].map(|_| vec![0.0; longest]),
@@ -105,6 +108,7 @@ impl Stream {
     pub fn start(&mut self, random: Random) {
         self.chooser = Chooser::new(random);
         self.equaliser.reset();
+        self.leveller = Leveller::default();
         self.grain = None;
         self.gain = 0.0;
     }
@@ -148,6 +152,7 @@ impl Stream {
         }
         let weights = self.equaliser.compare(target.shares.as_ref(), &tick.shares, target.power.recent);
         self.equaliser.apply(weights, self.clock.rate / target.ratio, sound);
+        self.leveller.apply(target.is_fine.then_some(target.power), sound);
         add_ramped(sound, [self.gain, gain], out);
         self.gain = gain;
         self.grain = Some(grain);
@@ -166,8 +171,9 @@ impl Stream {
         // With the ramp below this is a square, which meets silence with no corner.
         let length = sound.len() as f32;
         (1..).zip(sound.iter_mut()).for_each(|(n, x)| *x *= 1.0 - n as f32 / length);
-        add_ramped(sound, [self.gain, 0.0], out);
+        add_ramped(sound, [self.gain * self.leveller.gain(), 0.0], out);
         self.equaliser.reset();
+        self.leveller = Leveller::default();
         self.gain = 0.0;
     }
 
