@@ -147,7 +147,8 @@ impl Synth {
             let frequency = ratio * shift.mul_add(strides[group], frequencies[group]);
             let (sin, cos) =
                 fast::sin_cos(frequency.mul_add(to_middle, bins[group].mul_add(to_start, phases[group])));
-            let peak = if (frequency > 0.0) & (frequency < top) { peaks[group] } else { 0.0 };
+            // With an `if`, this would need a masked load. NEON has none, and the whole loop would stay scalar there.
+            let peak = peaks[group] * f32::from((frequency > 0.0) & (frequency < top));
             let next = phases[group] + frequency;
             phases[group] = next - fast::round(next);
             each(group, Phasor { re: peak * cos, im: peak * sin, rest: TAU * (frequency - bins[group]) });
