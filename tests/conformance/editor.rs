@@ -1,6 +1,8 @@
 //! Row 15: the editor in a host's window.
 
-use crate::fixture::{RATE, Running, Subject, is_thorough, threads, until};
+use crate::fixture::{RATE, Running, Subject, bundles, is_thorough, until};
+use crate::process::threads;
+use crate::screen::system::{self, SPACE};
 use crate::screen::{Area, Frame};
 use crate::signal::assert_same;
 use clack_extensions::gui::GuiSize;
@@ -16,7 +18,6 @@ const LOAD_MENU: Area = [30, 92, 100, 3];
 const PRESETS_MENU: Area = [500, 46, 40, 4];
 const SEARCH: Area = [400, 50, 240, 30];
 const FIRST_TAKE: Area = [100, 625, 60, 30];
-const SPACE: u8 = 65;
 
 /// The background reaches all four corners, and the panels stand their margin in from the sides.
 fn is_filled(frame: &Frame, scale: f64) -> bool {
@@ -33,7 +34,12 @@ fn is_filled(frame: &Frame, scale: f64) -> bool {
             .all(|at| is(theme::PANEL, at))
 }
 
-fn open(running: &mut Running, scale: f64) -> Frame {
+/// The window is the same code in every plugin, so its slowest rows are given to one.
+pub fn stands_for_all(subject: &Subject) -> bool {
+    is_thorough() || subject.bundle.ids()[0] == subject.clap_id
+}
+
+pub fn open(running: &mut Running, scale: f64) -> Frame {
     let frame = Frame::open(running, scale);
     frame.until(running, &format!("the content to fill {:?} at {scale}x", frame.size), |frame, _| {
         is_filled(frame, scale)
@@ -41,28 +47,26 @@ fn open(running: &mut Running, scale: f64) -> Frame {
     frame
 }
 
+fn open_dialog(frame: &Frame, running: &mut Running) {
+    frame.act_and_see(running, CLICK_LOAD, LOAD_MENU);
+    frame.act(CLICK_CHOOSE);
+    frame.until(running, "the desktop's dialog", |_, _| system::has_dialog());
+}
+
 pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
-    let beside_home = |name: &str| rustle_files::folders::home().unwrap().with_file_name(name);
-    let asked = || std::fs::read_to_string(beside_home("dialogs")).unwrap_or_default().len();
-    // The window is the same code in every plugin.
-    let last = if is_thorough() || subject.bundle.ids()[0] == subject.clap_id { 7 } else { 1 };
+    let last = if stands_for_all(subject) { 7 } else { 1 };
     let mut instances: Vec<Running> = (0..=last).map(|_| subject.start(None, RATE)).collect();
     let expected = instances[0].note();
     let mut after_first_round = None;
     for round in 0..3 {
         let frames: Vec<Frame> = instances.iter_mut().map(|running| open(running, 1.0)).collect();
-        let (top, running, before) = (&frames[last], &mut instances[last], asked());
-        top.act_and_see(running, CLICK_LOAD, LOAD_MENU);
-        top.act(CLICK_CHOOSE);
-        top.until(running, "the desktop's dialog", |_, _| asked() > before);
+        open_dialog(&frames[last], &mut instances[last]);
         frames.into_iter().zip(&mut instances).for_each(|(frame, running)| frame.close(running));
         if round == 2 {
             instances[last] = subject.start(None, RATE);
         }
         // The dialog answers when its editor, and at last its plugin, have gone.
-        std::fs::write(beside_home("answer"), "").unwrap();
-        until("the dialog to end", || (threads("rustle-dialog") == 0).then_some(()));
-        std::fs::remove_file(beside_home("answer")).unwrap();
+        system::cancel_dialog();
         let most = *after_first_round.get_or_insert_with(|| threads(""));
         until("the editors' threads to go", || (threads("") <= most).then_some(()));
     }
@@ -71,6 +75,24 @@ pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
         .for_each(|running| assert_same(&expected, &running.note(), "after its editor closed"));
 }
 
+/// The dialog's thread would return into code that is no longer there.
+pub fn the_library_may_be_unloaded_under_a_dialog(subject: &Subject) {
+    // Nothing else has this copy loaded.
+    let copy = subject.path("Copy.clap");
+    std::fs::copy(bundles().join("Rustle.clap"), &copy).unwrap();
+    let mut apart = Subject::new(&subject.clap_id);
+    apart.bundle = rustle_tests::Bundle::load(&copy).unwrap();
+    let mut running = apart.start(None, RATE);
+    let frame = open(&mut running, 1.0);
+    open_dialog(&frame, &mut running);
+    frame.close(&mut running);
+    drop(running);
+    drop(apart);
+    assert_eq!(threads("rustle-dialog"), 1);
+    system::cancel_dialog();
+}
+
+#[cfg(target_os = "linux")]
 pub fn a_window_is_gone_once_it_is_closed(subject: &Subject) {
     let running = &mut subject.start(None, RATE);
     for _ in 0..10 {
@@ -81,8 +103,8 @@ pub fn a_window_is_gone_once_it_is_closed(subject: &Subject) {
     }
 }
 
-pub fn the_content_fills_the_window_and_its_size_is_kept(subject: &Subject) {
-    for scale in [1.0, 1.5, 2.0] {
+pub fn the_content_fills_the_window_at_any_scale(subject: &Subject) {
+    for scale in system::scales() {
         let mut running = subject.start(None, RATE);
         let frame = open(&mut running, scale);
         assert_eq!(
@@ -91,6 +113,9 @@ pub fn the_content_fills_the_window_and_its_size_is_kept(subject: &Subject) {
         );
         frame.close(&mut running);
     }
+}
+
+pub fn the_content_follows_the_window_and_its_size_is_kept(subject: &Subject) {
     let (mut running, size) = (subject.start(None, RATE), GuiSize { width: 1311, height: 803 });
     let mut frame = open(&mut running, 1.0);
     frame.resize(&mut running, size);
@@ -111,11 +136,11 @@ pub fn keys_that_no_field_wants_reach_the_host(subject: &Subject) {
     let frame = open(running, 1.0);
     let space_reaches_the_host = |running: &mut Running, after: &str| {
         frame.pause(running);
-        frame.keys();
+        frame.window.keys();
         frame.act("key space");
         let mut keys = Vec::new();
         frame.until(running, &format!("a space after {after}"), |frame, _| {
-            keys.extend(frame.keys());
+            keys.extend(frame.window.keys());
             keys.contains(&SPACE)
         });
         assert_eq!(keys.iter().filter(|&&key| key == SPACE).count(), 1);
@@ -128,19 +153,24 @@ pub fn keys_that_no_field_wants_reach_the_host(subject: &Subject) {
     frame.pause(running);
     frame.act_and_see(running, "key space", SEARCH);
     frame.pause(running);
-    assert!(frame.keys().is_empty(), "the search field wanted it");
+    assert!(frame.window.keys().is_empty(), "the search field wanted it");
 
     frame.act("key Escape");
     frame.until(running, "the menu to close", |frame, _| frame.pixels(PRESETS_MENU) == closed);
     space_reaches_the_host(running, "Escape");
     frame.act("key Tab");
     space_reaches_the_host(running, "Tab");
+    // There, keys with Alt are messages of another kind.
+    #[cfg(windows)]
+    {
+        frame.act("key alt+j");
+        frame.until(running, "Alt+J", |frame, _| frame.window.keys().contains(&b'J'));
+    }
     frame.close(running);
 }
 
-pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subject) {
-    let running = &mut subject.start(None, RATE);
-    let frame = open(running, 1.0);
+/// Plays a note, and waits until its take is in the strip.
+pub fn play_a_take(frame: &Frame, running: &mut Running) -> rustle_tests::Stereo {
     let played = running.note();
     running.player.play(&[(0, rustle_tests::Action::Off(60))], 64).unwrap();
     // Only a take's waveform has any colour there, and until that is drawn there is nothing to drag.
@@ -149,6 +179,13 @@ pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subje
         parts.iter().max().unwrap() - parts.iter().min().unwrap() > 40
     };
     frame.until(running, "the take", |frame, _| frame.pixels(FIRST_TAKE).iter().any(is_coloured));
+    played
+}
+
+pub fn a_dragged_out_take_equals_the_plugin_and_the_command_line(subject: &Subject) {
+    let running = &mut subject.start(None, RATE);
+    let frame = open(running, 1.0);
+    let played = play_a_take(&frame, running);
     let newest = || {
         rustle_files::folders::renders()
             .unwrap()

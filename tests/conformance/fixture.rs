@@ -36,14 +36,6 @@ pub fn until<T>(what: &str, mut find: impl FnMut() -> Option<T>) -> T {
     }
 }
 
-/// How many of this process's threads have names that start like this.
-#[cfg(target_os = "linux")]
-pub fn threads(named: &str) -> usize {
-    let name = |task: std::fs::DirEntry| std::fs::read_to_string(task.path().join("comm")).ok();
-    let names = std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name);
-    names.filter(|name| name.starts_with(named)).count()
-}
-
 /// Unless it is thorough, the first, the last and two between.
 pub fn some<T>(all: Vec<T>) -> Vec<T> {
     let last = all.len() - 1;
@@ -51,16 +43,20 @@ pub fn some<T>(all: Vec<T>) -> Vec<T> {
     all.into_iter().enumerate().filter(|(index, _)| is_kept(index)).map(|(_, item)| item).collect()
 }
 
-pub fn target() -> &'static Path {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
+/// The folder of the bundles under test. `cargo xtask wine` names it.
+pub fn bundles() -> PathBuf {
+    let usual = || Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("bundled");
+    std::env::var_os("RUSTLE_BUNDLES").map_or_else(usual, PathBuf::from)
 }
 
 pub fn bundle() -> Bundle {
-    Bundle::load(&target().join("bundled/Rustle.clap")).unwrap()
+    Bundle::load(&bundles().join("Rustle.clap")).unwrap()
 }
 
 pub fn executable() -> PathBuf {
-    target().join("release/rustle").with_extension(std::env::consts::EXE_EXTENSION)
+    let usual =
+        || bundles().with_file_name("release").join("rustle").with_extension(std::env::consts::EXE_EXTENSION);
+    std::env::var_os("RUSTLE_OTHER").map_or_else(usual, PathBuf::from)
 }
 
 /// A preset document as the state that a CLAP host keeps.

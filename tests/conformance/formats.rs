@@ -1,6 +1,6 @@
 //! Either format behind one face, for rows that ask the same of both.
 
-use crate::fixture::{RATE, Running, Subject, state_of, target};
+use crate::fixture::{RATE, Running, Subject, bundles, state_of};
 use rustle_tests::{Action, Script, Stereo, vst3};
 use serde_json::Value;
 
@@ -81,7 +81,7 @@ impl Format for vst3::Plugin {
 impl Subject {
     /// Not yet active.
     pub fn vst3(&self, document: Option<&Value>) -> vst3::Plugin {
-        let mut plugin = vst3::Plugin::new(&target().join("bundled/Rustle.vst3"), &self.id).unwrap();
+        let mut plugin = vst3::Plugin::new(&bundles().join("Rustle.vst3"), &self.id).unwrap();
         document.inspect(|document| plugin.load(&state_of(document)[8..]).unwrap());
         plugin
     }

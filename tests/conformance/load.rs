@@ -133,24 +133,25 @@ pub fn many_instances_run_together(subject: &Subject) {
     });
 }
 
-/// The processor time that this process spends on `work`, which other programs cannot lengthen.
-#[cfg(target_os = "linux")]
-#[expect(unsafe_code)]
-fn cost_s(work: impl FnOnce()) -> f64 {
-    let spent_s = || {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: the time outlives the call.
-        unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-        time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
-    };
-    let before_s = spent_s();
-    work();
-    spent_s() - before_s
+/// macOS gives a new thread half a megabyte of stack, and hosts call plugins on such threads.
+pub fn a_small_stack_is_enough(subject: &Subject) {
+    let (clap_id, presets) = (subject.clap_id.clone(), crate::fixture::some(subject.presets()));
+    let host = std::thread::Builder::new().stack_size(512 << 10).spawn(move || {
+        let subject = Subject::new(&clap_id);
+        for (name, expected, document) in presets {
+            for mut plugin in subject.start_both(Some(&document)) {
+                assert_same(&expected, &plugin.play(NOTE, SECOND / 2), &name);
+                assert!(!plugin.save().is_empty());
+            }
+        }
+    });
+    host.unwrap().join().unwrap();
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub fn destroying_a_busy_instance_leaves_no_thread(subject: &Subject) {
-    use crate::fixture::{threads, until, with_pending};
+    use crate::fixture::{until, with_pending};
+    use crate::process::{cost_s, threads};
     let analysing = with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
     let whole_job_s = cost_s(|| drop(subject.start_offline(&analysing).note()));
     // A joined thread stays listed for a moment.
@@ -163,8 +164,9 @@ pub fn destroying_a_busy_instance_leaves_no_thread(subject: &Subject) {
     until("its threads to go", || (threads("") <= before).then_some(()));
 }
 
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub fn destroying_an_instance_cancels_its_restoring(subject: &Subject) {
+    use crate::process::cost_s;
     let mut project = crate::fixture::with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
     project["patch"] = project["pending"].take();
     // What it costs to read the state and to make an instance cannot be cancelled.

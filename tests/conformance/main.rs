@@ -3,7 +3,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 mod editor;
 mod expression;
 mod files;
@@ -12,8 +12,12 @@ mod formats;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod guard;
 mod load;
+#[cfg(windows)]
+mod ole;
+#[cfg(any(target_os = "linux", windows))]
+mod process;
 mod ramps;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 mod screen;
 mod signal;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -67,25 +71,36 @@ const ROWS: &[(&str, Test)] = rows![
     "11" load::a_flood_steals_without_clicks,
     "11" load::panic_buttons_silence_it,
     "12" load::many_instances_run_together,
-    #[cfg(target_os = "linux")]
+    "12" load::a_small_stack_is_enough,
+    #[cfg(any(target_os = "linux", windows))]
     "12" load::destroying_a_busy_instance_leaves_no_thread,
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", windows))]
     "12" load::destroying_an_instance_cancels_its_restoring,
     "13" files::bad_files_are_named_and_the_old_sound_plays_on,
     "13" files::a_missing_source_is_named_and_kept,
     "14" files::any_path_works,
     #[cfg(unix)]
     "14" files::failed_writes_are_reported_and_leave_nothing,
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", windows))]
     "15" editor::eight_editors_open_and_close_also_under_a_dialog,
     #[cfg(target_os = "linux")]
     "15" editor::a_window_is_gone_once_it_is_closed,
-    #[cfg(target_os = "linux")]
-    "15" editor::the_content_fills_the_window_and_its_size_is_kept,
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", windows))]
+    "15" editor::the_library_may_be_unloaded_under_a_dialog,
+    #[cfg(any(target_os = "linux", windows))]
+    "15" editor::the_content_fills_the_window_at_any_scale,
+    #[cfg(any(target_os = "linux", windows))]
+    "15" editor::the_content_follows_the_window_and_its_size_is_kept,
+    #[cfg(any(target_os = "linux", windows))]
     "15" editor::keys_that_no_field_wants_reach_the_host,
-    #[cfg(target_os = "linux")]
+    #[cfg(any(target_os = "linux", windows))]
     "05" editor::a_dragged_out_take_equals_the_plugin_and_the_command_line,
+    #[cfg(windows)]
+    "15" ole::a_take_reaches_a_timeline_while_the_editor_repaints,
+    #[cfg(windows)]
+    "15" ole::the_host_may_close_the_editor_during_a_drag,
+    #[cfg(windows)]
+    "15" ole::a_dropped_file_loads_but_not_in_the_editor_that_it_came_from,
     "16" strict::the_vst3_plays_as_the_command_line_does,
     "16" strict::a_vst3_bus_without_buffers_is_silent,
     "16" strict::a_vst3_input_may_share_its_memory_with_the_output,
@@ -144,17 +159,24 @@ fn main() -> ExitCode {
     }
     #[cfg(target_os = "linux")]
     // SAFETY: there is no other thread yet.
-    let _display = unsafe { screen::take_over_desktop(scratch.path()) };
+    let _display = unsafe { screen::system::take_over_desktop(scratch.path()) };
     let bundle = fixture::bundle();
     let ids = bundle.ids();
     assert!(!ids.is_empty(), "the bundle has no plugins");
     let trials = ids.iter().flat_map(|id| {
         ROWS.iter().map(move |&(name, test)| {
             let id = id.clone();
-            Trial::test(format!("{id} {name}"), move || {
+            #[cfg(windows)]
+            let needs_desktop = name.contains("editor::") || name.contains("ole::");
+            let trial = Trial::test(format!("{id} {name}"), move || {
+                #[cfg(windows)]
+                let _turn = needs_desktop.then(screen::system::take_turn);
                 test(&Subject::new(&id));
                 Ok(())
-            })
+            });
+            #[cfg(windows)]
+            let trial = trial.with_ignored_flag(needs_desktop && !screen::system::is_ours());
+            trial
         })
     });
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -1,5 +1,5 @@
-use crate::rig::{RATE, Rig, chime};
-use rustle_dsp::{energy, onsets};
+use crate::rig::{RATE, Rig};
+use rustle_dsp::onsets;
 use rustle_knock::Knock;
 use rustle_ui::egui::vec2;
 
@@ -45,6 +45,8 @@ pub fn the_pad_chooses_and_blends_emotions(rig: &mut Rig<Knock>) {
 
 #[cfg(target_os = "linux")]
 pub fn a_room_and_a_folder_are_chosen_and_the_room_outlasts_a_load(rig: &mut Rig<Knock>) {
+    use crate::rig::chime;
+    use rustle_dsp::energy;
     let choose = |rig: &mut Rig<Knock>, button: &str, path: &std::path::Path| {
         rig.click(button);
         rig.until_seen("Folder or file");

@@ -1,6 +1,7 @@
 use crate::rig::{RATE, Rig, difference_db};
 use rustle_core::{Event, Keys};
 use rustle_files::{Audio, folders};
+#[cfg(target_os = "linux")]
 use rustle_ui::Host;
 use rustle_ui::egui::vec2;
 use std::path::{Path, PathBuf};
@@ -78,7 +79,9 @@ pub fn a_clicked_take_is_heard_and_recalls_itself(rig: &mut Rig) {
     rig.click("Length value");
     rig.enter("500 ms");
     rig.click("New takes");
-    let (values, files) = (rig.host.values(), ["Take 1", "Take 2"].map(|take| drag_out(rig, take)));
+    #[cfg(target_os = "linux")]
+    let values = rig.host.values();
+    let files = ["Take 1", "Take 2"].map(|take| drag_out(rig, take));
     rig.click("Next preset");
     rig.until("another preset", |rig| rig.value("seed") == 0.0);
     rig.click("Take 2");

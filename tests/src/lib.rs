@@ -16,11 +16,17 @@ use clack_host::prelude::*;
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use std::ffi::CString;
 use std::path::Path;
+use std::sync::Mutex;
 
 pub const MAX_FRAMES: usize = 4096;
 
 pub struct Host;
-pub struct Callbacks;
+
+#[derive(Default)]
+pub struct Callbacks {
+    /// What the editor last asked its window to become.
+    wanted_size: Mutex<Option<GuiSize>>,
+}
 
 impl SharedHandler<'_> for Callbacks {
     fn request_restart(&self) {}
@@ -32,7 +38,8 @@ impl HostGuiImpl for Callbacks {
     fn resize_hints_changed(&self) {}
     fn closed(&self, _: bool) {}
 
-    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        *self.wanted_size.lock().map_err(|_| HostError::Message("the host has failed"))? = Some(size);
         Ok(())
     }
 
@@ -79,7 +86,7 @@ impl Bundle {
 
     pub fn instantiate(&self, id: &str) -> Result<Plugin> {
         let info = HostInfo::new("Rustle test host", "Rustle", "", env!("CARGO_PKG_VERSION"))?;
-        Ok(Plugin(PluginInstance::new(|_| Callbacks, |_| (), &self.0, &CString::new(id)?, &info)?))
+        Ok(Plugin(PluginInstance::new(|_| Callbacks::default(), |_| (), &self.0, &CString::new(id)?, &info)?))
     }
 }
 
@@ -115,6 +122,11 @@ impl Plugin {
             .get_extension::<PluginRender>()
             .context("no render extension")?
             .set(&handle, RenderMode::Offline)?)
+    }
+
+    /// The size that its editor has asked for since the last call.
+    pub fn take_wanted_size(&mut self) -> Option<GuiSize> {
+        self.0.access_shared_handler(|callbacks| callbacks.wanted_size.lock().ok()?.take())
     }
 
     pub fn latency(&mut self) -> usize {

@@ -15,6 +15,7 @@ pub struct Sound {
     /// The user's own.
     learned: Option<Arc<Ground>>,
     /// The steps in the user's recordings, and the events of those that are kept.
+    #[cfg_attr(not(feature = "editor"), allow(dead_code, reason = "only the editor shows them"))]
     pub(crate) found: Option<Arc<Found>>,
     recorded: Option<Arc<Repertoire>>,
     factory: &'static factory::Models,

@@ -9,6 +9,7 @@ mod clap;
 mod editor;
 mod instance;
 mod params;
+mod pin;
 mod plugin;
 mod processor;
 mod state;

@@ -43,8 +43,65 @@ pub fn excerpt(text: &str) -> String {
 
 /// `text` as a file name that every platform takes, of at most `max_bytes`.
 pub fn file_name(text: &str, max_bytes: usize) -> String {
-    let is_gap = |c: char| c.is_whitespace() || c.is_control() || "/\\:*?\"<>|".contains(c);
+    // The mark on a device's name takes a byte.
+    let name = no_device(name_part(text, max_bytes));
+    if name.len() > max_bytes { no_device(name_part(text, max_bytes.saturating_sub(1))) } else { name }
+}
+
+/// `text` as a part of a file name, of at most `max_bytes`.
+pub(crate) fn name_part(text: &str, max_bytes: usize) -> String {
+    let is_gap = |c: char| c.is_whitespace() || is_forbidden(c);
     let words = text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
     let name = words[..words.floor_char_boundary(max_bytes)].trim_matches(['.', ' ']);
     if name.is_empty() { "Untitled" } else { name }.to_owned()
+}
+
+/// Whether Windows refuses it in a file name.
+pub(crate) fn is_forbidden(c: char) -> bool {
+    c.is_control() || "/\\:*?\"<>|".contains(c)
+}
+
+/// Whether Windows takes a file name for a device. It looks only at what stands before the first dot.
+pub(crate) fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_port = port.is_some_and(|port| port.chars().count() == 1 && "0123456789¹²³".contains(port));
+    is_port || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
+}
+
+/// `name`, with a hyphen after it if it is a device's. Presets travel between systems, so this is done on all.
+pub(crate) fn no_device(mut name: String) -> String {
+    if is_device(&name) {
+        name.insert(name.find('.').unwrap_or(name.len()), '-');
+    }
+    name
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rustle_dsp::random::Random;
+
+    #[test]
+    fn only_a_devices_name_is_marked() {
+        for (typed, name) in [("CON", "CON-"), (" aux. ", "aux-"), ("Nul.v2", "Nul-.v2"), ("com¹", "com¹-")]
+        {
+            assert_eq!(file_name(typed, 200), name);
+        }
+        for name in ["Concrete", "Aux 2", "COM10", "LPT", "my.con"] {
+            assert_eq!(file_name(name, 200), name);
+        }
+    }
+
+    #[test]
+    fn any_text_gives_a_name_that_windows_keeps() {
+        let pieces = ["CON", "lpt", "1", ".", " ", ":", "\\", "\n", "é", "x"];
+        let mut random = Random::new(1);
+        for _ in 0..20_000 {
+            let typed: String = (0..random.index(9)).map(|_| pieces[random.index(pieces.len())]).collect();
+            let name = file_name(&typed, 9);
+            assert!(!is_device(&name) && !name.ends_with(['.', ' ']), "{typed:?} gave {name:?}");
+            assert!((1..=9).contains(&name.len()) && !name.contains(is_forbidden), "{typed:?} gave {name:?}");
+        }
+    }
 }

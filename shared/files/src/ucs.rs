@@ -1,5 +1,6 @@
 //! Names and categories after the Universal Category System.
 
+use crate::text;
 use serde::{Deserialize, Serialize};
 
 /// The categories that Rustle can name: the two halves of a CatID, and what they stand for.
@@ -127,10 +128,11 @@ impl Label {
 
     /// `CatID_FXName 01_CreatorID_SourceID.wav`, with the number at least `digits` long.
     pub fn file_name(&self, number: usize, digits: usize) -> String {
-        let field = |text: &str, bytes| crate::text::file_name(&text.replace('_', " "), bytes);
+        let field = |text: &str, bytes| text::name_part(&text.replace('_', " "), bytes);
         let [cat_id, creator, source] =
             [&self.cat_id, &self.creator_id, &self.source_id].map(|id| field(id, ID_BYTES));
-        format!("{cat_id}_{} {number:0digits$}_{creator}_{source}.wav", field(&self.fx_name, FX_NAME_BYTES))
+        let fx_name = field(&self.fx_name, FX_NAME_BYTES);
+        text::no_device(format!("{cat_id}_{fx_name} {number:0digits$}_{creator}_{source}.wav"))
     }
 }
 

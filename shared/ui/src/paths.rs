@@ -13,13 +13,23 @@ fn one(line: &str) -> PathBuf {
     let unquoted =
         ['"', '\''].iter().find_map(|&quote| line.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(line);
     if let Some(rest) = unquoted.strip_prefix("file:") {
-        // What stands between the slashes is a host name.
-        let path = rest.strip_prefix("//").map_or(rest, |rest| &rest[rest.find('/').unwrap_or(0)..]);
-        let path = if cfg!(windows) { path.trim_start_matches('/') } else { path };
-        return from_bytes(percent_decode_str(path).collect());
+        return from_bytes(percent_decode_str(uri_path(rest, cfg!(windows))).collect());
     }
     let in_home = unquoted.strip_prefix("~/").zip(dirs::home_dir()).map(|(rest, home)| home.join(rest));
     in_home.unwrap_or_else(|| unquoted.into())
+}
+
+/// The path in what follows `file:`.
+fn uri_path(rest: &str, is_windows: bool) -> &str {
+    let (host, path) =
+        rest.strip_prefix("//").map_or(("", rest), |rest| rest.split_at(rest.find('/').unwrap_or(0)));
+    match host {
+        _ if !is_windows => path,
+        "" | "localhost" => path.trim_start_matches('/'),
+        drive if drive.ends_with(':') => &rest[2..],
+        // A network share.
+        _ => rest,
+    }
 }
 
 fn from_bytes(bytes: Vec<u8>) -> PathBuf {
@@ -44,6 +54,14 @@ pub fn file_name(path: &std::path::Path) -> String {
 #[cfg(all(test, target_os = "linux"))]
 mod tests {
     use super::*;
+
+    #[test]
+    fn on_windows_a_uri_names_a_drive_or_a_share() {
+        for rest in ["///C:/a.wav", "//localhost/C:/a.wav", "/C:/a.wav", "//C:/a.wav"] {
+            assert_eq!(uri_path(rest, true), "C:/a.wav");
+        }
+        assert_eq!(uri_path("//server/sounds/a.wav", true), "//server/sounds/a.wav");
+    }
 
     #[test]
     fn every_spelling_gives_the_path() {

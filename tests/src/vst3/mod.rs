@@ -33,7 +33,19 @@ fn blank<T: Copy>() -> T {
 /// The speakers of the inputs and of the outputs.
 pub type Speakers = [Vec<SpeakerArrangement>; 2];
 
+/// A class id as projects and preset files spell it. On Windows its first three fields are in COM's byte order.
+fn spell(class: &TUID) -> String {
+    let mut bytes = class.map(|byte| byte as u8);
+    if cfg!(windows) {
+        bytes[..4].reverse();
+        bytes[4..6].reverse();
+        bytes[6..8].reverse();
+    }
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
+}
+
 pub struct Plugin {
+    pub class_id: String,
     pub component: ComPtr<IComponent>,
     pub processor: ComPtr<IAudioProcessor>,
     pub controller: ComPtr<IEditController>,
@@ -79,6 +91,7 @@ impl Plugin {
             let component = ComPtr::<IComponent>::from_raw(made.cast()).context("nothing was made")?;
             succeeds("initialize", component.initialize(std::ptr::null_mut()))?;
             let plugin = Self {
+                class_id: spell(&class.cid),
                 processor: component.cast().context("it is no processor")?,
                 controller: component.cast().context("it is no controller")?,
                 mapping: component.cast().context("it maps no MIDI")?,

@@ -79,6 +79,7 @@ unsafe extern "C" fn create(
 }
 
 extern "C" fn init(_: *const c_char) -> bool {
+    crate::pin::library();
     Job::catch(|| LazyLock::force(&ENTRIES)).is_ok()
 }
 

@@ -104,6 +104,7 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
+    crate::pin::library();
     ComWrapper::new(Factory(crate::instruments())).to_com_ptr().map_or(std::ptr::null_mut(), ComPtr::into_raw)
 }
 

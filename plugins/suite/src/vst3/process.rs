@@ -174,7 +174,7 @@ pub unsafe fn block(data: &ProcessData, arrangement: &Arrangement, is_offline: b
             buses: Buses { input, sidechain, output: bus(data.outputs, data.numOutputs, 0, frames) },
             frames,
             timeline: data.processContext.as_ref().map(timeline).unwrap_or_default(),
-            is_offline: is_offline || data.processMode == ProcessModes_::kOffline as i32,
+            is_offline: is_offline || i64::from(data.processMode) == i64::from(ProcessModes_::kOffline),
         }
     }
 }

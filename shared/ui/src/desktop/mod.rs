@@ -1,9 +1,9 @@
 //! What an editor's window needs from the desktop and the windowing library does not give.
 
-#[cfg(target_os = "linux")]
-mod x11_drag;
-#[cfg(target_os = "linux")]
-mod x11_window;
+#[cfg_attr(target_os = "linux", path = "x11/mod.rs")]
+#[cfg_attr(target_os = "macos", path = "appkit.rs")]
+#[cfg_attr(windows, path = "win32/mod.rs")]
+mod system;
 
 use anyhow::{Context, Result};
 use raw_window_handle::HasWindowHandle;
@@ -20,50 +20,37 @@ pub fn show_folder(folder: &Path) -> Result<()> {
     })
 }
 
+#[derive(Default)]
+struct Dropped {
+    files: Vec<PathBuf>,
+    /// Where in the editor's window.
+    pixel: Option<egui::Pos2>,
+}
+
 /// Lives as long as one window.
 #[derive(Default)]
 pub struct Desktop {
-    #[cfg(target_os = "linux")]
-    window: Option<x11_window::Companion>,
-    #[cfg(target_os = "linux")]
-    drag: Option<crate::task::Task<()>>,
+    system: system::Desktop,
     drop_point: Option<egui::Pos2>,
 }
 
 impl Desktop {
-    /// Where the files that `update` last returned were dropped, in points.
-    pub fn drop_point(&self) -> Option<egui::Pos2> {
-        self.drop_point
-    }
-}
-
-#[cfg(target_os = "linux")]
-fn x11_id(window: &impl HasWindowHandle) -> Option<u32> {
-    match window.window_handle().ok()?.as_raw() {
-        raw_window_handle::RawWindowHandle::Xlib(handle) => Some(handle.window as u32),
-        raw_window_handle::RawWindowHandle::Xcb(handle) => Some(handle.window.get()),
-        _ => None,
-    }
-}
-
-#[cfg(target_os = "linux")]
-impl Desktop {
     /// `embedded` says that the window is inside a host's.
     pub fn new(context: &egui::Context, window: &impl HasWindowHandle, embedded: bool) -> Self {
-        Self {
-            window: x11_id(window).and_then(|id| x11_window::Companion::start(context, id, embedded).ok()),
-            drag: None,
-            drop_point: None,
-        }
+        Self { system: system::Desktop::new(context, window, embedded), drop_point: None }
     }
 
     /// Call it on every frame. Returns the files that were dropped on the window.
     pub fn update(&mut self, context: &egui::Context) -> Result<Vec<PathBuf>> {
-        crate::task::Task::poll(&mut self.drag).transpose().context(NO_DRAG)?;
-        let dropped = self.window.as_mut().and_then(|window| window.update(context.text_edit_focused()));
-        let x11_window::Dropped { files, pixel } = dropped.unwrap_or_default();
+        let dropped = self.system.update(context.text_edit_focused()).context(NO_DRAG)?;
+        let Dropped { files, pixel } = dropped.unwrap_or_default();
         self.drop_point = pixel.map(|pixel| pixel / context.pixels_per_point());
         Ok(files)
+    }
+
+    /// Where the files that `update` last returned were dropped, in points.
+    pub fn drop_point(&self) -> Option<egui::Pos2> {
+        self.drop_point
     }
 
     /// Drags a file until the mouse button, which is down, is released.
@@ -73,34 +60,6 @@ impl Desktop {
         window: &impl HasWindowHandle,
         file: PathBuf,
     ) -> Result<()> {
-        let editor = x11_id(window).context(NO_DRAG)?;
-        self.drag = None;
-        self.drag = Some(crate::task::Task::spawn(context, move |job| x11_drag::drag(&file, editor, job)));
-        Ok(())
-    }
-}
-
-/// Here the windowing library passes unwanted keys on by itself, and there are no drops.
-#[cfg(not(target_os = "linux"))]
-impl Desktop {
-    pub fn new(_: &egui::Context, _: &impl HasWindowHandle, _embedded: bool) -> Self {
-        Self::default()
-    }
-
-    pub fn update(&mut self, _: &egui::Context) -> Result<Vec<PathBuf>> {
-        Ok(Vec::new())
-    }
-
-    pub fn drag(
-        &mut self,
-        context: &egui::Context,
-        window: &impl HasWindowHandle,
-        file: PathBuf,
-    ) -> Result<()> {
-        // The system takes the mouse, so the editor will not see its release.
-        context.stop_dragging();
-        let icon = drag::Image::File(file.clone());
-        drag::start_drag(window, drag::DragItem::Files(vec![file]), icon, |_, _| {}, drag::Options::default())
-            .context(NO_DRAG)
+        self.system.drag(context, window, file).context(NO_DRAG)
     }
 }

@@ -9,8 +9,8 @@ use egui::{Align, Rect, Stroke, Ui, vec2};
 use rustle_shell::performance::MAX_GUIDE_S;
 use rustle_shell::phrases::{Hearing, MAX_PHRASE_S};
 
-/// Only there do dropped files reach a window.
-const INVITATION: &str = if cfg!(target_os = "linux") {
+/// On macOS, dropped files do not reach a window.
+const INVITATION: &str = if cfg!(not(target_os = "macos")) {
     "Choose a file to drive the sound, or drop one on this bar."
 } else {
     "Choose a file to drive the sound."

@@ -2,7 +2,7 @@
 //!
 //! The editor's window holds the pointer's grab, so this follows the pointer by polling.
 
-use super::x11_window::{Client, XDND_VERSION};
+use super::window::{Client, XDND_VERSION};
 use crate::paths;
 use anyhow::Result;
 use rustle_core::Job;

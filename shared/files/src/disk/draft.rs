@@ -1,45 +1,11 @@
-//! Bounded reads and atomic writes.
+//! A file that appears under its name only once it is whole.
 
-pub use crate::error::plain;
+use super::{about, plain, system};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-
-/// Runs `action`, and puts the path in front of its error.
-pub fn about<T>(path: &Path, action: impl FnOnce() -> Result<T>) -> Result<T> {
-    action().with_context(|| path.display().to_string())
-}
-
-/// Opens an ordinary file that holds something, and gives its length.
-pub fn open(path: &Path) -> Result<(File, u64)> {
-    let metadata = fs::metadata(path).map_err(plain)?;
-    ensure!(!metadata.is_dir(), "this is a folder, not a file");
-    ensure!(metadata.is_file(), "this is not an ordinary file");
-    ensure!(metadata.len() > 0, "the file is empty");
-    Ok((File::open(path).map_err(plain)?, metadata.len()))
-}
-
-/// The first bytes of a file, or none if it cannot be read.
-pub fn head(path: &Path) -> Vec<u8> {
-    let mut head = Vec::new();
-    let _ = open(path).map(|(file, _)| file.take(64).read_to_end(&mut head));
-    head
-}
-
-/// Reads a whole file, unless it is larger than `limit_mb`. `kind` names such files in the error.
-pub fn read(path: &Path, limit_mb: u64, kind: &str) -> Result<Vec<u8>> {
-    let (file, length) = open(path)?;
-    ensure!(
-        length <= limit_mb << 20,
-        "the file is {} MB, and the limit for {kind} is {limit_mb} MB",
-        length.div_ceil(1 << 20)
-    );
-    let mut bytes = Vec::with_capacity(length as usize);
-    file.take(length).read_to_end(&mut bytes).map_err(plain)?;
-    Ok(bytes)
-}
 
 /// A file that is being written under a hidden name.
 pub struct Draft {
@@ -67,8 +33,10 @@ impl Draft {
     /// Makes missing folders on the way.
     pub fn new(path: &Path) -> Result<Self> {
         about(path, || {
-            // Resolving links writes through them, instead of replacing them.
-            let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+            system::check_name(path)?;
+            // Resolving a link writes through it, instead of replacing it.
+            let linked = path.is_symlink().then(|| fs::canonicalize(path).ok()).flatten();
+            let path = linked.unwrap_or_else(|| path.to_owned());
             if let Ok(existing) = fs::metadata(&path) {
                 ensure!(!existing.is_dir(), "this is a folder, not a file");
                 ensure!(existing.is_file(), "this is not an ordinary file");
@@ -79,6 +47,7 @@ impl Draft {
             let folders = NewFolders(
                 folder.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect(),
             );
+            folders.0.iter().try_for_each(|folder| system::check_name(folder))?;
             fs::create_dir_all(folder).map_err(plain).context("cannot make its folder")?;
             let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
             let made = tempfile::Builder::new().prefix(".rustle-").make_in(folder, create);
@@ -93,7 +62,7 @@ impl Draft {
     }
 
     pub fn finish(mut self) -> Result<Finished> {
-        self.with_file(|file| file.sync_all())?;
+        self.with_file(|file| system::flush(file))?;
         Ok(self.finished)
     }
 }
@@ -108,7 +77,7 @@ impl Finished {
     pub fn commit_new(self, paths: impl IntoIterator<Item = PathBuf>) -> Result<PathBuf> {
         let Self { mut hidden, folders: _folders, path: first } = self;
         for path in paths.into_iter().filter(|path| !path.exists()) {
-            match hidden.persist_noclobber(&path) {
+            match system::rename_if_free(hidden, &path) {
                 Ok(()) => return Ok(path),
                 Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => hidden = failure.path,
                 Err(failure) => return about(&path, || Err(plain(failure.error))),
@@ -120,23 +89,6 @@ impl Finished {
     /// Gives the file its name, replacing any file there.
     pub fn commit(self) -> Result<()> {
         let Self { hidden, folders: _folders, path } = self;
-        about(&path, || hidden.persist(&path).map_err(|failure| plain(failure.error)))
+        about(&path, || system::rename(hidden, &path).map_err(|failure| plain(failure.error)))
     }
-}
-
-/// Replaces the file at `path` with `bytes`, or leaves it as it was.
-pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    let mut draft = Draft::new(path)?;
-    draft.with_file(|file| file.write_all(bytes))?;
-    draft.finish()?.commit()
-}
-
-/// Whether the file at `path` is exactly `bytes`.
-pub fn holds(path: &Path, bytes: &[u8]) -> bool {
-    let mut block = vec![0; 1 << 18];
-    open(path).is_ok_and(|(mut file, length)| {
-        let matches =
-            |part: &[u8]| file.read_exact(&mut block[..part.len()]).is_ok() && block[..part.len()] == *part;
-        length == bytes.len() as u64 && bytes.chunks(1 << 18).all(matches)
-    })
 }

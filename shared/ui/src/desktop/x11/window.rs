@@ -3,9 +3,9 @@
 //! Keys that no field wants are sent on to the host's window. Drops are redirected here by
 //! `XdndProxy`, and reach the editor if the dragging program looks as deep as its window.
 
+use crate::desktop::Dropped;
 use crate::paths;
 use anyhow::Result;
-use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
@@ -74,13 +74,6 @@ impl Client {
 enum Typing {
     Now,
     Ended(Option<Instant>),
-}
-
-#[derive(Default)]
-pub struct Dropped {
-    pub files: Vec<PathBuf>,
-    /// Where in the editor's window.
-    pub pixel: Option<egui::Pos2>,
 }
 
 pub struct Companion {
