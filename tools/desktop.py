@@ -97,9 +97,10 @@ class Window:
 
 
 @contextmanager
-def desktop() -> Iterator[Desktop]:
+def desktop(size: Point = (2200, 1200)) -> Iterator[Desktop]:
     with ExitStack() as stack:
-        command = ["Xvfb", "-displayfd", "1", "-screen", "0", "2200x1200x24", "-nolisten", "tcp", "-noreset"]
+        shape = f"{size[0]}x{size[1]}x24"
+        command = ["Xvfb", "-displayfd", "1", "-screen", "0", shape, "-nolisten", "tcp", "-noreset"]
         server = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         stack.callback(server.terminate)
         assert server.stdout

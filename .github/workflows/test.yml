@@ -27,4 +27,4 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: rustle-${{ matrix.os }}
-          path: target/package/*.tar.gz
+          path: target/package/rustle-*

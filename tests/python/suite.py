@@ -15,7 +15,9 @@ import soundfile
 
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = ROOT / os.environ.get("CARGO_TARGET_DIR", "target")
-RUSTLE = TARGET / "release" / ("rustle.exe" if sys.platform == "win32" else "rustle")
+BUILT = TARGET / "release" / ("rustle.exe" if sys.platform == "win32" else "rustle")
+# `cargo xtask wine` gives the command line's tests another command.
+RUSTLE = Path(os.environ.get("RUSTLE_COMMAND", BUILT))
 BUNDLE = TARGET / "bundled" / "Rustle.vst3"
 RATE = 48000
 

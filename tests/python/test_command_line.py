@@ -124,6 +124,7 @@ def test_takes_of_an_input_differ(tmp_path):
     assert difference_db(*(soundfile.read(file)[0] for file in (tmp_path / "takes").iterdir())) > -20
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 def test_an_interrupt_leaves_nothing(tmp_path):
     command = [RUSTLE, "render", "impact", "--set", "action=scrape", "--seconds", "3600", "-o", tmp_path / "long.wav"]

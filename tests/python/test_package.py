@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import zipfile
 
 import numpy as np
 import pedalboard
@@ -12,8 +13,11 @@ from suite import ROOT, RUSTLE, TARGET, instrument_id, plugin_names
 
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
-    (archive,), folder = (TARGET / "package").glob("*.tar.gz"), tmp_path_factory.mktemp("release")
-    subprocess.run(["tar", "-xzf", archive], cwd=folder, check=True)
+    (archive,), folder = (TARGET / "package").glob("rustle-*"), tmp_path_factory.mktemp("release")
+    if archive.suffix == ".zip":
+        zipfile.ZipFile(archive).extractall(folder)
+    else:
+        subprocess.run(["tar", "-xzf", archive], cwd=folder, check=True)
     return next(folder.iterdir())
 
 

@@ -1,12 +1,11 @@
 //! `cargo xtask install`.
 
-use crate::{built, bundle, run as run_command, target};
+use crate::target::Target;
+use crate::{PROGRAMS, built, bundle, run as run_command, target_folder};
 use anyhow::{Context, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-
-pub const PROGRAMS: &[&str] = &["rustle", "rustle-standalone"];
 
 /// The user's standard folders for CLAP plugins, VST3 plugins and programs.
 fn folders() -> Option<[PathBuf; 3]> {
@@ -23,11 +22,10 @@ fn folders() -> Option<[PathBuf; 3]> {
 }
 
 pub fn run() -> Result<()> {
-    bundle()?;
+    bundle::run(Target::Host)?;
     let [clap, vst3, programs] = folders().context("there is no home folder to install into")?;
-    let bundled = target().join("bundled");
-    let plugins = [(bundled.join("Rustle.clap"), &clap), (bundled.join("Rustle.vst3"), &vst3)];
-    for (from, folder) in plugins.into_iter().chain(PROGRAMS.iter().map(|name| (built(name), &programs))) {
+    let plugins = Target::Host.bundles().into_iter().zip([&clap, &vst3]);
+    for (from, folder) in plugins.chain(PROGRAMS.iter().map(|name| (built(name), &programs))) {
         copy_into(&from, folder).with_context(|| format!("cannot install into {}", folder.display()))?;
         println!("Installed {}", folder.join(from.file_name().unwrap_or_default()).display());
     }
@@ -35,7 +33,7 @@ pub fn run() -> Result<()> {
     {
         println!("Add {} to your PATH to run `rustle` from anywhere.", programs.display());
     }
-    let demo = target().join("rustle-demo.wav");
+    let demo = target_folder().join("rustle-demo.wav");
     run_command(Command::new(built("demo")).arg(clap.join("Rustle.clap")).arg(&demo))?;
     println!("The installed CLAP played {}", demo.display());
     Ok(())

@@ -1,23 +1,31 @@
 //! `cargo xtask`: builds, installs and tests the suite.
 
+mod bundle;
 mod install;
 mod package;
 mod packages;
 mod python;
+mod systems;
+mod target;
 mod wasm;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
+use target::Target;
 
 const USAGE: &str = "usage: cargo xtask <task>
 
   install       build, install for this user, and render a demo through the installed CLAP
   bundle        build Rustle.clap and Rustle.vst3 into target/bundled
   package       make a release archive in target/package
+                with --target x86_64-pc-windows-gnu, or on a Mac universal-apple-darwin, these two use target/cross/TARGET
   test          set up what the tests need, and run them all
   soak          conformance with every preset, and all plugins together for ten minutes of audio
   wasm          play every instrument in WebAssembly under Node, and compare with the native build
+  wine          test the Windows build under Wine; with --short, a sample of the tests
+  arm           test an aarch64 build under QEMU; with --all, for hours
+  check [OS]    type-check and lint for windows and macos, or for one
   lint          rustfmt, clippy, ruff and mypy
   bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
@@ -34,11 +42,14 @@ fn task() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["install"] => install::run(),
-        ["bundle"] => bundle(),
-        ["package"] => package::run(),
+        ["bundle", ref flags @ ..] => bundle::run(Target::parse(flags)?),
+        ["package", ref flags @ ..] => package::run(Target::parse(flags)?),
         ["soak"] => soak(),
         ["test"] => test(),
         ["wasm"] => wasm::run(),
+        ["wine", ref flags @ ..] => systems::wine(flags),
+        ["arm", ref flags @ ..] => systems::arm(flags),
+        ["check", ref only @ ..] => systems::check(only),
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),
@@ -53,13 +64,13 @@ fn root() -> PathBuf {
     Path::new(&manifest).parent().map(PathBuf::from).unwrap_or_default()
 }
 
-fn target() -> PathBuf {
+fn target_folder() -> PathBuf {
     root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
 }
 
 /// An executable of the release build.
 fn built(name: &str) -> PathBuf {
-    target().join("release").join(name).with_extension(std::env::consts::EXE_EXTENSION)
+    Target::Host.program(name)
 }
 
 fn run(command: &mut Command) -> Result<()> {
@@ -75,14 +86,18 @@ fn run(command: &mut Command) -> Result<()> {
 
 fn cargo_command(arguments: &str) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    // These describe xtask itself. Build scripts that watch them would run again for nothing.
+    forget_own_package(&mut command);
+    command.args(arguments.split(' ')).env("CARGO_TARGET_DIR", target_folder());
+    command
+}
+
+/// Removes the variables that describe xtask itself. Build scripts that watch them would run again for nothing.
+fn forget_own_package(command: &mut Command) {
     for (name, _) in std::env::vars_os()
         .filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PKG_") || name == "CARGO_MANIFEST_DIR")
     {
         command.env_remove(name);
     }
-    command.args(arguments.split(' ')).env("CARGO_TARGET_DIR", target());
-    command
 }
 
 fn cargo(arguments: &str) -> Result<()> {
@@ -92,34 +107,31 @@ fn cargo(arguments: &str) -> Result<()> {
 /// Every build names the same crates, so that their dependencies are compiled once.
 const SUITE: &str = "--release --locked --workspace --exclude xtask";
 
+const PROGRAMS: [&str; 2] = ["rustle", "rustle-standalone"];
+
 /// Keeps other tasks that install things waiting until it is dropped.
 fn lock(name: &str) -> Result<std::fs::File> {
-    std::fs::create_dir_all(target())?;
-    let file = std::fs::File::create(target().join(name).with_extension("lock"))?;
+    std::fs::create_dir_all(target_folder())?;
+    let file = std::fs::File::create(target_folder().join(name).with_extension("lock"))?;
     file.lock()?;
     Ok(file)
 }
 
 fn build() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
-    cargo(&format!("build {SUITE} --lib --bin rustle --bin rustle-standalone --bin demo"))
-}
-
-fn bundle() -> Result<()> {
-    build()?;
-    nice_plug_xtask::bundle(&target(), "rustle-suite", &["--release".to_owned()], false)
+    cargo(&format!("build {SUITE} --lib --bin rustle --bin rustle-standalone --bin demo --bin reopen"))
 }
 
 fn test() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     let mut python = std::thread::scope(|scope| {
         let tools = scope.spawn(|| {
-            packages::ensure(&[packages::TO_TEST, packages::DESKTOP].concat())
+            packages::ensure(&[packages::TO_TEST, packages::QEMU, packages::DESKTOP].concat())
                 .and_then(|()| python::command())
         });
-        bundle().and(tools.join().expect("installing does not panic"))
+        bundle::run(Target::Host).and(tools.join().expect("installing does not panic"))
     })?;
-    package::archive()?;
+    package::archive(Target::Host)?;
     cargo(&format!("test {SUITE}"))?;
     run(python.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "not daw"]))?;
     run(python::command()?.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "daw"]))
@@ -127,7 +139,7 @@ fn test() -> Result<()> {
 
 fn soak() -> Result<()> {
     packages::ensure(packages::DESKTOP)?;
-    bundle()?;
+    bundle::run(Target::Host)?;
     run(cargo_command(&format!("test {SUITE} --test conformance")).env("RUSTLE_THOROUGH", "1"))
 }
 

@@ -1,7 +1,8 @@
 //! `cargo xtask package`.
 
-use crate::install::{PROGRAMS, copy_into};
-use crate::{built, bundle, cargo_command, run as run_command, target};
+use crate::install::copy_into;
+use crate::target::Target;
+use crate::{PROGRAMS, bundle, cargo_command, packages, run as run_command};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use std::fmt::Write;
@@ -11,9 +12,11 @@ use std::process::Command;
 
 const NOTICES: &[&str] = &["licen", "copying", "notice", "unlicense", "ofl"];
 
-pub fn run() -> Result<()> {
-    bundle()?;
-    archive().map(|archive| println!("Wrote {}", archive.display()))
+const WINDOWS_SCRIPTS: [&str; 2] = ["xtask/windows/install.cmd", "xtask/windows/uninstall.cmd"];
+
+pub fn run(target: Target) -> Result<()> {
+    bundle::run(target)?;
+    archive(target).map(|archive| println!("Wrote {}", archive.display()))
 }
 
 fn output(arguments: &str) -> Result<String> {
@@ -44,12 +47,12 @@ fn notices(folder: &Path, depth: usize) -> Vec<PathBuf> {
 }
 
 /// The terms of every crate that is linked into what is shipped.
-fn licences() -> Result<String> {
-    let linked = output(
-        "tree --locked --edges normal --prefix none --package rustle-standalone --package rustle-cli",
-    )?;
+fn licences(target: Target) -> Result<String> {
+    let triple = target.triple();
+    let shipped = "--package rustle-standalone --package rustle-cli";
+    let linked = output(&format!("tree --locked --edges normal --prefix none {shipped} --target {triple}"))?;
     let metadata: Value =
-        output("metadata --locked --format-version 1 --filter-platform host-tuple")?.parse()?;
+        output(&format!("metadata --locked --format-version 1 --filter-platform {triple}"))?.parse()?;
     let mut text = "Rustle is built with these crates, under these terms.\n".to_owned();
     for package in metadata["packages"].as_array().context("cargo lists no packages")? {
         let field = |key: &str| package[key].as_str().unwrap_or_default();
@@ -68,23 +71,43 @@ fn licences() -> Result<String> {
 }
 
 /// Packs what has been built.
-pub fn archive() -> Result<PathBuf> {
-    let (out, version) = (target().join("package"), env!("CARGO_PKG_VERSION"));
-    let name = format!("rustle-{version}-{}-{}", std::env::consts::OS, std::env::consts::ARCH);
-    let (folder, archive) = (out.join(&name), format!("{name}.tar.gz"));
+pub fn archive(target: Target) -> Result<PathBuf> {
+    let out = target.folder().join("package");
+    let name = format!("rustle-{}-{}-{}", env!("CARGO_PKG_VERSION"), target.os(), target.arch());
+    let folder = out.join(&name);
     if out.exists() {
         fs::remove_dir_all(&out)?;
     }
-    let bundles = ["Rustle.clap", "Rustle.vst3"].map(|bundle| target().join("bundled").join(bundle));
-    let papers = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].map(PathBuf::from);
-    for from in bundles.into_iter().chain(PROGRAMS.iter().map(|name| built(name))).chain(papers) {
+    let is_for_windows = target.os() == "windows";
+    let programs = PROGRAMS.map(|name| target.program(name));
+    let papers = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].into_iter();
+    let papers = papers.chain(WINDOWS_SCRIPTS.into_iter().filter(|_| is_for_windows)).map(PathBuf::from);
+    for from in target.bundles().into_iter().chain(programs).chain(papers) {
         copy_into(&from, &folder).with_context(|| format!("cannot pack {}", from.display()))?;
     }
     copy_credits(Path::new("models"), &folder)?;
-    fs::write(folder.join("DEPENDENCIES.txt"), licences()?)?;
-    run_command(Command::new("tar").args(["-czf", &archive, &name]).current_dir(&out))?;
+    fs::write(folder.join("DEPENDENCIES.txt"), licences(target)?)?;
+    let (mut packer, extension) = packer(is_for_windows)?;
+    let archive = format!("{name}.{extension}");
+    run_command(packer.args([&archive, &name]).current_dir(&out))?;
     fs::remove_dir_all(folder)?;
     Ok(out.join(archive))
+}
+
+/// A command that still needs the names of the archive and the folder, and the archive's extension.
+fn packer(is_for_windows: bool) -> Result<(Command, &'static str)> {
+    let (program, flags, extension) = if !is_for_windows {
+        (PathBuf::from("tar"), "-czf", "tar.gz")
+    } else if let Some(windows) = std::env::var_os("SystemRoot") {
+        // Windows' own tar writes zip files. Git's, which may come first on the path, does not.
+        (Path::new(&windows).join("System32/tar.exe"), "-acf", "zip")
+    } else {
+        packages::ensure(packages::ZIP)?;
+        (PathBuf::from("zip"), "-qr", "zip")
+    };
+    let mut command = Command::new(program);
+    command.arg(flags);
+    Ok((command, extension))
 }
 
 /// Those of every folder under `models`.

@@ -34,7 +34,6 @@ pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ens
 
 pub const TO_TEST: &[Package] = &[
     package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
-    package("qemu-user", "command -v qemu-x86_64"),
     package("libatomic1", library!("libatomic.so.1")),
 ];
 
@@ -46,6 +45,23 @@ pub const DESKTOP: &[Package] = &[
     package("libgl1-mesa-dri", "find /usr/lib /usr/lib64 -name swrast_dri.so | grep ."),
 ];
 
+pub const QEMU: &[Package] = &[package("qemu-user", "command -v qemu-x86_64")];
+
+pub const WINE: &[Package] = &[
+    package("wine", "command -v wine"),
+    package("wine64", "test -x /usr/lib/wine/wine64 || command -v wine64"),
+];
+
+pub const ZIP: &[Package] = &[package("zip", "command -v zip")];
+
+pub const TO_LINK_FOR_WINDOWS: &[Package] =
+    &[package("gcc-mingw-w64-x86-64-win32", "command -v x86_64-w64-mingw32-gcc")];
+
+pub const TO_LINK_FOR_ARM: &[Package] = &[
+    package("gcc-aarch64-linux-gnu", "command -v aarch64-linux-gnu-gcc"),
+    package("libc6-dev-arm64-cross", "test -e /usr/aarch64-linux-gnu/lib/libc.so"),
+];
+
 pub const NODE: &[Package] = &[package("nodejs", "command -v node")];
 
 /// Debian's own Rust, which has the source of the standard library and so can build it for any target.
@@ -53,6 +69,7 @@ pub const TO_CROSS_COMPILE: &[Package] = &[
     package("rustc-web", "test -x /usr/bin/rustc"),
     package("cargo-web", "test -x /usr/bin/cargo"),
     package("rust-web-src", "test -d \"$(/usr/bin/rustc --print sysroot)/lib/rustlib/src/rust/library\""),
+    package("rust-web-clippy", "test -x /usr/bin/cargo-clippy"),
     package("rust-web-llvm", "test -L /usr/bin/rust-lld"),
     package("lld-22", "command -v lld-22"),
 ];

@@ -1,6 +1,6 @@
 //! The Python environment for tests, training and lints. It lives in the target folder.
 
-use crate::{packages, run, target};
+use crate::{packages, run, target_folder};
 use anyhow::Result;
 use std::fs;
 use std::process::Command;
@@ -10,7 +10,7 @@ const REQUIREMENTS: &str = "requirements.txt";
 /// Its interpreter, after making the environment if it is missing or out of date.
 pub fn command() -> Result<Command> {
     let _making = crate::lock("venv")?;
-    let folder = target().join("venv");
+    let folder = target_folder().join("venv");
     let (python, stamp) = (
         folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" }),
         folder.join(REQUIREMENTS),
@@ -32,8 +32,8 @@ pub fn command() -> Result<Command> {
         fs::copy(REQUIREMENTS, stamp)?;
     }
     let mut command = Command::new(python);
-    command.env("CARGO_TARGET_DIR", target()).env("ORT_DISABLE_TELEMETRY", "1");
+    command.env("CARGO_TARGET_DIR", target_folder()).env("ORT_DISABLE_TELEMETRY", "1");
     // Packages are installed as source. Without its bytecode, PyTorch takes ten seconds to import.
-    command.env("PYTHONPYCACHEPREFIX", target().join("pycache")).env_remove("PYTHONDONTWRITEBYTECODE");
+    command.env("PYTHONPYCACHEPREFIX", target_folder().join("pycache")).env_remove("PYTHONDONTWRITEBYTECODE");
     Ok(command)
 }
