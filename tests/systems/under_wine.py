@@ -21,12 +21,20 @@ from desktop import desktop  # noqa: E402
 # The tests of the command line that need no Linux library, signal or limit.
 COMMAND_LINE = ["command_line", "export", "formats", "intake", "texture"]
 AT_ANY_SCALE = "impact row 15 editor::the_content_fills_the_window_at_any_scale"
-SHORT_ROWS = ["impact row 05", "impact row 14", "impact row 15", "the_vst3_plays_as_the_command_line_does"]
+SHORT_ROWS = [
+    "impact row 05",
+    "impact row 14",
+    "impact row 15 editor::keys",
+    "impact row 15 ole",
+    "impact row 16",
+]
+PATIENCE_S = 3600
 
 
 def passes(*command, **environment):
     words, started = [str(word) for word in command], time.monotonic()
-    is_passed = subprocess.run(words, env=os.environ | environment, stdin=subprocess.DEVNULL).returncode == 0
+    result = subprocess.run(words, env=os.environ | environment, stdin=subprocess.DEVNULL, timeout=PATIENCE_S)
+    is_passed = result.returncode == 0
     print(f"{'passed' if is_passed else 'FAILED'} in {time.monotonic() - started:.0f} s: {' '.join(words)}", flush=True)
     return is_passed
 

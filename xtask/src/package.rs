@@ -48,11 +48,10 @@ fn notices(folder: &Path, depth: usize) -> Vec<PathBuf> {
 
 /// The terms of every crate that is linked into what is shipped.
 fn licences(target: Target) -> Result<String> {
-    let triple = target.triple();
+    let [targets, platforms] = ["--target", "--filter-platform"].map(|flag| target.flags(flag));
     let shipped = "--package rustle-standalone --package rustle-cli";
-    let linked = output(&format!("tree --locked --edges normal --prefix none {shipped} --target {triple}"))?;
-    let metadata: Value =
-        output(&format!("metadata --locked --format-version 1 --filter-platform {triple}"))?.parse()?;
+    let linked = output(&format!("tree --locked --edges normal --prefix none {shipped} {targets}"))?;
+    let metadata: Value = output(&format!("metadata --locked --format-version 1 {platforms}"))?.parse()?;
     let mut text = "Rustle is built with these crates, under these terms.\n".to_owned();
     for package in metadata["packages"].as_array().context("cargo lists no packages")? {
         let field = |key: &str| package[key].as_str().unwrap_or_default();

@@ -133,12 +133,14 @@ impl Target {
         }
     }
 
-    /// As cargo's `--target` takes it.
-    pub fn triple(self) -> &'static str {
-        match self {
-            Self::Cross(triple) => triple.name,
-            Self::Host | Self::Universal => "host-tuple",
-        }
+    /// One of cargo's flags, once for each triple that this is built for.
+    pub fn flags(self, flag: &str) -> String {
+        let names = match self {
+            Self::Host => vec!["host-tuple"],
+            Self::Cross(triple) => vec![triple.name],
+            Self::Universal => Self::MACS.map(|mac| mac.name).to_vec(),
+        };
+        names.iter().map(|name| format!("{flag} {name}")).collect::<Vec<_>>().join(" ")
     }
 
     /// It has `release`, `bundled` and `package`.

@@ -18,8 +18,8 @@ if exist "%OWN%\rustle-standalone.exe" goto failed
 echo Rustle is removed. Your presets, library and renders are still in "%APPDATA%\Rustle".
 if /i not "%~1"=="/quiet" pause
 if not exist "%OWN%\uninstall.cmd" exit /b 0
-rem This may be the file that goes, so all that is left is read as one line.
-cd /d "%PROGRAMS%" & del "%OWN%\uninstall.cmd" & rmdir "%OWN%" 2> nul & exit /b 0
+rem This may be the file that goes. The empty goto leaves it first, and the rest of the line still runs.
+(goto) 2> nul & cd /d "%PROGRAMS%" & del "%OWN%\uninstall.cmd" & rmdir "%OWN%" 2> nul & exit /b 0
 
 :failed
 echo A file could not be removed. Close every program that has Rustle open, and run this again.

@@ -3,7 +3,7 @@
 use anyhow::anyhow;
 use std::io::{self, ErrorKind};
 
-pub(crate) const IN_USE: &str = "another program has the file open; close it there, or choose another name";
+const IN_USE: &str = "another program has the file open; close it there, or choose another name";
 
 /// Windows' ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION.
 pub(crate) fn is_in_use(error: &io::Error) -> bool {

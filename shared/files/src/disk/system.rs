@@ -11,6 +11,8 @@ use tempfile::{PathPersistError, TempPath};
 /// On Windows an open file cannot be renamed or replaced, and virus scanners open each new one for a moment.
 const RENAME_RETRIES: u32 = if cfg!(windows) { 20 } else { 0 };
 const RETRY_AFTER: Duration = Duration::from_millis(100);
+/// Windows gives one error for both.
+const HELD_OR_DENIED: &str = "another program has the file open, or you may not replace it";
 
 /// Refuses a last part of `path` that Windows would take for a device or a stream, or would silently change.
 pub fn check_name(path: &Path) -> Result<()> {
@@ -59,15 +61,16 @@ pub fn rename(mut hidden: TempPath, path: &Path) -> Result<(), PathPersistError>
     }
     hidden.disable_cleanup(renamed.is_ok());
     renamed.map_err(|error| {
-        // The folder took the draft and the file is not read-only, so this is what a denial means there.
-        let error =
-            if cfg!(windows) && is_held(&error) { io::Error::other(crate::error::IN_USE) } else { error };
+        let is_unclear = cfg!(windows) && error.kind() == ErrorKind::PermissionDenied;
+        let error = if is_unclear { io::Error::other(HELD_OR_DENIED) } else { error };
         PathPersistError { error, path: hidden }
     })
 }
 
 /// Fails with [`ErrorKind::AlreadyExists`] if there is a file at `path`.
 pub fn rename_if_free(hidden: TempPath, path: &Path) -> Result<(), PathPersistError> {
+    // On Windows, a failure of this marks the file as temporary, and replication then skips it.
+    #[cfg(not(windows))]
     let hidden = match hidden.persist_noclobber(path) {
         Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => failure.path,
         done => return done,

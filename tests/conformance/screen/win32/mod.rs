@@ -67,12 +67,20 @@ pub fn cancel_dialog() {
 }
 
 /// One turn of a host's message loop. Repaints never end, so it is bounded.
+///
+/// Nothing is painted while there is a dialog. Wine 8 makes an X error of each swap in a child window, and Xlib can
+/// deadlock if another thread shows a window just then.
 fn serve() {
     let mut message = MSG::default();
     for _ in 0..16 {
+        let kinds = if crate::process::threads("rustle-dialog") == 0 {
+            PM_REMOVE
+        } else {
+            PM_REMOVE | PM_QS_SENDMESSAGE
+        };
         // SAFETY: the message outlives the calls.
         unsafe {
-            if !PeekMessageW(&mut message, None, 0, 0, PM_REMOVE).as_bool() {
+            if !PeekMessageW(&mut message, None, 0, 0, kinds).as_bool() {
                 return;
             }
             let _ = TranslateMessage(&message);
