@@ -8,6 +8,7 @@ from pathlib import Path
 
 import other
 import pytest
+from desktop import until
 
 INSTALLED = {
     "Common/CLAP/Rustle.clap": "Rustle.clap",
@@ -55,6 +56,7 @@ def test_it_installs_twice_and_uninstalls_only_itself(unpacked):
     assert "Steel Pan" in other.start(programs / "Rustle/rustle.exe", "presets", "impact").stdout
 
     assert run_script(programs / "Rustle/uninstall.cmd").returncode == 0
+    until("the script to go", lambda: not (programs / "Rustle/uninstall.cmd").exists())
     assert [path for path in programs.rglob("*") if path.is_file()] == [neighbour]
 
 

@@ -18,8 +18,10 @@ if exist "%OWN%\rustle-standalone.exe" goto failed
 echo Rustle is removed. Your presets, library and renders are still in "%APPDATA%\Rustle".
 if /i not "%~1"=="/quiet" pause
 if not exist "%OWN%\uninstall.cmd" exit /b 0
-rem This may be the file that goes. The empty goto leaves it first, and the rest of the line still runs.
-(goto) 2> nul & cd /d "%PROGRAMS%" & del "%OWN%\uninstall.cmd" & rmdir "%OWN%" 2> nul & exit /b 0
+rem This may be the file that goes, so another shell removes it once this one has had a moment to end.
+cd /d "%PROGRAMS%"
+start "" /b cmd /c "ping -n 2 127.0.0.1 > nul & del Rustle\uninstall.cmd & rmdir Rustle 2> nul"
+exit /b 0
 
 :failed
 echo A file could not be removed. Close every program that has Rustle open, and run this again.

@@ -43,15 +43,23 @@ impl Frame {
         #[expect(unsafe_code)]
         // SAFETY: the window lasts until `close` has destroyed the editor.
         unsafe { gui.set_parent(&handle, window.as_parent()) }.unwrap();
+        let first_size = size;
+        // On Windows an editor learns its scale only from its parent.
+        let size = if cfg!(windows) { gui.get_size(&handle).unwrap() } else { size };
         let mut frame = Self { window, gui, size };
-        // On Windows an editor learns its scale only from its parent, and then asks for the size that it needs.
-        let size = running.plugin.take_wanted_size().unwrap_or(size);
         // A host may resize a window before it shows it.
         for size in [GuiSize { width: size.width + 8, ..size }, size] {
             frame.resize(running, size);
             std::thread::sleep(std::time::Duration::from_millis(20));
         }
         gui.show(&running.plugin.0.plugin_handle()).unwrap();
+        if size != first_size {
+            assert_eq!(
+                running.plugin.take_wanted_size(),
+                Some(size),
+                "the host was not told of the new size"
+            );
+        }
         frame
     }
 
