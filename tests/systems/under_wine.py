@@ -65,13 +65,17 @@ def complete(prefix):
 def at_scale(scale, conformance):
     """Wine reads the desktop's scale as each program starts."""
 
-    def set_dots_per_inch(dots):
-        value = ["/v", "LogPixels", "/t", "REG_DWORD", "/d", str(dots), "/f"]
-        subprocess.run(["wine", "reg", "add", r"HKCU\Control Panel\Desktop", *value], check=True, capture_output=True)
+    def set_desktop(dots_per_inch, is_chosen):
+        # Without the second, Wine chooses a program's awareness of DPI itself, as one that baseview misreads there.
+        for name, number in {"LogPixels": dots_per_inch, "DpiScalingVer": int(is_chosen)}.items():
+            value = ["/v", name, "/t", "REG_DWORD", "/d", str(number), "/f"]
+            subprocess.run(
+                ["wine", "reg", "add", r"HKCU\Control Panel\Desktop", *value], check=True, capture_output=True
+            )
 
-    set_dots_per_inch(round(96 * scale))
+    set_desktop(round(96 * scale), is_chosen=True)
     is_passed = passes("wine", conformance, AT_ANY_SCALE, RUSTLE_DESKTOP_SCALE=str(scale))
-    set_dots_per_inch(96)
+    set_desktop(96, is_chosen=False)
     return is_passed
 
 

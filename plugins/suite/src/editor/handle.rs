@@ -6,6 +6,7 @@
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, ParentWindowHandle, SpawnedEditor};
 use nice_plug_egui::{EguiEditorHandle, baseview};
+use parking_lot::Mutex;
 use std::cell::Cell;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, ThreadId};
@@ -44,11 +45,26 @@ pub fn watch() -> (Waiter, Presence) {
     (Waiter(receiver), Presence { _sender: sender, host_thread: thread::current().id() })
 }
 
-pub struct Handle(EguiEditorHandle);
+pub struct Handle {
+    inner: EguiEditorHandle,
+    /// What the host last said.
+    scale: Mutex<Option<f64>>,
+}
 
 impl Handle {
     pub fn wrap(spawned: SpawnedEditor<EguiEditorHandle>, waiter: Waiter) -> SpawnedEditor<Self> {
-        SpawnedEditor { handle: Self(spawned.handle), window: (spawned.window, waiter) }
+        let handle = Self { inner: spawned.handle, scale: Mutex::new(None) };
+        SpawnedEditor { handle, window: (spawned.window, waiter) }
+    }
+
+    /// On Windows, baseview forgets a scale that came before the parent. In a host that is aware of each monitor's DPI
+    /// in the older way, the editor would then draw at 100%.
+    fn repeat_scale(&self, window: &baseview::Window) -> Outcome {
+        let Some(scale) = *self.scale.lock() else { return Ok(()) };
+        // The size is right already, and must not be scaled again.
+        let size = window.size().physical;
+        self.inner.set_fallback_scale_factor(scale, window)?;
+        if window.size().physical == size { Ok(()) } else { window.resize(size) }
     }
 }
 
@@ -62,42 +78,44 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, (window, _): &Self::Window) -> Outcome {
-        self.0.set_parent(parent, window)
+        self.inner.set_parent(parent, window)?;
+        if cfg!(windows) { self.repeat_scale(window) } else { Ok(()) }
     }
 
     fn show(&self, (window, _): &Self::Window) -> Outcome {
-        self.0.show(window)
+        self.inner.show(window)
     }
 
     fn hide(&self, (window, _): &Self::Window) -> Outcome {
-        self.0.hide(window)
+        self.inner.hide(window)
     }
 
     fn set_size(&self, size: NativeSize<u32>, (window, _): &Self::Window) -> Outcome {
-        self.0.set_size(size, window)
+        self.inner.set_size(size, window)
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, (window, _): &Self::Window) -> Option<NativeSize<u32>> {
-        self.0.adjust_size(size, window)
+        self.inner.adjust_size(size, window)
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, (window, _): &Self::Window) -> Outcome {
-        self.0.set_fallback_scale_factor(scale, window)
+        *self.scale.lock() = Some(scale);
+        self.inner.set_fallback_scale_factor(scale, window)
     }
 
     fn host_main_thread_callback(&self, (window, _): &Self::Window) {
-        self.0.host_main_thread_callback(window);
+        self.inner.host_main_thread_callback(window);
     }
 
     fn state_changed(&self) {
-        self.0.state_changed();
+        self.inner.state_changed();
     }
 
     fn param_value_changed(&self, id: &str, value: f32) {
-        self.0.param_value_changed(id, value);
+        self.inner.param_value_changed(id, value);
     }
 
     fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.0.param_modulation_changed(id, offset);
+        self.inner.param_modulation_changed(id, offset);
     }
 }
