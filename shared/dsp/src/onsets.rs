@@ -41,6 +41,19 @@ const BACKGROUND_HOP_S: f32 = 0.02;
 const LEAST_WAIT_HOPS: usize = 4;
 const CALM_HOPS: usize = 5;
 const CALM_DB: f32 = 6.0;
+/// Or else is this far under the hit.
+const SILENT_DB: f32 = 50.0;
+/// A converter's offset settles more slowly than this, and for at least this long.
+const SETTLING_HZ: f32 = 10.0;
+const LEAST_SETTLING_S: f32 = 0.3;
+
+/// In energy. A tick has less than this share of the loudest stretch of so many hops, and this much of it is left after 15 ms.
+const TICK_SHARE: f64 = 0.01;
+const TICK_SPAN_HOPS: usize = 20;
+const TICK_LEFT: f64 = 0.1;
+/// But one this soon before the hit, with this share of its peak, belongs to it, as a latch does to a door.
+const LEAD_IN_S: f32 = 0.25;
+const LEAD_IN: f32 = 0.12;
 
 fn to_db(chunk: &[f32]) -> f32 {
     10.0 * (energy(chunk) as f32 + 1e-20).pinned_log10()
@@ -133,6 +146,13 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
     if hits.first() == Some(&0) && hits.len() > 1 && is_background(&hits) {
         hits.remove(0);
     }
+    let is_lead_in = |&[at, next]: &[usize; 2]| {
+        let is_near = ((next - at) as f32) * HOP_S < LEAD_IN_S;
+        is_near && peak(&signal[at * hop..(next - RISE_HOPS) * hop]) > LEAD_IN * peak(signal)
+    };
+    let is_stray = |pair: &&[usize; 2]| is_tick(signal, pair[0] * hop, hop) && !is_lead_in(pair);
+    let ticks = hits.array_windows().take_while(is_stray).count();
+    hits.drain(..ticks);
     if hits.is_empty() {
         hits.extend(level.iter().position(|&db| db > threshold + RANGE_DB - 6.0));
     }
@@ -148,12 +168,37 @@ pub fn find(signal: &[f32], rate: u32) -> Vec<usize> {
         .collect()
 }
 
+/// Whether what begins in the hop at `start` is over at once, and is faint beside the loudest hit: a knock against the
+/// microphone, or the recorder's button.
+fn is_tick(signal: &[f32], start: usize, hop: usize) -> bool {
+    let span = TICK_SPAN_HOPS * hop;
+    let sound =
+        |from: usize, length: usize| energy(&signal[from.min(signal.len())..signal.len().min(from + length)]);
+    let own = sound(start.saturating_sub(hop), (RISE_HOPS + 1) * hop);
+    let after = sound(start + RISE_HOPS * hop, (RISE_HOPS + 1) * hop);
+    after < TICK_LEFT * own
+        && (0..signal.len()).step_by(span / 2).any(|from| own < TICK_SHARE * sound(from, span))
+}
+
+/// The first hit, if only background comes before it, and for long. An offset that is still settling is background too.
+pub fn after_wait(signal: &[f32], rate: u32) -> Option<usize> {
+    let mut settled: Vec<f32> = signal.iter().map(|x| x - signal[0]).collect();
+    crate::condition::high_pass(&mut settled, SETTLING_HZ, rate);
+    [signal, &settled].into_iter().find_map(|heard| {
+        find(heard, rate).first().copied().filter(|&hit| is_waited_for(heard, 0, hit, rate))
+    })
+}
+
 /// The first sample of a one-shot. It keeps a swell or a lead-in, and drops room tone, hum and a tick of handling.
 /// `sizes` has the magnitude of the loudest channel at each sample of `signal`.
 pub fn start(signal: &[f32], sizes: &[f32], rate: u32) -> usize {
     let top = peak(sizes);
     let first = first_above(sizes, START * top);
     if let Some(&hit) = find(signal, rate).first().filter(|&&hit| is_waited_for(signal, first, hit, rate)) {
+        return hit;
+    }
+    let is_late = |&hit: &usize| hit > first + (LEAST_SETTLING_S * rate as f32) as usize;
+    if let Some(hit) = after_wait(signal, rate).filter(is_late) {
         return hit;
     }
     let earliest = first.saturating_sub(rate as usize / 1000);
@@ -179,7 +224,8 @@ fn is_waited_for(signal: &[f32], first: usize, hit: usize, rate: u32) -> bool {
     }
     let last_db = largest(&before[..before.len().min(CALM_HOPS)]);
     let hit_db = largest(&signal[hit..].chunks(hop).take(2).map(to_db).collect::<Vec<_>>());
-    last_db < median(&before) + CALM_DB && hit_db > last_db + MIN_RISE_DB
+    let is_calm = last_db < (median(&before) + CALM_DB).max(hit_db - SILENT_DB);
+    is_calm && hit_db > last_db + MIN_RISE_DB
 }
 
 /// The frames of touching or rattling before a hit's main contact. Zero if it has no such lead-in.

@@ -2,6 +2,7 @@
 
 use crate::audio::wav;
 use crate::disk;
+use crate::timecode::FrameRate;
 use crate::ucs::Label;
 use crate::wav_writer::{Metadata, chunk};
 use anyhow::{Context, Result};
@@ -17,11 +18,46 @@ const SOFTWARE: &str = concat!("Rustle ", env!("CARGO_PKG_VERSION"));
 
 /// `note` is the settings in words, and `document` the preset that recalls them.
 pub fn metadata(label: &Label, note: &str, document: &str) -> Metadata {
+    metadata_at(label, note, document, None)
+}
+
+/// Where a file belongs on a timeline, so that a DAW can spot it there.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot {
+    /// Of its first sample, after midnight.
+    pub start_s: f64,
+    pub frame_rate: FrameRate,
+    pub sample_rate: u32,
+}
+
+impl Spot {
+    fn samples(self) -> u64 {
+        (self.start_s * f64::from(self.sample_rate)).round() as u64
+    }
+
+    fn ixml(self) -> String {
+        let [frames, seconds] = self.frame_rate.ratio();
+        let (high, low) = ((self.samples() >> 32).to_string(), (self.samples() as u32).to_string());
+        let speed = [
+            element("TIMECODE_RATE", &format!("{frames}/{seconds}")),
+            element("TIMECODE_FLAG", if self.frame_rate.is_drop() { "DF" } else { "NDF" }),
+            element("FILE_SAMPLE_RATE", &self.sample_rate.to_string()),
+            element("TIMESTAMP_SAMPLE_RATE", &self.sample_rate.to_string()),
+            element("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI", &high),
+            element("TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO", &low),
+        ];
+        let reference = element("BWF_TIME_REFERENCE_LOW", &low) + &element("BWF_TIME_REFERENCE_HIGH", &high);
+        format!("<SPEED>\n{}</SPEED>\n<BEXT>\n{reference}</BEXT>\n", speed.concat())
+    }
+}
+
+/// The same with a time stamp, in both chunks.
+pub fn metadata_at(label: &Label, note: &str, document: &str, spot: Option<Spot>) -> Metadata {
     // In RF64 files, libsndfile loses its place after a chunk of odd length.
-    let mut xml = ixml(label, note).into_bytes();
+    let mut xml = ixml(label, note, spot).into_bytes();
     xml.resize(xml.len().next_multiple_of(2), b'\n');
     Metadata {
-        before_audio: [chunk(b"bext", &bext(label)), chunk(b"iXML", &xml)].concat(),
+        before_audio: [chunk(b"bext", &bext(label, spot)), chunk(b"iXML", &xml)].concat(),
         after_audio: chunk(SETTINGS, &miniz_oxide::deflate::compress_to_vec_zlib(document.as_bytes(), 1)),
         ..Metadata::default()
     }
@@ -67,7 +103,7 @@ pub fn is_same_take(a: &Path, b: &Path) -> bool {
 
 /// Version 1 of EBU Tech 3285. Its text is ASCII; iXML has the rest. The time of day is left at
 /// zero, so that a script that runs twice writes the same bytes.
-fn bext(label: &Label) -> Vec<u8> {
+fn bext(label: &Label, spot: Option<Spot>) -> Vec<u8> {
     let field = |text: &str, size: usize| {
         let ascii = text.chars().map(|c| {
             if c.is_control() {
@@ -89,11 +125,12 @@ fn bext(label: &Label) -> Vec<u8> {
         ("00:00:00", 8),
     ];
     // The time reference, the version, then the UMID and reserved space.
-    [texts.map(|(text, size)| field(text, size)).concat(), vec![0; 8], vec![1, 0], vec![0; 254]].concat()
+    let reference = spot.map_or(0, Spot::samples).to_le_bytes().to_vec();
+    [texts.map(|(text, size)| field(text, size)).concat(), reference, vec![1, 0], vec![0; 254]].concat()
 }
 
 /// UCS fields go where libraries look for them: in `USER`, and in the ASWG extension.
-fn ixml(label: &Label, note: &str) -> String {
+fn ixml(label: &Label, note: &str, spot: Option<Spot>) -> String {
     let (category, subcategory) = label.category().unwrap_or_default();
     let fields = [
         ("CATID", "catId", label.cat_id.as_str()),
@@ -106,8 +143,13 @@ fn ixml(label: &Label, note: &str) -> String {
     ];
     let user: String = fields.iter().map(|(tag, _, text)| element(tag, text)).collect();
     let aswg: String = fields.iter().map(|(_, tag, text)| element(tag, text)).collect();
-    let top = [element("IXML_VERSION", "2.10"), element("PROJECT", &label.source_id), element("NOTE", note)]
-        .concat();
+    let top = [
+        element("IXML_VERSION", "2.10"),
+        element("PROJECT", &label.source_id),
+        element("NOTE", note),
+        spot.map(Spot::ixml).unwrap_or_default(),
+    ]
+    .concat();
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BWFXML>\n{top}<USER>\n{user}</USER>\n<ASWG>\n{aswg}</ASWG>\n</BWFXML>\n"
     )

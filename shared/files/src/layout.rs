@@ -6,6 +6,10 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 /// The speakers of WAV's channel mask, in order: left, right, centre or LFE. The first three are in front.
 const SIDES: &[u8] = b"lrcelrlrclrclcrlcr";
+const BACK_PAIR: u32 = 0x30;
+const SIDE_PAIR: u32 = 0x600;
+/// WAV's bit for all speakers.
+const EVERYWHERE: u32 = 1 << 31;
 /// The usual masks of three to eight channels.
 const USUAL: [u32; 6] = [0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f];
 /// The energy of X, Y and Z together is 1 to 3 times that of W, by the convention. This leaves room for wind on the capsules.
@@ -14,7 +18,7 @@ const MOST_DIRECTIONAL: f64 = 10.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Layout {
-    /// WAV's channel mask. Channels past its last bit go to left and right in turn.
+    /// WAV's channel mask. Channels past its last speaker go to left and right in turn, or with the top bit to both.
     Speakers(u32),
     /// Ambisonics that begin W, Y, Z, X.
     Ambix,
@@ -38,27 +42,18 @@ impl Layout {
         }
     }
 
-    /// From a file's header and its name. Ambisonic recorders write four channels for no speakers.
+    /// A recorder's tracks that belong to no speaker, after those that `mask` places.
+    #[cfg(feature = "disk")]
+    pub(crate) fn of_tracks(mask: u32) -> Self {
+        Self::Speakers(mask | EVERYWHERE)
+    }
+
+    /// From a file's header and its name, for its channels in the order that it has them.
+    /// [`crate::tracks`] also follows names that need another order.
     #[cfg(feature = "disk")]
     pub fn of_file(path: &std::path::Path, channels: usize) -> Self {
-        let format = crate::audio::wav::read_chunk(path, b"fmt ", 40).ok().flatten().unwrap_or_default();
-        let is_extensible = format.len() == 40 && format[..2] == [0xfe, 0xff];
-        let mask = is_extensible.then(|| u32::from_le_bytes(std::array::from_fn(|byte| format[20 + byte])));
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();
-        let says = |hints: &[&str]| hints.iter().any(|hint| name.replace(['-', '_', ' '], "").contains(hint));
-        let is_square = channels >= 4 && channels.isqrt().pow(2) == channels;
-        if channels >= 3 && is_extensible && format[26..] == *Self::Fuma.sub_format()
-            || is_square && words.contains(&"fuma")
-        {
-            Self::Fuma
-        } else if is_square
-            && (mask == Some(0) || words.contains(&"foa") || says(&["ambix", "ambison", "bformat"]))
-        {
-            Self::Ambix
-        } else {
-            mask.filter(|&mask| mask != 0).map_or(Self::usual(channels), Self::Speakers)
-        }
+        let labels = crate::audio::Decoder::open(path).map(|decoder| decoder.labels).unwrap_or_default();
+        crate::tracks::Tracks::new(&labels, path, channels).as_stored()
     }
 
     pub fn is_ambisonic(self) -> bool {
@@ -80,22 +75,30 @@ impl Layout {
 
     /// What a WAV file's header says of it.
     pub fn mask(self) -> u32 {
-        if let Self::Speakers(mask) = self { mask } else { 0 }
+        if let Self::Speakers(mask) = self { mask & !EVERYWHERE } else { 0 }
     }
 
     /// What follows the format tag in an extensible header. FuMa's is that of `.amb` files.
     #[cfg(feature = "disk")]
     pub(crate) fn sub_format(self) -> &'static [u8] {
         match self {
-            Self::Fuma => &[0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0],
+            Self::Fuma => crate::audio::wav::B_FORMAT,
             _ => &[0, 0, 0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71],
         }
     }
 
+    /// A channel's place in the mask.
+    fn bit(self, channel: usize) -> Option<usize> {
+        (0..SIDES.len()).filter(|bit| self.mask() >> bit & 1 == 1).nth(channel)
+    }
+
     /// The side of a channel, and whether it is in front.
     fn speaker(self, channel: usize) -> (u8, bool) {
-        let bit = (0..SIDES.len()).filter(|bit| self.mask() >> bit & 1 == 1).nth(channel);
-        bit.map_or((SIDES[channel % 2], true), |bit| (SIDES[bit], bit < 3))
+        match self.bit(channel) {
+            Some(bit) => (SIDES[bit], bit < 3),
+            None if matches!(self, Self::Speakers(mask) if mask & EVERYWHERE != 0) => (b'c', true),
+            None => (SIDES[channel % 2], true),
+        }
     }
 
     /// A channel's gains to left and right. Ambisonics are heard through two cardioids.
@@ -120,11 +123,13 @@ impl Layout {
 
     /// A channel's gain into a loudness meter: ITU-R BS.1770's for speakers, and W alone for ambisonics.
     pub fn loudness_gain(self, channel: usize) -> f32 {
-        match (self, self.speaker(channel)) {
+        // Only speakers at ear height, 60 to 120 degrees round, weigh more. Without a side pair, the back pair stands there.
+        let beside = if self.mask() & SIDE_PAIR == 0 { BACK_PAIR } else { SIDE_PAIR };
+        match (self, self.bit(channel)) {
             (Self::Ambix | Self::Fuma, _) => f32::from(channel == 0),
-            (_, (b'e', _)) => 0.0,
-            (_, (_, true)) => 1.0,
-            _ => 1.41f32.sqrt(),
+            (_, Some(bit)) if SIDES[bit] == b'e' => 0.0,
+            (_, Some(bit)) if beside >> bit & 1 == 1 => 1.41f32.sqrt(),
+            _ => 1.0,
         }
     }
 }
@@ -160,6 +165,22 @@ mod tests {
                 (expected, audio),
                 "{name}"
             );
+        }
+    }
+
+    #[test]
+    fn only_the_speakers_beside_the_ears_weigh_more_in_loudness() {
+        for (mask, weights) in [
+            (0x3f, &[1.0, 1.0, 1.0, 0.0, 1.41, 1.41][..]),
+            (0x60f, &[1.0, 1.0, 1.0, 0.0, 1.41, 1.41]),
+            (0x70f, &[1.0, 1.0, 1.0, 0.0, 1.0, 1.41, 1.41]),
+            (0xff, &[1.0, 1.0, 1.0, 0.0, 1.41, 1.41, 1.0, 1.0]),
+            (0x2d63f, &[1.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.41, 1.41, 1.0, 1.0, 1.0, 1.0]),
+        ] {
+            for (channel, weight) in weights.iter().enumerate() {
+                let gain = Layout::Speakers(mask).loudness_gain(channel);
+                assert!((gain * gain - weight).abs() < 1e-6, "{mask:#x}, channel {channel}");
+            }
         }
     }
 

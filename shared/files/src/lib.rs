@@ -9,6 +9,7 @@ pub mod audio;
 pub mod broadcast;
 #[cfg(feature = "disk")]
 mod compat;
+pub mod cues;
 pub mod curve;
 #[cfg(feature = "disk")]
 pub mod disk;
@@ -17,10 +18,16 @@ mod error;
 pub mod folders;
 #[cfg(feature = "disk")]
 pub mod force_plate;
+pub mod kinds;
 pub mod layout;
 pub mod midi;
+pub mod notes;
 pub mod source;
+mod table;
 pub mod text;
+pub mod timecode;
+#[cfg(feature = "disk")]
+pub mod tracks;
 pub mod ucs;
 #[cfg(feature = "disk")]
 pub mod wav_writer;

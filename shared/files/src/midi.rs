@@ -1,12 +1,12 @@
 //! Standard MIDI files.
 
+use crate::{kinds, text};
 use anyhow::{Context, Result, ensure};
 use midly::{Format, MetaMessage, MidiMessage, Smf, Timing, TrackEventKind};
 #[cfg(feature = "disk")]
 use {crate::disk, std::path::Path};
 
-#[cfg(feature = "disk")]
-const LIMIT_MB: u64 = 16;
+pub const LIMIT_MB: u64 = 16;
 
 // The upper half of a status byte. The lower half is the channel.
 pub const NOTE_OFF: u8 = 0x80;
@@ -88,8 +88,28 @@ pub fn read_raw(path: &Path) -> Result<Vec<(f64, Raw)>> {
 }
 
 pub fn parse_raw(bytes: &[u8]) -> Result<Vec<(f64, Raw)>> {
-    ensure!(bytes.starts_with(b"MThd") || bytes.starts_with(b"RIFF"), "this is not a MIDI file");
-    let file = std::panic::catch_unwind(|| Smf::parse(whole_chunks(bytes)).ok())
+    let (timed, _) = parse_all(bytes)?;
+    let mut events = timed.iter().copied().filter_map(Timed::from_raw);
+    ensure!(
+        events.any(|event| matches!(event.message, Message::NoteOn { .. })),
+        "the MIDI file has no notes"
+    );
+    Ok(timed)
+}
+
+/// A marker, a cue point or other text.
+pub(crate) struct Said {
+    pub time_s: f64,
+    pub text: String,
+    pub is_marker: bool,
+}
+
+type Events = Vec<(f64, Raw)>;
+
+pub(crate) fn parse_all(bytes: &[u8]) -> Result<(Events, Vec<Said>)> {
+    let known =
+        known_chunks(bytes).with_context(|| format!("this is {}, not a MIDI file", kinds::of(bytes)))?;
+    let file = std::panic::catch_unwind(|| Smf::parse(&known).ok())
         .ok()
         .flatten()
         .context("the MIDI file is damaged")?;
@@ -112,7 +132,7 @@ pub fn parse_raw(bytes: &[u8]) -> Result<Vec<(f64, Raw)>> {
     };
     let (mut since_tick, mut since_s, mut step_s) = (0, 0.0, tick_s(500_000));
     ensure!(step_s.is_finite(), "the MIDI file is damaged: its time division is zero");
-    let mut timed = Vec::new();
+    let (mut timed, mut texts) = (Vec::new(), Vec::new());
     for (tick, kind) in events {
         let time_s = since_s + (tick - since_tick) as f64 * step_s;
         match kind {
@@ -120,27 +140,41 @@ pub fn parse_raw(bytes: &[u8]) -> Result<Vec<(f64, Raw)>> {
                 (since_tick, since_s, step_s) = (tick, time_s, tick_s(beat_us.as_int()));
                 timed.push((time_s, Raw::Tempo { beat_us: beat_us.as_int().max(1) }));
             }
+            TrackEventKind::Meta(
+                meta @ (MetaMessage::Marker(bytes) | MetaMessage::CuePoint(bytes) | MetaMessage::Text(bytes)),
+            ) => {
+                texts.push(Said {
+                    time_s,
+                    text: text::decode(bytes),
+                    is_marker: !matches!(meta, MetaMessage::Text(_)),
+                });
+            }
             TrackEventKind::Midi { channel, message } => {
                 timed.extend(bytes_of(channel.as_int(), message).map(|bytes| (time_s, Raw::Channel(bytes))));
             }
             _ => {}
         }
     }
-    let mut events = timed.iter().copied().filter_map(Timed::from_raw);
-    ensure!(
-        events.any(|event| matches!(event.message, Message::NoteOn { .. })),
-        "the MIDI file has no notes"
-    );
-    Ok(timed)
+    Ok((timed, texts))
 }
 
-/// The file without the padding that some programs leave after the last track.
-fn whole_chunks(bytes: &[u8]) -> &[u8] {
-    let mut end = 0;
-    while let Some(&[b'M' | b'X', _, _, _, a, b, c, d]) = bytes.get(end..end + 8) {
-        end += 8 + u32::from_be_bytes([a, b, c, d]) as usize;
+/// The header and the tracks alone: without a RIFF wrapper, other programs' chunks, or padding at the end.
+fn known_chunks(bytes: &[u8]) -> Option<Vec<u8>> {
+    const HEADER_BYTES: usize = 6;
+    let is_wrapped = bytes.starts_with(b"RIFF") && bytes.get(8..12) == Some(b"RMID");
+    let start = bytes.windows(4).position(|id| id == b"MThd").filter(|&start| start == 0 || is_wrapped)?;
+    let (mut rest, mut known) = (&bytes[start..], Vec::new());
+    while let Some(([id @ .., a, b, c, d], after)) = rest.split_first_chunk::<8>() {
+        let size = u32::from_be_bytes([*a, *b, *c, *d]) as usize;
+        let (body, next) = after.split_at(size.min(after.len()));
+        // A later version's header may be longer.
+        let size = if id == b"MThd" { HEADER_BYTES } else { size };
+        if id == b"MTrk" || known.is_empty() {
+            known.extend([id, &(size as u32).to_be_bytes(), &body[..size.min(body.len())]].concat());
+        }
+        rest = next;
     }
-    bytes.get(..end).filter(|_| end > 0).unwrap_or(bytes)
+    Some(known)
 }
 
 fn bytes_of(channel: u8, message: MidiMessage) -> Option<[u8; 3]> {
@@ -185,6 +219,19 @@ mod tests {
         assert_eq!(times(&file([0, 100], &[&one_second_beats, NOTES])), [0.0, 0.5, 0.5, 1.5]);
         assert_eq!(times(&[file([-25i8 as u8, 40], &[NOTES]), vec![0x1a; 11]].concat()), [0.0, 0.1, 0.2]);
         assert_eq!(parse(&file([0, 100], &[NOTES])).unwrap()[2].message, Message::NoteOff { key: 62 });
+    }
+
+    #[test]
+    fn unknown_chunks_are_passed_over_wherever_they_stand() {
+        let plain = file([0, 100], &[NOTES, NOTES]);
+        let track_bytes = (plain.len() - 14) / 2;
+        for at in [14, 14 + track_bytes, plain.len()] {
+            let with_chunk = [&plain[..at], b"YAMA\0\0\0\x05MTrk!", &plain[at..]].concat();
+            let wrapped = [b"RIFF\0\0\0\0RMIDdata\0\0\0\0", &with_chunk[..], b"LIST\x04\0\0\0INFO"].concat();
+            assert_eq!([with_chunk, wrapped].map(|bytes| times(&bytes)), [times(&plain), times(&plain)]);
+        }
+        let long_header = [b"MThd\0\0\0\x08", &plain[8..14], b"\0\0", &plain[14..]].concat();
+        assert_eq!(times(&long_header), times(&plain));
     }
 
     #[test]

@@ -22,14 +22,46 @@ pub fn number(text: &str) -> Option<(f64, &str)> {
     let text = text.trim();
     let numeric = |c: char| c.is_ascii_digit() || "+-\u{2212}.,eE".contains(c);
     let (digits, unit) = text.split_at(text.find(|c| !numeric(c)).unwrap_or(text.len()));
-    let value: f64 = digits.replace(',', ".").replace('\u{2212}', "-").parse().ok()?;
+    let value: f64 =
+        digits.parse().or_else(|_| digits.replace(',', ".").replace('\u{2212}', "-").parse()).ok()?;
     value.is_finite().then_some((value, unit.trim()))
 }
 
 /// A number in any unit, small enough to do sums with.
 pub fn finite(text: &str) -> anyhow::Result<f32> {
-    let value = number(text).map(|(value, _)| value as f32).filter(|value| value.abs() < 1e30);
+    let is_small = |value: &f32| value.abs() < 1e30;
+    if let Some(plain) = text.parse::<f64>().ok().map(|value| value as f32).filter(is_small) {
+        return Ok(plain);
+    }
+    let whole =
+        number(text).filter(|(_, unit)| !unit.starts_with(|c: char| c.is_ascii_digit() || "':".contains(c)));
+    let value = whole.map(|(value, _)| value as f32).filter(is_small);
     value.ok_or_else(|| anyhow::anyhow!("\"{}\" is not a number", excerpt(text)))
+}
+
+/// The words of a name, in lower case and without its digits. `posX` and `METLImpt` have two each.
+pub fn words(name: &str) -> Vec<String> {
+    let letters: Vec<char> = name.chars().collect();
+    let is = |at: usize, case: fn(char) -> bool| letters.get(at).is_some_and(|&letter| case(letter));
+    let mut spaced = String::new();
+    for (at, letter) in letters.iter().enumerate() {
+        let follows_word = is(at.wrapping_sub(1), char::is_lowercase);
+        let ends_capitals = is(at + 1, char::is_lowercase) && is(at + 2, char::is_lowercase);
+        if letter.is_uppercase() && (follows_word || ends_capitals) {
+            spaced.push(' ');
+        }
+        spaced.extend(letter.to_lowercase());
+    }
+    spaced.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).map(String::from).collect()
+}
+
+/// Whether any of `words` is in `list`, which has spaces between its own.
+pub fn has_any(words: &[String], list: &str) -> bool {
+    words.iter().any(|word| is_among(word, list))
+}
+
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
+    list.split_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
 }
 
 /// `text` on one line and short enough to quote in a message.

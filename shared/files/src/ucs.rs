@@ -27,9 +27,10 @@ const OTHERS: &[(&str, (&str, &str))] = &[
     ("AMBRoom", ("AMBIENCE", "ROOM TONE")),
     ("AMBTraf", ("AMBIENCE", "TRAFFIC")),
     ("CLOTHMvmt", ("CLOTH", "MOVEMENT")),
-    ("CRWDWala", ("CROWDS", "WALLA")),
+    ("CRWDWalla", ("CROWDS", "WALLA")),
     ("DOORKnck", ("DOORS", "KNOCK")),
     ("DSGNImpt", ("DESIGNED", "IMPACT")),
+    ("DSGNSynth", ("DESIGNED", "SYNTHETIC")),
     ("FEETHmn", ("FOOTSTEPS", "HUMAN")),
     ("FIREBurn", ("FIRE", "BURNING")),
     ("MACHFan", ("MACHINES", "FAN")),
@@ -38,7 +39,11 @@ const OTHERS: &[(&str, (&str, &str))] = &[
     ("PAPRHndl", ("PAPER", "HANDLE")),
     ("ROPEMvmt", ("ROPE", "MOVEMENT")),
     ("RAIN", ("RAIN", "GENERAL")),
+    ("RUBRFric", ("RUBBER", "FRICTION")),
     ("STORM", ("WEATHER", "STORM")),
+    ("THUN", ("WEATHER", "THUNDER")),
+    ("TOOLPowr", ("TOOLS", "POWER")),
+    ("WATRFall", ("WATER", "WATERFALL")),
     ("WATRFlow", ("WATER", "FLOW")),
     ("WATRPour", ("WATER", "POUR")),
     ("WATRSurf", ("WATER", "SURF")),
@@ -49,23 +54,25 @@ const OTHERS: &[(&str, (&str, &str))] = &[
 const FX_NAME_BYTES: usize = 120;
 const ID_BYTES: usize = 36;
 
-/// The entry whose hints come first in `words`.
+/// The entry whose hint comes first in `words`. A hint is a whole word, or that word's plural.
 pub fn first_named<T: Copy + Ord>(words: &str, table: &[(T, &[&str])]) -> Option<T> {
-    let words = words.to_lowercase();
-    let mention = |(entry, hints): &(T, &[&str])| {
-        Some((hints.iter().filter_map(|hint| words.find(hint)).min()?, *entry))
-    };
-    table.iter().filter_map(mention).min().map(|(_, entry)| entry)
+    text::words(words).iter().find_map(|word| {
+        let is_hint = |hint: &&str| word.strip_prefix(hint).is_some_and(|end| ["", "s", "es"].contains(&end));
+        table.iter().filter(|(_, hints)| hints.iter().any(is_hint)).map(|(entry, _)| *entry).min()
+    })
 }
 
 /// The first half of a CatID, and the words that suggest it.
 const HINTS: [(&str, &[&str]); 6] = [
-    ("METL", &["metl", "metal", "steel", "iron", "brass", "copper", "alumin", "bronze"]),
-    ("GLAS", &["glas"]),
+    (
+        "METL",
+        &["metl", "metal", "metallic", "steel", "iron", "brass", "copper", "aluminium", "aluminum", "bronze"],
+    ),
+    ("GLAS", &["glas", "glass", "glassy", "glassware", "wineglass"]),
     ("CERM", &["cerm", "ceramic", "porcelain", "china", "clay"]),
-    ("WOOD", &["wood", "plank", "timber", "bamboo"]),
-    ("PLAS", &["plasimpt", "plastic", "pvc", "vinyl"]),
-    ("ROCK", &["rock", "stone", "brick", "concrete"]),
+    ("WOOD", &["wood", "wooden", "woody", "woodblock", "plywood", "hardwood", "plank", "timber", "bamboo"]),
+    ("PLAS", &["plas", "plastic", "pvc", "vinyl"]),
+    ("ROCK", &["rock", "rocky", "stone", "stony", "cobblestone", "flagstone", "brick", "concrete"]),
 ];
 
 /// The first half of a CatID, for the material that `words` name first.
@@ -139,6 +146,16 @@ impl Label {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_hint_is_a_whole_word() {
+        for name in ["rocket launcher", "Environment", "Hollywood", "Glasgow", "machinale", "milestone"] {
+            assert_eq!(material(name), None, "{name}");
+        }
+        for name in ["Rocks_02", "bigRock", "ROCKImpt_Fall 01", "ROCK2", "a stone on glass"] {
+            assert_eq!(material(name), Some("ROCK"), "{name}");
+        }
+    }
 
     #[test]
     fn any_text_gives_one_file_name_with_four_fields() {

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 use rustle_files::animation::{self, Animation, Clock, Point};
+use rustle_files::notes;
 use std::path::PathBuf;
 
 const MESH: &str = "# Blender\nmtllib a.mtl\no Plane\nv 0 0 0\nv 1 0 0\nv 1,0 0,5 -1\nv 0 0 -1 1 0 0\nvn 0 1 0\nf 1/1/1 2/2/1 \\\n3/3/1 -1//1\nl 1 3\n";
@@ -49,6 +50,77 @@ fn a_table_reads_the_same_however_it_was_saved() {
     ] {
         let expected = Animation { stamps: vec![0.0, 0.5], clock: Clock::Seconds, positions: vec![[1.0, 2.5, 3.0], [4.0, 5.0, -6.0]], metres, ..Animation::default() };
         assert_eq!(read(&[("a.csv", bytes)], 1), Ok(vec![expected]), "{}", String::from_utf8_lossy(bytes));
+    }
+}
+
+#[test]
+fn trackers_and_capture_systems_tables_give_the_same_fall() {
+    let fall = |frame: usize| 1000 - 5 * frame * frame;
+    let motive = "Format Version,1.23,Export Frame Rate,10.0,Length Units,Millimeters\n\n,Type,Rigid Body,,,,,,\n,ID,1,1,1,1,1,1,1\n\
+                  ,,Rotation,Rotation,Rotation,Position,Position,Position,Mean Marker Error\nFrame,Time (Seconds),X,Y,Z,X,Y,Z,";
+    let vicon = "Devices\n1000\nFrame,Sub Frame,Fz\n1,0,5\n\nTrajectories\n10\n,,S:Ball,,\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm";
+    let trc = "PathFileType  4\t(X/Y/Z)\nDataRate\tNumFrames\tUnits\n10.0\t12\tmm\nFrame#\tTime\tBall\t\t\n\t\tX1\tY1\tZ1\n";
+    // A row has the frame as N, the time as T and the height as Y.
+    for (header, row, clock, metres, note) in [
+        (motive, "N,T,9,9,9,0,Y,0,0.1", Clock::Seconds, Some(0.001), ""),
+        (vicon, "N,0,0,Y,0", Clock::Seconds, Some(0.001), ""),
+        (trc, "N\tT\t0\tY\t0", Clock::Seconds, Some(0.001), ""),
+        ("fps: 10\nframe,x,y,z", "N,0,Y,0", Clock::Seconds, None, ""),
+        ("t,x,y", "T,0,Y", Clock::Seconds, None, ""),
+        ("remark;t;x;z", "take 2, slow;T;0;Y", Clock::Seconds, None, ""),
+        ("time,x (px),y (px)", "T,0,-Y", Clock::Seconds, Some(0.001), "pixels"),
+        ("x,y,z", "0,Y,0", Clock::Frames, None, "no column of time"),
+        (",x,y,z", "N,0,Y,0", Clock::Frames, None, "taken for frames"),
+        ("", "N 0 Y 0 0 0 N", Clock::Frames, None, "Nuke"),
+        ("frame,name,x,y,z", "N,Floor,0,0,0\nN,Ball,0,Y,0", Clock::Frames, None, "left out: Floor"),
+        ("frame,x,y,z", "N,0,0,0\nN,0,Y,0", Clock::Frames, None, "left out: number 1"),
+    ] {
+        let row = |frame: usize| {
+            let time = (frame as f64 / 10.0).to_string();
+            let cells = row.replace('N', &(frame as i32 - 3).to_string());
+            cells.replace('T', &time).replace('Y', &fall(frame).to_string())
+        };
+        let text = (0..12).fold(header.to_owned(), |text, frame| text + "\n" + &row(frame));
+        let (found, notes) = notes::gather(|| read(&[("a.csv", text.as_bytes())], 1));
+        let found = found.unwrap_or_else(|error| panic!("{header}: {error}")).remove(0);
+        let each = if clock == Clock::Seconds { 0.1 } else { 1.0 };
+        assert_eq!((found.clock, found.metres, found.points()), (clock, metres, 1), "{header}");
+        for frame in 0..12 {
+            assert_eq!(found.frame(frame), [[0.0, fall(frame) as f32, 0.0]], "{header}");
+            assert!((found.stamps[frame] - each * frame as f64).abs() < 1e-9, "{header}");
+        }
+        assert!(notes.concat().contains(note) && notes.is_empty() == note.is_empty(), "{header}: {notes:?}");
+    }
+}
+
+#[test]
+fn a_missed_frame_is_passed_over_and_a_missed_marker_is_filled_in() {
+    let wide = "t,x,y,z,x,y,z\n0,0,0,0,0,0,8\n1,1,0,0,,,\n2,,,,NaN,NaN,NaN\n3\n4,4,0,0,4,0,8\n5,5,0,0";
+    let long = "t,id,x,y,z\n0,a,0,0,0\n1,a,1,0,0\n4,a,4,0,0\n5,a,5,0,0\n0,b,0,0,8\n4,b,4,0,8";
+    for text in [wide, long] {
+        let found = read(&[("a.csv", text.as_bytes())], 1).unwrap().remove(0);
+        assert_eq!(found.stamps, [0.0, 1.0, 4.0, 5.0]);
+        assert_eq!([found.frame(1)[1], found.frame(3)[1]], [[1.0, 0.0, 8.0], [4.0, 0.0, 8.0]]);
+    }
+}
+
+#[test]
+fn frames_may_be_negative_and_a_comment_may_give_the_unit() {
+    let maya = "# This file uses centimeters as units for non-parametric coordinates.\n";
+    let meshes = [1, 2, 3].map(|height| format!("{maya}v 0 {height} 0\n"));
+    for names in [
+        ["a.-001.obj", "a.0000.obj", "a.0001.obj"],
+        ["a-1.obj", "a0.obj", "a1.obj"],
+        ["a--1.obj", "a-0.obj", "a-1.obj"],
+        ["a_-3.obj", "a_-2.obj", "a_-1.obj"],
+        ["a-1.obj", "a-2.obj", "a-3.obj"],
+    ] {
+        let files = [0, 1, 2].map(|frame| (names[frame], meshes[frame].as_bytes()));
+        for given in [1, 3] {
+            let [found] = &read(&files, given).unwrap()[..] else { panic!("{names:?}") };
+            assert_eq!(found.positions, [1.0, 2.0, 3.0].map(|height| [0.0, height, 0.0]), "{names:?}");
+            assert_eq!((&found.stamps[..], found.metres), (&[0.0, 1.0, 2.0][..], Some(0.01)));
+        }
     }
 }
 
@@ -108,7 +180,9 @@ fn a_fault_names_its_file_and_frame() {
         (&[("a.mdd", &[255; 40])], "limit"),
         (&[("a.obj", b"v 0 0 0\nf 1 2 3")], "a.obj: a face names vertex 3, and there are 1"),
         (&[("a.csv", b"0,0,0,0\n1,0,0")], "a.csv: line 2, frame 2: the row is cut short"),
-        (&[("a.csv", b"t,id,x,y,z\n0,1,0,0,0\n0,2,0,0,0\n1,1,0,0,0")], "a.csv: frame 2 has 1 points"),
+        (&[("a.csv", b"t,id,x,y,z\n1,1,0,0,0\n0,2,0,0,0\n0,1,0,0,0")], "a.csv: line 4: 0 is earlier"),
+        (&[("a.csv", b"0,0,1\n1,0,2")], "a header such as"),
+        (&[("a.txt", b"HIERARCHY\nROOT a")], "a BVH animation, not an animation in text (Motion reads OBJ"),
         (&[("a.csv", b"0,1\n1,2")], "expected a time and then x, y and z"),
     ] {
         let error = read(files, files.len()).unwrap_err();

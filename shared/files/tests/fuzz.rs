@@ -1,63 +1,15 @@
-//! Damaged copies of good files give a sound result or an error. `RUSTLE_FUZZ_ROUNDS` multiplies their number.
+//! Damaged copies of good files give a sound result or an error.
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
-use rustle_dsp::random::Random;
+mod damage;
+
+use damage::{fuzz, fuzz_for};
 use rustle_files::animation::{self, Animation};
 use rustle_files::curve::Curve;
-use rustle_files::{force_plate, midi, text};
+use rustle_files::timecode::Clock;
+use rustle_files::{Source, audio, cues, force_plate, midi, text};
 use std::path::Path;
-
-const WORDS: [&[u8]; 16] = [
-    b"\0\0\0\0",
-    b"\xff\xff\xff\xff",
-    b"\x7f\x80\0\0",
-    b"\xff\xfe",
-    b"1e39",
-    b"1e308",
-    b"-",
-    b"nan",
-    b",",
-    b";",
-    b"\"",
-    b"\n",
-    b"#",
-    b" ",
-    b":",
-    "é".as_bytes(),
-];
-
-fn damaged(good: &[u8], random: &mut Random) -> Vec<u8> {
-    let mut bytes = good.to_vec();
-    for _ in 0..1 + random.index(4) {
-        let (at, word) = (random.index(bytes.len() + 1), WORDS[random.index(WORDS.len())]);
-        let (span, from) = (at..bytes.len().min(at + random.index(6)), random.index(good.len()));
-        let new = match random.index(4) {
-            0 => vec![random.bits() as u8; span.len()],
-            1 => good[from..good.len().min(from + random.index(24))].to_vec(),
-            2 => Vec::new(),
-            _ => word.to_vec(),
-        };
-        bytes.splice(span, new);
-    }
-    bytes
-}
-
-/// `read` returns whether the file was taken.
-fn fuzz(name: &str, good: &[u8], read: impl Fn(&Path) -> bool) {
-    let (folder, rounds) = (
-        tempfile::tempdir().unwrap(),
-        std::env::var("RUSTLE_FUZZ_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap()),
-    );
-    let (path, mut random) = (folder.path().join(name), Random::new(1));
-    let is_taken = |bytes: &[u8]| {
-        std::fs::write(&path, bytes).unwrap();
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| read(&path)))
-            .unwrap_or_else(|_| panic!("{name}: {}", bytes.escape_ascii()))
-    };
-    let taken = (0..2000 * rounds).filter(|_| is_taken(&damaged(good, &mut random))).count();
-    assert!(is_taken(good) && taken > 0 && taken < 2000 * rounds, "{name}: {taken}");
-}
 
 #[test]
 fn curves_and_force_plates() {
@@ -69,6 +21,19 @@ fn curves_and_force_plates() {
     };
     fuzz("a.csv", b"time (ms);value\n0;1,5\n\"500\";2 # a\n0:01.5;3\n", |path| {
         Curve::read(path, text::finite).map(is_sound).is_ok()
+    });
+    let tables: [&[u8]; 3] = [
+        b"0.000000\t0.500000\t1\n\\\t100\t200\n1.000000\t1.000000\t2\n",
+        b"fps: 30\n,frame,value,remark\n0,1,\"1,078.5\",\"a\nb\"\nslow\n1,5,2,2nd\n",
+        b"# t (ms) value\n0,0  1'000,5\n1,5 2\n",
+    ];
+    for table in tables {
+        fuzz("a.txt", table, |path| Curve::read(path, text::finite).map(is_sound).is_ok());
+    }
+    let sampled: String =
+        (0..70).map(|row: i32| format!("{row};{}\n", 40 - (row - 20).max(0) * (50 - row).max(0))).collect();
+    fuzz("a.csv", format!("Devices\n100\nFrame;Force\n{sampled}").as_bytes(), |path| {
+        force_plate::read_step(path).map(|curve| assert!(curve.is_within_unit_square())).is_ok()
     });
     let plate = b"name\nendheader\ntime\tground_force_vy\n0\t0\n1\t1\n2\t600\n3\t700\n4\t2\n5\t0\n";
     fuzz("a.mot", plate, |path| {
@@ -113,6 +78,8 @@ fn animations() {
         ("a.obj", &b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1/1 2/2 -1\nl 1 2\n"[..]),
         ("a.csv", b"frame,time,x (cm),y,z\n0,0,1,2,3\n1,0.5,4,5,6\n2,1,4,5,6\n"),
         ("a.csv", b"t;id;x;y;z\n0;a;1;2;3\n0;b;1;2;3\n1;a;4,5;5;6\n1;b;4;5;6\n"),
+        ("a.csv", b"Trajectories\n100\n,,a,,,b\nFrame,Sub Frame,X,Y,Z,X,Y,Z\n,,mm,mm,mm,mm,mm,mm\n1,0,1,2,3,,,\n2,0,4,5,6,7,8,9\n"),
+        ("a.csv", b"name,x (px),y (px)\na,1,2\nb,3,4\na,nan,nan\nb,3,5\n"),
         ("a.pc2", &[b"POINTCACHE2\0", &pc2[..]].concat()),
         ("a.mdd", &mdd),
     ] {
@@ -129,4 +96,48 @@ fn animations() {
         ..Animation::default()
     };
     fuzz("packed", &mesh.to_bytes(), |path| Animation::from_bytes(&std::fs::read(path).unwrap()).is_ok());
+}
+
+/// Each file in `tones` is 50 ms of 1 kHz at half of full scale, as FFmpeg encodes it.
+#[test]
+fn recordings() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/tones");
+    let paths = audio::find(&folder).unwrap();
+    assert!(paths.len() > 10);
+    for path in paths {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let tone = Source::read(&path, 1.0).unwrap().decode(1.0).unwrap();
+        let frames = tone.rate as usize / 20;
+        let sine = |n: usize| 0.5 * (std::f32::consts::TAU * 1000.0 * n as f32 / tone.rate as f32).sin();
+        let error: Vec<f32> =
+            tone.channels[0][..frames].iter().enumerate().map(|(n, x)| x - sine(n)).collect();
+        assert!(rustle_dsp::energy(&error) < 0.1 * rustle_dsp::energy(&tone.channels[0]), "{name}");
+        fuzz_for(200, name, &std::fs::read(&path).unwrap(), |path| {
+            let decoded = Source::read(path, 1.0).and_then(|source| source.decode(1.0));
+            decoded.map(|audio| assert!(audio.peak().is_finite() && audio.seconds() <= 1.0)).is_ok()
+        });
+    }
+}
+
+#[test]
+fn lists_of_cues() {
+    let is_sound = |list: cues::List| {
+        assert!(
+            list.cues.iter().all(cues::Cue::is_possible) && list.cues.is_sorted_by_key(|cue| cue.seconds)
+        );
+        cues::to_midi(&list.cues, 120.0);
+    };
+    let table = |path: &Path| {
+        cues::from_table(&text::decode(&std::fs::read(path).unwrap()), Clock::default()).map(is_sound).is_ok()
+    };
+    fuzz(
+        "a.csv",
+        b"timecode,force (dB),foot,gait,surface\n01:00:00:10,-3,L,run,wood\n01:00:01:00,0,R,,\n",
+        table,
+    );
+    fuzz("labels.txt", b"0.5\t0.75\tleft\n\\\t100\t900\n1.25\t1.25\tright scuff\n", table);
+    let good = cues::from_table("seconds,foot\n0.5,left\n1,right\n", Clock::default()).unwrap();
+    fuzz("a.mid", &cues::to_midi(&good.cues, 90.0), |path| {
+        cues::from_midi(&std::fs::read(path).unwrap()).map(is_sound).is_ok()
+    });
 }

@@ -5,6 +5,9 @@ use crate::filter::{OnePole, one_pole_coefficient};
 
 /// In energy. Two channels cancel if their sum is this much weaker than their difference.
 const CANCELLING: f32 = 0.05;
+/// They do too if they are mirror images but for their levels, and the sum is at least this much weaker.
+const MIRRORED: f32 = -0.95;
+const UNEVEN_CANCELLING: f32 = 0.4;
 /// In energy, against the loudest channel. Unrelated channels have a half, and one beside a dead one a quarter.
 const WEAKEST_MEAN: f64 = 0.3;
 
@@ -36,6 +39,20 @@ pub fn cancels(mid: &[f32], side: &[f32]) -> bool {
     energy(mid) < f64::from(CANCELLING) * energy(side)
 }
 
+/// From the mean squares of mid and side, and the mean of their product.
+fn is_mirrored(mid: f32, side: f32, product: f32) -> bool {
+    let sides_product = ((mid + side).powi(2) - 4.0 * product * product).max(0.0).sqrt();
+    mid < CANCELLING * side || (mid < UNEVEN_CANCELLING * side && mid - side < MIRRORED * sides_product)
+}
+
+/// As [`cancels`], and also if one channel is weaker than the other.
+pub fn is_flipped(mid: &[f32], side: &[f32]) -> bool {
+    let whole = energy(mid) + energy(side);
+    let product: f64 = mid.iter().zip(side).map(|(&mid, &side)| f64::from(mid) * f64::from(side)).sum();
+    let [mid, side, product] = [energy(mid), energy(side), product].map(|sum| (sum / whole) as f32);
+    is_mirrored(mid, side, product)
+}
+
 pub fn loudest(channels: &[Vec<f32>]) -> &[f32] {
     let energies = channels.iter().map(|channel| (energy(channel), channel));
     energies.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(&[], |(_, channel)| channel)
@@ -63,6 +80,7 @@ pub struct Polarity {
     proof_frames: u32,
     mid_power: OnePole,
     side_power: OnePole,
+    product: OnePole,
     /// For how long the channels have cancelled without a break, up to `proof_frames`.
     cancelled_frames: u32,
 }
@@ -74,6 +92,7 @@ impl Polarity {
             proof_frames: (PROOF_S * rate).ceil() as u32,
             mid_power: OnePole::default(),
             side_power: OnePole::default(),
+            product: OnePole::default(),
             cancelled_frames: 0,
         }
     }
@@ -81,6 +100,7 @@ impl Polarity {
     pub fn reset(&mut self) {
         self.mid_power = OnePole::default();
         self.side_power = OnePole::default();
+        self.product = OnePole::default();
         self.cancelled_frames = 0;
     }
 
@@ -90,9 +110,10 @@ impl Polarity {
         let side = 0.5 * left - 0.5 * right;
         let mid_power = self.mid_power.next(mid * mid, self.coefficient);
         let side_power = self.side_power.next(side * side, self.coefficient);
+        let product = self.product.next(mid * side, self.coefficient);
         if self.cancelled_frames < self.proof_frames {
             self.cancelled_frames =
-                if mid_power < CANCELLING * side_power { self.cancelled_frames + 1 } else { 0 };
+                if is_mirrored(mid_power, side_power, product) { self.cancelled_frames + 1 } else { 0 };
             return mid;
         }
         // Going back takes far more than not cancelling, so that it does not flutter between the two.
@@ -125,6 +146,8 @@ mod tests {
         let level = |samples: &[f32]| energy(samples) / energy(&left);
         assert!(level(&streamed(&left, &right)) > 0.85);
         assert!(level(&mono(&[left.clone(), right])) > 0.99);
+        let weaker: Vec<f32> = left.iter().map(|x| -0.4 * x).collect();
+        assert!(level(&streamed(&left, &weaker)) > 0.47);
     }
 
     #[test]

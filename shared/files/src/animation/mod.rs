@@ -6,9 +6,12 @@ mod packed;
 
 use anyhow::{Result, ensure};
 #[cfg(feature = "disk")]
-pub use import::{is_animation, read_all, within};
+pub use import::{is_animation, read_all, read_markers, within};
 
-pub const EXTENSIONS: &[&str] = &["obj", "pc2", "mdd", "csv", "tsv", "txt"];
+pub const EXTENSIONS: &[&str] = &["obj", "pc2", "mdd", "csv", "tsv", "txt", "trc", "chan"];
+/// For messages.
+pub const FORMATS: &str =
+    "OBJ sequences, PC2, MDD, glTF, FBX, BVH, C3D, or tables of positions in CSV, TRC or other text";
 pub const MAX_POINTS: usize = 1_000_000;
 /// Points times frames.
 pub const MAX_POSITIONS: usize = 40_000_000;

@@ -1,4 +1,4 @@
-//! IMA ADPCM, in WAV's blocks and in Apple's.
+//! IMA ADPCM, in WAV's blocks and in Apple's, and Microsoft's ADPCM.
 
 pub const APPLE_BYTES: usize = 34;
 pub const APPLE_FRAMES: usize = 64;
@@ -55,5 +55,43 @@ pub fn apple(block: &[u8], channels: usize, out: &mut Vec<f32>) {
         let samples =
             decode(i16::from_be_bytes([packet[0], packet[1] & 0x80]), packet[1] & 0x7f, packet[2..].iter());
         out[start + channel..].iter_mut().step_by(channels).zip(samples).for_each(|(slot, x)| *slot = x);
+    }
+}
+
+/// A channel's share of a block's header: its predictor's number, its step, and two samples.
+const MICROSOFT_HEADER_BYTES: usize = 7;
+/// In 256ths: the weights of the last two samples.
+const PREDICTORS: [[i32; 2]; 7] =
+    [[256, 0], [512, -256], [0, 0], [192, 64], [240, 0], [460, -208], [392, -232]];
+/// In 256ths: how the step changes after a code of each size.
+const ADAPTATION: [i32; 9] = [230, 230, 230, 230, 307, 409, 512, 614, 768];
+
+pub fn microsoft_frames(block_bytes: usize, channels: usize) -> usize {
+    let code_bytes = block_bytes.checked_sub(MICROSOFT_HEADER_BYTES * channels);
+    code_bytes.map_or(0, |bytes| 2 + 2 * bytes / channels)
+}
+
+/// Channels take turns at each field of the header, and then at each code, high half of a byte first.
+pub fn microsoft(block: &[u8], channels: usize, out: &mut Vec<f32>) {
+    let Some((header, codes)) = block.split_at_checked(MICROSOFT_HEADER_BYTES * channels) else { return };
+    let start = out.len();
+    out.resize(start + microsoft_frames(block.len(), channels) * channels, 0.0);
+    for channel in 0..channels {
+        let [mut step, mut last, mut before] = [0, 1, 2].map(|field| {
+            let at = channels + 2 * (field * channels + channel);
+            i32::from(i16::from_le_bytes([header[at], header[at + 1]]))
+        });
+        let weights = PREDICTORS.get(usize::from(header[channel])).unwrap_or(&PREDICTORS[0]);
+        let opening = [before, last];
+        let signed = codes.iter().flat_map(|&byte| [byte as i8 >> 4, (byte << 4) as i8 >> 4]);
+        let rest = signed.skip(channel).step_by(channels).map(|code| {
+            let predicted = (weights[0] * last + weights[1] * before) >> 8;
+            before = last;
+            last = (predicted + i32::from(code) * step).clamp(-32768, 32767);
+            step = ((ADAPTATION[usize::from(code.unsigned_abs())] * step) >> 8).clamp(16, 1 << 20);
+            last
+        });
+        let slots = out[start..].iter_mut().skip(channel).step_by(channels);
+        slots.zip(opening.into_iter().chain(rest)).for_each(|(slot, x)| *slot = x as f32 / 32768.0);
     }
 }

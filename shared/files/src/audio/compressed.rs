@@ -1,8 +1,9 @@
 //! Tells compressed formats apart, and reads FLAC and MP3 through Symphonia.
 
-use super::{Blocks, Decoder, Input, vorbis};
+use super::{Blocks, Decoder, Input, adts, opus, vorbis};
 use crate::error::plain;
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use crate::kinds::NotAudio;
+use anyhow::{Context, Result, anyhow, ensure};
 use std::io::{ErrorKind, Read, SeekFrom};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use symphonia::core::codecs::audio::AudioDecoder;
@@ -10,7 +11,6 @@ use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
 
-const NOT_AUDIO: &str = "this is not audio that Rustle reads (WAV, AIFF, FLAC, Ogg Vorbis or MP3)";
 const MAX_GAP_FRAMES: i64 = 1 << 18;
 /// How far into a file its first MP3 frame may lie.
 const SNIFF_BYTES: u64 = 1 << 16;
@@ -22,17 +22,21 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
     input.by_ref().take(SNIFF_BYTES).read_to_end(&mut head).map_err(plain)?;
     let (format, skip) = match head.get(..4) {
         Some(b"fLaC") => ("FLAC", 0),
-        Some(b"OggS") if head.get(28..36) == Some(b"OpusHead") => {
-            bail!("Opus is not supported; save it as WAV")
-        }
         Some(b"OggS") => ("Ogg", 0),
-        _ => ("MP3", (0..head.len()).find(|&at| starts_mp3(&head[at..], at == 0)).context(NOT_AUDIO)?),
+        _ if adts::starts_one(&head) => return adts::open(input, start),
+        _ => {
+            let first_frame = (0..head.len()).find(|&at| starts_mp3(&head[at..], at == 0));
+            ("MP3", first_frame.ok_or_else(|| NotAudio::of(&head))?)
+        }
     };
     let start = start + skip as u64;
     let end = end_of_audio(&mut *input).map_err(plain)?;
     input.seek(SeekFrom::Start(start)).map_err(plain)?;
     if format == "Ogg" && head.get(28..35) == Some(b"\x01vorbis") {
         return vorbis::open(input);
+    }
+    if format == "Ogg" && head.get(28..36) == Some(opus::MAGIC) {
+        return opus::open(input);
     }
 
     let (mut stream, frames) = guarded(format, || {
@@ -50,7 +54,7 @@ pub fn open(mut input: Box<dyn Input>, start: u64) -> Result<Decoder> {
     stream.next(&mut first)?;
     stream.first = first;
     let (rate, channels) = stream.shape.with_context(|| format!("the {format} file holds no audio"))?;
-    Ok(Decoder { rate, channels, compact: true, frames, blocks: Box::new(stream) })
+    Ok(Decoder { frames, ..Decoder::compact(rate, channels, stream) })
 }
 
 /// The file's length without an ID3v1 tag, which would spoil a FLAC's last frame.

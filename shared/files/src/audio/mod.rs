@@ -1,20 +1,31 @@
 //! Reads audio, recognising the format by content.
 //!
-//! WAV and AIFF are parsed here, because no crate covers RIFX, RF64 and AIFC's codecs together.
-//! FLAC and MP3 go to Symphonia, and Vorbis to lewton.
+//! Compressed audio is decoded by other crates. Most containers are parsed here, because no crate covers RIFX, RF64 and
+//! AIFC's codecs together, or follows a movie's edit list and byte order.
 
 mod adpcm;
+mod adts;
 mod aiff;
+mod caf;
 mod chunks;
+mod codecs;
 mod compressed;
+mod core_audio;
 #[cfg(feature = "disk")]
 mod find;
+mod ixml;
+mod mp4;
 #[cfg(feature = "disk")]
 mod open;
+mod opus;
 pub(crate) mod packed;
+mod packets;
 mod pcm;
+mod trim;
 mod vorbis;
 pub(crate) mod wav;
+mod wave64;
+mod wavpack;
 
 use crate::error::plain;
 use anyhow::{Result, ensure};
@@ -22,13 +33,17 @@ use std::io::{Cursor, Read, Seek, SeekFrom};
 
 /// The most samples, over all channels, that are held in memory: 93 minutes of 48 kHz stereo.
 pub const MAX_SAMPLES: u64 = 1 << 29;
+/// For messages.
+pub const FORMATS: &str = "WAV, W64, AIFF, CAF, FLAC, WavPack, Ogg Vorbis, Opus, MP3, AAC, M4A, MP4 or MOV";
 pub const MAX_CHANNELS: usize = 1024;
 pub const RATES_HZ: std::ops::RangeInclusive<u32> = 100..=6_144_000;
 /// Float samples are clamped to this, so that their squares and sums stay finite.
 const MAX_LEVEL: f32 = 1e12;
 
 #[cfg(feature = "disk")]
-pub use find::{EXTENSIONS, find};
+pub use find::{EXTENSIONS, find, find_beside};
+#[cfg(feature = "disk")]
+pub use open::read_tracks;
 
 /// Decoded audio. Every channel has the same length, and every sample is finite.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -96,19 +111,58 @@ trait Blocks {
     fn next(&mut self, out: &mut Vec<f32>) -> Result<()>;
 }
 
+/// What a file's header says of its channels.
+#[derive(Clone, Default)]
+#[cfg_attr(not(feature = "disk"), expect(dead_code))]
+pub(crate) struct Labels {
+    /// WAV's channel mask.
+    pub mask: Option<u32>,
+    /// It is marked as Furse-Malham B-format.
+    pub is_fuma: bool,
+    /// One for each channel, or none.
+    pub names: Vec<String>,
+}
+
+impl Labels {
+    fn of_mask(mask: u32) -> Self {
+        Self { mask: Some(mask), ..Self::default() }
+    }
+
+    /// For formats that put their speakers in the usual order.
+    fn usual(channels: usize) -> Self {
+        Self::of_mask(crate::layout::Layout::usual(channels).mask())
+    }
+}
+
+/// How a project can best keep a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bulk {
+    /// Rustle's own lossless packing would make it smaller.
+    Plain,
+    /// It is smaller than that already.
+    Compact,
+    /// Its sound is only a part of it.
+    Movie,
+}
+
 /// An open audio stream, read a block at a time.
 pub struct Decoder {
     pub rate: u32,
     pub channels: usize,
-    /// Whether the file is smaller than Rustle's own lossless packing would make it.
-    #[cfg_attr(not(feature = "disk"), expect(dead_code))]
-    pub(crate) compact: bool,
+    pub(crate) bulk: Bulk,
+    pub(crate) labels: Labels,
     /// The length, where the header tells it.
     frames: Option<u64>,
     blocks: Box<dyn Blocks>,
 }
 
 impl Decoder {
+    /// A compressed stream of unknown length.
+    fn compact(rate: u32, channels: usize, blocks: impl Blocks + 'static) -> Self {
+        let labels = Labels::usual(channels);
+        Self { rate, channels, bulk: Bulk::Compact, labels, frames: None, blocks: Box::new(blocks) }
+    }
+
     pub fn from_bytes(bytes: bytes::Bytes) -> Result<Self> {
         let length = bytes.len() as u64;
         Self::new(Box::new(Cursor::new(bytes)), length)
@@ -131,6 +185,10 @@ impl Decoder {
             (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(input, length, false),
             (b"RIFX", b"WAVE") => wav::open(input, length, true),
             (b"FORM", b"AIFF" | b"AIFC") => aiff::open(input, length),
+            (b"riff", _) if head.starts_with(wave64::MAGIC) => wave64::open(input, length),
+            (b"caff", _) => caf::open(input, length),
+            (b"wvpk", _) => wavpack::open(input, start),
+            _ if mp4::starts_one(&head) => mp4::open(input, length),
             (magic, _) if magic == packed::MAGIC => packed::open(input, &head),
             _ => compressed::open(input, start),
         }?;

@@ -59,7 +59,7 @@ fn predict(values: &[i32], at: usize, channels: usize) -> i32 {
 pub(super) fn open(input: Box<dyn Input>, header: &[u8]) -> Result<Decoder> {
     let (rate, channels) = (integer(&header[4..8], false) as u32, integer(&header[8..12], false) as usize);
     check_format(rate, channels)?;
-    Ok(Decoder { rate, channels, compact: true, frames: None, blocks: Box::new(Reader { input, channels }) })
+    Ok(Decoder::compact(rate, channels, Reader { input, channels }))
 }
 
 struct Reader {

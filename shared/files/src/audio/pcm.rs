@@ -1,7 +1,7 @@
-//! The sample data of WAV and AIFF files.
+//! Samples that come in units of one size: PCM and ADPCM.
 
 use super::chunks::integer;
-use super::{Blocks, Decoder, Input, adpcm, check_format};
+use super::{Blocks, Bulk, Decoder, Input, Labels, adpcm, check_format};
 use crate::error::plain;
 use anyhow::{Result, bail, ensure};
 use std::io::{Read, SeekFrom, Take};
@@ -22,20 +22,23 @@ pub enum Encoding {
         block_bytes: usize,
     },
     AppleIma,
+    MicrosoftAdpcm {
+        block_bytes: usize,
+    },
 }
 
-pub struct Layout {
+#[derive(Clone, Copy)]
+pub struct Format {
     pub rate: u32,
     pub channels: usize,
     pub encoding: Encoding,
     pub big_endian: bool,
-    pub start: u64,
-    pub bytes: u64,
 }
 
-impl Layout {
+impl Format {
     /// The bytes and frames of the smallest piece that can be decoded.
-    fn unit(&self) -> Result<(usize, usize)> {
+    pub fn unit(&self) -> Result<(usize, usize)> {
+        check_format(self.rate, self.channels)?;
         let channels = self.channels;
         Ok(match self.encoding {
             Encoding::Unsigned8 | Encoding::ALaw | Encoding::MuLaw => (channels, 1),
@@ -49,23 +52,36 @@ impl Layout {
                 ensure!(block_bytes >= 4 * channels, "the header's ADPCM block size is impossible");
                 (block_bytes, adpcm::wav_frames(block_bytes, channels))
             }
+            Encoding::MicrosoftAdpcm { block_bytes } => {
+                let frames = adpcm::microsoft_frames(block_bytes, channels);
+                ensure!(frames > 0, "the header's ADPCM block size is impossible");
+                (block_bytes, frames)
+            }
         })
     }
 }
 
-pub fn open(mut input: Box<dyn Input>, layout: Layout) -> Result<Decoder> {
-    let Layout { rate, channels, .. } = layout;
-    check_format(rate, channels)?;
-    let (unit_bytes, unit_frames) = layout.unit()?;
-    let frames = Some(layout.bytes / unit_bytes as u64 * unit_frames as u64);
-    input.seek(SeekFrom::Start(layout.start)).map_err(plain)?;
-    let reader = Reader { input: input.take(layout.bytes), layout, unit_bytes, bytes: Vec::new() };
-    Ok(Decoder { rate, channels, compact: unit_frames > 1, frames, blocks: Box::new(reader) })
+/// Samples that lie together from `start` on.
+pub fn open(mut input: Box<dyn Input>, format: Format, start: u64, bytes: u64) -> Result<Decoder> {
+    input.seek(SeekFrom::Start(start)).map_err(plain)?;
+    stream(Box::new(input), format, bytes)
+}
+
+pub fn stream(input: Box<dyn Read>, format: Format, bytes: u64) -> Result<Decoder> {
+    let (unit_bytes, unit_frames) = format.unit()?;
+    Ok(Decoder {
+        rate: format.rate,
+        channels: format.channels,
+        bulk: if unit_frames > 1 { Bulk::Compact } else { Bulk::Plain },
+        labels: Labels::default(),
+        frames: Some((bytes / unit_bytes as u64).saturating_mul(unit_frames as u64)),
+        blocks: Box::new(Reader { input: input.take(bytes), format, unit_bytes, bytes: Vec::new() }),
+    })
 }
 
 struct Reader {
-    input: Take<Box<dyn Input>>,
-    layout: Layout,
+    input: Take<Box<dyn Read>>,
+    format: Format,
     unit_bytes: usize,
     bytes: Vec<u8>,
 }
@@ -75,7 +91,7 @@ impl Blocks for Reader {
         self.bytes.clear();
         let wanted = READ_BYTES.next_multiple_of(self.unit_bytes) as u64;
         self.input.by_ref().take(wanted).read_to_end(&mut self.bytes).map_err(plain)?;
-        let Layout { channels, encoding, big_endian, .. } = self.layout;
+        let Format { channels, encoding, big_endian, .. } = self.format;
         let whole = &self.bytes[..self.bytes.len() / self.unit_bytes * self.unit_bytes];
         let words = |size| whole.chunks_exact(size).map(move |bytes| integer(bytes, big_endian));
         let signed = |word: u64, bits: usize| (word << (64 - bits)) as i64 as f32 / (1u64 << 63) as f32;
@@ -104,6 +120,10 @@ impl Blocks for Reader {
             // The last block may be short.
             Encoding::WavIma { .. } => {
                 self.bytes.chunks(self.unit_bytes).for_each(|block| adpcm::wav(block, channels, out))
+            }
+            Encoding::MicrosoftAdpcm { .. } => {
+                let blocks = self.bytes.chunks(self.unit_bytes);
+                blocks.for_each(|block| adpcm::microsoft(block, channels, out))
             }
         }
         Ok(())

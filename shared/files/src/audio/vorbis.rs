@@ -14,13 +14,7 @@ pub fn open(input: Box<dyn Input>) -> Result<Decoder> {
     let mut packets = PacketReader::new(input);
     let link = guarded(FORMAT, || Link::new(&packets.read_packet_expected()?, &mut packets))?;
     let (rate, channels) = link.shape();
-    Ok(Decoder {
-        rate,
-        channels,
-        compact: true,
-        frames: None,
-        blocks: Box::new(Stream { packets, link, held: Vec::new() }),
-    })
+    Ok(Decoder::compact(rate, channels, Stream { packets, link, held: Vec::new() }))
 }
 
 /// One of the streams that a file may chain end to end.
@@ -70,14 +64,27 @@ impl Link {
     }
 }
 
-/// Where Vorbis keeps each channel of WAV's order.
-fn vorbis_index(channel: usize, channels: usize) -> usize {
+/// Where Vorbis, and Opus after it, keep each channel of WAV's order.
+pub fn vorbis_index(channel: usize, channels: usize) -> usize {
     match channels {
         3 | 5 => [0, 2, 1, 3, 4][channel],
         6 => [0, 2, 1, 5, 3, 4][channel],
         7 => [0, 2, 1, 6, 5, 3, 4][channel],
         8 => [0, 2, 1, 7, 5, 6, 3, 4][channel],
         _ => channel,
+    }
+}
+
+/// The next packet of an Ogg file, past any damaged pages.
+pub fn next_packet(packets: &mut PacketReader<Box<dyn Input>>) -> Result<Option<Packet>> {
+    use OggReadError::{HashMismatch, InvalidData, NoCapturePatternFound, ReadError};
+    loop {
+        match packets.read_packet() {
+            Err(HashMismatch(..)) => {}
+            // A file that was cut short, or has something else after its last page, is kept.
+            Err(ReadError(_) | NoCapturePatternFound | InvalidData) => return Ok(None),
+            result => return Ok(result?),
+        }
     }
 }
 
@@ -92,20 +99,9 @@ impl Blocks for Stream {
     fn next(&mut self, out: &mut Vec<f32>) -> Result<()> {
         guarded(FORMAT, || {
             while out.is_empty() {
-                let packet = match self.packets.read_packet() {
-                    Ok(Some(packet)) => packet,
-                    Err(OggReadError::HashMismatch(..)) => continue,
-                    // A file that was cut short, or has something else after its last page, is kept.
-                    Ok(None)
-                    | Err(
-                        OggReadError::ReadError(_)
-                        | OggReadError::NoCapturePatternFound
-                        | OggReadError::InvalidData,
-                    ) => {
-                        out.append(&mut self.held);
-                        break;
-                    }
-                    Err(error) => return Err(error.into()),
+                let Some(packet) = next_packet(&mut self.packets)? else {
+                    out.append(&mut self.held);
+                    break;
                 };
                 if packet.first_in_stream() {
                     let link = Link::new(&packet, &mut self.packets)?;

@@ -1,12 +1,17 @@
 //! The headers of WAV in its RIFF, RIFX and RF64 forms.
 
-use super::chunks::{Chunk, Chunks, Fields};
-use super::pcm::{self, Encoding, Layout};
-use super::{Decoder, Input, compressed};
+use super::chunks::{Chunk, Chunks, Fields, MOST_CHUNKS, integer};
+use super::pcm::{self, Encoding, Format};
+use super::trim::Trim;
+use super::{Decoder, Input, Labels, compressed, ixml};
 use anyhow::{Context, Result, bail};
 
 const EXTENSIBLE: u64 = 0xfffe;
+const MICROSOFT_ADPCM: u64 = 2;
 const MPEG_LAYER_3: u64 = 0x55;
+const IXML_LIMIT_BYTES: u64 = 1 << 20;
+/// What follows the format tag in an extensible header of Furse-Malham B-format, as in `.amb` files.
+pub const B_FORMAT: &[u8] = &[0, 0, 0x21, 0x07, 0xd3, 0x11, 0x86, 0x44, 0xc8, 0xc1, 0xca, 0, 0, 0];
 
 /// Calls `visit` on each chunk, with the audio's true size, until it returns false.
 fn walk(chunks: &mut Chunks, mut visit: impl FnMut(&mut Chunks, Chunk) -> Result<bool>) -> Result<()> {
@@ -37,18 +42,23 @@ pub fn read_chunk(path: &std::path::Path, id: &[u8; 4], limit: u64) -> Result<Op
     use std::io::{Seek, SeekFrom};
     let (mut file, length) = crate::disk::open(path)?;
     file.seek(SeekFrom::Start(12)).map_err(crate::error::plain)?;
-    let mut body = None;
-    walk(&mut Chunks::new(Box::new(file), length, false), |chunks, chunk| {
+    find_chunk(&mut Chunks::new(Box::new(file), length, false)?, id, limit)
+}
+
+fn find_chunk(chunks: &mut Chunks, id: &[u8; 4], limit: u64) -> Result<Option<Vec<u8>>> {
+    let (mut body, mut count) = (None, 0);
+    walk(chunks, |chunks, chunk| {
         if &chunk.id == id {
             body = Some(chunks.read(chunk.start, chunk.size.min(limit))?);
         }
-        Ok(body.is_none())
+        count += 1;
+        Ok(body.is_none() && count < MOST_CHUNKS)
     })?;
     Ok(body)
 }
 
 pub(super) fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Result<Decoder> {
-    let mut chunks = Chunks::new(input, length, big_endian);
+    let mut chunks = Chunks::new(input, length, big_endian)?;
     let (mut format, mut data) = (None, None);
     walk(&mut chunks, |chunks, chunk| {
         match &chunk.id {
@@ -60,7 +70,21 @@ pub(super) fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Resu
     })?;
     let format = format.context("the WAV file is damaged: it has no format chunk")?;
     let data = data.context("the WAV file is damaged: it has no data chunk")?;
+    let xml = find_chunk(&mut chunks, b"iXML", IXML_LIMIT_BYTES).unwrap_or_default();
+    let fact = find_chunk(&mut chunks, b"fact", 4).unwrap_or_default();
+    let frames = fact.map(|fact| integer(&fact, big_endian));
+    let mut decoder = samples(chunks, &format, data, frames)?;
+    decoder.labels.names = ixml::track_names(&xml.unwrap_or_default(), decoder.channels);
+    Ok(decoder)
+}
 
+/// From the chunks that Wave64 has too. `frames` is what a `fact` chunk says.
+pub(super) fn samples(
+    mut chunks: Chunks,
+    format: &Fields,
+    data: Chunk,
+    frames: Option<u64>,
+) -> Result<Decoder> {
     let tag = match format.get(0, 2)? {
         // The code is the first field of a GUID. In RIFX files that is written either way round.
         EXTENSIBLE => format.get(24, 2)?.max(format.get(26, 2)?),
@@ -69,8 +93,9 @@ pub(super) fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Resu
     let bytes = format.get(14, 2).unwrap_or(0).div_ceil(8) as usize;
     let encoding = match tag {
         1 if bytes == 1 => Encoding::Unsigned8,
-        1 if bytes == 3 => padded_24_bits(&mut chunks, &format, data)?.unwrap_or(Encoding::Signed(3)),
+        1 if bytes == 3 => padded_24_bits(&mut chunks, format, data)?.unwrap_or(Encoding::Signed(3)),
         1 => Encoding::Signed(bytes),
+        MICROSOFT_ADPCM => Encoding::MicrosoftAdpcm { block_bytes: format.get(12, 2)? as usize },
         3 => Encoding::Float(bytes),
         6 => Encoding::ALaw,
         7 => Encoding::MuLaw,
@@ -79,10 +104,25 @@ pub(super) fn open(input: Box<dyn Input>, length: u64, big_endian: bool) -> Resu
         _ => bail!("the WAV file's codec ({tag:#06x}) is not supported; save it as PCM"),
     };
     let (channels, rate) = (format.get(2, 2)? as usize, format.get(4, 4)? as u32);
-    pcm::open(
-        chunks.input,
-        Layout { rate, channels, encoding, big_endian, start: data.start, bytes: data.size },
-    )
+    let samples = Format { rate, channels, encoding, big_endian: chunks.big_endian };
+    let decoder =
+        Decoder { labels: labels(format), ..pcm::open(chunks.input, samples, data.start, data.size)? };
+    // The last block is filled up. A count that would drop more than that is a wrong one.
+    let block_frames = samples.unit()?.1 as u64;
+    let is_in_last_block = |frames: &u64| decoder.frames.is_some_and(|all| frames + block_frames >= all);
+    Ok(match frames.filter(|_| tag == MICROSOFT_ADPCM).filter(is_in_last_block) {
+        Some(frames) => Trim::of_frames(0, Some(frames), rate).apply(decoder),
+        None => decoder,
+    })
+}
+
+fn labels(format: &Fields) -> Labels {
+    let is_extensible = format.get(0, 2).is_ok_and(|tag| tag == EXTENSIBLE);
+    Labels {
+        mask: format.get(20, 4).ok().filter(|_| is_extensible).map(|mask| mask as u32),
+        is_fuma: is_extensible && format.bytes.get(26..40) == Some(B_FORMAT),
+        names: Vec::new(),
+    }
 }
 
 /// Some writers put 24 bits in four bytes and tell it only by the block size, while others get the

@@ -6,14 +6,33 @@ mod system;
 pub use crate::error::plain;
 pub use draft::{Draft, Finished};
 
+use crate::{kinds, notes, text};
 use anyhow::{Context, Result, ensure};
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::Path;
 
-/// Runs `action`, and puts the path in front of its error.
+/// Runs `action`, and puts the path in front of its error and the file's name in front of its [`notes`].
 pub fn about<T>(path: &Path, action: impl FnOnce() -> Result<T>) -> Result<T> {
-    action().with_context(|| path.display().to_string())
+    let (result, said) = notes::gather(action);
+    let name = path.file_name().unwrap_or(path.as_os_str()).display();
+    said.iter().for_each(|note| notes::say(format!("{name}: {note}")));
+    result.with_context(|| path.display().to_string())
+}
+
+/// Whether its name ends in one of these, in any case.
+pub fn has_extension(path: &Path, any: &[&str]) -> bool {
+    path.extension().is_some_and(|own| any.iter().any(|end| own.eq_ignore_ascii_case(end)))
+}
+
+/// Reads a whole file of text, as [`read`] does. A binary file is refused from its first bytes, and for that error
+/// `kind` may end in a list of formats in brackets.
+pub fn read_text(path: &Path, limit_mb: u64, kind: &str) -> Result<String> {
+    let mut head = Vec::new();
+    open(path)?.0.take(kinds::TELLING_BYTES as u64).read_to_end(&mut head).map_err(plain)?;
+    kinds::ensure_text(&head, kind)?;
+    let short_kind = kind.split(" (").next().unwrap_or(kind);
+    Ok(text::decode(&read(path, limit_mb, short_kind)?))
 }
 
 /// Opens an ordinary file that holds something, and gives its length.

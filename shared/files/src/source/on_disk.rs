@@ -1,8 +1,9 @@
 //! Where a source meets the disk: the file that it comes from, and the library.
 
 use super::{Source, sha256};
-use crate::audio::{Decoder, packed};
+use crate::audio::{Audio, Bulk, Decoder, packed};
 use crate::layout::Layout;
+use crate::tracks::Tracks;
 use crate::{disk, folders};
 use anyhow::{Context, Result};
 use bytes::Bytes;
@@ -13,25 +14,33 @@ const FILE_LIMIT_MB: u64 = 2200;
 /// A larger file is kept as it is. It is bound for the library anyway, and packing it would take seconds.
 const PACK_LIMIT_BYTES: u64 = 64 << 20;
 
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
 impl Source {
     /// Takes in an audio file of at most `max_seconds`.
     pub fn read(path: &Path, max_seconds: f64) -> Result<Self> {
         disk::about(path, || {
             let decoder = Decoder::open(path)?;
             decoder.check_length(max_seconds)?;
-            let layout = (decoder.channels > 2).then(|| Layout::of_file(path, decoder.channels));
-            let packed = match decoder.compact
-                || (PACK_LIMIT_BYTES..FILE_LIMIT_MB * 1_000_000).contains(&disk::open(path)?.1)
-            {
-                true => disk::read(path, FILE_LIMIT_MB, "a recording")?,
-                false => packed::pack(&decoder.read_all(max_seconds)?),
+            let tracks = Tracks::of(&decoder, path);
+            let layout = tracks.layout();
+            let is_large = (PACK_LIMIT_BYTES..FILE_LIMIT_MB * 1_000_000).contains(&disk::open(path)?.1);
+            let is_kept_whole = decoder.bulk == Bulk::Compact || (decoder.bulk == Bulk::Plain && is_large);
+            let packed = if is_kept_whole && tracks.is_in_order() {
+                tracks.tell_guess(|| decoder.read_all(max_seconds))?;
+                disk::read(path, FILE_LIMIT_MB, "a recording")?
+            } else {
+                packed::pack(&tracks.arranged(decoder.read_all(max_seconds)?))
             };
-            Ok(Self {
-                layout,
-                folds_by_layout: layout.is_some(),
-                ..Self::from_bytes(&path.file_name().unwrap_or_default().to_string_lossy(), packed)
-            })
+            Ok(Self { layout, folds_by_layout: layout.is_some(), ..Self::from_bytes(&name_of(path), packed) })
         })
+    }
+
+    /// Takes in audio that was read from `path` and then changed. It has one or two channels, or else `layout`.
+    pub fn from_changed(path: &Path, audio: &Audio, layout: Option<Layout>) -> Self {
+        Self { layout, folds_by_layout: layout.is_some(), ..Self::from_audio(&name_of(path), audio) }
     }
 
     fn library_path(&self) -> Result<PathBuf> {

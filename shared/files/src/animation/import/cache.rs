@@ -1,8 +1,8 @@
 //! Point caches: PC2, which is little-endian, and MDD, which is big-endian and has a time for each frame.
 
-use super::{has_extension, obj};
+use super::obj;
 use crate::animation::{Animation, Clock, MAX_POSITIONS, Point, check_size, is_possible};
-use crate::disk;
+use crate::disk::{self, has_extension};
 use anyhow::{Result, bail, ensure};
 use std::path::Path;
 
@@ -60,7 +60,7 @@ pub fn parse(bytes: &[u8]) -> Result<Animation> {
     Ok(Animation { stamps, clock, positions, ..Animation::default() })
 }
 
-/// Gives a cache the faces of its mesh, and its axes: Blender can write the mesh with y up and the cache with z up.
+/// Gives a cache the faces and the unit of its mesh, and its axes: Blender can write the mesh with y up and the cache with z up.
 pub fn dress(cache: &mut Animation, path: &Path) -> Result<()> {
     let mesh = obj::read(path)?;
     ensure!(
@@ -78,6 +78,8 @@ pub fn dress(cache: &mut Animation, path: &Path) -> Result<()> {
     if miss(&upright) < 0.1 * miss(&|point| point) {
         cache.positions.iter_mut().for_each(|point| *point = upright(*point));
     }
-    (cache.faces, cache.lines) = (mesh.faces, mesh.lines);
+    cache.faces = mesh.faces;
+    cache.lines = mesh.lines;
+    cache.metres = mesh.metres;
     Ok(())
 }

@@ -1,22 +1,26 @@
 //! Finds which files make up an animation, and reads them.
 
 mod cache;
+mod columns;
 mod obj;
+mod sequence;
 mod table;
+mod tracks;
 
-use super::{Animation, EXTENSIONS};
-use crate::{disk, text};
+use super::{Animation, EXTENSIONS, FORMATS};
+use crate::disk::{self, has_extension};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
 const TEXT_LIMIT_MB: u64 = 256;
 
-fn has_extension(path: &Path, any: &[&str]) -> bool {
-    path.extension().is_some_and(|own| any.iter().any(|end| own.eq_ignore_ascii_case(end)))
+fn read_text(path: &Path) -> Result<String> {
+    disk::read_text(path, TEXT_LIMIT_MB, &format!("an animation in text (Motion reads {FORMATS})"))
 }
 
-fn read_text(path: &Path) -> Result<String> {
-    Ok(text::decode(&disk::read(path, TEXT_LIMIT_MB, "an animation in text")?))
+/// A table of positions, with the name of each point. The caller names the file.
+pub fn read_markers(path: &Path) -> Result<(Animation, Vec<String>)> {
+    table::parse(&read_text(path)?)
 }
 
 pub fn is_animation(path: &Path) -> bool {
@@ -36,16 +40,6 @@ pub fn within(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// A file without the number at the end of its name, and that number.
-fn numbered(path: &Path) -> (PathBuf, Option<u64>) {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let name = stem.trim_end_matches(|c: char| c.is_ascii_digit());
-    (
-        path.with_file_name(format!("{name}#")),
-        stem[name.len()..].parse().ok().filter(|&number| number < 1 << 50),
-    )
-}
-
 /// Blender calls copies of an object `Cube.001` and `Cube.002`.
 fn is_blenders_copy(path: &Path) -> bool {
     Path::new(path.file_stem().unwrap_or_default()).extension().is_some_and(|number| number.len() == 3)
@@ -62,7 +56,7 @@ pub fn read_all(paths: &[PathBuf], going_on: &dyn Fn() -> Result<()>) -> Result<
         let beside = within(path.parent().unwrap_or(&path));
         let namesakes = || left.iter().chain(&beside).filter(|other| other.file_stem() == path.file_stem());
         let (animation, used) = if !has_extension(&path, &EXTENSIONS[..3]) {
-            (disk::about(&path, || table::parse(&read_text(&path)?))?, vec![])
+            (disk::about(&path, || read_markers(&path))?.0, vec![])
         } else if let Some(cache) = namesakes().find(is_cache) {
             let named = namesakes().find(is_mesh);
             let mut animation = disk::about(cache, || cache::read(cache))?;
@@ -70,21 +64,19 @@ pub fn read_all(paths: &[PathBuf], going_on: &dyn Fn() -> Result<()>) -> Result<
             mesh.map(|mesh| disk::about(cache, || cache::dress(&mut animation, mesh))).transpose()?;
             (animation, mesh.into_iter().chain([cache]).cloned().collect())
         } else {
-            let (name, number) = numbered(&path);
-            let frames = |all: &[PathBuf]| -> Vec<_> {
-                let frame = |other: &PathBuf| {
-                    Some((numbered(other).1.filter(|_| numbered(other).0 == name)?, other.clone()))
-                };
-                all.iter().filter(is_mesh).filter_map(frame).collect()
+            let siblings = |all: &[PathBuf]| -> Vec<PathBuf> {
+                all.iter()
+                    .filter(is_mesh)
+                    .filter(|other| sequence::are_siblings(&path, other))
+                    .cloned()
+                    .collect()
             };
-            let mut frames = match (number, frames(&left)) {
-                (None, _) => vec![(0, path.clone())],
-                (_, given) if given.len() > 1 || !path.is_file() => given,
-                (_, given) if paths.len() > 1 && is_blenders_copy(&path) => given,
-                (_, given) => [given, frames(&beside)].concat(),
+            let frames = match siblings(&left) {
+                given if given.is_empty() => vec![(0, path.clone())],
+                given if given.len() > 1 || !path.is_file() => sequence::in_order(given),
+                given if paths.len() > 1 && is_blenders_copy(&path) => sequence::in_order(given),
+                given => sequence::in_order([given, siblings(&beside)].concat()),
             };
-            frames.sort();
-            frames.dedup_by_key(|frame| frame.0);
             (obj::read_sequence(&frames, going_on)?, frames.into_iter().map(|frame| frame.1).collect())
         };
         let used: std::collections::HashSet<_> = used.iter().chain([&path]).collect();

@@ -1,6 +1,6 @@
 //! Wavefront OBJ. Only vertices, faces and lines are read, and vertices keep their order.
 
-use super::read_text;
+use super::{columns, read_text};
 use crate::animation::{Animation, MAX_FACES, MAX_POINTS, check_size, is_possible};
 use crate::{disk, text};
 use anyhow::{Context, Result, ensure};
@@ -39,8 +39,18 @@ fn add_line(mesh: &mut Animation, line: &str, with_faces: bool) -> Result<()> {
     Ok(())
 }
 
+/// Maya's first comment is "This file uses centimeters as units", and others write "Units: mm".
+fn unit(content: &str) -> Option<f32> {
+    let comments =
+        content.lines().take_while(|line| !line.starts_with("v ")).filter(|line| line.starts_with('#'));
+    let mut about_units = comments.map(text::words).filter(|words| text::has_any(words, "unit units"));
+    about_units.find_map(|words| {
+        columns::metres(words.iter().filter(|word| *word != "in" || words.last() == Some(word)))
+    })
+}
+
 pub fn parse(content: &str, with_faces: bool) -> Result<Animation> {
-    let mut mesh = Animation { stamps: vec![0.0], ..Animation::default() };
+    let mut mesh = Animation { stamps: vec![0.0], metres: unit(content), ..Animation::default() };
     for (number, line) in (1..).zip(content.replace("\\\n", " ").lines()) {
         add_line(&mut mesh, line, with_faces).with_context(|| format!("line {number}"))?;
     }
@@ -60,7 +70,7 @@ pub fn read(path: &Path) -> Result<Animation> {
 }
 
 /// Takes at least one file, each with its frame's number, in order.
-pub fn read_sequence(frames: &[(u64, PathBuf)], going_on: &dyn Fn() -> Result<()>) -> Result<Animation> {
+pub fn read_sequence(frames: &[(i64, PathBuf)], going_on: &dyn Fn() -> Result<()>) -> Result<Animation> {
     let mut animation = read(&frames[0].1)?;
     let points = animation.points();
     disk::about(&frames[0].1, || check_size(points, frames.len()))?;
