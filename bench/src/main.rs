@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: every figure stands beside a baseline from the same run.
 
+mod cues;
 mod editor;
 mod heap;
 mod impact;
@@ -44,7 +45,7 @@ fn row(what: &str, figure: &str, against: &str) {
 
 fn main() -> anyhow::Result<()> {
     type Run = fn() -> anyhow::Result<()>;
-    let all: [(&str, Run); 8] = [
+    let all: [(&str, Run); 9] = [
         ("impact", || impact::run(mode_bank::run())),
         ("texture", texture::run),
         ("transfer", transfer::run),
@@ -53,6 +54,7 @@ fn main() -> anyhow::Result<()> {
         ("morph", morph::run),
         ("takes", takes::run),
         ("motion", motion::run),
+        ("cues", cues::run),
     ];
     let Some(only) = std::env::args().nth(1) else { return overview::run() };
     let chosen: Vec<_> = all.iter().filter(|(id, _)| only == *id || only == "all").collect();

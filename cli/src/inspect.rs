@@ -3,7 +3,7 @@
 use crate::listing::number;
 use anyhow::{Context, Result};
 use rustle::{Kind, Listed, Visitor};
-use rustle_core::disk::{is_document, is_model, read_card, read_document};
+use rustle_core::disk::{is_meant_as_document, is_model, read_card, read_document};
 use rustle_core::{Preset, preset};
 use rustle_files::audio::Decoder;
 use rustle_files::disk;
@@ -14,7 +14,7 @@ pub fn run(path: &Path, as_json: bool) -> Result<String> {
     let facts = disk::about(path, || {
         if is_model(path) {
             card(path)
-        } else if is_document(path) {
+        } else if is_meant_as_document(path) {
             document(path)
         } else {
             audio(path)

@@ -6,7 +6,7 @@ use rustle::{Listed, Visitor};
 use rustle_core::disk::{refuse_other_than_model, write_tensors};
 use rustle_core::script::Scriptable;
 use rustle_core::{Lesson, Patch, Preset, Values};
-use rustle_files::{curve::Curve, disk::Draft, text};
+use rustle_files::{curve::Curve, disk::Draft, text, timecode::Clock};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -49,7 +49,8 @@ impl Visitor for &Options {
 fn run<I: Scriptable>(options: &Options) -> Result<()> {
     let defaults = Values::defaults::<I>().with::<I>(I::WITH_RECORDINGS)?;
     let mut blank = Patch::default();
-    let values = settings::apply_with_implied::<I>(defaults, &mut blank, &options.set, &[])?;
+    let values =
+        settings::apply_with_implied::<I>(defaults, &mut blank, &options.set, &[], Clock::default())?;
     let controls: Vec<_> =
         options.control.iter().map(|flag| control(flag)).collect::<Result<_>>().context("--control")?;
     if I::TRAINS {
@@ -95,5 +96,5 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
 
 fn control(flag: &str) -> Result<(String, Option<Curve>)> {
     let Some((name, path)) = flag.split_once('=') else { return Ok((flag.to_owned(), None)) };
-    Ok((name.to_owned(), Some(Curve::read(path.as_ref(), text::finite)?)))
+    Ok((name.to_owned(), Some(Curve::read_column(path.as_ref(), name, Clock::default(), text::finite)?)))
 }

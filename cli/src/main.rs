@@ -1,5 +1,6 @@
 //! The `rustle` command.
 
+mod cues;
 mod inspect;
 mod learn;
 mod listing;
@@ -34,6 +35,8 @@ enum Command {
         #[command(flatten)]
         options: Box<render::Options>,
     },
+    /// List the footfalls in an animation, or the cues in any other file
+    Cues(cues::Options),
     /// Fit a model to recordings
     Learn {
         #[arg(ignore_case = true, value_parser = instrument())]
@@ -72,6 +75,7 @@ fn instrument() -> impl TypedValueParser<Value = Kind> {
 fn run(command: &Command) -> Result<String> {
     match command {
         Command::Render { instrument, options } => instrument.visit(&**options).map(|()| String::new()),
+        Command::Cues(options) => cues::run(options).map(|()| String::new()),
         Command::Learn { instrument, options } => instrument.visit(options).map(|()| String::new()),
         Command::Params { instrument, json } => Ok(instrument.visit(listing::Params { as_json: *json })),
         Command::Presets { instrument } => Ok(instrument.visit(listing::Presets)),
@@ -102,9 +106,12 @@ fn main() -> ExitCode {
     };
     // Panics are caught and reported as errors, on one line.
     std::panic::set_hook(Box::new(|_| {}));
-    match rustle_core::Job::guard(|| run(&arguments.command))
-        .map(|text| std::io::stdout().write_all(text.as_bytes()))
-    {
+    let (result, notes) = rustle_files::notes::gather(|| rustle_core::Job::guard(|| run(&arguments.command)));
+    // A failure is one line.
+    for note in notes.iter().filter(|_| result.is_ok()) {
+        eprintln!("rustle: note: {}", note.replace(char::is_control, " "));
+    }
+    match result.map(|text| std::io::stdout().write_all(text.as_bytes())) {
         Err(error) => fail(&format!("{error:#}"), 1),
         Ok(Err(error)) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             fail(&format!("cannot print: {error}"), 1)

@@ -1,26 +1,29 @@
 //! `rustle render`.
 
+use crate::cues::Reading;
 use crate::takes::Batch;
 use crate::{progress, settings};
 use anyhow::{Context, Result, ensure};
 use rustle::{Listed, Visitor};
+use rustle_core::cues::Sheet;
 use rustle_core::disk::is_preset_or_model;
 use rustle_core::offline::{MAX_SECONDS, Performer, Score};
 use rustle_core::script::Scriptable;
-use rustle_core::{Input, Job, Lesson, MonoFold, Preset, Take, Values, intake, param};
+use rustle_core::{Input, Job, Lesson, MonoFold, Preset, Take, Values, Voice, intake, param};
 use rustle_files::curve::Curve;
 use rustle_files::disk::Finished;
-use rustle_files::layout::Layout;
+use rustle_files::timecode::Clock;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::Depth;
-use rustle_files::{Audio, midi};
+use rustle_files::{Audio, audio, disk, midi, notes};
+use rustle_shell::cues::{character, note_unknown_surfaces};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Clone, clap::Args)]
 pub struct Options {
-    /// Recordings, or a model. For Motion, also folders and animations
+    /// Recordings, a model, or a character's animation. For Motion, also folders and meshes
     #[arg(value_name = "SOURCE")]
     sources: Vec<PathBuf>,
     /// A .wav file, or a folder with --takes
@@ -44,6 +47,11 @@ pub struct Options {
     /// Play this file instead of note 60 at velocity 100
     #[arg(long, value_name = "FILE.mid")]
     midi: Option<PathBuf>,
+    /// Play a one-shot at each cue of a table, a MIDI file, a guide recording or a character's animation
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["midi", "looped"])]
+    cues: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
     /// The tempo that Sync follows, until a MIDI file sets another
     #[arg(long, value_name = "BPM", default_value_t = 120.0, value_parser = tempo, allow_negative_numbers = true)]
     tempo: f64,
@@ -131,7 +139,7 @@ fn level(text: &str) -> Result<f32> {
     text.parse().ok().filter(|db| (-70.0..=0.0).contains(db)).context("expected -70 to 0")
 }
 
-fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
+pub fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     let clash = output.canonicalize().is_ok_and(|output| {
         inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output))
     });
@@ -140,9 +148,8 @@ fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
 }
 
 fn read_input(path: &Path, rate: u32) -> Result<Arc<Audio>> {
-    let audio = Audio::read(path)?;
-    let layout = Layout::of_file(path, audio.channels.len());
-    intake::input(audio, Some(layout)).resampled(rate).map(Arc::new)
+    let (audio, layout) = disk::about(path, || audio::read_tracks(path, f64::INFINITY, &|| Ok(())))?;
+    intake::input(audio, layout).resampled(rate).map(Arc::new)
 }
 
 fn calibrated<I: Scriptable>(
@@ -169,8 +176,8 @@ impl Visitor for &Options {
 }
 
 fn run<I: Scriptable>(options: &Options) -> Result<()> {
-    let options = options.clone().with_loose_pairs();
-    let notes = progress::watch("Rendering", |job| {
+    let options = options.clone().with_loose_pairs().with_characters_sorted::<I>()?;
+    progress::watch("Rendering", |job| {
         let is_wav =
             options.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
         ensure!(
@@ -184,21 +191,30 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
             "--sidechain: {} has one input, which --input feeds",
             I::ID
         );
-        let Preset { values, patch, take, .. } = options.settings::<I>(job)?;
+        let sheet = Arc::new(options.sheet::<I>(&job.part(0.0, 0.0))?);
+        let cues = Some(&sheet).filter(|sheet| !sheet.is_empty());
+        let clock = cues.map_or(sheet.clock, |cues| cues.clock_of_render());
+        // A timeline that has no start begins on the hour of whatever timecode is typed.
+        let typed_clock = Clock { start_s: sheet.clock.start_s.and(clock.start_s), ..clock };
+        let Preset { values, patch, take, .. } = options.settings::<I>(typed_clock, job)?;
         let first = take.unwrap_or_default();
-        let score = options.scores::<I>(&values, &first)?;
+        let score = options.scores::<I>(&values, &first, cues.is_some(), typed_clock)?;
         let loaded = patch.build(&job.part(0.0, 0.5))?;
         ensure!(loaded.shortfall.is_none(), loaded.shortfall.clone().unwrap_or_default());
         let mut values = values;
         if options.calibrate {
             values =
                 calibrated::<I>(values, &loaded.sound, &score(0).0, options.rate).context("--calibrate")?;
-            values = settings::apply::<I>(values, &mut (*loaded.patch).clone(), &options.set)?;
+            values = settings::apply::<I>(values, &mut (*loaded.patch).clone(), &options.set, typed_clock)?;
         }
         ensure!(loaded.lacks(&values).is_none(), loaded.lacks(&values).unwrap_or_default());
         let performer = Performer::<I> { loaded, values, rate: options.rate };
         let format = options.format();
         let describer = Describer::new(&format.label, &performer.loaded.patch, &values);
+        let describer = match cues {
+            Some(cues) => describer.of_cues(cues, options.rate),
+            None => describer.starting_at(clock, options.rate),
+        };
 
         let count = options.takes.unwrap_or(1) as usize;
         let inputs: Vec<PathBuf> = options
@@ -207,6 +223,7 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
             .chain(&options.input)
             .chain(&options.sidechain)
             .chain(&options.room)
+            .chain(&options.cues)
             .cloned()
             .collect();
         let batch = options.takes.map(|_| Batch::new(&options.output, &describer.label, count));
@@ -218,9 +235,10 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
             let path = if numbers_on.is_some() { Batch::draft_path(&path) } else { path };
             refuse_overwriting(&path, &inputs)?;
             let (score, take) = score(index as u64);
-            renders.push(export::render(
+            renders.push(export::render_with(
                 &performer,
                 &score,
+                cues,
                 &format,
                 describer.metadata(&take),
                 &path,
@@ -229,7 +247,7 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
         }
         if let Some(path) = &options.save_preset {
             ensure!(*path != options.output, "--save-preset: {} is OUT too", path.display());
-            Preset::new(values, performer.loaded.patch.clone()).write(path)?;
+            Preset::new(values, performer.loaded.patch.clone()).write_with(&sheet.without_origin(), path)?;
         }
         let held_back = renders.iter().filter(|render| render.held_back).count();
         let files: Vec<_> = renders.into_iter().map(|render| render.file).collect();
@@ -237,20 +255,20 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
             Some(batch) => batch.commit(files)?,
             None => files.into_iter().try_for_each(Finished::commit).map(|()| 1)?,
         };
-        let mut notes = Vec::from_iter(I::ABILITIES.advice(&performer.loaded.sound).map(String::from));
+        I::ABILITIES.advice(&performer.loaded.sound).into_iter().for_each(notes::say);
         if held_back > 0 {
             let ceiling_db = export::CEILING_DB;
-            notes.push(format!(
+            notes::say(format!(
                 "--loudness would clip {held_back} of the files, so they peak at {ceiling_db} dBFS instead"
             ));
         }
         if first_number > 1 {
-            notes.push(format!("the folder has other takes of this name, so these are numbered from {first_number}; --overwrite replaces them instead"));
+            notes::say(format!(
+                "the folder has other takes of this name, so these are numbered from {first_number}; --overwrite replaces them instead"
+            ));
         }
-        Ok(notes)
-    })?;
-    notes.iter().for_each(|note| eprintln!("rustle: note: {note}"));
-    Ok(())
+        Ok(())
+    })
 }
 
 impl Options {
@@ -266,6 +284,47 @@ impl Options {
                 .push(pair);
         }
         self
+    }
+
+    /// A character among the sources is a list of cues, unless the instrument plays animations itself.
+    fn with_characters_sorted<I: Scriptable>(mut self) -> Result<Self> {
+        self.reading.refuse_idle_flags(self.sources.iter().chain(&self.cues))?;
+        if !I::OTHER_SOURCES.is_empty() {
+            self.sources = self.sources.iter().map(|path| self.reading.clip_of(path)).collect();
+        } else if I::Voice::PLAYS_CUES {
+            for path in self.sources.extract_if(.., |path| character::is_character(path)) {
+                let is_alone = self.cues.is_none() && self.midi.is_none();
+                ensure!(
+                    is_alone,
+                    "{}: a render plays one animation, list of cues or MIDI file",
+                    path.display()
+                );
+                self.cues = Some(path);
+            }
+        }
+        ensure!(
+            I::Voice::PLAYS_CUES || self.cues.is_none(),
+            "--cues: {} has no one-shots for cues to play",
+            I::ID
+        );
+        Ok(self)
+    }
+
+    /// Cues come from `--cues`, and from a preset file or a render that has some.
+    fn sheet<I: Scriptable>(&self, job: &Job) -> Result<Sheet> {
+        let named = self.preset.iter().filter(|path| path.is_file());
+        let document = named.chain(self.sources.iter().filter(|path| is_preset_or_model(path))).next();
+        let stored = document.filter(|_| self.midi.is_none() && !self.looped).map(|path| Sheet::read(path));
+        // What is wrong with a document as a whole is said when it is opened.
+        let stored = match stored {
+            Some(Err(error)) if document.is_some_and(|path| Preset::<I>::read(path).is_ok()) => {
+                return Err(error);
+            }
+            other => other.and_then(Result::ok).unwrap_or_default(),
+        };
+        let sheet = self.reading.sheet(stored, self.cues.as_deref(), self.seconds, job)?;
+        note_unknown_surfaces::<I>(&sheet);
+        Ok(sheet)
     }
 
     fn format(&self) -> Format {
@@ -285,7 +344,7 @@ impl Options {
     }
 
     /// A model among the sources brings its parameters, unless a preset is named too.
-    fn settings<I: Scriptable>(&self, job: &Job) -> Result<Preset<I>> {
+    fn settings<I: Scriptable>(&self, clock: Clock, job: &Job) -> Result<Preset<I>> {
         let named = self.preset.as_deref().map(Preset::<I>::find).transpose().context("--preset")?;
         let loaded =
             (!self.sources.is_empty()).then(|| Preset::<I>::from_files(&self.sources, job)).transpose()?;
@@ -322,6 +381,7 @@ impl Options {
             Arc::make_mut(&mut preset.patch),
             &self.set,
             &self.automate,
+            clock,
         )?;
         if let Some(seed) = self.seed {
             values.0[param::seed::<I>()] = (seed % 1_000_000) as f32;
@@ -330,11 +390,17 @@ impl Options {
     }
 
     /// Reads the curves, the MIDI file and the input, and returns what to play as each take from `first` on.
-    fn scores<I: Scriptable>(&self, values: &Values, first: &Take) -> Result<impl Fn(u64) -> (Score, Take)> {
+    fn scores<I: Scriptable>(
+        &self,
+        values: &Values,
+        first: &Take,
+        has_cues: bool,
+        clock: Clock,
+    ) -> Result<impl Fn(u64) -> (Score, Take)> {
         let curve = |flag: &String| {
             let (name, path) = flag.split_once('=').context("expected PARAM=CURVE.csv")?;
             let (index, param) = param::find::<I>(name)?;
-            Ok((index, Curve::read(Path::new(path), |cell| param.parse(cell))?))
+            Ok((index, Curve::read_column(Path::new(path), param.id, clock, |cell| param.parse(cell))?))
         };
         let automation: Vec<_> =
             self.automate.iter().map(curve).collect::<Result<_>>().context("--automate")?;
@@ -360,14 +426,16 @@ impl Options {
         let (follows_input, rate) = (heard.is_some() && I::listens(values), self.rate);
         let first = Take {
             hold_s: seconds.or(first.hold_s).or(Some(hold_s)),
-            looped: notes.is_none() && (self.looped || first.looped),
+            looped: notes.is_none() && !has_cues && (self.looped || first.looped),
             ..first.clone()
         };
         Ok(move |index| {
             let take = first.after(index);
             let played = match &notes {
                 Some(notes) => Score::raw_midi(notes, index, rate),
-                None if follows_input => Score { listening_take: take.moment, ..Score::default() },
+                None if follows_input || has_cues => {
+                    Score { listening_take: take.moment, ..Score::default() }
+                }
                 None => Score::take::<I>(&take, hold_s),
             };
             (

@@ -6,7 +6,7 @@ use crate::style::{self, MAX_PHRASES, NEUTRAL, Phrase, Spread, Style};
 use crate::{Knock, recording};
 use anyhow::{Result, ensure};
 use rustle_core::{Job, Patch};
-use rustle_files::audio::{self, Decoder};
+use rustle_files::audio;
 use rustle_files::disk;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -123,8 +123,8 @@ pub fn study(mut patch: Patch<Knock>, paths: &[PathBuf], job: &Job) -> Result<Pa
     for (index, (label, path)) in files.iter().enumerate() {
         job.report(index as f32 / files.len() as f32)?;
         let actions = disk::about(path, || {
-            let audio = Decoder::open(path)?.read_all(recording::INTAKE.max_s)?;
-            Ok(recording::actions(&recording::INTAKE.condition(audio, None)?))
+            let (audio, layout) = audio::read_tracks(path, recording::INTAKE.max_s, &|| Ok(()))?;
+            Ok(recording::actions(&recording::INTAKE.condition(audio, layout)?))
         })?;
         labels.entry(label.clone()).or_default().extend(actions);
     }

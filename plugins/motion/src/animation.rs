@@ -2,14 +2,19 @@
 
 use crate::analysis::{self, Scene};
 use crate::movement::Movement;
-use crate::{Motion, data, factory};
+use crate::setup::Params;
+use crate::{Motion, cloth, data, factory};
 use anyhow::{Context, Result, bail};
 use rustle_core::{Job, Patch};
 use rustle_files::Source;
 use rustle_files::animation::Animation;
 
 pub fn movement(patch: &Patch<Motion>, job: &Job) -> Result<Movement> {
+    let is_figure = |body: &Source| body.bytes().is_ok_and(|bytes| bytes.starts_with(cloth::MAGIC));
     match Scene::of(patch)? {
+        Some(scene) if data::source(patch, &patch.data.body).is_some_and(is_figure) => {
+            Ok(cloth::movement(&scene.body.mesh))
+        }
         Some(scene) => analysis::analyse(&scene, job, &mut |_, _| {}),
         None => Ok(factory::gesture(patch.data.settings().animation as usize)),
     }
@@ -19,20 +24,24 @@ impl Scene {
     /// `None` if its movement is only curves.
     pub fn of(patch: &Patch<Motion>) -> Result<Option<Self>> {
         let read = |source: &Source| {
-            source
-                .bytes()
-                .and_then(|bytes| Animation::from_bytes(&bytes))
-                .with_context(|| source.name().to_owned())
+            let bytes = source.bytes()?;
+            let figure = bytes.strip_prefix(cloth::MAGIC);
+            Animation::from_bytes(figure.unwrap_or(&bytes)).map(|animation| (animation, figure.is_some()))
         };
+        let read = |source: &Source| read(source).with_context(|| source.name().to_owned());
         let settings = patch.data.settings();
         match [&patch.data.body, &patch.data.collider].map(|hash| data::source(patch, hash)) {
             [None, None] => Ok(factory::simulation(settings.animation as usize)),
             [None, Some(still)] => {
                 bail!("{}: this is one frame, so it can only be the collider of an animation", still.name())
             }
-            [Some(body), collider] => Self::new(read(body)?, collider.map(read).transpose()?, &settings)
-                .map(Some)
-                .with_context(|| body.name().to_owned()),
+            [Some(source), collider] => {
+                let (body, is_figure) = read(source)?;
+                let collider = collider.map(read).transpose()?.map(|(mesh, _)| mesh);
+                // A figure is kept upright and in metres: y is the first of the axes, and a metre of the units.
+                let settings = if is_figure { Params { up: 1.0, units: 1.0, ..settings } } else { settings };
+                Self::new(body, collider, &settings).map(Some).with_context(|| source.name().to_owned())
+            }
         }
     }
 }

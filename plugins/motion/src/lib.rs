@@ -5,6 +5,7 @@
 mod abilities;
 pub mod analysis;
 mod animation;
+mod cloth;
 pub mod data;
 #[cfg(feature = "editor")]
 mod editor;
@@ -31,9 +32,9 @@ use std::sync::Arc;
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
-    ("CLOTHMvmt", &["cloth", "fabric"]),
-    ("PAPRHndl", &["paper"]),
-    ("METLMvmt", &["foil"]),
+    ("CLOTHMvmt", &["cloth", "clothing", "fabric"]),
+    ("PAPRHndl", &["paper", "newspaper"]),
+    ("METLMvmt", &["foil", "tinfoil"]),
     ("PLASMvmt", &["plastic"]),
     ("ROPEMvmt", &["rope"]),
 ];
@@ -54,7 +55,8 @@ impl Instrument for Motion {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
-    const OTHER_SOURCES: &'static [&'static str] = rustle_files::animation::EXTENSIONS;
+    const OTHER_SOURCES: &'static [&'static str] =
+        &["obj", "pc2", "mdd", "csv", "tsv", "txt", "trc", "chan", "bvh", "gltf", "glb", "fbx", "c3d"];
     const LOCKS_TO_TIMELINE: bool = true;
 
     type Data = Data;

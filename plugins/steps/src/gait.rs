@@ -38,6 +38,12 @@ impl Gait {
         if self.runs { 1.0 } else { ((pace - RUN_PACES[0]) / (RUN_PACES[1] - RUN_PACES[0])).clamp(0.0, 1.0) }
     }
 
+    /// The pace at which a foot is down for this long, short of turning a walk into a run.
+    pub(crate) fn pace_for(&self, stance_s: f32) -> f32 {
+        let pace = self.stance * DUTY[usize::from(self.runs)] * 60.0 / stance_s.max(0.01);
+        if self.runs { pace.max(RUN_PACES[0]) } else { pace.min(RUN_PACES[0]) }
+    }
+
     pub(crate) fn heights(&self) -> [f32; 3] {
         self.heights
     }

@@ -92,6 +92,9 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
             is_offline: config.process_mode == ProcessMode::Offline,
             inputs: layout.main_input_channels.map_or(0, |count| count.get() as usize),
         });
+        if STANDALONE {
+            self.instance.params.session.link.set_free_running();
+        }
         self.instance.activate(config.sample_rate.into())
     }
 

@@ -117,7 +117,7 @@ impl<I: Instrument> Pass<'_, I> {
             self.live.engine.set_values(&in_tempo());
         }
         if self.has_jumped {
-            self.live.engine.set_transport(timeline.position);
+            self.live.set_timeline(timeline.position, timeline.tempo);
         }
         self.has_begun = true;
         self.has_moved = false;

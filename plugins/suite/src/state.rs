@@ -4,6 +4,7 @@ use crate::params::{EDITED, HostParams, Parameter};
 use anyhow::{Context, Result, ensure};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
+use rustle_core::cues::Sheet;
 use rustle_core::{Instrument, Preset, Values, param};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -27,12 +28,19 @@ pub fn read(stream: impl Read, length: Option<u64>) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Reads a document, and gives the session its cues. One that cannot be read has none.
+fn open<I: Instrument>(params: &HostParams<I>, document: &str) -> Result<Preset<I>> {
+    let read = rustle_core::Job::guard(|| Ok((Preset::from_json(document)?, Sheet::of_document(document)?)));
+    params.session.set_cues(Arc::new(read.as_ref().map(|(_, cues)| cues.clone()).unwrap_or_default()));
+    read.map(|(preset, _)| preset)
+}
+
 /// Fails, and changes nothing, unless there is a document in it. One that cannot be played is kept.
 pub fn load<I: Instrument>(params: &Arc<HostParams<I>>, bytes: Vec<u8>) -> Result<()> {
     // A newer Rustle may store more, or otherwise, so nothing but the document is required.
     let state: Value = serde_json::from_slice(&bytes).context("it is cut short or damaged")?;
     let document = state["fields"][DOCUMENT].as_str().context("it is not Rustle's")?;
-    let preset = rustle_core::Job::guard(|| Preset::<I>::from_json(document));
+    let preset = open(params, document);
     if let Ok(preset) = &preset {
         let saved = serde_json::from_value(state["params"].clone()).unwrap_or_default();
         let places = agreed_places::<I>(&saved, &preset.values);
@@ -84,7 +92,7 @@ fn restore_window<I: Instrument>(params: &HostParams<I>, size: Option<&str>) {
 fn own_fields<I: Instrument>(params: &HostParams<I>) -> Fields {
     // Building can add to a patch, and a host may save before it activates.
     params.session.ensure_sound();
-    let document = params.session.snapshot(params.values()).to_json();
+    let document = params.session.snapshot(params.values()).to_json_with(&params.session.cues());
     let window = params.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
     window.into_iter().chain([(DOCUMENT.to_owned(), document)]).collect()
 }
@@ -93,18 +101,14 @@ fn own_fields<I: Instrument>(params: &HostParams<I>) -> Fields {
 pub mod framework {
     use super::*;
 
-    fn preset<I: Instrument>(fields: &Fields) -> Option<Result<Preset<I>>> {
-        fields.get(DOCUMENT).map(|document| Preset::from_json(document))
-    }
-
     pub fn vet<I: Instrument>(state: &mut PluginState) {
-        let preset = preset::<I>(&state.fields).and_then(Result::ok);
+        let preset = state.fields.get(DOCUMENT).and_then(|document| Preset::<I>::from_json(document).ok());
         state.params =
             preset.map(|preset| agreed_places::<I>(&state.params, &preset.values)).unwrap_or_default();
     }
 
     pub fn load<I: Instrument>(params: &HostParams<I>, fields: &Fields) {
-        let Some(preset) = preset(fields) else {
+        let Some(preset) = fields.get(DOCUMENT).map(|document| open(params, document)) else {
             return params.session.fail("the saved state was not loaded: it is not Rustle's");
         };
         restore_window(params, fields.get(WINDOW).map(String::as_str));

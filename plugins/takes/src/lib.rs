@@ -111,7 +111,11 @@ impl Instrument for Takes {
 
     fn category(patch: &Patch<Self>, _: &Values) -> String {
         let words = format!("{} {}", patch.tags, patch.name);
-        let is_step = ucs::first_named(&words, &[((), &["foot", "step", "walk"])]).is_some();
+        let is_step = ucs::first_named(
+            &words,
+            &[((), &["foot", "feet", "footstep", "footfall", "step", "walk", "walking"])],
+        )
+        .is_some();
         if is_step {
             "FEETHmn".to_owned()
         } else {

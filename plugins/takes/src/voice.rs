@@ -30,6 +30,8 @@ pub struct TakesVoice {
 }
 
 impl Voice<Sound> for TakesVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         Self {
             rate,

@@ -30,16 +30,18 @@ use rustle_files::layout::Layout;
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
-    ("WIND", &["wind", "breeze", "gale", "blizzard"]),
-    ("RAIN", &["rain", "drizzle", "downpour"]),
-    ("STORM", &["storm", "thunder"]),
-    ("FIREBurn", &["fire", "flame"]),
-    ("WATRFlow", &["stream", "river", "creek", "brook", "waterfall"]),
+    ("WIND", &["wind", "windy", "breeze", "breezy", "gale", "blizzard"]),
+    ("RAIN", &["rain", "rainy", "raining", "rainfall", "raindrop", "drizzle", "downpour"]),
+    ("STORM", &["storm", "stormy", "thunderstorm", "rainstorm", "snowstorm", "sandstorm", "windstorm"]),
+    ("THUN", &["thun", "thunder", "thunderclap"]),
+    ("FIREBurn", &["fire", "flame", "campfire", "bonfire", "fireplace", "wildfire"]),
+    ("WATRFlow", &["stream", "river", "creek", "brook"]),
+    ("WATRFall", &["waterfall"]),
     ("WATRSurf", &["surf", "wave", "beach", "ocean"]),
-    ("CRWDWala", &["crowd", "walla"]),
-    ("AMBTraf", &["traffic", "street"]),
-    ("AMBInsc", &["cricket", "insect", "cicada"]),
-    ("AMBRoom", &["room"]),
+    ("CRWDWalla", &["crwd", "crowd", "walla"]),
+    ("AMBTraf", &["traf", "traffic", "street"]),
+    ("AMBInsc", &["insc", "cricket", "insect", "cicada"]),
+    ("AMBRoom", &["room", "roomtone", "bedroom", "bathroom"]),
     ("MACHFan", &["fan"]),
     ("MOTRComb", &["engine"]),
 ];

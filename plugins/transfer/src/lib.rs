@@ -34,17 +34,17 @@ use std::sync::Arc;
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
-    ("TOOLPowr", &["drill", "saw", "grinder", "dremel"]),
-    ("METLFric", &["metal", "steel", "pipe"]),
+    ("TOOLPowr", &["drill", "drilling", "saw", "sawing", "chainsaw", "jigsaw", "grinder", "dremel"]),
+    ("METLFric", &["metl", "metal", "metallic", "steel", "pipe"]),
     ("ROCKMvmt", &["stone", "rock", "brick", "gravel"]),
-    ("FIREBurn", &["fire", "flame"]),
-    ("CLOTHMvmt", &["cloth", "fabric"]),
-    ("PAPRHndl", &["paper"]),
+    ("FIREBurn", &["fire", "flame", "campfire", "bonfire"]),
+    ("CLOTHMvmt", &["cloth", "clothing", "fabric"]),
+    ("PAPRHndl", &["paper", "newspaper"]),
     ("RUBRFric", &["rubber", "balloon"]),
     ("WATRFlow", &["water", "stream", "river"]),
     ("WATRSurf", &["surf", "wave"]),
-    ("WIND", &["wind"]),
-    ("RAIN", &["rain"]),
+    ("WIND", &["wind", "windy"]),
+    ("RAIN", &["rain", "rainy", "raining", "rainfall"]),
     ("MOTRComb", &["engine", "motor"]),
 ];
 

@@ -27,6 +27,8 @@ pub struct Model {
     pub(crate) width: f32,
     /// The recording's own controls at each frame, without the silence at its ends.
     pub(crate) curves: Vec<Places>,
+    /// The frame of the recordings at which the curves begin, if that is not their first audible one.
+    pub(crate) first_frame: Option<usize>,
     /// How the loss fell in training.
     pub losses: Vec<f32>,
     /// Given the first control, and given the pitch.
@@ -46,6 +48,7 @@ impl Model {
             gain: 1.0,
             width,
             curves,
+            first_frame: None,
             losses: Vec::new(),
             quantiles,
             pitch_quantiles,
@@ -93,6 +96,7 @@ impl Model {
         let curves = curves::read(card)?;
         Ok(Self {
             gain: number("gain", 0.0..=1e15)?,
+            first_frame: card.detail::<u32>("first_frame").ok().map(|frame| frame as usize),
             losses: card.detail("losses").unwrap_or_default(),
             fitted: Fitted::from_card(card, curves.len())?,
             ..Self::new(net, scales, number("width", 0.0..=1.0)?, curves)
@@ -111,6 +115,7 @@ impl Model {
         for (key, value) in [("top_db", self.scales.top_db), ("gain", self.gain), ("width", self.width)] {
             card.set_detail(key, &value);
         }
+        self.first_frame.iter().for_each(|frame| card.set_detail("first_frame", frame));
         card.set_detail("losses", &self.losses);
         curves::write(&mut card, &self.curves);
         self.fitted.write_to(&mut card);

@@ -37,7 +37,7 @@ impl Recording {
                 INTAKE.max_s
             );
             let [mut mid, mut side] = condition::mid_side(&audio.channels);
-            if condition::cancels(&mid, &side) {
+            if condition::is_flipped(&mid, &side) {
                 std::mem::swap(&mut mid, &mut side);
             }
             mid_energy += energy(&mid);

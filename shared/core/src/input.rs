@@ -1,7 +1,7 @@
 //! What comes into the engine: folded to mono for the voices, and delayed for an effect's dry path.
 
 use crate::MAX_BLOCK;
-use rustle_dsp::condition::Polarity;
+use rustle_dsp::condition::{LiveOffset, Polarity};
 use rustle_dsp::filter::one_pole_coefficient;
 use rustle_files::Audio;
 
@@ -20,25 +20,30 @@ fn tamed(x: f32) -> f32 {
     if x.is_finite() { x.clamp(-MAX_LEVEL, MAX_LEVEL) } else { 0.0 }
 }
 
-/// Folds a bus as voices hear it: to the mean of its channels, unless there are two and they cancel.
-pub struct MonoFold(Polarity);
+/// Folds a bus as voices hear it: to the mean of its channels, unless there are two and they cancel, and without an offset.
+pub struct MonoFold {
+    polarity: Polarity,
+    offsets: [LiveOffset; 2],
+}
 
 impl MonoFold {
     pub fn new(rate: f32) -> Self {
-        Self(Polarity::new(rate))
+        Self { polarity: Polarity::new(rate), offsets: [0; 2].map(|_| LiveOffset::new(rate)) }
     }
 
     pub(crate) fn reset(&mut self) {
-        self.0.reset();
+        self.polarity.reset();
+        self.offsets.iter_mut().for_each(LiveOffset::reset);
     }
 
     /// The next `frames`, which are those from `start` on. Channels count as silent where they are shorter.
     pub fn block(&mut self, channels: &[&[f32]], start: usize, frames: usize) -> [f32; MAX_BLOCK] {
         let mut mono = [0.0; MAX_BLOCK];
+        let [first_offset, second_offset] = &mut self.offsets;
         if let [left, right] = channels {
             for (out, n) in mono[..frames].iter_mut().zip(start..) {
                 let [left, right] = [left, right].map(|side| side.get(n).copied().map_or(0.0, tamed));
-                *out = self.0.next(left, right);
+                *out = self.polarity.next(first_offset.next(left), second_offset.next(right));
             }
             return mono;
         }
@@ -47,6 +52,7 @@ impl MonoFold {
                 *sum += tamed(x) / channels.len() as f32;
             }
         }
+        mono[..frames].iter_mut().for_each(|x| *x = first_offset.next(*x));
         mono
     }
 

@@ -1,5 +1,6 @@
 //! What an instrument must say about itself.
 
+use crate::cues::{Cue, Pins};
 use crate::{Input, Job, Param, Patch, Values};
 use anyhow::{Result, ensure};
 use rustle_dsp::random::Random;
@@ -24,7 +25,7 @@ pub trait Instrument: Sized + 'static {
     const MAX_SOURCE_SECONDS: f64;
     /// The settings under which recordings that have just been loaded are heard.
     const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[];
-    /// The extensions of the files that [`Self::take_in`] reads, beside audio.
+    /// The extensions of the animations that [`Self::take_in`] reads, beside audio.
     const OTHER_SOURCES: &'static [&'static str] = &[];
     /// The voice that follows the transport plays from [`Note::position_s`], and starts again when that jumps.
     const LOCKS_TO_TIMELINE: bool = false;
@@ -73,8 +74,9 @@ pub trait Instrument: Sized + 'static {
 
     /// Takes the curve that its picture draws from a file.
     #[cfg(feature = "disk")]
-    fn set_curve(_patch: &mut Patch<Self>, _path: &Path) -> Result<()> {
-        anyhow::bail!("{} has no curve to import", Self::ID)
+    fn set_curve(_patch: &mut Patch<Self>, path: &Path) -> Result<()> {
+        let formats = crate::disk::formats_of::<Self>();
+        anyhow::bail!("{}: this instrument imports no curves, tables or text; {formats}", path.display())
     }
 
     /// Makes the sound, off the audio thread. Whatever was slow to find goes into `patch.data`, so
@@ -185,14 +187,28 @@ pub struct Note {
     pub loop_s: Option<f64>,
 }
 
-/// One note's worth of synthesis. Only `new` may allocate.
+/// One note's worth of synthesis. Only `new` and `surfaces` may allocate.
 ///
 /// Its output must not depend on how the frames are divided among calls to `render`.
 pub trait Voice<Sound>: Send {
+    /// It has one-shots, for cues to play.
+    const PLAYS_CUES: bool = false;
+
     fn new(rate: f32) -> Self;
 
     /// Forgets any earlier note. Every call until the next `start` gets the same `sound`.
     fn start(&mut self, sound: &Sound, values: &Values, note: Note);
+
+    /// The names of the surfaces that a cue can ask for.
+    fn surfaces() -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// Sets the parameters under which a note is this one cue.
+    fn pin_for_cue(_cue: &Cue, _values: &Values, _pins: &mut Pins) {}
+
+    /// Comes straight after `start` if the note is a cue's, for what no parameter says.
+    fn cue(&mut self, _cue: &Cue) {}
 
     fn release(&mut self);
 

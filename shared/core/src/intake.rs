@@ -5,14 +5,16 @@
 
 use crate::Job;
 use anyhow::{Context, Result, ensure};
-use rustle_dsp::condition;
 use rustle_dsp::one_shot::OneShot;
+use rustle_dsp::{condition, energy};
 use rustle_files::audio::RATES_HZ;
 use rustle_files::layout::Layout;
 use rustle_files::{Audio, Source};
 
 /// Against the peak with the offset. Less than this is only what rounding left of it.
 const LEFT_BY_ROUNDING: f32 = 1e-4;
+/// It brings back a sound that is in the LFE alone. More would only raise what is left of channels that cancel.
+const MOST_FOLD_GAIN: f64 = 8.0;
 
 /// What an instrument asks of a recording.
 #[derive(Clone, Copy)]
@@ -81,8 +83,7 @@ fn remove_offsets(audio: &mut Audio) {
     audio.channels.iter_mut().for_each(|channel| condition::remove_offset(channel, audio.rate));
 }
 
-/// A recording to send to an engine's input. It may be silent, and only ambisonics are folded, since an engine takes any
-/// number of speakers.
+/// A recording to send to an engine's input. It may be silent. More than two channels are folded to stereo.
 pub fn input(mut audio: Audio, layout: Option<Layout>) -> Audio {
     remove_offsets(&mut audio);
     Conditioned::new(audio, layout).into_input()
@@ -118,7 +119,14 @@ impl Conditioned {
 
     /// For an engine's input, folded as [`input`] says.
     pub fn into_input(self) -> Audio {
-        if self.layout.is_some_and(Layout::is_ambisonic) { self.front() } else { self.audio }
+        let Some(mut folded) = self.folded_by_layout() else { return self.audio };
+        // An input's level counts. A sound on one track of many, on all alike, or in ambisonics, is as loud as it would be alone.
+        let loudest = |audio: &Audio| energy(condition::loudest(&audio.channels));
+        if loudest(&folded) > 0.0 {
+            let gain = (loudest(&self.audio) / loudest(&folded)).sqrt().min(MOST_FOLD_GAIN) as f32;
+            folded.channels.iter_mut().flatten().for_each(|x| *x *= gain);
+        }
+        folded
     }
 
     /// Its front at `rate`, trimmed to its sound.

@@ -13,6 +13,7 @@
 pub mod abilities;
 mod cache;
 mod compat;
+pub mod cues;
 #[cfg(feature = "disk")]
 pub mod disk;
 mod engine;

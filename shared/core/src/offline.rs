@@ -1,5 +1,6 @@
 //! Plays an instrument without a host, through the same engine as the plugin.
 
+use crate::cues::Sheet;
 use crate::expression::{Change, Control};
 use crate::midi::{Decoder, Meaning};
 use crate::param::Placement;
@@ -36,7 +37,7 @@ pub struct Score {
     pub input: Option<Arc<Audio>>,
     /// An effect's sidechain.
     pub sidechain: Option<Arc<Audio>>,
-    /// Which take the voice that follows the input plays.
+    /// Which take the voice that follows the input plays, and which the cues do.
     pub listening_take: u64,
     /// As in [`crate::Note`], for its first note.
     pub turn: u32,
@@ -136,7 +137,7 @@ pub struct Performer<I: Instrument> {
 }
 
 impl<I: Instrument> Performer<I> {
-    fn engine(&self, score: &Score, pair: Option<usize>) -> Engine<I> {
+    fn engine(&self, score: &Score, cues: Option<&Arc<Sheet>>, pair: Option<usize>) -> Engine<I> {
         let mut engine = Engine::new(self.rate as f32);
         let mut moved =
             score.automation.iter().map(|curve| curve.0).chain(score.moves.iter().map(|moved| moved.1));
@@ -153,6 +154,10 @@ impl<I: Instrument> Performer<I> {
         engine.turn = score.turn;
         engine.pair = pair;
         engine.since_note = score.gap_s.map(|gap_s| frame(gap_s.into(), self.rate));
+        if let Some(cues) = cues {
+            engine.set_cues(cues.clone());
+            engine.locate_cues(Some(frame(cues.from_s, self.rate) as i64));
+        }
         engine
     }
 
@@ -165,12 +170,24 @@ impl<I: Instrument> Performer<I> {
         job: &Job,
         sink: impl FnMut(&[&[f32]]) -> Result<()>,
     ) -> Result<()> {
+        self.stream_with(score, None, channels, job, sink)
+    }
+
+    /// The same with `cues` as well, from where a render of them begins.
+    pub fn stream_with(
+        &self,
+        score: &Score,
+        cues: Option<&Arc<Sheet>>,
+        channels: usize,
+        job: &Job,
+        sink: impl FnMut(&[&[f32]]) -> Result<()>,
+    ) -> Result<()> {
         let limiter = &mut Limiter::new(self.rate as f32);
         let primed = if score.looped { 0.5 } else { 0.0 };
         let mut spaces = Vec::new();
         // The limiter and the room must enter a loop as they leave it. A short loop takes rounds to fill a room.
         for round in (1..).take_while(|_| score.looped) {
-            self.pass(score, channels, limiter, &mut spaces, &job.part(0.0, primed), |_| Ok(()))?;
+            self.pass((score, cues), channels, limiter, &mut spaces, &job.part(0.0, primed), |_| Ok(()))?;
             if spaces
                 .iter()
                 .all(|space| space.tail() <= round * frame(score.seconds.unwrap_or(0.0), self.rate).max(1))
@@ -178,13 +195,13 @@ impl<I: Instrument> Performer<I> {
                 break;
             }
         }
-        self.pass(score, channels, limiter, &mut spaces, &job.part(primed, 1.0), sink)
+        self.pass((score, cues), channels, limiter, &mut spaces, &job.part(primed, 1.0), sink)
     }
 
     /// It goes on in the `spaces` that an earlier pass left.
     fn pass(
         &self,
-        score: &Score,
+        (score, cues): (&Score, Option<&Arc<Sheet>>),
         channels: usize,
         limiter: &mut Limiter,
         spaces: &mut Vec<Space<I>>,
@@ -193,13 +210,17 @@ impl<I: Instrument> Performer<I> {
     ) -> Result<()> {
         let rate = self.rate;
         let is_surround = channels > 2;
-        let mut engines: Vec<_> =
-            (0..channels.div_ceil(2)).map(|pair| self.engine(score, is_surround.then_some(pair))).collect();
+        let mut engines: Vec<_> = (0..channels.div_ceil(2))
+            .map(|pair| self.engine(score, cues, is_surround.then_some(pair)))
+            .collect();
         engines.iter_mut().zip(spaces.drain(..)).for_each(|(engine, space)| engine.space = space);
         let latency = I::latency(rate as f32);
         let end = frame(score.seconds.unwrap_or(MAX_SECONDS), rate) + latency;
-        let last_note = frame(score.last_note_s(), rate);
-        let last_event_s = score.events.last().map_or(0.0, |last| last.0);
+        let last_cue_s = cues.and_then(|cues| Some(cues.cues().next_back()?.seconds - cues.from_s));
+        // The cue's frame and the start's are each rounded.
+        let last_note =
+            frame(score.last_note_s(), rate).max(last_cue_s.map_or(0, |last_s| frame(last_s, rate) + 1));
+        let last_event_s = score.events.last().map_or(0.0, |last| last.0).max(last_cue_s.unwrap_or(0.0));
         let expected = frame(score.seconds.unwrap_or(last_event_s.max(DEFAULT_HOLD_S)), rate);
         let stride = if score.automation.is_empty() { BLOCK } else { automation_frames(rate) };
         let mut events = score.events.iter().map(|&(time_s, event)| (frame(time_s, rate), event)).peekable();
@@ -256,8 +277,13 @@ impl<I: Instrument> Performer<I> {
 
     /// The whole render, in stereo.
     pub fn play(&self, score: &Score, job: &Job) -> Result<Audio> {
+        self.play_with(score, None, job)
+    }
+
+    /// The same with `cues` as well.
+    pub fn play_with(&self, score: &Score, cues: Option<&Arc<Sheet>>, job: &Job) -> Result<Audio> {
         let mut channels = vec![Vec::new(); 2];
-        self.stream(score, 2, job, |block| {
+        self.stream_with(score, cues, 2, job, |block| {
             channels.iter_mut().zip(block).for_each(|(channel, block)| channel.extend_from_slice(block));
             Ok(())
         })?;

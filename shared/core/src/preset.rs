@@ -1,5 +1,6 @@
 //! The one document behind preset files, models and a plugin's saved state.
 
+use crate::cues::Sheet;
 use crate::offline::MAX_SECONDS;
 use crate::param::same_name;
 use crate::{Factory, Instrument, Patch, Take, Values};
@@ -60,6 +61,9 @@ struct Document<I: Instrument> {
     /// By the hash of the patch's source that each is of.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     analyses: BTreeMap<String, Analysis>,
+    /// [`Sheet::of_document`] reads them.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    cues: Option<Sheet>,
 }
 
 /// The id of the instrument that a document is for. Fails if this Rustle cannot read the document.
@@ -162,6 +166,11 @@ impl<I: Instrument> Preset<I> {
     }
 
     pub fn to_json(&self) -> String {
+        self.to_json_with(&Sheet::default())
+    }
+
+    /// The same with cues beside it.
+    pub fn to_json_with(&self, cues: &Sheet) -> String {
         let document = Document {
             rustle_format: FORMAT_VERSION,
             instrument: I::ID.to_owned(),
@@ -170,6 +179,7 @@ impl<I: Instrument> Preset<I> {
             pending: self.pending.clone(),
             take: self.take.clone(),
             analyses: self.analyses(),
+            cues: (*cues != Sheet::default()).then(|| cues.clone()),
         };
         serde_json::to_string(&document).expect("the document has only text keys")
     }

@@ -1,11 +1,14 @@
 //! Renders as files: levels, channels, names, and the settings that recall them.
 
 use anyhow::{Context, Result};
+use rustle_core::cues::Sheet;
 use rustle_core::offline::{self, Performer, Score};
 use rustle_core::{Instrument, Job, Patch, Preset, Take, Values, param};
 use rustle_dsp::{db_to_gain, loudness::Meter, peak};
+use rustle_files::broadcast::Spot;
 use rustle_files::disk::Finished;
 use rustle_files::layout::Layout;
+use rustle_files::timecode::Clock;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
 use rustle_files::{Source, broadcast};
@@ -70,6 +73,8 @@ pub fn label<I: Instrument>(typed: &Label, patch: &Patch<I>, values: &Values) ->
 pub struct Describer<I: Instrument> {
     pub label: Label,
     preset: Preset<I>,
+    cues: Sheet,
+    spot: Option<Spot>,
 }
 
 impl<I: Instrument> Describer<I> {
@@ -81,7 +86,21 @@ impl<I: Instrument> Describer<I> {
         if preset.patch.model.is_some() {
             let _ = Arc::make_mut(&mut preset.patch).model.as_mut().map(Source::move_to_library);
         }
-        Self { label: label(typed, patch, values), preset }
+        Self { label: label(typed, patch, values), preset, cues: Sheet::default(), spot: None }
+    }
+
+    /// For files at this sample rate that begin at the clock's start, if it has one.
+    #[must_use]
+    pub fn starting_at(self, clock: Clock, sample_rate: u32) -> Self {
+        let spot =
+            clock.start_s.map(|start_s| Spot { start_s, frame_rate: clock.rate_or_film(), sample_rate });
+        Self { spot, ..self }
+    }
+
+    /// For renders of these cues.
+    #[must_use]
+    pub fn of_cues(self, cues: &Sheet, sample_rate: u32) -> Self {
+        Self { cues: cues.without_origin(), ..self.starting_at(cues.clock_of_render(), sample_rate) }
     }
 
     pub fn metadata(&self, take: &Take) -> Metadata {
@@ -89,10 +108,11 @@ impl<I: Instrument> Describer<I> {
             .zip(self.preset.values.0)
             .map(|(param, value)| format!(" {}={}", param.id, param.digits(value)));
         let note = format!("{} take {}:{}", I::NAME, take.moment, settings.collect::<String>());
-        broadcast::metadata(
+        broadcast::metadata_at(
             &self.label,
             &note,
-            &Preset { take: Some(take.clone()), ..self.preset.clone() }.to_json(),
+            &Preset { take: Some(take.clone()), ..self.preset.clone() }.to_json_with(&self.cues),
+            self.spot,
         )
     }
 
@@ -129,6 +149,19 @@ pub fn render<I: Instrument>(
     path: &Path,
     job: &Job,
 ) -> Result<Rendered> {
+    render_with(performer, score, None, format, metadata, path, job)
+}
+
+/// The same with `cues` as well.
+pub fn render_with<I: Instrument>(
+    performer: &Performer<I>,
+    score: &Score,
+    cues: Option<&Arc<Sheet>>,
+    format: &Format,
+    metadata: Metadata,
+    path: &Path,
+    job: &Job,
+) -> Result<Rendered> {
     let surround = I::surround(&performer.loaded.sound).filter(|_| format.channels == Channels::All);
     let (channels, layout) =
         surround.unwrap_or((if format.channels == Channels::Mono { 1 } else { 2 }, Layout::default()));
@@ -137,7 +170,7 @@ pub fn render<I: Instrument>(
     let mut writer = WavWriter::create(path, performer.rate, channels, format.depth, metadata)?;
     let play = |gain: f32, job: Job, sink: &mut dyn FnMut(&mut [Vec<f32>]) -> Result<()>| {
         let mut block = vec![Vec::new(); channels];
-        performer.stream(score, channels, &job, |played| {
+        performer.stream_with(score, cues, channels, &job, |played| {
             for (out, channel) in block.iter_mut().zip(played) {
                 out.clear();
                 match channels {

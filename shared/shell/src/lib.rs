@@ -11,6 +11,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod compat;
+pub mod cues;
 pub mod export;
 mod input_tap;
 pub mod link;

@@ -11,7 +11,7 @@ use rustle_core::trace::{Expressed, Observer};
 use rustle_core::{Event, Instrument};
 use rustle_files::Audio;
 use std::any::Any;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::*};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::*};
 use std::sync::{Arc, OnceLock};
 
 const REQUESTS: usize = 64;
@@ -119,11 +119,29 @@ impl Capture {
 pub(crate) struct Signals {
     pub watched: AtomicBool,
     pub peaks: [AtomicU32; 2],
+    /// Whether the transport runs, the seconds that it has reached, and the beats a minute or zero.
+    is_rolling: AtomicBool,
+    position_s: AtomicU64,
+    tempo: AtomicU64,
+    /// The transport only counts from when the program was started.
+    pub is_free_running: AtomicBool,
+    /// The editor shows the timeline, and must wake when that starts or stops.
+    shows_timeline: AtomicBool,
     /// Asks the editor to repaint. It must be safe on the audio thread.
     pub wake: OnceLock<Box<dyn Fn() + Send + Sync>>,
 }
 
 impl Signals {
+    pub fn set_timeline(&self, position_s: Option<f64>, beats_per_minute: Option<f64>) {
+        let position_s = position_s.filter(|_| !self.is_free_running.load(Relaxed));
+        position_s.inspect(|position_s| self.position_s.store(position_s.to_bits(), Relaxed));
+        beats_per_minute.inspect(|tempo| self.tempo.store(tempo.to_bits(), Relaxed));
+        let has_changed = self.is_rolling.swap(position_s.is_some(), Relaxed) != position_s.is_some();
+        if has_changed && self.shows_timeline.load(Relaxed) && self.watched.load(Relaxed) {
+            self.wake();
+        }
+    }
+
     pub fn wake(&self) {
         self.wake.get().inspect(|wake| wake());
     }
@@ -198,6 +216,27 @@ impl<I: Instrument> Link<I> {
     /// The host's sample rate.
     pub fn rate(&self) -> u32 {
         self.rate.load(Relaxed)
+    }
+
+    /// Where the host's transport is, while it runs.
+    pub fn position_s(&self) -> Option<f64> {
+        let is_rolling = self.signals.is_rolling.load(Relaxed) && self.is_connected();
+        is_rolling.then(|| f64::from_bits(self.signals.position_s.load(Relaxed)))
+    }
+
+    /// Says that the host's transport always runs, as the standalone's does. That is no timeline, and plays no cues.
+    pub fn set_free_running(&self) {
+        self.signals.is_free_running.store(true, Relaxed);
+    }
+
+    /// The host's beats a minute, if it has said.
+    pub fn tempo(&self) -> Option<f64> {
+        Some(f64::from_bits(self.signals.tempo.load(Relaxed))).filter(|&tempo| tempo > 0.0)
+    }
+
+    /// Whether the editor is to be woken when the transport starts or stops.
+    pub fn watch_timeline(&self, is_shown: bool) {
+        self.signals.shows_timeline.store(is_shown, Relaxed);
     }
 
     /// The output's peaks since the last call.

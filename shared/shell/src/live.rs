@@ -111,6 +111,7 @@ impl<I: Instrument> Live<I> {
 
     pub fn reset(&mut self) {
         self.engine.reset();
+        self.signals.set_timeline(None, None);
         self.previews = [None, None];
         self.guide = None;
     }
@@ -123,6 +124,13 @@ impl<I: Instrument> Live<I> {
         }
     }
 
+    /// As [`Engine::set_transport`]. An editor is told too, and of the host's tempo.
+    pub fn set_timeline(&mut self, position: Option<i64>, beats_per_minute: Option<f64>) {
+        self.engine.set_transport(position);
+        self.signals
+            .set_timeline(position.map(|frame| frame as f64 / f64::from(self.rate)), beats_per_minute);
+    }
+
     /// Starts a block. An `offline` render first waits for the worker.
     pub fn catch_up(&mut self, values: &Values, offline: bool) {
         if offline {
@@ -130,6 +138,9 @@ impl<I: Instrument> Live<I> {
         }
         if let Some(loaded) = self.inbox.take() {
             self.engine.set_sound(loaded);
+        }
+        if let Some(sheet) = self.inbox.take_cues().filter(|_| !self.signals.is_free_running.load(Relaxed)) {
+            self.engine.set_cues(sheet);
         }
         self.engine.set_values(values);
         while let Ok(request) = self.requests.pop() {

@@ -4,8 +4,7 @@ use anyhow::{Result, ensure};
 use rustle_core::intake::Intake;
 use rustle_core::offline::{Performer, Score};
 use rustle_core::{Instrument, Job, Take};
-use rustle_files::audio::Decoder;
-use rustle_files::layout::Layout;
+use rustle_files::audio::{Decoder, read_tracks};
 use rustle_files::{Audio, disk};
 use std::path::Path;
 use std::sync::Arc;
@@ -37,14 +36,13 @@ impl Performance {
     /// Reads a guide. It has the samples that `rustle render --input` plays. Its errors name the file.
     pub fn read(path: &Path, job: &Job) -> Result<Self> {
         let main = disk::about(path, || {
-            let decoder = Decoder::open(path)?;
-            let channels = decoder.channels;
+            let channels = Decoder::open(path)?.channels;
             ensure!(
                 channels <= MAX_GUIDE_CHANNELS,
                 "it has {channels} channels, and a guide can have {MAX_GUIDE_CHANNELS}"
             );
-            let audio = decoder.read_all_while(MAX_GUIDE_S, &|| Ok(job.report(0.0)?))?;
-            Ok(GUIDE.condition(audio, Some(Layout::of_file(path, channels)))?.into_input())
+            let (audio, layout) = read_tracks(path, MAX_GUIDE_S, &|| Ok(job.report(0.0)?))?;
+            Ok(GUIDE.condition(audio, layout)?.into_input())
         })?;
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Self { name, main: Arc::new(main), sidechain: None })

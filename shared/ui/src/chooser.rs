@@ -32,6 +32,7 @@ pub enum Purpose {
 pub enum Errand {
     For(Purpose),
     Guide,
+    Cues,
 }
 
 impl Errand {
@@ -45,6 +46,7 @@ impl Errand {
             Self::For(Purpose::Study) => "Learn from a folder",
             Self::For(Purpose::ExportFolder) => "Choose a folder",
             Self::Guide => "Load a guide",
+            Self::Cues => "Import cues",
         }
     }
 
@@ -57,6 +59,7 @@ impl Errand {
             Self::For(Purpose::Preset) => PRESETS.to_vec(),
             Self::For(Purpose::Curve) => CURVES.to_vec(),
             Self::For(Purpose::Room) | Self::Guide => audio::EXTENSIONS.to_vec(),
+            Self::Cues => rustle_shell::cues::extensions(),
             Self::For(Purpose::Study | Purpose::ExportFolder) => Vec::new(),
         }
     }
@@ -67,6 +70,7 @@ impl Errand {
             Self::For(Purpose::Curve) => "Curves",
             Self::For(_) => "Sounds and presets",
             Self::Guide => "Sounds",
+            Self::Cues => "Animations, sounds, MIDI and tables",
         }
     }
 

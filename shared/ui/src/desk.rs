@@ -5,6 +5,7 @@ use crate::guide::Guiding;
 use crate::history::{History, Step, Unfinished};
 use crate::settings::Settings;
 use anyhow::Result;
+use rustle_core::cues::{Cue, Sheet};
 use rustle_core::param::{self, MAX_PARAMS};
 use rustle_core::{Cancelled, Instrument, Job, Loaded, Param, Patch, Preset, Take, Values};
 use rustle_files::{Audio, ucs::Label};
@@ -58,6 +59,11 @@ pub struct Desk<I: Instrument> {
     /// The name of the sound that the export dialog's label was typed for, and that label.
     pub(crate) typed_label: (String, Label),
     pub(crate) guiding: Guiding,
+    pub(crate) cues: Arc<Sheet>,
+    /// They are shown in the picture's place.
+    pub(crate) shows_cues: bool,
+    /// The notes that were played on the running timeline since the last frame.
+    pub(crate) timeline_notes: Vec<Cue>,
     /// Whether an effect's live input is on its way to being a take.
     pub(crate) hearing: Hearing,
     host: Option<Box<dyn Host>>,
@@ -74,6 +80,7 @@ impl<I: Instrument> Desk<I> {
         Self {
             values: Values::defaults::<I>(),
             status: session.status(),
+            cues: session.cues(),
             session,
             hit: None,
             marks: VecDeque::new(),
@@ -83,6 +90,8 @@ impl<I: Instrument> Desk<I> {
             dragged: None,
             typed_label: Default::default(),
             guiding: Guiding::default(),
+            shows_cues: false,
+            timeline_notes: Vec::new(),
             hearing: Hearing::Waiting,
             host: None,
             sent: [None; MAX_PARAMS],
@@ -103,6 +112,7 @@ impl<I: Instrument> Desk<I> {
     /// Starts a frame. Returns whether a value is still on its way to the host.
     pub(crate) fn refresh(&mut self, now_s: f64) -> bool {
         (self.now_s, self.status) = (now_s, self.session.status());
+        self.cues = self.session.cues();
         self.values = self.host.as_ref().map_or(self.values, |host| host.values());
         for (value, sent) in self.values.0.iter_mut().zip(&mut self.sent) {
             *sent = sent.filter(|(wanted, at_s)| wanted != value && now_s - at_s < ECHO_S);
@@ -228,7 +238,8 @@ impl<I: Instrument> Desk<I> {
             }
         }
         let values = self.release();
-        let Some(mut patch) = step.patch else { return Step::of_values(values) };
+        let cues = step.cues.map(|cues| self.swap_cues(cues));
+        let Some(mut patch) = step.patch else { return Step { cues, ..Step::of_values(values) } };
         let latest = self.session.status().patch;
         if step.keeps_model
             && latest.sources == patch.sources
@@ -251,7 +262,21 @@ impl<I: Instrument> Desk<I> {
             }
             None => self.change_sound(step.intent, |session| session.set_patch_as(step.intent, patch)),
         };
-        Step { values, keeps_model: step.keeps_model, ..undo }
+        Step { values, cues, keeps_model: step.keeps_model, ..undo }
+    }
+
+    /// Returns the cues that there were.
+    fn swap_cues(&mut self, cues: Arc<Sheet>) -> Arc<Sheet> {
+        self.session.set_cues(cues.clone());
+        self.host.iter().for_each(|host| host.mark_modified());
+        std::mem::replace(&mut self.cues, cues)
+    }
+
+    pub(crate) fn set_cues(&mut self, cues: Sheet) {
+        if cues != *self.cues {
+            let undo = self.apply(Step { cues: Some(Arc::new(cues)), ..Step::of_values(Vec::new()) });
+            self.record(undo);
+        }
     }
 
     /// Has `request` ask the worker for another patch, and returns the step that undoes that.
@@ -277,9 +302,10 @@ impl<I: Instrument> Desk<I> {
         self.record(undo);
     }
 
-    pub(crate) fn load_preset(&mut self, preset: &Preset<I>) {
+    /// Without `cues` of its own, it plays those that there are.
+    pub(crate) fn load_preset(&mut self, preset: &Preset<I>, cues: Option<Arc<Sheet>>) {
         let values = preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect();
-        let undo = self.apply(Step { values, ..Step::of_patch(Intent::Replace, preset.patch.clone()) });
+        let undo = self.apply(Step { values, cues, ..Step::of_patch(Intent::Replace, preset.patch.clone()) });
         self.record(undo);
     }
 

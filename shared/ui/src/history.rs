@@ -1,5 +1,6 @@
 //! Undo and redo.
 
+use rustle_core::cues::Sheet;
 use rustle_core::{Instrument, Patch};
 use rustle_shell::{Attempt, Intent, Unopened};
 use std::sync::Arc;
@@ -13,6 +14,7 @@ const MAX_BYTES: usize = 512 << 20;
 pub struct Step<I: Instrument> {
     pub values: Vec<(usize, f32)>,
     pub patch: Option<Arc<Patch<I>>>,
+    pub cues: Option<Arc<Sheet>>,
     /// The change leaves alone the model and its training, which may have moved on since.
     pub keeps_model: bool,
     pub intent: Intent,
@@ -33,6 +35,7 @@ impl<I: Instrument> Step<I> {
         Self {
             values,
             patch: None,
+            cues: None,
             keeps_model: false,
             intent: Intent::Edit,
             unopened: None,

@@ -5,6 +5,7 @@
 
 mod chooser;
 mod compat;
+mod cues;
 mod desk;
 pub mod desktop;
 mod frame;

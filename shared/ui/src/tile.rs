@@ -22,6 +22,11 @@ impl Tiles {
         }
     }
 
+    /// How much of a take has been heard, if it was the last to be clicked.
+    pub fn playhead_s<I: Instrument>(&self, number: u64, desk: &Desk<I>) -> Option<f64> {
+        self.previewing.filter(|(clicked, _)| *clicked == number).map(|(_, since_s)| desk.now_s - since_s)
+    }
+
     fn preview<I: Instrument>(&mut self, desk: &mut Desk<I>, slot: &Slot<I>) {
         let Some(rendered) = &slot.rendered else { return };
         let rate = desk.session.link.rate();
@@ -61,6 +66,7 @@ impl Tiles {
             Driver::Note => "",
             Driver::Guide(_) => " guide",
             Driver::Phrase(_) => " live",
+            Driver::Cues(_) => " phrase",
         };
         let title = widgets::text(
             ui,
@@ -82,10 +88,7 @@ impl Tiles {
             return None;
         };
         let response = widgets::sense(ui, area, Role::Button, &name, Sense::CLICK | Sense::DRAG);
-        let playhead_s = self
-            .previewing
-            .filter(|(number, _)| *number == slot.number)
-            .map(|(_, since_s)| desk.now_s - since_s);
+        let playhead_s = self.playhead_s(slot.number, desk);
         let length = format!(
             "{}{:.*} s",
             if slot.take.looped { "↻ " } else { "" },
@@ -111,7 +114,13 @@ impl Tiles {
         let is_outside = response.interact_pointer_pos().is_some_and(|pointer| !area.contains(pointer));
         self.is_carrying &= !response.drag_started();
         if response.clicked() || (response.drag_stopped_by(PointerButton::Primary) && !self.is_carrying) {
-            self.preview(desk, slot);
+            // A phrase of cues may last minutes, so a second click stops it.
+            let is_heard = playhead_s.is_some_and(|played_s| played_s < rendered.audio.seconds());
+            if is_heard && matches!(slot.driver, Driver::Cues(_)) {
+                self.stop(desk)
+            } else {
+                self.preview(desk, slot)
+            }
         } else if response.dragged_by(PointerButton::Primary) && is_outside && !self.is_carrying {
             self.is_carrying = true;
             let file = slot.file(&desk.label_for(&slot.patch.name));

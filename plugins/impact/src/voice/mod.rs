@@ -76,6 +76,8 @@ struct Playing {
 }
 
 impl Voice<Sound> for ImpactVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         let tick_frames = ((rate / TICK_HZ).round() as u64).max(1);
         Self { rate, tick_frames, resonator: Resonator::new(rate), note: Playing::default() }

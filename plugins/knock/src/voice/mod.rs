@@ -10,6 +10,7 @@ use crate::params::{Engine, Params, Side, Timing};
 use contact::Contact;
 use door::Door;
 use player::Players;
+use rustle_core::cues::{Cue, Pins};
 use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::filter::{LowPass, OnePole, one_pole_coefficient};
@@ -158,6 +159,8 @@ impl KnockVoice {
 }
 
 impl Voice<Sound> for KnockVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         Self {
             rate,
@@ -195,6 +198,10 @@ impl Voice<Sound> for KnockVoice {
             random: [actions, knocks],
             ..Self::new(self.rate)
         };
+    }
+
+    fn pin_for_cue(_: &Cue, _: &Values, pins: &mut Pins) {
+        pins.choose("timing", Timing::Single.name());
     }
 
     fn release(&mut self) {

@@ -94,6 +94,8 @@ impl Maker {
 }
 
 impl Voice<Sound> for MorphVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         let (player, strands) = (Player::default(), [0; 2].map(|_| Strand::new()));
         let maker = Maker {

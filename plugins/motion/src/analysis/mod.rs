@@ -138,7 +138,7 @@ pub fn analyse(scene: &Scene, job: &Job, watch: &mut dyn FnMut(usize, &[Mark])) 
 }
 
 /// The mean of a value that each step holds, over a window around each point of a curve.
-fn averaged(times_s: &[f64], values: &[f32], window_s: f64) -> Vec<f32> {
+pub(crate) fn averaged(times_s: &[f64], values: &[f32], window_s: f64) -> Vec<f32> {
     let mut sums = vec![(times_s[0], 0.0)];
     for (pair, &value) in times_s.windows(2).zip(&values[1..]) {
         sums.push((pair[1], sums[sums.len() - 1].1 + (pair[1] - pair[0]) * f64::from(value)));
@@ -157,7 +157,7 @@ fn averaged(times_s: &[f64], values: &[f32], window_s: f64) -> Vec<f32> {
     (0..=count).map(mean).collect()
 }
 
-fn curve(values: &[f32]) -> Curve {
+pub(crate) fn curve(values: &[f32]) -> Curve {
     let rounded =
         |(at, value): (usize, &f32)| (at as f64 / (values.len() - 1) as f64, (1e3 * value).round() / 1e3);
     Curve { points: values.iter().enumerate().map(rounded).collect() }.thinned(TOLERANCE)

@@ -95,7 +95,7 @@ impl Stage {
         let (painter, accent) = (ui.painter().with_clip_rect(area), theme::accent(ui));
         painter.rect_filled(area, theme::RADIUS, theme::WELL);
         let Some(film) = &self.film else {
-            let advice = "This movement is drawn. Load an OBJ sequence, a point cache or a CSV to follow an animation.";
+            let advice = "This movement is drawn. Load a character, an OBJ sequence, a point cache or a CSV to follow an animation.";
             return widgets::message(
                 ui,
                 field,

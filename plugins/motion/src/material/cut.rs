@@ -30,6 +30,11 @@ const LONGEST_CRUMPLE_S: f32 = 0.07;
 /// Against the recording's usual top: what is too quiet for a unit, and where a stroke ends.
 const FAINTEST_UNIT: f32 = 0.06;
 const STROKE_END: f32 = 0.1;
+/// Room tone stays within this of its own level, and under this share of that top.
+const ROOM_TONE_SPREAD: f32 = 1.5;
+const LOUDEST_ROOM_TONE: f32 = 0.15;
+/// Friction is evened out, so only what is this far above it counts.
+const ROOM_TONE_CLEARANCE: f32 = 10.0;
 const STROKE_S: [f32; 2] = [0.08, 2.0];
 /// A piece is played as though its level were at least its peak over this.
 const CREST: f32 = 7.0;
@@ -46,6 +51,13 @@ pub struct Recording {
 
 fn rms(samples: &[f32]) -> f32 {
     (energy(samples) / samples.len().max(1) as f64).sqrt() as f32
+}
+
+/// Most of a recording of a few events is its room tone, which is no friction. Zero if these levels show none.
+fn least_friction(levels: Vec<f32>) -> f32 {
+    let [floor, usual, top] = quantiles(levels, [0.1, 0.5, 0.97]);
+    let has_room_tone = usual < ROOM_TONE_SPREAD * floor && floor < LOUDEST_ROOM_TONE * top;
+    if has_room_tone { (ROOM_TONE_CLEARANCE * floor).min(0.5 * top) } else { 0.0 }
 }
 
 /// In one or two channels at a usual rate, with nothing under [`LOWEST_HZ`].
@@ -89,7 +101,9 @@ impl Recording {
         let centres = (0..)
             .map(|point| (f64::from(point) * rate / f64::from(SMOOTH_HZ)) as usize)
             .take_while(|&centre| centre < self.mono.len() + window / 2);
-        let envelope = condition::envelope(&self.mono, window, centres).into_iter().map(f32::sqrt).collect();
+        let least = least_friction(self.envelope.clone());
+        let powers = condition::envelope(&self.mono, window, centres);
+        let envelope = powers.into_iter().map(|power| power.sqrt().max(least)).collect();
         (Clip::from_channels(self.audio.channels, self.audio.rate), envelope)
     }
 
@@ -118,10 +132,16 @@ impl Recording {
 
     /// A grain lasts until it has died away, or the next begins.
     fn grains(&self, find: fn(&[f32], u32) -> Vec<usize>, longest_s: f32) -> Vec<Piece> {
-        let starts =
+        let mut starts =
             if self.is_whole { vec![self.frames(MARGIN_S)] } else { find(&self.mono, self.audio.rate) };
         let tick = self.frames(TICK_S);
         let [background] = quantiles(self.envelope.clone(), [0.1]);
+        // The start of the room tone is an onset too.
+        if starts.len() > 1 && least_friction(self.envelope.clone()) > 0.0 {
+            let opening =
+                |start: usize| &self.envelope[start / tick..self.envelope.len().min(start / tick + 5)];
+            starts.retain(|&start| peak(opening(start)) > ROOM_TONE_SPREAD * background);
+        }
         let grain = |(index, Range { start, end }): (usize, Range<usize>)| {
             let samples = &self.mono[start..end];
             let ticks = &self.envelope[start / tick..end.div_ceil(tick)];
@@ -201,8 +221,10 @@ impl Recording {
         };
         let mut units: Vec<Piece> =
             (first..self.mono.len().saturating_sub(2 * hop).max(first + 1)).step_by(hop).map(unit).collect();
-        let [top] = quantiles(units.iter().map(|unit| unit.level).collect(), [0.97]);
-        units.retain(|unit| unit.level > FAINTEST_UNIT * top);
+        let levels: Vec<f32> = units.iter().map(|unit| unit.level).collect();
+        let [top] = quantiles(levels.clone(), [0.97]);
+        let least = least_friction(levels).max(FAINTEST_UNIT * top);
+        units.retain(|unit| unit.level > least);
         units
     }
 }

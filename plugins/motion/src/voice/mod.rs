@@ -13,6 +13,7 @@ use crate::params::{FULL_SWING, Mode, Params, Sliding};
 use ears::Ears;
 use friction::{Friction, Rub};
 use grains::Grains;
+use rustle_core::cues::{Cue, Pins};
 use rustle_core::param::Trigger;
 use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
@@ -269,6 +270,8 @@ impl Performance {
 }
 
 impl Voice<Sound> for MotionVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         Self { stream: Stream::new(rate), performance: Performance::default() }
     }
@@ -290,6 +293,12 @@ impl Voice<Sound> for MotionVoice {
             mode: (!note.listening).then_some(mode),
             ..Performance::default()
         };
+    }
+
+    fn pin_for_cue(_: &Cue, values: &Values, pins: &mut Pins) {
+        if matches!(Params::from(values).mode, Mode::Curves | Mode::Input) {
+            pins.choose("mode", Mode::Contact.name());
+        }
     }
 
     fn release(&mut self) {

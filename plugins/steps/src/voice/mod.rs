@@ -1,6 +1,7 @@
 //! One walker. Each foot that comes down is played by events or by noise bands, and jolts the gear.
 
 mod bands;
+mod cue;
 mod events;
 mod gear;
 mod mixer;
@@ -13,6 +14,7 @@ use bands::Bands;
 use events::Events;
 use gear::Carried;
 use mixer::{Mixer, STRIDE};
+use rustle_core::cues::{Cue, Pins};
 use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::noise_bands::REACH;
 use rustle_dsp::pinned::Pinned;
@@ -97,6 +99,8 @@ impl StepsVoice {
 }
 
 impl Voice<Sound> for StepsVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         let bands = Bands::new(rate);
         Self {
@@ -128,6 +132,18 @@ impl Voice<Sound> for StepsVoice {
         self.ratio = note.pitch;
         self.mark = None;
         self.end = None;
+    }
+
+    fn surfaces() -> Vec<&'static str> {
+        cue::surfaces()
+    }
+
+    fn pin_for_cue(cue: &Cue, values: &Values, pins: &mut Pins) {
+        cue::pin(cue, values, pins);
+    }
+
+    fn cue(&mut self, cue: &Cue) {
+        self.walker.cued = Some(cue::Cued::new(cue));
     }
 
     fn release(&mut self) {

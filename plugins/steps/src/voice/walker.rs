@@ -1,5 +1,6 @@
 //! When each foot comes down, and how hard.
 
+use super::cue::Cued;
 use crate::choice::Choice;
 use crate::params::{Mode, Params};
 use rustle_dsp::noise_bands::FRAME_HZ;
@@ -16,7 +17,7 @@ const LIMP_FORCE: f32 = 0.4;
 /// A foot that comes down.
 #[derive(Clone, Copy)]
 pub struct Footstep {
-    /// -1 is the left, and 1 the right.
+    /// -1 is the left, and 1 the right. A cue may name neither.
     pub side: f32,
     pub strength: f32,
     /// How many the walker has taken, with this one.
@@ -46,6 +47,7 @@ pub struct Walker {
     turn: usize,
     /// In the force mode: whether there was any at the last frame, and on which surfaces.
     pressed: Option<[Choice; 2]>,
+    pub cued: Option<Cued>,
 }
 
 impl Walker {
@@ -63,6 +65,7 @@ impl Walker {
 
     fn is_in_phrase(&self, params: &Params) -> bool {
         params.mode != Mode::Force
+            && self.cued.is_none_or(|cued| cued.has_phrase)
             && self.gait == params.gait
             && (1..params.gait().phrase.len()).contains(&self.in_gait)
     }
@@ -92,11 +95,9 @@ impl Walker {
         }
         let phrase = params.gait().phrase.get(self.in_gait);
         self.in_gait += 1;
-        let (side, uneven, limp) = (
-            if (self.turn + self.steps).is_multiple_of(2) { -1.0 } else { 1.0 },
-            params.unevenness / 100.0,
-            params.limp / 100.0,
-        );
+        let in_turn = if (self.turn + self.steps).is_multiple_of(2) { -1.0 } else { 1.0 };
+        let side = self.cued.map_or(in_turn, |cued| cued.side);
+        let (uneven, limp) = (params.unevenness / 100.0, params.limp / 100.0);
         let error = UNEVEN_TIME * uneven * self.random.bell();
         self.stretch = 1.0 - side * LIMP_TIME * limp + error - std::mem::replace(&mut self.error, error);
         self.phase = if (1.0..1.05).contains(&self.phase) { self.phase - 1.0 } else { 0.0 };

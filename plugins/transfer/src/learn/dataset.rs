@@ -10,7 +10,7 @@ use rustle_core::Job;
 use rustle_dsp::noise_bands::{self, BANDS, FRAME_HZ, HOP, RATE};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::Stft;
-use rustle_dsp::{db_to_gain, energy, quantiles};
+use rustle_dsp::{db_to_gain, energy, onsets, quantiles};
 use rustle_neural::band_net::MAX_CONTROLS;
 use rustle_neural::card::Control;
 
@@ -23,6 +23,9 @@ const PITCHED_DB: f32 = 20.0;
 /// A steady pitch is given a range of this many octaves.
 const LEAST_PITCH_SPAN: f32 = 0.02;
 const MAX_CURVE_S: f64 = 60.0;
+/// A note does not wait through background that is this far under the loudest, and lasts this long.
+const BACKGROUND_DB: f32 = 20.0;
+const LEAST_WAIT_FRAMES: usize = (0.1 * FRAME_HZ) as usize;
 
 pub struct Dataset {
     /// At the level of training, in whole frames. It is read as a circle.
@@ -38,6 +41,15 @@ pub struct Dataset {
     pub curves: Vec<Places>,
     /// The frame at which they begin.
     pub first_frame: usize,
+    /// Audible background comes before it.
+    pub is_waited_for: bool,
+}
+
+/// Its frame, if only faint background comes before it.
+fn first_hit(samples: &[f32], readings: &[Reading], top_db: f32) -> Option<usize> {
+    let frame = onsets::after_wait(samples, RATE)? / HOP;
+    let [usual_db] = quantiles(readings.get(..=frame)?.iter().map(|reading| reading.db).collect(), [0.5]);
+    (usual_db < top_db - BACKGROUND_DB).then_some(frame)
 }
 
 impl Dataset {
@@ -104,7 +116,10 @@ impl Dataset {
             (inputs, if is_gated { gain * scale::opening(reading, GATE_DB) } else { gain })
         };
         let frames = places.iter().zip(&readings).map(frame).collect();
-        let audible = recording::audible(&readings, top_db).unwrap_or(0..1);
+        let mut audible = recording::audible(&readings, top_db).unwrap_or(0..1);
+        let hit = first_hit(&samples, &readings, top_db)
+            .filter(|hit| (audible.start + LEAST_WAIT_FRAMES..audible.end).contains(hit));
+        audible.start = hit.unwrap_or(audible.start);
         let longest = (MAX_CURVE_S * FRAME_HZ) as usize + 1;
         let scale = db_to_gain(TRAINING_TOP_DB - top_db);
         samples.iter_mut().for_each(|x| *x *= scale);
@@ -117,6 +132,7 @@ impl Dataset {
             scales,
             frames,
             first_frame: audible.start,
+            is_waited_for: hit.is_some(),
             curves: places[audible].iter().take(longest).copied().collect(),
         })
     }

@@ -76,7 +76,10 @@ pub fn run(patch: &mut Patch<Transfer>, job: &Job, watcher: Option<&dyn Fn(Patch
     let is_new = earlier.is_none();
     let mut budget =
         Budget { seconds: lesson.budget_s, started, done: if is_new { 0.0 } else { lesson.done } };
-    let describe = |net| Model::new(net, dataset.scales.clone(), dataset.width, dataset.curves.clone());
+    let describe = |net| Model {
+        first_frame: dataset.is_waited_for.then_some(dataset.first_frame),
+        ..Model::new(net, dataset.scales.clone(), dataset.width, dataset.curves.clone())
+    };
     let mut model = match earlier {
         Some(Model { net, losses, fitted, .. }) => {
             Model { losses: if budget.done > 0.0 { losses } else { Vec::new() }, fitted, ..describe(net) }

@@ -143,8 +143,9 @@ impl Material {
 /// The part of the recordings that the model's curves describe.
 fn recorded(sources: &[Source], model: &Model, frames: usize, job: &Job) -> Result<Stretch> {
     let mut samples = Recording::new(sources, job)?.samples;
-    let start = first_audible_frame(&samples, model.scales.top_db, job)?;
-    samples.drain(..samples.len().min(start * HOP));
+    let start =
+        model.first_frame.map_or_else(|| first_audible_frame(&samples, model.scales.top_db, job), Ok)?;
+    samples.drain(..samples.len().min(start.saturating_mul(HOP)));
     Ok(Stretch { samples, ticks: (0..frames.div_ceil(TICK_FRAMES)).collect() })
 }
 

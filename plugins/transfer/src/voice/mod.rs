@@ -274,6 +274,8 @@ impl TransferVoice {
 }
 
 impl Voice<Sound> for TransferVoice {
+    const PLAYS_CUES: bool = true;
+
     fn new(rate: f32) -> Self {
         let synth = Synth::new(rate);
         let window = vec![0.0; 2 * synth.reach() + 1];

@@ -1,7 +1,9 @@
 //! Adds files to a patch, and moves what is too large for a project to the library.
 
+use super::kind::with_other_formats;
+use super::room;
 use crate::patch::MAX_SOURCES;
-use crate::{Instrument, Job, Patch, room};
+use crate::{Instrument, Job, Patch};
 use anyhow::{Result, ensure};
 use rustle_files::Source;
 use rustle_files::source::EMBED_LIMIT_BYTES;
@@ -26,7 +28,7 @@ impl<I: Instrument> Patch<I> {
         );
         for path in paths {
             job.report(0.0)?;
-            self.sources.push(Source::read(path, I::MAX_SOURCE_SECONDS)?);
+            self.sources.push(Source::read(path, I::MAX_SOURCE_SECONDS).map_err(with_other_formats::<I>)?);
             self.name_after(path);
         }
         Ok(())
@@ -40,7 +42,7 @@ impl<I: Instrument> Patch<I> {
     }
 
     pub fn with_room(self, path: &Path) -> Result<Self> {
-        Ok(Self { room: Some(Source::read(path, room::MAX_SECONDS)?), ..self })
+        Ok(Self { room: Some(room::read(path)?), ..self })
     }
 
     /// Moves to the library each source that would make a project too large.

@@ -1,10 +1,11 @@
 //! Presets as files, and the user's folder of them.
 
 use super::{is_document, is_model, is_preset_or_model};
+use crate::cues::Sheet;
 use crate::param::same_name;
 use crate::{Instrument, Job, Patch, Preset, Values};
 use anyhow::{Result, bail, ensure};
-use rustle_files::{broadcast, disk, folders, text};
+use rustle_files::{broadcast, disk, folders};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,7 +16,20 @@ pub fn read_document(path: &Path) -> Result<String> {
     if disk::head(path).get(8..12) == Some(b"WAVE") {
         return broadcast::read_document(path);
     }
-    Ok(text::decode(&disk::read(path, LIMIT_MB, "a preset or model")?))
+    disk::read_text(
+        path,
+        LIMIT_MB,
+        "a preset or model (a .rustle or .onnx file, or a WAV file that Rustle rendered)",
+    )
+}
+
+impl Sheet {
+    /// The cues in a preset file or a rendered WAV file. A model has none.
+    pub fn read(path: &Path) -> Result<Self> {
+        disk::about(path, || {
+            if is_model(path) { Ok(Self::default()) } else { Self::of_document(&read_document(path)?) }
+        })
+    }
 }
 
 impl<I: Instrument> Preset<I> {
@@ -65,6 +79,11 @@ impl<I: Instrument> Preset<I> {
 
     /// Replaces another document at `path`, but no other kind of file.
     pub fn write(&self, path: &Path) -> Result<()> {
+        self.write_with(&Sheet::default(), path)
+    }
+
+    /// The same with cues beside it.
+    pub fn write_with(&self, cues: &Sheet, path: &Path) -> Result<()> {
         ensure!(
             disk::head(path).is_empty() || is_document(path),
             "{}: this is not a preset or model, and would be overwritten",
@@ -72,6 +91,6 @@ impl<I: Instrument> Preset<I> {
         );
         let mut slim = self.clone();
         Patch::slim(&mut slim.patch)?;
-        disk::write(path, (slim.to_json() + "\n").as_bytes())
+        disk::write(path, (slim.to_json_with(cues) + "\n").as_bytes())
     }
 }

@@ -1,5 +1,6 @@
 //! The voices of one instance. After `new`, nothing here allocates but the message of a fault.
 
+mod cues;
 mod slot;
 mod tracer;
 
@@ -11,6 +12,7 @@ use crate::param::Placement;
 use crate::space::Space;
 use crate::trace::{Observer, Trace};
 use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, param};
+use cues::Cueing;
 use rustle_dsp::db_to_gain;
 use slot::{Hold, Slot};
 use std::sync::Arc;
@@ -43,7 +45,9 @@ pub struct Engine<I: Instrument> {
     notes_started: u64,
     /// Stands in for the timeline position while the transport is stopped.
     counter: u64,
+    /// Of what plays without a note: the voice that follows the input, and the cues.
     pub(crate) listening_take: u64,
+    cueing: Cueing,
     /// As in [`Note`], for the next.
     pub(crate) turn: u32,
     /// As in [`Note`]. With either, limiting is left to the caller, who has the other channels or the loop's end.
@@ -79,6 +83,7 @@ impl<I: Instrument> Engine<I> {
             notes_started: 0,
             counter: 0,
             listening_take: 0,
+            cueing: Cueing::default(),
             turn: 0,
             pair: None,
             loop_s: None,
@@ -138,6 +143,7 @@ impl<I: Instrument> Engine<I> {
         self.counter = 0;
         self.turn = 0;
         self.rolling = None;
+        self.cueing.stop();
         self.since_note = None;
         self.space.reset();
         self.output.reset();
@@ -174,6 +180,7 @@ impl<I: Instrument> Engine<I> {
             self.release_listeners();
         }
         self.rolling = position.map(|now| [self.rolling.map_or(now, |[started, _]| started), now]);
+        self.locate_cues(position);
         self.stop_unwanted_listener();
     }
 
@@ -279,7 +286,8 @@ impl<I: Instrument> Engine<I> {
         }
     }
 
-    fn start(&mut self, keys: Keys, velocity: f32, moment: u64, hold: Hold) {
+    /// The place of the slot that the next voice is to have, and the sound for it. `None` if there is nothing to play.
+    fn free_a_slot(&mut self, hold: Hold) -> Option<(usize, Arc<Loaded<I>>)> {
         // The input is not folded while nothing plays, so what a fold remembers from then would depend on the blocks.
         if self.is_idle() || hold == Hold::Input {
             self.folds.iter_mut().for_each(MonoFold::reset);
@@ -290,7 +298,7 @@ impl<I: Instrument> Engine<I> {
                 self.space.reset();
             }
         }
-        let Some(sound) = self.sound.as_ref().filter(|sound| !sound.is_lost) else { return };
+        let sound = self.sound.clone().filter(|sound| !sound.is_lost)?;
         if self.slots.iter().filter(|slot| slot.is_playing()).count() >= I::VOICES {
             let playing = self.slots.iter_mut().filter(|slot| slot.is_playing());
             if let Some(oldest) =
@@ -299,11 +307,16 @@ impl<I: Instrument> Engine<I> {
                 oldest.fade = Some(self.output.fade_frames);
             }
         }
-        let Some(slot) = self.slots.iter_mut().min_by_key(|slot| slot.worth()) else { return };
+        let (place, slot) = self.slots.iter_mut().enumerate().min_by_key(|(_, slot)| slot.worth())?;
         if slot.sound.is_some() {
             self.output.take_over(slot.last, self.space.direct_gain());
         }
         slot.let_go(&mut self.tracer);
+        Some((place, sound))
+    }
+
+    fn start(&mut self, keys: Keys, velocity: f32, moment: u64, hold: Hold) {
+        let Some((place, sound)) = self.free_a_slot(hold) else { return };
         let since_note = if hold == Hold::Input { None } else { self.since_note.replace(0) };
         let gap_s = since_note.map(|frames| frames as f32 / self.rate).filter(|&gap_s| gap_s <= MAX_GAP_S);
         let position_s = self
@@ -330,10 +343,11 @@ impl<I: Instrument> Engine<I> {
                 loaded: sound.clone(),
             });
         }
+        let slot = &mut self.slots[place];
         slot.keys = keys;
         slot.hold = hold;
         slot.order = self.notes_started;
-        slot.start(sound, &self.values, note, self.channels.expression(keys), &mut self.tracer);
+        slot.start(&sound, &self.values, note, self.channels.expression(keys), &mut self.tracer);
     }
 
     fn target_gain(&self) -> f32 {
@@ -357,9 +371,11 @@ impl<I: Instrument> Engine<I> {
         sidechain: &[&[f32]],
         [left, right]: [&mut [f32]; 2],
     ) -> usize {
-        let mut sounded = 0;
-        for (index, (left, right)) in left.chunks_mut(MAX_BLOCK).zip(right.chunks_mut(MAX_BLOCK)).enumerate()
-        {
+        let (mut sounded, mut end) = (0, 0);
+        while end < left.len().min(right.len()) {
+            let start = end;
+            end += self.play_cues(MAX_BLOCK.min(left.len().min(right.len()) - start));
+            let (left, right) = (&mut left[start..end], &mut right[start..end]);
             left.fill(0.0);
             right.fill(0.0);
             if let Some(moment) = self.listener()
@@ -372,15 +388,15 @@ impl<I: Instrument> Engine<I> {
                 self.tail = 0;
                 continue;
             }
-            let main = self.folds[0].block(input, index * MAX_BLOCK, left.len());
-            let sidechain = self.folds[1].block(sidechain, index * MAX_BLOCK, left.len());
+            let main = self.folds[0].block(input, start, left.len());
+            let sidechain = self.folds[1].block(sidechain, start, left.len());
             let frames = self.mix([&main, &sidechain], [left, right]);
             self.space.process([left, right]);
             if frames > 0 {
                 self.tail = frames + self.space.tail();
             }
             if self.tail > 0 {
-                sounded = index * MAX_BLOCK + self.tail.min(left.len());
+                sounded = start + self.tail.min(left.len());
             }
             self.tail = self.tail.saturating_sub(left.len());
             self.output.finish(

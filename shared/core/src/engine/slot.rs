@@ -1,6 +1,7 @@
 //! One voice and its note. Every call into an instrument's voice is here, so that a fault in one ends only that note.
 
 use super::tracer::Tracer;
+use crate::cues::{Cue, Pins};
 use crate::expression::Expression;
 use crate::trace::Trace;
 use crate::{Input, Instrument, Job, Keys, Loaded, Note, Values, Voice, output};
@@ -12,6 +13,10 @@ pub enum Hold {
     Key,
     Pedal,
     Input,
+    /// Until this frame of the timeline.
+    Cue {
+        end: i64,
+    },
     Released,
 }
 
@@ -26,6 +31,8 @@ pub struct Slot<I: Instrument> {
     pub hold: Hold,
     pub order: u64,
     velocity: f32,
+    /// What its cue has set, if it has one.
+    pins: Option<Pins>,
     pub expression: Expression,
     /// Of left and right, on their way to the expression's. A new note has none, and starts there.
     pub gains: Option<[f32; 2]>,
@@ -46,6 +53,7 @@ impl<I: Instrument> Slot<I> {
             hold: Hold::Released,
             order: 0,
             velocity: 0.0,
+            pins: None,
             expression: Expression::default(),
             gains: None,
             fade: None,
@@ -82,6 +90,7 @@ impl<I: Instrument> Slot<I> {
         self.sound = Some(sound.clone());
         self.fault = None;
         self.velocity = note.velocity;
+        self.pins = None;
         self.expression = Expression::default();
         self.gains = None;
         self.fade = None;
@@ -89,6 +98,12 @@ impl<I: Instrument> Slot<I> {
         self.mark = None;
         self.call(|voice| voice.start(&sound.sound, &expression.exerted::<I>(values), note));
         self.express(expression, tracer);
+    }
+
+    /// Comes straight after [`Self::start`].
+    pub fn cue(&mut self, cue: &Cue, pins: Pins) {
+        self.pins = Some(pins);
+        self.call(|voice| voice.cue(cue));
     }
 
     pub fn express(&mut self, expression: Expression, tracer: &mut Tracer<I>) {
@@ -119,7 +134,8 @@ impl<I: Instrument> Slot<I> {
         self.fault.take().map_or(Ok(()), Err)?;
         let Some(sound) = &self.sound else { return Ok(0) };
         Job::guard(|| {
-            let values = self.expression.exerted::<I>(values);
+            let pinned = self.pins.as_ref().map(|pins| pins.over(values));
+            let values = self.expression.exerted::<I>(pinned.as_ref().unwrap_or(values));
             let frames = self.voice.render(&sound.sound, &values, input, [left, right]);
             let is_sane = output::is_sane(&left[..frames]) && output::is_sane(&right[..frames]);
             ensure!(is_sane, "internal error: its level ran away");

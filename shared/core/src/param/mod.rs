@@ -12,6 +12,7 @@ use anyhow::{Context, Result, ensure};
 pub use common::{COMMON, Placement, Trigger, gain, key_pitch, room, seed};
 pub use declare::{Choice, FromValue};
 use rustle_files::text;
+use rustle_files::timecode::{Clock, is_timecode};
 pub use values::Values;
 
 pub const MAX_PARAMS: usize = 48;
@@ -158,6 +159,11 @@ impl Param {
 
     /// Reads what [`Self::display`] writes. The unit may be left out, and case is ignored.
     pub fn parse(&self, typed: &str) -> Result<f32> {
+        self.parse_with(typed, Clock::default())
+    }
+
+    /// The same. Seconds may be typed as timecode, which is a place on this clock's timeline.
+    pub fn parse_with(&self, typed: &str, clock: Clock) -> Result<f32> {
         let refusal = || format!("{} takes {}, not \"{}\"", self.id, self.range(), text::excerpt(typed));
         if !self.choices.is_empty() {
             let typed = match (self.choices == SWITCH, typed.trim().to_lowercase().as_str()) {
@@ -170,6 +176,19 @@ impl Param {
         }
         if self.auto && typed.trim().eq_ignore_ascii_case(AUTO) {
             return Ok(self.min);
+        }
+        if self.unit == "s" && typed.contains([':', ';']) {
+            // What is in the first hour and long before the start is a length.
+            let is_length = is_timecode(typed)
+                && typed.trim().starts_with("00")
+                && clock.position_s(typed)? < self.min.into();
+            let seconds = if is_length { clock.timecode_s(typed)? } else { clock.position_s(typed)? };
+            ensure!(
+                (self.min..=self.max).contains(&(seconds as f32)),
+                "{}, which is at {seconds:.3} s",
+                refusal()
+            );
+            return Ok(self.snap(seconds));
         }
         let (value, unit) = text::number(typed).with_context(refusal)?;
         let value = match (unit.to_lowercase().as_str(), self.unit) {

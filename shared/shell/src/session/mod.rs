@@ -1,5 +1,6 @@
 //! One plugin instance's patch, its worker thread, and the hand-over of sounds to the audio thread.
 
+mod cues;
 mod request;
 mod worker;
 
@@ -7,8 +8,9 @@ pub use request::{Attempt, Intent, Unopened};
 
 use crate::link::Link;
 use anyhow::Result;
-use parking_lot::MutexGuard;
+use parking_lot::{Mutex, MutexGuard};
 use request::{Order, Request};
+use rustle_core::cues::Sheet;
 use rustle_core::{Instrument, Job, Loaded, Patch, Preset, Values};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -30,12 +32,14 @@ pub struct Status<I: Instrument> {
 pub struct Session<I: Instrument> {
     shared: Arc<Shared<I>>,
     worker: Option<JoinHandle<()>>,
+    cues: Mutex<cues::Cues>,
     pub link: Link<I>,
 }
 
 /// The audio thread's end of the hand-over. Taking from it never waits.
 pub struct Inbox<I: Instrument> {
     sounds: triple_buffer::Output<Option<Arc<Loaded<I>>>>,
+    cues: triple_buffer::Output<Option<Arc<Sheet>>>,
     shared: Arc<Shared<I>>,
 }
 
@@ -44,6 +48,12 @@ impl<I: Instrument> Inbox<I> {
     pub fn take(&mut self) -> Option<Arc<Loaded<I>>> {
         self.sounds.update();
         self.sounds.output_buffer_mut().take()
+    }
+
+    /// The same for cues.
+    pub fn take_cues(&mut self) -> Option<Arc<Sheet>> {
+        self.cues.update();
+        self.cues.output_buffer_mut().take()
     }
 
     /// Sleeps until the worker has nothing left to do. Only for offline renders.
@@ -67,7 +77,7 @@ impl<I: Instrument> Session<I> {
         let shared = Arc::new(Shared::new(patch, report));
         let theirs = shared.clone();
         let worker = std::thread::Builder::new().name("rustle-worker".into()).spawn(move || theirs.work());
-        Self { shared, worker: worker.ok(), link: Link::default() }
+        Self { shared, worker: worker.ok(), cues: Mutex::default(), link: Link::default() }
     }
 
     /// The state, once no project is being restored.
@@ -99,7 +109,16 @@ impl<I: Instrument> Session<I> {
         state.sound.iter().for_each(|sound| sound.prepare(rate));
         outbox.write(state.sound.clone());
         (state.rate, state.outbox) = (Some(rate), Some(outbox));
-        Inbox { sounds, shared: self.shared.clone() }
+        Inbox { sounds, cues: self.cues.lock().connect(), shared: self.shared.clone() }
+    }
+
+    pub fn cues(&self) -> Arc<Sheet> {
+        self.cues.lock().sheet.clone()
+    }
+
+    /// They play from the next block on.
+    pub fn set_cues(&self, sheet: Arc<Sheet>) {
+        self.cues.lock().set(sheet);
     }
 
     /// Has the worker run `prepare` and build its patch, in place of any unfinished request. If
@@ -140,6 +159,7 @@ impl<I: Instrument> Session<I> {
             request.order = Order { attempt: attempt.clone(), ..*order };
         }
         state.error = None;
+        state.notes.clear();
         self.shared.interrupt(&mut state, request);
         attempt
     }
@@ -161,6 +181,7 @@ impl<I: Instrument> Session<I> {
         let mut state = self.shared.state.lock();
         self.shared.cancel(&mut state);
         state.error = None;
+        state.notes.clear();
         match preset {
             Ok(preset) => {
                 let order = Order { restores: true, ..Order::new(Intent::Replace) };
@@ -199,6 +220,7 @@ impl<I: Instrument> Session<I> {
         }
         state.unopened = project;
         state.error = None;
+        state.notes.clear();
     }
 
     /// All that a project must keep. If files are being read, this waits for them. An unopened project that could
@@ -228,6 +250,16 @@ impl<I: Instrument> Session<I> {
 
     pub fn dismiss_error(&self) {
         self.shared.state.lock().error = None;
+    }
+
+    /// What was assumed or left out in reading the latest files, until more is asked of the worker.
+    pub fn notes(&self) -> Vec<String> {
+        self.shared.state.lock().notes.clone()
+    }
+
+    /// Shows these in their place.
+    pub fn set_notes(&self, notes: Vec<String>) {
+        self.shared.state.lock().notes = notes;
     }
 
     /// Shows an error that arose elsewhere.

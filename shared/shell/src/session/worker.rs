@@ -26,6 +26,8 @@ pub struct State<I: Instrument> {
     /// What a project was saved in the middle of, and cannot go on with until its recordings are in the library.
     pub stalled: Option<Arc<Patch<I>>>,
     pub error: Option<String>,
+    /// What was assumed or left out in reading the latest files.
+    pub notes: Vec<String>,
     /// The host's, once it is known.
     pub rate: Option<u32>,
     pub outbox: Option<triple_buffer::Input<Option<Arc<Loaded<I>>>>>,
@@ -63,6 +65,7 @@ impl<I: Instrument> Shared<I> {
             unopened: None,
             stalled: None,
             error: None,
+            notes: Vec::new(),
             rate: None,
             outbox: None,
             retired: Vec::new(),
@@ -112,15 +115,19 @@ impl<I: Instrument> Shared<I> {
     }
 
     fn build(&self, prepare: Prepare<I>, order: &Order, job: &Job) -> Result<Arc<Loaded<I>>> {
-        let mut patch = prepare(job)?;
+        let (patch, notes) = rustle_files::notes::gather(|| prepare(job));
+        let mut patch = patch?;
         if order.restores {
             return patch.build(job);
         }
         Patch::slim(&mut patch)?;
-        if let Some(request) = self.state.lock().request.as_mut().filter(|_| !job.is_cancelled()) {
+        let mut state = self.state.lock();
+        if let Some(request) = state.request.as_mut().filter(|_| !job.is_cancelled()) {
             request.patch = Some(patch.clone());
+            state.notes.extend(notes);
             self.changed.notify_all();
         }
+        drop(state);
         patch.build_watched(&job.beside_audio(), Some(&|patch| self.show(patch, order, job)))
     }
 
@@ -203,5 +210,6 @@ impl<I: Instrument> Shared<I> {
     pub fn fail(&self, state: &mut State<I>, message: String) {
         (self.report)(&message);
         state.error = Some(message);
+        state.notes.clear();
     }
 }

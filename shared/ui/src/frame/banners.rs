@@ -1,15 +1,18 @@
-//! What must not be missed, along the bottom of the picture: a project that was not opened, and any error.
+//! What must not be missed, along the bottom of the picture: a project that was not opened, any error, and
+//! what was assumed about a file.
 
 use crate::Desk;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button};
-use egui::{Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
+use egui::{Color32, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 use rustle_core::Instrument;
 
 const PADDING: f32 = 10.0;
 const BUTTON_WIDTH: f32 = 124.0;
+/// More would hide the picture.
+const SHOWN_NOTES: usize = 3;
 
 pub fn show<I: Instrument>(ui: &Ui, picture: Rect, desk: &mut Desk<I>) {
     let mut room = picture.shrink(GAP);
@@ -18,7 +21,7 @@ pub fn show<I: Instrument>(ui: &Ui, picture: Rect, desk: &mut Desk<I>) {
         error.take_if(|error| *error == project.message());
         let can_retry = project.preset.is_some();
         let width = (BUTTON_WIDTH + GAP) * if can_retry { 2.0 } else { 1.0 };
-        let mut buttons = banner(ui, &mut room, &project.message(), width).band(CONTROL_HEIGHT);
+        let mut buttons = banner(ui, &mut room, &project.message(), width, theme::ALARM).band(CONTROL_HEIGHT);
         let mut button = |name: &str, help: &str| {
             Button::text(name).show(ui, buttons.cut_left(BUTTON_WIDTH, GAP)).on_hover_text(help).clicked()
         };
@@ -29,16 +32,25 @@ pub fn show<I: Instrument>(ui: &Ui, picture: Rect, desk: &mut Desk<I>) {
             desk.let_unopened_go();
         }
     }
-    if let Some(error) = error {
-        let corner = banner(ui, &mut room, &error, 36.0).band(36.0).shrink(5.0);
-        if Button::icon(Icon::Close, "Dismiss").flat().show(ui, corner).clicked() {
-            desk.session.dismiss_error();
-        }
+    let mut is_dismissed = |message: &str, colour: Color32, name: &str| {
+        let corner = banner(ui, &mut room, message, 36.0, colour).band(36.0).shrink(5.0);
+        Button::icon(Icon::Close, name).flat().show(ui, corner).clicked()
+    };
+    if error.is_some_and(|error| is_dismissed(&error, theme::ALARM, "Dismiss")) {
+        desk.session.dismiss_error();
+    }
+    let mut notes = desk.session.notes();
+    if notes.len() > SHOWN_NOTES {
+        let more = notes.split_off(SHOWN_NOTES - 1).len();
+        notes.push(format!("There are {more} more notes like these."));
+    }
+    if !notes.is_empty() && is_dismissed(&notes.join("\n"), theme::DIM, "Dismiss the note") {
+        desk.session.set_notes(Vec::new());
     }
 }
 
 /// Shows a message in full at the bottom of `room`. Returns the space of `width` that it leaves at its right end.
-fn banner(ui: &Ui, room: &mut Rect, message: &str, width: f32) -> Rect {
+fn banner(ui: &Ui, room: &mut Rect, message: &str, width: f32, colour: Color32) -> Rect {
     // A file's name keeps its case.
     let names_file = message.split(' ').next().is_some_and(|word| word.contains(['.', '/', '\\', ':']));
     let message = if names_file { message.to_owned() } else { widgets::capitalised(message) };
@@ -49,8 +61,8 @@ fn banner(ui: &Ui, room: &mut Rect, message: &str, width: f32) -> Rect {
     ui.painter().rect(
         banner,
         theme::RADIUS,
-        theme::PANEL.lerp_to_gamma(theme::ALARM, 0.16),
-        Stroke::new(1.0, theme::ALARM),
+        theme::PANEL.lerp_to_gamma(colour, 0.16),
+        Stroke::new(1.0, colour),
         StrokeKind::Inside,
     );
     ui.painter().galley(banner.min + vec2(12.0, PADDING), galley, theme::TEXT);

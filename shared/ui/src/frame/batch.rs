@@ -1,10 +1,10 @@
 //! Writes an export's files.
 
+use crate::takes::Driver;
 use anyhow::Result;
-use rustle_core::offline::{Performer, Score};
+use rustle_core::offline::Performer;
 use rustle_core::{Cancelled, Instrument, Job, Take};
 use rustle_shell::export::{self, CEILING_DB, Describer, Format};
-use rustle_shell::performance::Performance;
 use std::path::Path;
 
 /// How long numbers must be for `count` files to sort in order.
@@ -12,11 +12,10 @@ pub fn digits(count: usize) -> usize {
     count.to_string().len().max(2)
 }
 
-/// Each file appears when it is whole, and stays if the batch is stopped. Without a `guide`, they are of a note.
-/// Returns what to tell the user.
+/// Each file appears when it is whole, and stays if the batch is stopped. Returns what to tell the user.
 pub fn write<I: Instrument>(
     performer: &Performer<I>,
-    guide: Option<&Performance>,
+    driver: &Driver,
     format: &Format,
     first: &Take,
     count: usize,
@@ -24,7 +23,8 @@ pub fn write<I: Instrument>(
     job: &Job,
 ) -> Result<String> {
     let describer = Describer::new(&format.label, &performer.loaded.patch, &performer.values);
-    let guide = guide.map(|guide| guide.resampled(performer.rate)).transpose()?;
+    let describer = driver.describe(describer, performer.rate);
+    let guide = driver.performance().map(|guide| guide.resampled(performer.rate)).transpose()?;
     // The takes of a guide ring for about as long as each other, so the first gives the length of all.
     let trial = guide.as_ref().map(|guide| guide.play(performer, first, &job.part(0.0, 0.0)));
     let guided = guide.zip(trial.transpose()?.map(|audio| audio.seconds()));
@@ -34,11 +34,12 @@ pub fn write<I: Instrument>(
             (first.after(written as u64), folder.join(describer.label.file_name(written + 1, 2)));
         let score = match &guided {
             Some((guide, seconds)) => guide.score::<I>(&take, *seconds),
-            None => Score::take::<I>(&take, 0.0),
+            None => driver.score::<I>(&take, 0.0),
         };
-        let rendered = match export::render(
+        let rendered = match export::render_with(
             performer,
             &score,
+            driver.cues(),
             format,
             describer.metadata(&take),
             &path,

@@ -6,10 +6,10 @@ use crate::chooser::Purpose;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::settings::{ExportSettings, Settings};
-use crate::takes::Takes;
+use crate::takes::{Driver, Takes};
 use crate::task::Task;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
-use crate::widgets::{self, Button, segments};
+use crate::widgets::{self, Button, named_row, segments};
 use crate::{Desk, paths};
 use anyhow::{Context, Result, ensure};
 use egui::{Align, Rect, Ui};
@@ -103,7 +103,7 @@ impl Export {
         }
         let mut browse = None;
         let dismissed = widgets::dialog(ui, "Export takes", [580.0, 440.0], |ui, mut area| {
-            let mut folder = row(ui, &mut area, "Folder");
+            let mut folder = named_row(ui, &mut area, "Folder");
             if Button::icon(Icon::Folder, "Choose the folder")
                 .show(ui, folder.cut_right(CONTROL_HEIGHT, 4.0))
                 .clicked()
@@ -117,14 +117,15 @@ impl Export {
                 &folders::renders().unwrap_or_default().display().to_string(),
                 &mut self.settings.folder,
             );
-            let guide = desk.guide_for_takes();
+            let of_cues = desk.cues_for_takes().map(|cues| format!("of the {} cues", cues.entries().len()));
+            let subject = of_cues
+                .or(desk.guide_for_takes().map(|guide| format!("of the guide, {}", guide.original.name)));
             let rest = self.count_row(
                 ui,
                 &mut area,
-                (I::sustains(&desk.values) && guide.is_none()).then_some(&mut *length),
+                (I::sustains(&desk.values) && subject.is_none()).then_some(&mut *length),
             );
-            if let Some(guide) = guide {
-                let said = format!("of the guide, {}", guide.original.name);
+            if let Some(said) = subject {
                 widgets::message(ui, rest, Align::Min, &said, theme::label(), theme::DIM);
             }
             self.format_rows(
@@ -148,7 +149,7 @@ impl Export {
             } else {
                 (&self.refusal, theme::ALARM)
             };
-            widgets::message(ui, row(ui, &mut area, ""), Align::Min, said, theme::caption(), colour);
+            widgets::message(ui, named_row(ui, &mut area, ""), Align::Min, said, theme::caption(), colour);
 
             let mut buttons = area.cut_bottom(CONTROL_HEIGHT + 4.0, 0.0);
             if Button::text("Export")
@@ -193,7 +194,7 @@ impl Export {
 
     /// Returns what is left of the row.
     fn count_row(&mut self, ui: &mut Ui, area: &mut Rect, length: Option<&mut Length>) -> Rect {
-        let mut count = row(ui, area, "Takes");
+        let mut count = named_row(ui, area, "Takes");
         self.settings.count =
             self.number(ui, count.cut_left(80.0, 2.0 * GAP), &COUNT, self.settings.count as f32) as u32;
         if let Some(length) = length {
@@ -212,11 +213,16 @@ impl Export {
     fn format_rows(&mut self, ui: &mut Ui, area: &mut Rect, is_surround: bool) {
         let (rate, format) = (&mut self.settings.rate, &mut self.settings.format);
         let names = RATES.map(|rate| format!("{} kHz", f64::from(rate) / 1e3));
-        *rate =
-            segments(ui, row(ui, area, "Rate"), "Rate", &names, RATES.iter().position(|other| other == rate))
-                .map_or(*rate, |at| RATES[at]);
+        *rate = segments(
+            ui,
+            named_row(ui, area, "Rate"),
+            "Rate",
+            &names,
+            RATES.iter().position(|other| other == rate),
+        )
+        .map_or(*rate, |at| RATES[at]);
         let (mut depth, current) =
-            (row(ui, area, "Format"), DEPTHS.iter().position(|depth| *depth == format.depth));
+            (named_row(ui, area, "Format"), DEPTHS.iter().position(|depth| *depth == format.depth));
         let (choices, names) = ([Channels::All, Channels::Stereo, Channels::Mono], ["All", "Stereo", "Mono"]);
         // For a stereo sound All is stereo, and choosing that leaves a surround sound whole.
         let first = usize::from(!is_surround);
@@ -227,7 +233,7 @@ impl Export {
         format.depth = segments(ui, depth, "Depth", &["16-bit", "24-bit", "32-bit float"], current)
             .map_or(format.depth, |at| DEPTHS[at]);
 
-        let mut level = row(ui, area, "Normalise");
+        let mut level = named_row(ui, area, "Normalise");
         let (target, levels) = (
             level.cut_right(170.0, GAP),
             [Level::AsPlayed, Level::PeakDb(PEAK.default), Level::LoudnessLufs(LOUDNESS.default)],
@@ -257,13 +263,13 @@ impl Export {
             ],
         ];
         for [first, second] in pairs {
-            let mut left = row(ui, area, first.0);
+            let mut left = named_row(ui, area, first.0);
             let right = left.cut_right(170.0, GAP);
             widgets::text(ui, left.cut_right(56.0, GAP), Align::Max, second.0, theme::label(), theme::DIM);
             widgets::hinted_field(ui, left, first.0, first.2, first.1);
             widgets::hinted_field(ui, right, second.0, second.2, second.1);
         }
-        let description = row(ui, area, "Description");
+        let description = named_row(ui, area, "Description");
         widgets::hinted_field(ui, description, "Description", &usual.description, &mut typed.description);
         typed.or(usual)
     }
@@ -283,21 +289,16 @@ impl Export {
             (label.cat_id, label.fx_name, label.description) = Default::default();
         });
         desk.session.dismiss_error();
-        let guide = desk.guide_for_takes().map(|guide| guide.for_rate(rate).clone());
-        let first = match &mut desk.guiding.guide {
-            Some(loaded) if guide.is_some() => loaded.next_export(count.into()),
+        let driver = desk.driver_for_takes(rate);
+        let first = match (&driver, &mut desk.guiding.guide) {
+            (Driver::Guide(_), Some(loaded)) => loaded.next_export(count.into()),
+            // The first is what the timeline plays.
+            (Driver::Cues(_), _) => Take::default(),
             _ => first,
         };
         self.batch = Some(Task::spawn(ui.ctx(), move |job| {
-            batch::write(&performer, guide.as_ref(), &format, &first, count as usize, &folder, job)
+            batch::write(&performer, &driver, &format, &first, count as usize, &folder, job)
         }));
         Ok(())
     }
-}
-
-/// Names a row, and returns the rest of it.
-fn row(ui: &Ui, area: &mut Rect, name: &str) -> Rect {
-    let mut row = area.cut_top(CONTROL_HEIGHT, GAP);
-    widgets::text(ui, row.cut_left(84.0, 0.0), Align::Min, name, theme::label(), theme::DIM);
-    row
 }

@@ -4,7 +4,7 @@ use super::Editor;
 use super::length::LENGTH;
 use crate::icons::Icon;
 use crate::layout::Cut;
-use crate::takes::{Driver, KEPT, MAX_HOLD_S, Slot};
+use crate::takes::{Driver, KEPT, Slot};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::tile::Tiles;
 use crate::widgets::{self, Button, list_row, meter::Meter};
@@ -71,26 +71,27 @@ impl<I: Editable> Editor<I> {
         if Button::text("Export…").with(Icon::Export).show(ui, bottom).clicked() {
             self.export.open(desk);
         }
-        let guide = desk.guide_for_takes().map(|guide| guide.for_rate(desk.session.link.rate()).clone());
-        let sustains = I::sustains(&desk.values) && guide.is_none();
+        let driver = desk.driver_for_takes(desk.session.link.rate());
+        let sustains = I::sustains(&desk.values) && matches!(driver, Driver::Note);
         let fresh = Button::text("New takes")
             .with(Icon::Plus)
             .enabled(desk.ready().is_some())
             .show(ui, right)
-            .on_hover_text(match guide {
-                Some(_) => "Makes other takes of the guide.",
-                None => "Makes takes that have not been played.",
+            .on_hover_text(match driver {
+                Driver::Note => "Makes takes that have not been played.",
+                Driver::Cues(_) => "Makes other takes of all the cues.",
+                _ => "Makes other takes of the guide.",
             });
         if let Some(loaded) = desk.ready().filter(|_| fresh.clicked()) {
             let mut first = self.length.of(self.takes.fresh(FRESH_TAKES));
-            if let Some(guide) = &guide {
+            if let Some(guide) = driver.performance() {
                 first.hold_s = Some(guide.main.seconds());
                 first.looped = false;
             }
-            let count = if sustains && first.hold_s > Some(MAX_HOLD_S) { 1 } else { FRESH_TAKES };
+            let count = if driver.long_s::<I>(&first, &desk.values).is_some() { 1 } else { FRESH_TAKES };
             for index in 0..count {
                 let slot = self.takes.add(first.after(index), desk.values, loaded.clone());
-                slot.driver = guide.clone().map_or(Driver::Note, Driver::Guide);
+                slot.driver = driver.clone();
             }
             ui.ctx().request_repaint();
         }

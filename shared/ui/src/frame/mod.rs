@@ -12,17 +12,21 @@ mod sources;
 mod status;
 
 use crate::chooser::{self, Chooser, Errand, Purpose};
+use crate::cues::CueView;
 use crate::guide::{GuideTake, guide_bar};
 use crate::layout::Cut;
 use crate::settings::Settings;
 use crate::takes::Takes;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
-use crate::{Desk, Editable, Host, Picture};
+use crate::{Desk, Editable, Host, Picture, widgets};
 use egui::{Pos2, Rect, Ui};
+use rustle_core::Voice;
 use rustle_core::disk::is_preset_or_model;
 use rustle_core::param::Place;
+use rustle_files::disk;
+use rustle_shell::cues::character;
 use rustle_shell::{Intent, Session};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// In points.
@@ -36,6 +40,7 @@ const POLL_S: f32 = 0.04;
 pub struct Editor<I: Editable> {
     desk: Desk<I>,
     picture: I::Picture,
+    cues: CueView<I>,
     takes: Takes<I>,
     guide_take: GuideTake<I>,
     presets: presets::Presets<I>,
@@ -44,6 +49,8 @@ pub struct Editor<I: Editable> {
     length: length::Length,
     export: export::Export,
     chooser: Option<Chooser>,
+    /// Where the cues are, while they are shown.
+    cue_area: Option<Rect>,
     page: Place,
 }
 
@@ -52,6 +59,7 @@ impl<I: Editable> Editor<I> {
         Self {
             desk: Desk::new(session),
             picture: Default::default(),
+            cues: Default::default(),
             takes: Default::default(),
             guide_take: Default::default(),
             presets: Default::default(),
@@ -60,6 +68,7 @@ impl<I: Editable> Editor<I> {
             length: length::Length::usual::<I>(),
             export: Default::default(),
             chooser: None,
+            cue_area: None,
             page: Place::Main,
         }
     }
@@ -78,6 +87,7 @@ impl<I: Editable> Editor<I> {
         self.footer.stop(&self.desk);
         self.desk.put_guide_aside();
         self.takes.close(&self.desk);
+        self.cues.close(&self.desk);
         (self.picture, self.presets, self.chooser, self.export.is_open) = Default::default();
         self.desk.attach(None);
     }
@@ -87,12 +97,15 @@ impl<I: Editable> Editor<I> {
         self.chosen(context, Purpose::Load, paths);
     }
 
-    /// Takes files that were dropped at `point`: on the guide's bar as a guide, and elsewhere as [`Self::open_files`] does.
+    /// Takes files that were dropped at `point`: on the guide's bar as a guide, on the cues as cues, and elsewhere as [`Self::open_files`] does.
     pub fn drop_files(&mut self, context: &egui::Context, paths: Vec<PathBuf>, point: Option<Pos2>) {
         let is_on_bar =
             self.desk.guiding.bar.zip(point).is_some_and(|(bar, point)| bar.expand(GAP).contains(point));
+        let is_on_cues = self.cue_area.zip(point).is_some_and(|(area, point)| area.contains(point));
         if is_on_bar && !paths.is_empty() {
             self.desk.load_guide(context, &paths);
+        } else if is_on_cues && !paths.is_empty() && !paths.iter().any(|path| is_preset_or_model(path)) {
+            self.cues.import(context, &mut self.desk, &paths);
         } else {
             self.open_files(context, paths);
         }
@@ -120,12 +133,10 @@ impl<I: Editable> Editor<I> {
                 let patch = (*self.desk.status.patch).clone();
                 self.desk.load(move |job| I::study(patch, &paths, job));
             }
-            (_, [only])
-                if purpose == Purpose::Curve
-                    || chooser::CURVES
-                        .iter()
-                        .any(|end| only.extension().is_some_and(|own| own.eq_ignore_ascii_case(end))) =>
-            {
+            (Purpose::Load | Purpose::Add, [only]) if Self::can_only_be_cues(only) => {
+                self.cues.import(context, &mut self.desk, &paths)
+            }
+            (_, [only]) if purpose == Purpose::Curve || disk::has_extension(only, chooser::CURVES) => {
                 let (mut patch, path) = ((*self.desk.status.patch).clone(), only.clone());
                 self.desk
                     .load_with(Intent::Edit, &[], move |_| I::set_curve(&mut patch, &path).map(|()| patch));
@@ -137,11 +148,17 @@ impl<I: Editable> Editor<I> {
         }
     }
 
+    /// A MIDI file, or a character unless the instrument plays animations itself.
+    fn can_only_be_cues(path: &Path) -> bool {
+        let is_character = I::OTHER_SOURCES.is_empty() && character::is_character(path);
+        I::Voice::PLAYS_CUES && (is_character || disk::has_extension(path, &["mid", "midi"]))
+    }
+
     fn choose(&mut self, ui: &Ui, errand: Errand) {
         let recent = || Settings::read().recent.first().and_then(|file| file.parent()).map(PathBuf::from);
         let start = match errand {
             Errand::For(Purpose::ExportFolder) => self.export.folder().ok(),
-            Errand::For(_) => recent(),
+            Errand::For(_) | Errand::Cues => recent(),
             Errand::Guide => self.desk.guiding.folder.clone().or_else(recent),
         };
         self.chooser = Some(Chooser::open(ui.ctx(), errand, I::OTHER_SOURCES, start));
@@ -160,6 +177,19 @@ impl<I: Editable> Editor<I> {
         }
     }
 
+    /// The picture, or the cues. It leaves `area` as the part that a banner may cover.
+    fn middle(&mut self, ui: &mut Ui, area: &mut Rect, toolbar: &mut Rect) {
+        self.cue_area = self.desk.shows_cues.then_some(*area);
+        if self.desk.shows_cues {
+            self.desk.stop_guide();
+            self.desk.guiding.bar = None;
+            *area = self.cues.show(ui, *area, toolbar, &mut self.desk);
+        } else {
+            self.sidechain_guide(ui, area);
+            self.picture.show(ui, *area, toolbar, &mut self.desk);
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui) {
         let mut window = ui.ctx().content_rect();
         ui.painter().rect_filled(window, 0, theme::BACKGROUND);
@@ -171,6 +201,8 @@ impl<I: Editable> Editor<I> {
         self.desk.update_guide(ui.ctx());
         self.guide_take.update(ui.ctx(), &self.desk, &mut self.takes);
         self.takes.update(ui.ctx(), &mut self.desk);
+        self.cues.update(&mut self.desk);
+        widgets::set_clock(ui, self.desk.cues.clock);
         self.presets.update(&mut self.desk, &mut self.takes);
         self.export.update(&mut self.desk);
 
@@ -187,8 +219,10 @@ impl<I: Editable> Editor<I> {
         panel(ui, area);
         let mut area = area.shrink(GAP);
         let mut toolbar = area.cut_top(CONTROL_HEIGHT, GAP);
-        self.sidechain_guide(ui, &mut area);
-        self.picture.show(ui, area, &mut toolbar, &mut self.desk);
+        self.middle(ui, &mut area, &mut toolbar);
+        if std::mem::take(&mut self.cues.wants_file) {
+            self.choose(ui, Errand::Cues);
+        }
         if let Some(purpose) = self.desk.wants.take() {
             self.choose(ui, Errand::For(purpose));
         }
@@ -207,9 +241,13 @@ impl<I: Editable> Editor<I> {
         match Chooser::show(&mut self.chooser, ui) {
             Some((Errand::For(purpose), paths)) => self.chosen(ui.ctx(), purpose, paths),
             Some((Errand::Guide, paths)) => self.desk.load_guide(ui.ctx(), &paths),
-            None => {}
+            Some((Errand::Cues, paths)) if !paths.is_empty() => {
+                self.cues.import(ui.ctx(), &mut self.desk, &paths)
+            }
+            _ => {}
         }
         if is_waiting
+            || self.cues.is_busy()
             || self.desk.status.progress.is_some()
             || self.export.job().or(self.takes.job()).is_some()
             || self.sources.is_capturing()

@@ -4,12 +4,13 @@ use crate::Desk;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::settings::Settings;
-use crate::takes::Takes;
+use crate::takes::{Driver, Takes};
 use crate::task::Task;
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
 use crate::widgets::{self, Button, list_caption, list_row};
 use anyhow::Result;
 use egui::{Align, Context, Rect, Response, Role, ScrollArea, Sense, Ui, vec2};
+use rustle_core::cues::Sheet;
 use rustle_core::{Factory, Instrument, Loaded, Preset};
 use rustle_files::{folders, text};
 use std::path::PathBuf;
@@ -30,8 +31,8 @@ struct Entry {
 }
 
 enum Done<I: Instrument> {
-    /// With its sound, if it is a take that belongs in the strip.
-    Read(Box<Preset<I>>, Option<Arc<Loaded<I>>>),
+    /// With its sound, if it is a take that belongs in the strip, and its cues if it has any.
+    Read(Box<Preset<I>>, Option<Arc<Loaded<I>>>, Option<Arc<Sheet>>),
     Saved(String),
 }
 
@@ -84,22 +85,26 @@ impl<I: Instrument> Presets<I> {
             if let (Origin::User(path), true) = (&origin, is_chosen_file) {
                 Settings::remember(std::slice::from_ref(path));
             }
+            let cues = match &origin {
+                Origin::Factory(_) => None,
+                Origin::User(path) => Some(Arc::new(Sheet::read(path)?)).filter(|cues| !cues.is_empty()),
+            };
             // A preset file goes by its own name, which may have been changed.
             if let (Origin::User(path), None) = (origin, &preset.take) {
                 Arc::make_mut(&mut preset.patch).name =
                     path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
             }
             let loaded = preset.take.as_ref().map(|_| preset.patch.build(job)).transpose()?;
-            Ok(Done::Read(Box::new(preset), loaded))
+            Ok(Done::Read(Box::new(preset), loaded, cues))
         }));
     }
 
     pub fn update(&mut self, desk: &mut Desk<I>, takes: &mut Takes<I>) {
         match Task::poll(&mut self.work).and_then(|result| desk.report(result)) {
-            Some(Done::Read(preset, loaded)) => {
-                desk.load_preset(&preset);
+            Some(Done::Read(preset, loaded, cues)) => {
+                desk.load_preset(&preset, cues.clone());
                 if let Some((take, loaded)) = preset.take.zip(loaded) {
-                    takes.add(take, preset.values, loaded);
+                    takes.add(take, preset.values, loaded).driver = cues.map_or(Driver::Note, Driver::Cues);
                 }
             }
             Some(Done::Saved(name)) => {

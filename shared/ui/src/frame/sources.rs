@@ -2,6 +2,7 @@
 
 use super::Editor;
 use crate::chooser::{Errand, Purpose};
+use crate::cues::CueView;
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::settings::Settings;
@@ -10,7 +11,7 @@ use crate::widgets::{self, Button, list_caption, list_row};
 use crate::{Desk, Editable, paths};
 use anyhow::{Context, ensure};
 use egui::{Align, Rect, Ui};
-use rustle_core::{Instrument, Patch, Preset};
+use rustle_core::{Instrument, Patch, Preset, Voice};
 use rustle_files::Source;
 use rustle_shell::Intent;
 use rustle_shell::link::Capture;
@@ -83,7 +84,7 @@ impl<I: Editable> Editor<I> {
         let button =
             if sources.is_capturing() { button.caption("Stop").with(Icon::Stop).alarming() } else { button };
         let clicked = button
-            .show(ui, area.cut_left(92.0, 1.5 * GAP))
+            .show(ui, area.cut_left(92.0, GAP / 2.0))
             .on_hover_text(format!("Records the {}, from its first sound until you stop.", bus::<I>()))
             .clicked();
         match &sources.capture {
@@ -99,6 +100,11 @@ impl<I: Editable> Editor<I> {
             }
             _ => {}
         }
+
+        if I::Voice::PLAYS_CUES {
+            CueView::switch(ui, &mut area, desk);
+        }
+        area.cut_left(GAP, 0.0);
 
         let names: Vec<&str> = desk.status.patch.sources.iter().map(Source::name).collect();
         let (said, colour) = match (sources.capture.as_ref().map(|capture| capture.seconds()), &names[..]) {

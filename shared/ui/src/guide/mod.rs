@@ -55,7 +55,7 @@ pub(crate) struct Guiding {
     pub folder: Option<PathBuf>,
     /// Where the bar is, while it is shown. A file that is dropped there is a guide.
     pub bar: Option<Rect>,
-    reading: Option<Task<Guide>>,
+    reading: Option<Task<(Guide, Vec<String>)>>,
     playback: Option<Arc<Playback>>,
     is_looping: bool,
 }
@@ -90,7 +90,10 @@ impl<I: Instrument> Desk<I> {
         get: impl FnOnce(&Job) -> Result<Performance> + Send + 'static,
     ) {
         let rate = self.session.link.rate();
-        self.guiding.reading = Some(Task::spawn(context, move |job| Guide::new(get(job)?, rate)));
+        self.guiding.reading = Some(Task::spawn(context, move |job| {
+            let (performance, notes) = rustle_files::notes::gather(|| get(job));
+            Ok((Guide::new(performance?, rate)?, notes))
+        }));
     }
 
     pub(crate) fn load_guide(&mut self, context: &Context, paths: &[PathBuf]) {
@@ -112,8 +115,11 @@ impl<I: Editable> Desk<I> {
     pub(crate) fn update_guide(&mut self, context: &Context) {
         let is_running = self.session.link.is_connected();
         self.guiding.playback.take_if(|playback| playback.has_ended() || !is_running);
-        if let Some(guide) = Task::poll(&mut self.guiding.reading).and_then(|result| self.report(result)) {
+        if let Some((guide, notes)) =
+            Task::poll(&mut self.guiding.reading).and_then(|result| self.report(result))
+        {
             self.guiding.guide = Some(guide);
+            self.session.set_notes(notes);
             self.play_guide(context);
         }
     }

@@ -7,17 +7,18 @@
 mod listener;
 mod rendered;
 
-pub use rendered::{Driver, Rendered};
+pub use rendered::{Driver, Rendered, renders};
 
 use crate::task::Task;
 use crate::{Desk, PlayedNote};
 use anyhow::{Context, Result, ensure};
 use listener::{Listener, Performed, STALL_S};
-use rendered::renders;
+use rustle_core::cues::{Cue, LEAST_FORCE};
 use rustle_core::expression::Expression;
 use rustle_core::offline::{Performer, Score};
 use rustle_core::trace::{Expressed, Trace};
 use rustle_core::{Instrument, Job, Loaded, Patch, Take, Values, param};
+use rustle_files::timecode::Clock;
 use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_shell::export::{self, Describer};
@@ -32,7 +33,7 @@ pub const MAX_HOLD_S: f64 = 120.0;
 const KEPT_CLOSED_S: f64 = 12.0;
 const MARKS: usize = 200;
 /// The editor's own takes are numbered from here, far from any place on a timeline.
-const FIRST_FRESH: u64 = 1 << 40;
+pub const FIRST_FRESH: u64 = 1 << 40;
 /// Phrases come unasked, so they fill only this much of the strip, apart from those that are pinned.
 const KEPT_PHRASES: usize = 4;
 
@@ -49,6 +50,8 @@ pub struct Slot<I: Instrument> {
     loaded: Option<Arc<Loaded<I>>>,
     /// If the engine played it: the note's serial number and first frame.
     played: Option<(u64, u64)>,
+    /// If it was played on the running timeline, this starts where it did.
+    clock: Clock,
     /// What the last of its moves left it with.
     expression: Expression,
     stale: bool,
@@ -92,11 +95,11 @@ impl<I: Instrument> Slot<I> {
         let Rendered { audio, take, draft, .. } =
             self.rendered.as_mut().context("the take is not ready yet")?;
         let (describer, folder) = (Describer::new(label, &self.patch, &self.values), renders()?);
+        let describer = self.driver.describe(describer.starting_at(self.clock, audio.rate), audio.rate);
         let draft = match draft.take() {
             Some(draft) => draft,
             None => {
-                let is_held_note = matches!(self.driver, Driver::Note) && I::sustains(&self.values);
-                let is_whole = !is_held_note || take.hold_s.is_none_or(|hold_s| hold_s <= MAX_HOLD_S);
+                let is_whole = self.driver.long_s::<I>(take, &self.values).is_none();
                 ensure!(is_whole, "this take's file has been moved or deleted; make a new take");
                 let mut metadata = describer.metadata(take);
                 metadata
@@ -160,6 +163,7 @@ impl<I: Instrument> Takes<I> {
                 patch,
                 loaded,
                 played: None,
+                clock: Clock::default(),
                 expression: Expression::default(),
                 stale: true,
                 file: None,
@@ -177,6 +181,12 @@ impl<I: Instrument> Takes<I> {
             self.slots.remove(oldest);
         }
         &mut self.slots[0]
+    }
+
+    /// Lets every take go, and stops the work on them.
+    pub fn clear(&mut self) {
+        self.rendering = None;
+        self.slots.clear();
     }
 
     pub fn has(&self, number: u64) -> bool {
@@ -320,7 +330,17 @@ impl<I: Instrument> Takes<I> {
                 });
                 let ended_s = (!I::sustains(&values)).then_some(desk.now_s);
                 desk.hit = Some(PlayedNote { take: take.clone(), values, started_s: desk.now_s, ended_s });
-                self.add(take, values, loaded).played = Some((serial, frame));
+                // A note on the timeline is the take of its place in milliseconds.
+                let is_on_timeline = desk.session.link.position_s().is_some() && take.moment < FIRST_FRESH;
+                let mut cue = Cue::at(take.moment as f64 / 1e3);
+                cue.force = take.velocity.clamp(LEAST_FORCE, 1.0);
+                let slot = self.add(take, values, loaded);
+                slot.played = Some((serial, frame));
+                if is_on_timeline {
+                    let clock = desk.cues.clock;
+                    slot.clock = Clock { start_s: Some(clock.start_s.unwrap_or(0.0) + cue.seconds), ..clock };
+                    desk.timeline_notes.push(cue);
+                }
             }
             Trace::Released { frame, serial } => {
                 for slot in self.slots.iter_mut().filter(|slot| slot.is_held()) {

@@ -130,7 +130,19 @@ fn paint(ui: &Ui, area: Rect, param: &Param, value: f32, is_hot: bool) {
 
 /// A value that turns into a text field when clicked. Returns what was typed, once it is entered.
 pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Option<anyhow::Result<f32>> {
-    let (name, id) = (format!("{} value", param.name), ui.scope_id().with((param.name, "typed")));
+    let typed = typed_field(ui, area, param.name, &param.display(value), &param.digits(value))?;
+    let clock = ui.data(|data| data.get_temp(egui::Id::NULL)).unwrap_or_default();
+    Some(param.parse_with(&typed, clock))
+}
+
+/// Tells every [`number_field`] what timecode means.
+pub(crate) fn set_clock(ui: &Ui, clock: rustle_files::timecode::Clock) {
+    ui.data_mut(|data| data.insert_temp(egui::Id::NULL, clock));
+}
+
+/// The same for any text. `first` is what the field begins with.
+pub(crate) fn typed_field(ui: &mut Ui, area: Rect, name: &str, shown: &str, first: &str) -> Option<String> {
+    let (name, id) = (format!("{name} value"), ui.scope_id().with((name, "typed")));
     let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
     let is_new = typing.is_none();
     let mut typed = typing.or_else(|| {
@@ -139,9 +151,9 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
             ui.painter().rect_filled(area, 4, theme::RAISED);
         }
         if !response.clicked() {
-            text(ui, area, Align::Center, &param.display(value), theme::body(), theme::TEXT);
+            text(ui, area, Align::Center, shown, theme::body(), theme::TEXT);
         }
-        response.clicked().then(|| param.digits(value))
+        response.clicked().then(|| first.to_owned())
     })?;
     ui.painter().rect(area, 4, theme::WELL, Stroke::new(1.0, theme::accent(ui)), egui::StrokeKind::Outside);
     let edit = TextEdit::singleline(&mut typed)
@@ -153,7 +165,7 @@ pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Optio
         super::select_all(&field, &typed);
         field.request_focus();
     } else if !field.has_focus() {
-        return (!ui.input(|input| input.key_pressed(Key::Escape))).then(|| param.parse(&typed));
+        return (!ui.input(|input| input.key_pressed(Key::Escape))).then_some(typed);
     }
     ui.data_mut(|data| data.insert_temp(id, typed));
     None

@@ -14,6 +14,7 @@ mod xy_pad;
 
 pub use button::{Button, segments};
 pub use knob::{capitalised, choice, choice_segments, control, number, number_field};
+pub(crate) use knob::{set_clock, typed_field};
 pub use xy_pad::xy_pad;
 
 use crate::icons::Icon;
@@ -78,6 +79,13 @@ pub fn select_all(field: &Response, text: &str) {
 /// Whether Enter was pressed in a field.
 pub fn entered(field: &Response) -> bool {
     field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
+}
+
+/// Cuts a dialog's next row off `area`, names it, and returns the rest of it.
+pub(crate) fn named_row(ui: &Ui, area: &mut Rect, name: &str) -> Rect {
+    let mut row = area.cut_top(theme::CONTROL_HEIGHT, GAP);
+    text(ui, row.cut_left(84.0, 0.0), Align::Min, name, theme::label(), theme::DIM);
+    row
 }
 
 /// The next full-width strip of a menu.
