@@ -6,12 +6,14 @@ import tempfile
 from pathlib import Path
 
 import editor
+import walker
 from desktop import Window, desktop
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
 PATH_FIELD, ADD_CURVE = (150, 170), (879, 139)
 BROWSER_PATH, LOOP_GUIDE, REMOVE_GUIDE = (540, 200), (676, 454), (719, 454)
+CUE = (364, 380)
 FOUND_STEP, DROP_STEP = (250, 450), (750, 462)
 
 
@@ -121,6 +123,17 @@ def steps(window: Window) -> None:
     save(window, "steps-found")
 
 
+def cues(window: Window) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        walk = Path(scratch, "walk.bvh")
+        walk.write_text(walker.bvh(7.0))
+        load(window, walk)
+    window.click(CUE)
+    window.click(editor.NEW_TAKES)
+    window.do("sleep 2")
+    save(window, "cues")
+
+
 def knock(window: Window) -> None:
     choose_preset(window, "good news")
     fill_the_strip(window)
@@ -158,11 +171,12 @@ def elements(window: Window) -> None:
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer, steps, knock, morph, takes, motion, elements]:
+    for instrument in [impact, texture, transfer, steps, cues, knock, morph, takes, motion, elements]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:
-            instrument(editor.open_standalone(screen, Path(home), instrument.__name__))
+            name = "steps" if instrument is cues else instrument.__name__
+            instrument(editor.open_standalone(screen, Path(home), name))
 
 
 if __name__ == "__main__":

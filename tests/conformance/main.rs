@@ -135,9 +135,13 @@ fn run_apart() -> ExitCode {
     let left = Mutex::new([fixture::bundle().ids(), vec![SOAK.to_owned()]].concat());
     let next = || left.lock().unwrap().pop();
     let run = |filter: String| {
-        let output = Command::new(std::env::current_exe().unwrap()).arg(filter).output().unwrap();
-        print!("{}{}", String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
-        usize::from(!output.status.success())
+        // A pipe would never end under Wine, whose desktop inherits it from the first program that shows a window.
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let output = || log.as_file().try_clone().unwrap();
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        let status = command.arg(filter).stdout(output()).stderr(output()).status().unwrap();
+        print!("{}", String::from_utf8_lossy(&std::fs::read(log.path()).unwrap()));
+        usize::from(!status.success())
     };
     let failures: usize = std::thread::scope(|scope| {
         let threads = [0; AT_ONCE].map(|_| scope.spawn(|| std::iter::from_fn(next).map(run).sum::<usize>()));

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod controls;
+mod cues;
 mod elements;
 mod guide;
 mod knock;
@@ -57,6 +58,11 @@ fn main() -> std::process::ExitCode {
         controls::undo_leaves_automation_alone,
         controls::every_parameter_has_a_control_that_fits,
         controls::an_idle_editor_does_not_repaint,
+        cues::typed_cues_are_edited_played_on_the_timeline_and_dragged_out,
+        cues::the_timeline_plays_them_alike_in_any_blocks_and_from_anywhere,
+        cues::cues_are_tapped_recorded_and_filled,
+        cues::a_character_is_imported_drawn_and_imported_again,
+        cues::timecode_is_typed_for_motions_offset,
         sources::a_pasted_path_loads_undoes_and_is_remembered,
         #[cfg(target_os = "linux")]
         sources::the_built_in_browser_stands_in,

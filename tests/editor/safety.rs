@@ -42,6 +42,30 @@ pub fn learning_outlasts_a_failed_load_and_comes_back_with_undo<I: Editable>(rig
     assert_eq!(rig.patch().lesson.map(|lesson| lesson.budget_s), Some(3600.0));
 }
 
+#[test]
+fn what_was_assumed_about_a_file_is_shown_until_it_is_dismissed() {
+    let mut rig = Rig::<rustle_motion::Motion>::new();
+    let rows: String =
+        (0..24).map(|frame| format!("0,{},0\n", 1.0 - (frame * frame) as f32 / 600.0)).collect();
+    let table = rig.folder.path().join("ball.csv");
+    std::fs::write(&table, format!("x,y,z\n{rows}")).unwrap();
+    rig.load(&table);
+    rig.until_seen("ball.csv: it has no column of time");
+    rig.click("Dismiss the note");
+    assert!(rig.session.notes().is_empty());
+}
+
+#[test]
+fn a_refusal_names_the_file_and_what_the_instrument_takes() {
+    let mut rig = Rig::<Elements>::new();
+    for (name, cause) in [("diary.txt", "takes recordings (WAV"), ("broken.rustle", "not a preset")] {
+        std::fs::write(rig.folder.path().join(name), [0, 1, 2, 3, 4, 5]).unwrap();
+        rig.load(&rig.folder.path().join(name));
+        rig.until_seen(cause);
+        rig.until_seen(name);
+    }
+}
+
 pub fn a_failed_load_leaves_the_parameters_and_the_history_as_they_were(rig: &mut Rig<Elements>) {
     ["Element Rain", "Element Fan", "Undo"].into_iter().for_each(|label| rig.click(label));
     let rain = rig.value("element");

@@ -10,8 +10,8 @@ const SECOND: usize = RATE as usize;
 
 pub fn drag_out<I: rustle_ui::Editable>(rig: &mut Rig<I>, take: &str) -> PathBuf {
     rig.until_seen(take);
-    let centre = rig.area(take).center();
-    rig.drag(&[centre, centre - vec2(0.0, 50.0)]);
+    let tile = rig.area(take);
+    rig.drag(&[tile.center(), tile.center_top() - vec2(0.0, 18.0)]);
     rig.ui.state_mut().take_drag().unwrap()
 }
 

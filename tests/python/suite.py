@@ -138,3 +138,10 @@ class Vst3:
             soundfile.write(folder / "input.wav", stand_in([note()], 0.5, rate).T, rate, subtype="FLOAT")
             arguments = (*arguments, "--input", folder / "input.wav")
         return render(folder, instrument_id(self.plugin.name), *arguments, "--rate", rate)
+
+
+def notes(*arguments):
+    """What a command that succeeds says that it assumed."""
+    result = run(*arguments)
+    assert result.returncode == 0, result.stderr
+    return result.stderr

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from suite import RATE, Vst3, difference_db, render
+from suite import RATE, Vst3, difference_db, notes, render, run
 
 TIME = np.arange(RATE // 2) / RATE
 
@@ -73,15 +73,19 @@ def pre_roll(kind):
         return hiss(len(time), 0.004)
     if kind == "hum":
         return 0.012 * np.sin(2 * np.pi * 50 * time) + hiss(len(time), 1e-4)
-    return 0.015 * np.exp(-(((time - 0.3) / 0.0005) ** 2)) + hiss(len(time), 1e-4)
+    if kind == "settling":
+        return 0.03 * np.exp(-time) + hiss(len(time), 1e-4)
+    if kind == "bump in silence":
+        return 0.06 * np.exp(-(((time - 0.3) / 0.0005) ** 2)) + hiss(len(time), 1e-4) * (time > 1.2)
+    return (0.06 if kind == "bump" else 0.015) * np.exp(-(((time - 0.3) / 0.0005) ** 2)) + hiss(len(time), 1e-4)
 
 
-@pytest.mark.parametrize("kind", ["room tone", "hum", "tick"])
-@pytest.mark.parametrize("instrument", ["impact", "knock", "morph", "takes"])
+@pytest.mark.parametrize("kind", ["room tone", "hum", "tick", "bump", "bump in silence", "settling"])
+@pytest.mark.parametrize("instrument", ["impact", "knock", "morph", "takes", "transfer"])
 def test_a_hit_after_a_wait_plays_at_once(tmp_path, instrument, kind):
     samples = pre_roll(kind)
     samples[-len(TIME) :] += hit()
-    played, _ = render(tmp_path, instrument, write(tmp_path / "late.wav", samples), seconds=2)
+    played, _ = render(tmp_path, instrument, write(tmp_path / "late.wav", samples), "--set", "variation=0", seconds=2)
     first_knock = np.abs(played[0]) > 0.3 * np.abs(played).max()
     assert np.argmax(first_knock) < 0.01 * RATE
 
@@ -94,11 +98,21 @@ def test_a_swell_into_a_hit_is_kept(tmp_path):
     assert np.argmax(np.abs(played[0])) > 0.35 * RATE
 
 
+def test_room_tone_is_no_friction(tmp_path):
+    samples = np.r_[np.zeros(RATE), knocks()]
+    clean, noisy = (
+        render(tmp_path, "motion", write(tmp_path / "a.wav", samples + hiss(len(samples), level)), seconds=3)[0]
+        for level in (0, 0.002)
+    )
+    assert centroid_hz(noisy[0]) < 4 * centroid_hz(clean[0])
+
+
+@pytest.mark.parametrize("gain", [1, 0.5])
 @pytest.mark.parametrize("instrument", ["impact", "motion", "transfer"])
-def test_an_input_may_have_a_flipped_channel(tmp_path, instrument):
-    samples = knocks()
-    clean, _ = render(tmp_path, instrument, "--input", write(tmp_path / "a.wav", samples, samples), seconds=3)
-    flipped, _ = render(tmp_path, instrument, "--input", write(tmp_path / "b.wav", samples, -samples), seconds=3)
+def test_an_input_may_have_a_flipped_channel(tmp_path, instrument, gain):
+    left, right = knocks(), gain * knocks()
+    clean, _ = render(tmp_path, instrument, "--input", write(tmp_path / "a.wav", left, right), seconds=3)
+    flipped, _ = render(tmp_path, instrument, "--input", write(tmp_path / "b.wav", left, -right), seconds=3)
     assert rms_db(flipped) == pytest.approx(rms_db(clean), abs=0.5)
 
 
@@ -164,3 +178,41 @@ def test_separate_tracks_are_not_taken_for_ambisonics(tmp_path):
     wav[mask : mask + 4] = bytes(4)
     unplaced.write_bytes(wav)
     assert difference_db(plain, render(tmp_path, "texture", unplaced, "--channels", 2)[0]) < -90
+
+
+def test_a_hosts_input_loses_its_offset():
+    clean, shifted = (Vst3("Rustle Transfer").plugin(np.array([knocks() + dc] * 2, "f"), RATE) for dc in (0, 0.02))
+    pause = slice(int(0.45 * RATE), int(0.58 * RATE))
+    assert rms_db(shifted[:, pause]) < max(rms_db(clean[:, pause]), -90) + 3
+
+
+def response():
+    return hiss(RATE, 0.1) * 10 ** (-3 * np.arange(RATE) / RATE)
+
+
+@pytest.mark.parametrize(
+    ("wait_s", "tail_s", "noise", "flip", "said"),
+    [
+        (0, 11, 0, 1, ""),
+        (1, 0, 0, 1, "1.00 s before its response"),
+        (2, 12, 1e-4, 1, "noise that follows"),
+        (0, 0, 0, -1, "polarity"),
+    ],
+)
+def test_a_room_is_its_response_alone(tmp_path, wait_s, tail_s, noise, flip, said):
+    taps = np.r_[np.zeros(wait_s * RATE), response(), np.zeros(tail_s * RATE)]
+    taps += noise * np.random.default_rng(2).standard_normal(len(taps))
+    rooms = write(tmp_path / "a.wav", response(), response()), write(tmp_path / "b.wav", taps, flip * taps)
+    clean, mended = (render(tmp_path, "takes", "--room", room, "--set", "room_mix=100", seconds=3)[0] for room in rooms)
+    starts = [np.argmax(np.abs(played[0]) > 0.1 * np.abs(played).max()) for played in (clean, mended)]
+    assert abs(starts[0] - starts[1]) < 0.002 * RATE and difference_db(*mended) < -80
+    assert rms_db(mended) == pytest.approx(rms_db(clean), abs=0.2)
+    assert rms_db(mended[:, -RATE // 2 :]) < rms_db(clean) - 70
+    told = notes("render", "takes", "--room", rooms[1], "-o", tmp_path / "out.wav")
+    assert said in told and bool(said) == bool(told)
+
+
+def test_a_room_that_rings_too_long_is_refused(tmp_path):
+    ringing = hiss(12 * RATE, 0.1) * 10 ** (-0.2 * np.arange(12 * RATE) / RATE)
+    result = run("render", "takes", "--room", write(tmp_path / "cave.wav", ringing), "-o", tmp_path / "out.wav")
+    assert result.returncode == 1 and "cave.wav: it rings for 12.0 s" in result.stderr

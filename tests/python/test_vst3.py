@@ -159,3 +159,12 @@ def test_row_19_controllers_from_juce_are_those_of_a_file(instrument, tmp_path):
     mido.MidiFile(type=0, tracks=[mido.MidiTrack(m.copy(time=0) for m in messages)]).save(tmp_path / "notes.mid")
     host = Vst3(instrument)
     assert difference_db(host.expected(tmp_path, "--midi", tmp_path / "notes.mid")[0], host.play(messages)) < -90
+
+
+def test_a_project_keeps_its_cues_and_a_damaged_one_is_kept_as_it_is(tmp_path):
+    (tmp_path / "a.csv").write_text("seconds,foot\n0.1,left\n")
+    _, document = render(tmp_path, "steps", "--cues", tmp_path / "a.csv")
+    saved = json.loads(Vst3("Rustle Steps", document).save())
+    assert json.loads(saved["fields"]["rustle"])["cues"] == document["cues"]
+    document["cues"]["entries"][0]["cue"]["force"] = 7
+    assert Vst3("Rustle Steps", document).save() == state_of(document)

@@ -19,7 +19,7 @@ sys.path.append(str(HERE.parents[1] / "tools"))
 from desktop import desktop  # noqa: E402
 
 # The tests of the command line that need no Linux library, signal or limit.
-COMMAND_LINE = ["command_line", "export", "formats", "intake", "texture"]
+COMMAND_LINE = ["command_line", "cues", "export", "formats", "intake", "tables", "texture", "tracks"]
 AT_ANY_SCALE = "impact row 15 editor::the_content_fills_the_window_at_any_scale"
 SHORT_ROWS = ["impact row 05 editor", "impact row 14", "impact row 15 editor::keys", "impact row 15 ole"]
 PATIENCE_S = 3600

@@ -33,6 +33,7 @@ pub const TO_BUILD: &[Package] = &[
 pub const PYTHON: &[Package] = &[package("python3-venv", "python3 -c 'import ensurepip, venv'")];
 
 pub const TO_TEST: &[Package] = &[
+    package("ffmpeg", "command -v ffmpeg"),
     package("ardour", "command -v ardour7-lua || command -v ardour8-lua || command -v ardour9-lua"),
     package("libatomic1", library!("libatomic.so.1")),
 ];

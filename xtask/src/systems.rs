@@ -25,7 +25,13 @@ pub fn check(systems: &[&str]) -> Result<()> {
     // With MinGW, that lint asks for `const` where it already stands.
     let lints = ["--", "--deny", "warnings", "--allow", "clippy::missing_const_for_thread_local"];
     for triple in triples {
-        run(triple.cargo("clippy --locked --workspace --all-targets --keep-going")?.args(lints))?;
+        let mut clippy = triple.cargo("clippy --locked --workspace --all-targets --keep-going")?;
+        if triple.name == APPLE_SILICON.name && !cfg!(target_os = "macos") {
+            // Nothing is linked, so the FBX reader's C need not be compiled, and nothing here could compile it.
+            clippy
+                .envs(["CC", "AR"].map(|tool| (format!("{tool}_{}", triple.name.replace('-', "_")), "true")));
+        }
+        run(clippy.args(lints))?;
     }
     Ok(())
 }

@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+pub mod walker;
+
 use rustle_core::offline::{Performer, Score};
 use rustle_core::{Instrument, Job, Patch, Take, Values, param};
 use rustle_dsp::energy;
