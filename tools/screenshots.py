@@ -10,10 +10,11 @@ import walker
 from desktop import Window, desktop
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
-EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (250, 26), (500, 140), (500, 180)
+EMPTY_SPOT, EXPORT_TITLE, EXPORT_FOLDER = (300, 26), (500, 140), (500, 180)
 PATH_FIELD, ADD_CURVE = (150, 170), (879, 139)
 BROWSER_PATH, LOOP_GUIDE, REMOVE_GUIDE = (540, 200), (676, 454), (719, 454)
 CUE = (364, 380)
+SOURCE, SECOND_HIT, THIRD_HIT = (296, 74), (300, 110), (520, 280)
 FOUND_STEP, DROP_STEP = (250, 450), (750, 462)
 
 
@@ -134,6 +135,21 @@ def cues(window: Window) -> None:
     save(window, "cues")
 
 
+def source(window: Window) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        recording = Path(scratch, "door.wav")
+        knocks = ["--set", "count=5", "--set", "rate=2", "-o", str(recording)]
+        subprocess.run([editor.TARGET / "release" / "rustle", "render", "knock", *knocks], check=True)
+        load(window, recording)
+    window.click(SOURCE)
+    window.do("sleep 1")
+    window.click(SECOND_HIT)
+    window.do("sleep 3")
+    window.click(THIRD_HIT)
+    fill_the_strip(window)
+    save(window, "source")
+
+
 def knock(window: Window) -> None:
     choose_preset(window, "good news")
     fill_the_strip(window)
@@ -143,7 +159,7 @@ def knock(window: Window) -> None:
 
 
 def morph(window: Window) -> None:
-    choose_preset(window, "hangar door")
+    choose_preset(window, "plank to girder")
     fill_the_strip(window)
     save(window, "morph")
 
@@ -171,11 +187,11 @@ def elements(window: Window) -> None:
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    for instrument in [impact, texture, transfer, steps, cues, knock, morph, takes, motion, elements]:
+    for instrument in [impact, texture, transfer, steps, cues, source, knock, morph, takes, motion, elements]:
         if sys.argv[1:] and instrument.__name__ not in sys.argv:
             continue
         with tempfile.TemporaryDirectory() as home, desktop() as screen:
-            name = "steps" if instrument is cues else instrument.__name__
+            name = {cues: "steps", source: "impact"}.get(instrument, instrument.__name__)
             instrument(editor.open_standalone(screen, Path(home), name))
 
 

@@ -18,6 +18,7 @@ use rustle_files::wav_writer::Depth;
 use rustle_files::{Audio, audio, disk, midi, notes};
 use rustle_shell::cues::{character, note_unknown_surfaces};
 use rustle_shell::export::{self, Channels, Describer, Format, Level};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -229,13 +230,14 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
         let batch = options.takes.map(|_| Batch::new(&options.output, &describer.label, count));
         let numbers_on = batch.as_ref().filter(|_| !options.overwrite);
         let mut renders = Vec::new();
+        let mut digests = HashSet::new();
         for index in 0..count {
             let path = batch.as_ref().map_or_else(|| options.output.clone(), |batch| batch.path(index + 1));
             // A take that will be numbered on is only drafted here, and must not care what has that name.
             let path = if numbers_on.is_some() { Batch::draft_path(&path) } else { path };
             refuse_overwriting(&path, &inputs)?;
             let (score, take) = score(index as u64);
-            renders.push(export::render_with(
+            let (rendered, digest) = export::render_with_digest(
                 &performer,
                 &score,
                 cues,
@@ -243,7 +245,9 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
                 describer.metadata(&take),
                 &path,
                 &job.part(0.5, 1.0).step(index, count),
-            )?);
+            )?;
+            renders.push(rendered);
+            digests.insert(digest);
         }
         if let Some(path) = &options.save_preset {
             ensure!(*path != options.output, "--save-preset: {} is OUT too", path.display());
@@ -260,6 +264,12 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
             let ceiling_db = export::CEILING_DB;
             notes::say(format!(
                 "--loudness would clip {held_back} of the files, so they peak at {ceiling_db} dBFS instead"
+            ));
+        }
+        if digests.len() < count {
+            let repeats = count - digests.len();
+            notes::say(format!(
+                "{repeats} of the {count} takes repeat another exactly, since these settings allow no more"
             ));
         }
         if first_number > 1 {

@@ -1,7 +1,7 @@
-//! `rustle-standalone [<id>] [OPTIONS]` opens an instrument without a DAW.
+//! `rustle-standalone [<id>] [OPTIONS]` opens the instruments without a DAW, at this one or at the last.
 
 use rustle::{Kind, Listed, Visitor};
-use rustle_suite::Rustle;
+use rustle_suite::standalone::{Standalone, last_instrument};
 use std::process::ExitCode;
 
 /// Runs an instrument with this command line, and says whether all went well.
@@ -11,7 +11,7 @@ impl Visitor for Launch {
     type Output = bool;
 
     fn visit<I: Listed>(self) -> bool {
-        nice_plug::prelude::nice_export_standalone_with_args::<Rustle<I, true>, _>(self.0)
+        nice_plug::prelude::nice_export_standalone_with_args::<Standalone<I>, _>(self.0)
     }
 }
 
@@ -23,7 +23,9 @@ fn end_on_signals() {
     let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP]);
     if signals.thread_block().is_ok() {
         std::thread::spawn(move || {
-            std::process::exit(signals.wait().map_or(1, |signal| 128 + signal as i32))
+            let status = signals.wait().map_or(1, |signal| 128 + signal as i32);
+            rustle_suite::standalone::keep_sounds();
+            std::process::exit(status)
         });
     }
 }
@@ -33,7 +35,8 @@ fn main() -> ExitCode {
     end_on_signals();
     let mut arguments: Vec<String> = std::env::args().collect();
     let wanted = arguments.get(1).is_some_and(|first| !first.starts_with('-')).then(|| arguments.remove(1));
-    let Some(kind) = wanted.as_deref().map_or(Kind::all().next(), Kind::find) else {
+    let Some(kind) = wanted.as_deref().map_or_else(|| last_instrument().or(Kind::all().next()), Kind::find)
+    else {
         let ids: Vec<_> = Kind::all().map(Kind::id).collect();
         eprintln!(
             "rustle-standalone: there is no instrument \"{}\"; choose from {}",

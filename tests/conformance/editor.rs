@@ -7,6 +7,7 @@ use crate::screen::{Area, Frame};
 use crate::signal::assert_same;
 use clack_extensions::gui::GuiSize;
 use rustle_ui::egui::Color32;
+use rustle_ui::preferences::Preferences;
 use rustle_ui::{DEFAULT_SIZE, theme};
 
 /// In the frame that all editors share, at the default size.
@@ -112,6 +113,19 @@ pub fn the_content_fills_the_window_at_any_scale(subject: &Subject) {
             DEFAULT_SIZE.map(|points| (f64::from(points) * scale) as u32)
         );
         frame.close(&mut running);
+    }
+}
+
+pub fn the_window_opens_at_the_users_zoom(subject: &Subject) {
+    for zoom in [0.75, 1.5] {
+        Preferences::update(|preferences| preferences.set_zoom(zoom)).unwrap();
+        let mut running = subject.start(None, RATE);
+        let frame = open(&mut running, 1.0);
+        frame.until(&mut running, "the zoomed content", |frame, _| is_filled(frame, zoom.into()));
+        let size = [frame.size.width, frame.size.height];
+        frame.close(&mut running);
+        Preferences::update(|preferences| preferences.set_zoom(1.0)).unwrap();
+        assert_eq!(size, DEFAULT_SIZE.map(|points| (points * zoom) as u32));
     }
 }
 

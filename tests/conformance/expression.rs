@@ -119,6 +119,28 @@ pub fn a_vst3_host_may_send_every_default(subject: &Subject) {
     assert_same(&expected, &Format::play(&mut plugin, &note_after(&defaults), HALF), "after the defaults");
 }
 
+pub fn a_learned_controller_moves_its_parameter_and_is_saved(subject: &Subject) {
+    const LEARNED: &str = r#"{"gain":21}"#;
+    let gain = subject.parameter("Gain").unwrap();
+    for mut format in subject.start_both(None) {
+        let usual = format.play(NOTE, HALF);
+        let mut state: serde_json::Value = serde_json::from_slice(&format.save()).unwrap();
+        let unlearned = state.to_string();
+        state["fields"]["midi_map"] = LEARNED.into();
+        assert!(format.load(state.to_string().as_bytes()));
+
+        let turned = format.play(&note_after(&[Action::Midi([0xb5, 21, 80])]), HALF);
+        let saved: serde_json::Value = serde_json::from_slice(&format.save()).unwrap();
+        assert_eq!(saved["fields"]["midi_map"], LEARNED);
+        assert!((saved["params"]["gain"]["f32"].as_f64().unwrap() - 80.0 / 127.0).abs() < 1e-6);
+        assert!(format.load(unlearned.as_bytes()));
+        assert_same(&usual, &format.play(&note_after(&[controller(21, 80)]), HALF), "once it is forgotten");
+        format.flush(&[Action::Set(gain, 80.0 / 127.0)]);
+        assert_same(&format.play(NOTE, HALF), &turned, format.name());
+        assert!(difference_db(&usual, &turned) > -20.0);
+    }
+}
+
 pub fn a_vst3_host_may_keep_only_the_last_point_of_a_frame(subject: &Subject) {
     let mut plugin = subject.start_vst3(None);
     let mut play =

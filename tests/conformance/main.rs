@@ -90,6 +90,8 @@ const ROWS: &[(&str, Test)] = rows![
     #[cfg(any(target_os = "linux", windows))]
     "15" editor::the_content_fills_the_window_at_any_scale,
     #[cfg(any(target_os = "linux", windows))]
+    "15" editor::the_window_opens_at_the_users_zoom,
+    #[cfg(any(target_os = "linux", windows))]
     "15" editor::the_content_follows_the_window_and_its_size_is_kept,
     #[cfg(any(target_os = "linux", windows))]
     "15" editor::keys_that_no_field_wants_reach_the_host,
@@ -120,6 +122,7 @@ const ROWS: &[(&str, Test)] = rows![
     "19" expression::a_performance_is_alike_in_both_formats_and_from_a_file,
     "19" expression::volume_expression_and_pan_follow_general_midi,
     "19" expression::a_vst3_host_may_send_every_default,
+    "19" expression::a_learned_controller_moves_its_parameter_and_is_saved,
     "19" expression::a_vst3_host_may_keep_only_the_last_point_of_a_frame,
     "19" expression::controllers_outlast_the_start_of_vst3_processing,
     "19" expression::a_reset_lifts_a_pedal_of_the_same_frame,

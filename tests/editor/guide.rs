@@ -234,7 +234,7 @@ pub fn a_bad_guide_is_explained_and_nothing_is_lost(rig: &mut Rig<Transfer>) {
     ] {
         drop_on_bar(rig, &[&path]);
         rig.until_seen(cause);
-        assert!(rig.area("Dismiss").bottom() < rig.area("Guide").top(), "the error covers the bar");
+        assert!(rig.area("Dismiss").top() > rig.area("Guide").bottom(), "the error covers the bar");
         rig.click("Dismiss");
     }
     drop_on_bar(rig, &[&text, &text]);

@@ -4,22 +4,28 @@
 
 mod controls;
 mod cues;
+mod dimming;
 mod elements;
 mod guide;
+mod kept;
 mod knock;
 mod morph;
 mod motion;
 mod phrases;
 mod picture;
+mod playing;
 mod presets;
 mod rig;
 mod safety;
+mod size;
+mod source_view;
 mod sources;
 mod steps;
 mod strip;
 mod takes;
 mod texture;
 mod transfer;
+mod truth;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[path = "../conformance/watch.rs"]
 mod watch;
@@ -77,6 +83,52 @@ fn main() -> std::process::ExitCode {
         safety::restoring_shows_its_progress_and_can_be_cancelled_and_tried_again,
         presets::search_step_and_undo,
         presets::a_saved_preset_comes_back_whole,
+        presets::the_arrows_step_through_the_open_list_and_each_preset_sounds,
+        presets::favourites_and_tags_narrow_the_list_in_every_editor,
+        presets::every_factory_preset_has_tags,
+        presets::an_edited_preset_is_marked_until_it_is_undone_or_saved,
+        kept::kept_takes_are_exported_under_their_numbers_beside_new_ones,
+        kept::six_from_three_kept_are_six_different_takes,
+        kept::repeats_are_left_out_with_a_word,
+        kept::twenty_kept_takes_outlast_the_strip,
+        #[cfg(target_os = "linux")]
+        kept::one_take_is_saved_under_a_name_of_its_own,
+        source_view::the_source_and_the_result_are_heard_in_turn_and_equally_loud,
+        source_view::hits_are_left_out_and_chosen_and_the_choice_is_saved,
+        source_view::a_source_is_trimmed_by_its_handles_or_by_typing::<rustle_impact::Impact>,
+        source_view::a_source_is_trimmed_by_its_handles_or_by_typing::<rustle_morph::Morph>,
+        source_view::a_source_is_trimmed_by_its_handles_or_by_typing::<rustle_takes::Takes>,
+        source_view::a_source_is_trimmed_by_its_handles_or_by_typing::<rustle_knock::Knock>,
+        source_view::the_browser_plays_a_file_that_is_clicked,
+        source_view::a_capture_is_discarded,
+        playing::play_sounds_for_as_long_as_it_is_held,
+        playing::play_is_harder_the_higher_it_is_pressed,
+        playing::every_pad_sounds_when_it_is_tapped_and_then_stops,
+        playing::a_knob_a_menu_and_a_pad_learn_controllers,
+        playing::keys_are_the_daws_in_a_host_and_play_in_the_standalone,
+        playing::undo_enter_and_the_menu_of_instruments_work_in_the_standalone,
+        dimming::in_impact,
+        dimming::in_texture,
+        dimming::in_transfer,
+        dimming::in_steps,
+        dimming::in_knock,
+        dimming::in_morph,
+        dimming::in_takes,
+        dimming::in_motion,
+        dimming::in_elements,
+        truth::knocks_menu_and_pad_agree,
+        truth::side_is_beside_door,
+        truth::impact_numbers_only_the_hits_that_there_are,
+        truth::impacts_picture_follows_size_and_decay,
+        truth::every_curve_has_a_time_axis,
+        truth::a_twenty_second_build_gives_twenty_second_takes,
+        truth::steps_names_the_ground_that_is_heard,
+        truth::learning_shows_the_time_left,
+        truth::an_error_goes_away_after_the_next_success,
+        truth::an_error_covers_no_control_in_the_smallest_window,
+        truth::the_main_page_names_no_method,
+        size::the_zoom_goes_from_75_to_200_percent_and_is_kept,
+        size::a_large_window_shows_more_with_main,
         picture::a_mode_is_muted_and_dragged,
         picture::the_pad_and_the_curve_steer_a_scrape,
         texture::marks_keep_a_stretch_out_of_the_note_that_is_playing,
@@ -121,7 +173,7 @@ fn main() -> std::process::ExitCode {
         strip::export_writes_numbered_takes_and_replaces_none,
         strip::a_cancelled_export_keeps_only_whole_files,
         strip::export_stops_for_a_bad_number_a_bad_folder_or_analysis,
-        strip::the_strip_holds_still_under_the_pointer_and_keeps_pins,
+        strip::the_strip_holds_still_under_the_pointer_and_holds_on_to_what_is_kept,
     ];
     // The tests share the user's folder.
     libtest_mimic::run(&Arguments { test_threads: Some(1), ..Arguments::from_args() }, trials).exit_code()

@@ -1,19 +1,37 @@
 //! An editor, with a host that records its gestures and an audio thread that the test turns by hand.
 
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use rustle_core::{Patch, Preset, Values, param};
 use rustle_files::Audio;
 use rustle_files::wav_writer::{self, Depth};
 use rustle_impact::Impact;
 use rustle_shell::{Live, Session};
-use rustle_ui::egui::{Key, Pos2, Rect};
+use rustle_ui::egui::{Key, Pos2, Rect, Role};
 use rustle_ui::{DEFAULT_SIZE, Editable, Editor, Host};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 pub const RATE: u32 = 48_000;
+/// Only what will never happen takes this long, however busy the computer is.
+const PATIENCE: Duration = Duration::from_secs(25);
+
+/// Calls a generic function for each of the nine instruments.
+macro_rules! for_each_instrument {
+    ($function:ident) => {
+        $function(&mut Rig::<rustle_impact::Impact>::new());
+        $function(&mut Rig::<rustle_texture::Texture>::new());
+        $function(&mut Rig::<rustle_transfer::Transfer>::new());
+        $function(&mut Rig::<rustle_steps::Steps>::new());
+        $function(&mut Rig::<rustle_knock::Knock>::new());
+        $function(&mut Rig::<rustle_morph::Morph>::new());
+        $function(&mut Rig::<rustle_takes::Takes>::new());
+        $function(&mut Rig::<rustle_motion::Motion>::new());
+        $function(&mut Rig::<rustle_elements::Elements>::new());
+    };
+}
+pub(crate) use for_each_instrument;
 
 pub struct Recorded {
     pub values: Values,
@@ -74,8 +92,7 @@ impl<I: Editable> Rig<I> {
 
     #[track_caller]
     pub fn until(&mut self, what: &str, is_done: impl Fn(&Self) -> bool) {
-        // Only what will never happen takes this long, however busy the computer is.
-        let deadline = Instant::now() + Duration::from_secs(180);
+        let deadline = Instant::now() + PATIENCE;
         loop {
             std::thread::sleep(Duration::from_millis(5));
             self.ui.step();
@@ -106,6 +123,10 @@ impl<I: Editable> Rig<I> {
         self.ui.query_by_label(label).is_some()
     }
 
+    pub fn count(&self, label: &str) -> usize {
+        self.ui.query_all_by_label(label).count()
+    }
+
     #[track_caller]
     pub fn until_seen(&mut self, words: &str) {
         self.until(words, |rig| rig.sees(words));
@@ -126,6 +147,10 @@ impl<I: Editable> Rig<I> {
     #[track_caller]
     pub fn area(&self, label: &str) -> Rect {
         self.ui.get_by_label(label).rect()
+    }
+
+    pub fn areas(&self, label: &str) -> Vec<Rect> {
+        self.ui.query_all_by_label(label).map(|node| node.rect()).collect()
     }
 
     /// Long enough afterwards that the next click is no double click.
@@ -188,6 +213,73 @@ impl<I: Editable> Rig<I> {
         left
     }
 
+    /// Runs the editor and the audio thread side by side, as they run in a host. Returns the left channel.
+    pub fn listen(&mut self, seconds: f32) -> Vec<f32> {
+        let frames = (0..(seconds * 60.0) as usize).flat_map(|_| {
+            self.ui.step();
+            self.process(&[0.0; RATE as usize / 60])
+        });
+        frames.collect()
+    }
+
+    /// Waits for something that is made in the background to sound, and returns `seconds` from its first block.
+    #[track_caller]
+    pub fn until_heard(&mut self, seconds: f32) -> Vec<f32> {
+        let deadline = Instant::now() + PATIENCE;
+        loop {
+            let mut heard = self.listen(0.02);
+            if rustle_dsp::peak(&heard) > 1e-3 {
+                heard.extend(self.process(&vec![0.0; (seconds * RATE as f32) as usize]));
+                return heard;
+            }
+            assert!(
+                Instant::now() < deadline,
+                "nothing sounded; the error is {:?}",
+                self.session.status().error
+            );
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    /// Lets all that sounds ring out.
+    pub fn until_silent(&mut self) {
+        for _ in 0..60 {
+            self.ui.run_steps(30);
+            if rustle_dsp::peak(&self.process(&[0.0; RATE as usize / 2])) < 1e-4 {
+                return;
+            }
+        }
+        panic!("it never falls silent");
+    }
+
+    pub fn press(&mut self, point: Pos2) {
+        self.ui.hover_at(point);
+        self.ui.drag_at(point);
+    }
+
+    /// The whole of the one label that has these words in it.
+    #[track_caller]
+    pub fn label_with(&self, words: &str) -> String {
+        let node = self.ui.get_by_label_contains(words);
+        node.accesskit_node().label().or(node.value()).unwrap()
+    }
+
+    /// What a closed menu or a switch says.
+    #[track_caller]
+    pub fn caption(&self, name: &str) -> String {
+        self.ui.get_by_role_and_label(Role::Button, name).accesskit_node().description().unwrap()
+    }
+
+    /// The names in the menu that is open, in order.
+    pub fn menu(&self) -> Vec<String> {
+        self.ui.query_all_by_role(Role::MenuItem).filter_map(|row| row.accesskit_node().label()).collect()
+    }
+
+    pub fn key(&mut self, key: Key) {
+        self.ui.key_press(key);
+        self.ui.run_steps(4);
+    }
+
     pub fn record(&self, name: &str, samples: Vec<f32>) -> PathBuf {
         let path = self.folder.path().join(name);
         wav_writer::write(&path, &Audio { rate: RATE, channels: vec![samples] }, Depth::Float32).unwrap();
@@ -208,6 +300,26 @@ pub fn chime() -> Vec<f32> {
             * (-9.0 * n as f32 / 48e3).exp()
     };
     (0..48_000).map(|n| 0.4 * mode(500.0, n) + 0.2 * mode(3000.0, n)).collect()
+}
+
+/// Half a second each of a tone that dies away, at these frequencies.
+pub fn pings(hz: &[f32]) -> Vec<f32> {
+    let ping = |hz: f32| {
+        let sample = move |n: usize| {
+            0.5 * (std::f32::consts::TAU * hz * n as f32 / 48e3).sin() * (-18.0 * n as f32 / 48e3).exp()
+        };
+        (0..24_000).map(sample)
+    };
+    hz.iter().copied().flat_map(ping).collect()
+}
+
+/// The share of the energy that is within a twentieth of `hz`.
+pub fn share_near(samples: &[f32], hz: f32) -> f32 {
+    let size = samples.len().next_power_of_two();
+    let mut fft = rustle_dsp::spectrum::Fft::new(size);
+    let powers: Vec<f32> = fft.transform(samples.iter().copied()).iter().map(|bin| bin.norm_sqr()).collect();
+    let [low, high] = [0.95, 1.05].map(|ratio| (ratio * hz * size as f32 / RATE as f32) as usize);
+    powers[low..=high].iter().sum::<f32>() / powers.iter().sum::<f32>()
 }
 
 /// The largest difference in dB under the peak of `a`, which must be as long as `b` or silent past it.

@@ -61,7 +61,7 @@ pub fn the_pad_presses_on_the_ground(rig: &mut Rig<Steps>) {
     rig.ui.hover_at(pad.center_bottom() - vec2(0.0, 10.0));
     rig.ui.drag_at(pad.center_bottom() - vec2(0.0, 10.0));
     rig.ui.hover_at(pad.center());
-    rig.ui.run_steps(3);
+    rig.ui.run_steps(15);
     assert!(rig.value("force") > 45.0 && peak(&listen(rig, 3)) > 0.02);
     rig.ui.drop_at(pad.center());
     rig.ui.run_steps(3);

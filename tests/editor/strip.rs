@@ -182,7 +182,7 @@ pub fn export_stops_for_a_bad_number_a_bad_folder_or_analysis(rig: &mut Rig) {
     assert!(names(&folders::renders().unwrap()).is_empty());
 }
 
-pub fn the_strip_holds_still_under_the_pointer_and_keeps_pins(rig: &mut Rig) {
+pub fn the_strip_holds_still_under_the_pointer_and_holds_on_to_what_is_kept(rig: &mut Rig) {
     let play = |rig: &mut Rig, notes: usize| {
         for _ in 0..notes {
             rig.live.engine.event(Event::NoteOn { keys: Keys::default(), velocity: 0.5, moment: None });
@@ -204,7 +204,7 @@ pub fn the_strip_holds_still_under_the_pointer_and_keeps_pins(rig: &mut Rig) {
 
     rig.until_seen("Take 22");
     rig.right_click("Take 22");
-    rig.click("Pin");
+    rig.click("Keep");
     rig.ui.hover_at([5.0, 5.0].into());
     play(rig, 20);
     rig.until_seen("Take 42");

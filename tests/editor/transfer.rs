@@ -81,8 +81,8 @@ pub fn a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control(rig
     rig.click("Undo");
     rig.until_playing("chime");
     assert!(rig.patch().model == stopped && rig.patch().data.curves[0].is_empty());
-    rig.until_seen("Learn with centroid");
-    ["Curve", "Learn with centroid", "Learn with pitch", "Learn with loudness", "Name of curve 1"]
+    rig.until_seen("Learn with brightness");
+    ["Curve", "Learn with brightness", "Learn with pitch", "Learn with loudness", "Name of curve 1"]
         .into_iter()
         .for_each(|label| rig.click(label));
     rig.enter("Force");
@@ -97,7 +97,7 @@ pub fn a_recording_is_learned_stopped_and_learned_again_with_a_drawn_control(rig
     rig.enter("5");
     rig.click("Learn");
     rig.until_playing("chime");
-    rig.click("Save ONNX");
+    rig.click("Save model");
     let saved = Preset::<Transfer>::read(&folders::renders().unwrap().join("chime 1.onnx")).unwrap();
     assert!(saved.patch.sources.is_empty() && saved.patch.name == "chime");
     rig.click("Page Live");

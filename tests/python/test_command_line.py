@@ -39,6 +39,14 @@ def test_takes_differ_and_a_seed_repeats_them(tmp_path):
     assert difference_db(first[0], first[1]) > -20 and difference_db(first[0], other[0]) > -20
 
 
+def test_takes_that_repeat_each_other_get_a_note(tmp_path):
+    def note(variation):
+        arguments = ["--set", f"variation={variation}", "--takes", 3, "--seconds", 0.2]
+        return run("render", "impact", *arguments, "-o", tmp_path / str(variation)).stderr
+
+    assert "2 of the 3 takes repeat another exactly" in note(0) and "repeat" not in note(50)
+
+
 def test_midi_notes_land_on_time(tmp_path):
     track = [mido.MetaMessage("set_tempo", tempo=250000), mido.Message("note_on", note=60, velocity=100, time=480)]
     mido.MidiFile(tracks=[mido.MidiTrack(track)], ticks_per_beat=480).save(tmp_path / "a.mid")

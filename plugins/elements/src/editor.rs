@@ -3,6 +3,7 @@
 use crate::Elements;
 use crate::params::{Element, Params};
 use crate::voice::MARK_STEPS;
+use rustle_core::{Loaded, Patch, Values};
 use rustle_ui::egui::{Align, Color32, Rect, Stroke, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};
@@ -19,7 +20,29 @@ const CONTROLS: [&[&str]; 4] = [
 impl Editable for Elements {
     const ACCENT: Color32 = Color32::from_rgb(0x62, 0xd2, 0xf2);
     const INVITATION: &'static str = "Load recordings of a vessel being filled to make a pour of your own.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = ElementsPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        let params = Params::from(values);
+        let is_still = params.element == Element::Rain && params.wind == 0.0;
+        match id {
+            "duration" if loaded.sound.curve.is_empty() => Some("Draw a curve first."),
+            "mains" if params.element != Element::Fan => Some("It is for the fan."),
+            "surface" if params.element == Element::Wind && params.rain == 0.0 => Some("Turn Rain up."),
+            "foliage" | "whistle" if is_still => Some("Turn Wind up."),
+            _ => None,
+        }
+    }
+
+    fn drawn_s(patch: &Patch<Self>, values: &Values) -> Option<f64> {
+        (!patch.data.curve.is_empty()).then_some(Params::from(values).duration.into())
+    }
+
+    /// A pour is not made of hits.
+    fn hits(_: &[f32], _: u32) -> Vec<usize> {
+        Vec::new()
+    }
 }
 
 #[derive(Default)]
@@ -62,6 +85,7 @@ impl Picture<Elements> for ElementsPicture {
         let (patch, lane) = (desk.status.patch.clone(), area.cut_bottom(0.4 * area.height(), GAP));
         let playhead =
             shares.map(|[_, place]| place).filter(|&place| place < 1.0 && !patch.data.curve.is_empty());
+        self.curve.seconds = params.duration.into();
         if let Some(curve) = self.curve.show(ui, lane, "Intensity curve", &patch.data.curve, 0.5, playhead) {
             desk.edit_patch(|patch| patch.data.curve = curve);
         }
@@ -74,7 +98,10 @@ impl Picture<Elements> for ElementsPicture {
         }
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         match &self.scroller {
-            Some(scroller) => scroller.paint(ui, area.shrink(GAP).with_min_x(area.left() + 36.0)),
+            Some(scroller) => {
+                let field = area.shrink(GAP).with_min_x(area.left() + 36.0);
+                scroller.paint(ui, field.with_max_y(area.bottom() - widgets::AXIS_HEIGHT - GAP / 2.0));
+            }
             None => widgets::message(
                 ui,
                 area,

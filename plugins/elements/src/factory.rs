@@ -67,3 +67,22 @@ pub const PRESETS: &[Factory] = &[
         "gain" = "-3"
     ),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Open Moor", "weather, outside"),
+    ("Glass of Water", "kitchen, small"),
+    ("Bucket", "large"),
+    ("Pine Forest", "weather, trees, outside"),
+    ("Arctic Howl", "weather, storm, outside"),
+    ("Rainstorm", "weather, storm, outside"),
+    ("Steady Rain", "weather, outside"),
+    ("Drizzle on Leaves", "weather, trees, outside"),
+    ("Rain on a Pond", "weather, outside"),
+    ("Skylight", "weather, inside"),
+    ("Tin Roof", "weather, inside"),
+    ("Desk Fan", "machine, small, inside"),
+    ("Tunnel Fan", "machine, large"),
+    ("Server Rack", "machine, inside"),
+];

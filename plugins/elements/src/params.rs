@@ -12,7 +12,7 @@ rustle_core::params! {
     attack: Param::number("Attack", [1.0, 30_000.0], 30.0, "ms").decimals(0).logarithmic().main().help("How long a note takes to fade in."),
     release: Param::number("Release", [5.0, 30_000.0], 500.0, "ms").decimals(0).logarithmic().main()
         .help("How long a note takes to fade out. A fan runs down first."),
-    duration: Param::number("Duration", [0.1, 3600.0], 10.0, "s").logarithmic().main().help("How long the drawn curve takes. Its end then holds."),
+    duration: Param::number("Duration", [0.1, 3600.0], 10.0, "s").logarithmic().main().help("How long the drawn curve takes, and so how long new takes are. A held note stays at its end."),
     trigger as Trigger: Param::choice("Trigger", Trigger::NAMES).help("With transport, it also plays whenever the DAW does, without a note."),
     gusts: Param::percent("Gusts", 60.0).in_picture().help("How far the wind's speed strays."),
     rumble: Param::percent("Rumble", 50.0).in_picture().help("The buffeting under 150 Hz."),

@@ -67,6 +67,13 @@ pub(crate) fn place(emotion: usize, params: &Params) -> [f32; 2] {
     [x + params.valence / 100.0, y + params.arousal / 100.0].map(|at| at.clamp(-1.0, 1.0))
 }
 
+/// The emotion that has the largest share once the offsets are added, and that share.
+pub(crate) fn prevailing(emotion: usize, params: &Params) -> (usize, f32) {
+    let shares = style::shares(place(emotion, params));
+    let corner = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(NEUTRAL);
+    (if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner }, shares[corner])
+}
+
 /// What an action is before its knocks are placed. `None` leaves the phrase's own.
 struct Outline {
     count: f32,

@@ -47,3 +47,20 @@ pub const PRESETS: &[Factory] = &[
     ),
     preset!("Play It Yourself", "Scenes", "timing" = "single"),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Parcel Delivery", "neutral, wood"),
+    ("Turn It Down", "angry, wood"),
+    ("Let Me In", "afraid, wood"),
+    ("Good News", "happy, wood"),
+    ("Bad News", "sad, wood"),
+    ("Front Door", "neutral, wood"),
+    ("Bedroom Door", "neutral, wood, in a room"),
+    ("Cell Door", "angry, metal, in a room"),
+    ("Tap on the Window", "glass"),
+    ("Police Outside", "angry, wood, behind the door, in a room"),
+    ("Down the Corridor", "afraid, wood, distant, in a room"),
+    ("Play It Yourself", "single knocks, wood"),
+];

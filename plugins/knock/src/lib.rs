@@ -156,7 +156,8 @@ impl Instrument for Knock {
         let params = Params::from(values);
         match factory::PRESETS.iter().any(|preset| preset.name == patch.name) {
             true => {
-                format!("Knock {} {}", params::DOORS[params.door], EMOTIONS[params.emotion])
+                let (emotion, _) = action::prevailing(params.emotion, &params);
+                format!("Knock {} {}", params::DOORS[params.door], EMOTIONS[emotion])
             }
             false => patch.name.clone(),
         }

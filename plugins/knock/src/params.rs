@@ -32,13 +32,13 @@ const fn offset(name: &'static str, help: &'static str) -> Param {
 
 rustle_core::params! {
     emotion as usize: Param { default: crate::style::NEUTRAL as f32, ..Param::choice("Emotion", EMOTIONS) }.main()
-        .help("Who is at the door. The numbers are labels that were learned from your recordings."),
+        .help("Who is at the door. After the five come any that were learned from your recordings."),
     intensity: Param::percent("Intensity", 50.0).main().help("More knocks, faster and harder. 50% is the emotion as it is."),
     valence: offset("Valence", "Blends from Emotion towards happiness, or away from it."),
     arousal: offset("Arousal", "Blends from Emotion towards anger and fear, or towards sadness."),
     count: Param::number("Count", [0.0, MAX_KNOCKS as f32], 0.0, "").decimals(0).auto().main().help("The number of knocks."),
     rate: Param::number("Rate", [0.0, (1.0 / MIN_GAP_S) as u32 as f32], 0.0, "Hz").decimals(2).auto().main().help("Knocks a second."),
-    regularity: Param::number("Regularity", [-1.0, 100.0], -1.0, "%").decimals(0).auto().main().help("At 100%, the knocks are evenly spaced."),
+    regularity: Param::number("Regularity", [-1.0, 100.0], -1.0, "%").decimals(0).auto().help("At 100%, the knocks are evenly spaced."),
     crescendo: Param::number("Crescendo", [NO_CRESCENDO, 24.0], NO_CRESCENDO, "dB").decimals(0).auto().main()
         .help("How much louder the last knock is than the first."),
     door as usize: Param::choice("Door", &DOORS).main().help("Solid wood, hollow wood, sheet metal or a pane of glass."),
@@ -51,7 +51,7 @@ rustle_core::params! {
     rattle: Param::number("Rattle", [0.0, 200.0], 100.0, "%").decimals(0).help("The latch, under heavy blows."),
     engine as Option<Engine>: Param::choice("Engine", Engine::AUTO_AND_NAMES)
         .help("A WaveGAN's knocks, a model of the door, or your own. Auto plays what you loaded, and otherwise modal."),
-    side as Side: Param::choice("Side", Side::NAMES).in_space().help("Beside the hand, or behind the door."),
+    side as Side: Param::choice("Side", Side::NAMES).main().help("Beside the hand, or behind the door."),
 }
 
 rustle_core::choices! {

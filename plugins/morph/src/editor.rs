@@ -1,8 +1,9 @@
-//! Morph's picture: the source beside the result, and the latent's other dimensions.
+//! Morph's picture: the result beside its one or two sources, and the latent's other dimensions.
 
+use crate::params::Params;
 use crate::{Morph, Sound};
-use rustle_core::Values;
 use rustle_core::param::{self, Place};
+use rustle_core::{Loaded, Values};
 use rustle_neural::autoencoder::DIMENSIONS;
 use rustle_ui::egui::{Align, Color32, Rect, Role, Sense, Ui};
 use rustle_ui::layout::Cut;
@@ -14,13 +15,24 @@ use rustle_ui::{Desk, Editable, Picture, Purpose};
 impl Editable for Morph {
     const ACCENT: Color32 = Color32::from_rgb(0x6f, 0xa8, 0xff);
     const INVITATION: &'static str = "Load any hit to reshape it.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = MorphPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        match id {
+            "morph" if loaded.sound.layers.len() < 2 => Some("Add a second sound first."),
+            "pitch_variation" | "level_variation" if Params::from(values).variation == 0.0 => {
+                Some("Turn Variation up.")
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct MorphPicture {
-    /// The source, then the result.
-    previews: [Preview<Morph>; 2],
+    /// The first sound, the result, and the second sound.
+    previews: [Preview<Morph>; 3],
     shows_dimensions: bool,
 }
 
@@ -36,11 +48,7 @@ fn seconds(sound: &Sound) -> f32 {
 
 impl Picture<Morph> for MorphPicture {
     fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<Morph>) {
-        let button = if self.shows_dimensions {
-            Button::text("Dimensions").primary()
-        } else {
-            Button::text("Dimensions")
-        };
+        let button = Button::text("Dimensions").lit(self.shows_dimensions);
         self.shows_dimensions ^= button.show(ui, toolbar.cut_right(96.0, GAP / 2.0)).clicked();
         second_sound(ui, toolbar.cut_right(150.0, GAP), desk);
         if self.shows_dimensions {
@@ -51,16 +59,21 @@ impl Picture<Morph> for MorphPicture {
                 widgets::control(ui, row.column(column, DIMENSIONS, 0.0), desk, index)
             });
         }
-        let Some(seconds) = desk.status.sound.as_ref().map(|loaded| seconds(&loaded.sound)) else { return };
-        let nearer = if desk.values.0[desk.param("morph").0] > 50.0 { "100" } else { "0" };
+        let Some(loaded) = desk.status.sound.clone() else { return };
+        let (seconds, count) = (seconds(&loaded.sound), loaded.sound.layers.len() + 1);
         let views = [
-            ("Source", Values::defaults::<Morph>(), ("morph", nearer)),
+            (if count > 2 { "First sound" } else { "Source" }, Values::defaults::<Morph>(), ("morph", "0")),
             ("Result", desk.values, ("gain", "0")),
+            ("Second sound", Values::defaults::<Morph>(), ("morph", "100")),
         ];
-        for (column, (preview, (name, values, setting))) in self.previews.iter_mut().zip(views).enumerate() {
+        for (column, (preview, (name, values, setting))) in
+            self.previews.iter_mut().zip(views).enumerate().take(count)
+        {
             let values = values.with::<Morph>(&[setting, ("variation", "0")]).unwrap_or(values);
-            let (mut well, shown) =
-                (area.column(column, 2, GAP), preview.get(ui, desk, values, seconds, spectrogram::picture));
+            let (mut well, shown) = (
+                area.column(column, count, GAP),
+                preview.get(ui, desk, values, seconds, spectrogram::picture),
+            );
             ui.painter().rect_filled(well, theme::RADIUS, theme::WELL);
             well = well.shrink(GAP);
             widgets::text(ui, well.cut_top(14.0, 2.0), Align::Min, name, theme::label(), theme::DIM);
@@ -69,7 +82,7 @@ impl Picture<Morph> for MorphPicture {
             let wave = well.cut_top(0.22 * well.height(), GAP);
             spectrogram::Axes { area: well, seconds }.paint(ui, shown.map(|shown| &shown.texture));
             if let Some(shown) = shown {
-                let colour = if column == 0 { theme::FAINT } else { Morph::ACCENT };
+                let colour = if name == "Result" { Morph::ACCENT } else { theme::FAINT };
                 shown.outline.paint_by_root(ui, wave, colour, seconds);
                 widgets::sense(
                     ui,

@@ -36,3 +36,18 @@ pub const PRESETS: &[Factory] = &[
     preset!("Plank to Girder", "Morphs", "", r#"["plank","girder"]"#, "morph" = "50"),
     preset!("Fist to Rock", "Morphs", "", r#"["punch","rock"]"#, "morph" = "50"),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Plank", "wood, short"),
+    ("Door Kick", "wood, heavy"),
+    ("Body Blow", "body, fight"),
+    ("Crate", "wood, hollow"),
+    ("Sheet Metal", "metal, ringing"),
+    ("Pick on Rock", "stone, short"),
+    ("Hangar Door", "metal, heavy, ringing"),
+    ("Wet Punch", "body, fight"),
+    ("Plank to Girder", "wood, metal"),
+    ("Fist to Rock", "body, stone, fight"),
+];

@@ -4,6 +4,7 @@
 //! The framework describes a plugin to its host and runs its editor. Blocks and state never go through it: it reads
 //! buffers that a host may leave null, drops events in a flush, holds VST3's ramps, and cannot keep a state as it came.
 
+mod active;
 mod block;
 mod clap;
 mod editor;
@@ -12,6 +13,7 @@ mod params;
 mod pin;
 mod plugin;
 mod processor;
+pub mod standalone;
 mod state;
 mod vst3;
 

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 use rustle_core::{Instrument, Preset, Values, param};
 use rustle_shell::Session;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub const EDITED: &str = "edited";
 
@@ -112,6 +113,8 @@ pub struct Parameter {
     id: u32,
     pub is_stepped: bool,
     pointer: ParamPtr,
+    /// A learned MIDI controller has moved it, and the host has not been told.
+    is_untold: AtomicBool,
     /// Keeps the pointer valid.
     _owner: Arc<dyn Params>,
 }
@@ -125,6 +128,7 @@ impl Parameter {
                 & !(1 << 31),
             is_stepped: !matches!(pointer, ParamPtr::FloatParam(_)) || index == param::seed::<I>(),
             pointer,
+            is_untold: AtomicBool::new(false),
             _owner: params.clone(),
         };
         params.param_map().into_iter().enumerate().map(parameter).collect()
@@ -151,6 +155,17 @@ impl Parameter {
             // SAFETY: its owner is alive. This setter is for wrappers, whose part the formats here have taken over.
             unsafe { self.pointer._internal_set_normalized_value(place) };
         }
+    }
+
+    pub fn note_moved_by_midi(&self) {
+        self.is_untold.store(true, Relaxed);
+    }
+
+    /// Its id and its place, once after each move by a learned controller.
+    pub fn take_midi_move(&self) -> Option<(u32, f32)> {
+        // SAFETY: its owner is alive.
+        let place = || unsafe { self.pointer.unmodulated_normalized_value() };
+        self.is_untold.swap(false, Relaxed).then(|| (self.id, place()))
     }
 
     pub fn modulate(&self, offset: f32) {

@@ -1,11 +1,10 @@
-//! Any instrument as one of the framework's plugins. Only the standalone has the framework play it.
+//! Any instrument as one of the framework's plugins.
 
-use crate::block::{Block, Bus, Buses, Message, Timeline, Timetable};
-use crate::editor::Opener;
+use crate::active::Active;
+use crate::editor::{Opener, View};
 use crate::instance::{Hosted, Instance};
-use nice_plug::midi::{Channel, Key, MidiResult, VoiceID};
 use nice_plug::prelude::*;
-use rustle_core::{Event, Keys};
+use nice_plug_egui::RepaintNotifier;
 use rustle_ui::Editable;
 use std::sync::Arc;
 
@@ -15,21 +14,13 @@ pub struct Rustle<I: Editable, const STANDALONE: bool = false> {
     active: Option<Active>,
 }
 
-/// What exists while the framework has it activated.
-struct Active {
-    timetable: Timetable,
-    is_offline: bool,
-    /// The channels of the main input.
-    inputs: usize,
-}
-
 impl<I: Editable, const STANDALONE: bool> Default for Rustle<I, STANDALONE> {
     fn default() -> Self {
         Self { instance: Instance::new(), active: None }
     }
 }
 
-const SOUND_CARD: AudioIOLayout = AudioIOLayout {
+pub const SOUND_CARD: AudioIOLayout = AudioIOLayout {
     main_input_channels: NonZeroU32::new(2),
     main_output_channels: NonZeroU32::new(2),
     ..AudioIOLayout::const_default()
@@ -64,7 +55,7 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
     const INPUT_EVENT_CAPACITY: usize = 8192;
 
-    type Editor = Opener<I>;
+    type Editor = Opener;
     type SysExMessage = ();
     type BackgroundTask = ();
 
@@ -73,7 +64,8 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        Some(Opener::new(self.instance.params.clone()))
+        let repaint = RepaintNotifier::new();
+        Some(Opener::new(Arc::new(View::new(self.instance.params.clone(), repaint.clone())), repaint))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -87,11 +79,7 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         context: &mut impl ActivateContext<Self>,
     ) -> bool {
         context.set_latency_samples(self.instance.latency(config.sample_rate.into()));
-        self.active = Some(Active {
-            timetable: Timetable::new(Vec::new()),
-            is_offline: config.process_mode == ProcessMode::Offline,
-            inputs: layout.main_input_channels.map_or(0, |count| count.get() as usize),
-        });
+        self.active = Some(Active::new(layout, config));
         if STANDALONE {
             self.instance.params.session.link.set_free_running();
         }
@@ -108,7 +96,6 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         }
     }
 
-    #[expect(unsafe_code)]
     fn process(
         &mut self,
         buffer: &mut Buffer,
@@ -116,61 +103,9 @@ impl<I: Editable, const STANDALONE: bool> Plugin for Rustle<I, STANDALONE> {
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(active) = &mut self.active else { return ProcessStatus::Error("it is not active") };
-        let (frames, transport) = (buffer.samples(), context.transport());
-        let timeline = Timeline {
-            position: transport.pos_samples().filter(|_| transport.playing),
-            tempo: transport.tempo,
-        };
-        let (main, outputs) = channels(buffer.as_slice(), frames);
-        let (side, sides) =
-            channels(aux.inputs.first_mut().map(Buffer::as_slice).unwrap_or_default(), frames);
-        // SAFETY: each pointer is null or has `frames` samples, and outlives the block.
-        let [input, sidechain, output] =
-            [(&main, active.inputs), (&side, sides), (&main, outputs)].map(|(pointers, count)| unsafe {
-                Bus::new(pointers.as_ptr(), count.min(pointers.len()), frames)
-            });
-        // The framework leaves the main input in the output. Without one, the sidechain takes its place.
-        let buses = Buses { input: if active.inputs > 0 { input } else { sidechain }, sidechain, output };
-        let block = Block { buses, frames, timeline, is_offline: active.is_offline };
-        self.instance.process(&block, &mut |player| {
-            let events = std::iter::from_fn(|| context.next_event());
-            let messages = events.filter_map(|event| Some((event.timing().into(), translate(event)?)));
-            active.timetable.play(frames, messages, player);
-        });
+        active.process(&*self.instance, buffer, aux, context);
         ProcessStatus::KeepAlive
     }
-}
-
-/// The first two of a buffer's channels, and how many it has.
-fn channels(buffer: &mut [&mut [f32]], frames: usize) -> ([*mut f32; 2], usize) {
-    let pointer = |index: usize| {
-        let channel = buffer.get_mut(index).filter(|channel| channel.len() >= frames);
-        channel.map_or(std::ptr::null_mut(), |channel| channel.as_mut_ptr())
-    };
-    ([0, 1].map(pointer), buffer.len())
-}
-
-fn translate(event: NoteEvent<()>) -> Option<Message> {
-    let keys = |channel: Channel, key: Key, id: VoiceID| Keys {
-        channel: channel.number(),
-        key: key.number(),
-        id: id.id(),
-    };
-    Some(match event {
-        NoteEvent::NoteOn { channel, key, voice_id, velocity, .. } => {
-            Message::Event(Event::NoteOn { keys: keys(channel, key, voice_id), velocity, moment: None })
-        }
-        NoteEvent::NoteOff { channel, key, voice_id, .. } => {
-            Message::Event(Event::NoteOff(keys(channel, key, voice_id)))
-        }
-        NoteEvent::Choke { channel, key, voice_id, .. } => {
-            Message::Event(Event::Choke(keys(channel, key, voice_id)))
-        }
-        other => match other.as_midi()? {
-            MidiResult::Basic(bytes) => Message::Midi(bytes),
-            MidiResult::SysEx(..) => return None,
-        },
-    })
 }
 
 /// `prefix` then `id`, padded with spaces.

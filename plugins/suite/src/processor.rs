@@ -126,7 +126,13 @@ impl<I: Instrument> Pass<'_, I> {
 }
 
 impl<I: Instrument> Player for Pass<'_, I> {
-    fn play(&mut self, message: Message) {
+    fn play(&mut self, mut message: Message) {
+        if let Message::Midi(bytes) = message
+            && let Some((index, place)) = self.live.route(bytes)
+        {
+            message = Message::Set(index, place);
+            self.parameters[index].note_moved_by_midi();
+        }
         if !matches!(message, Message::Timeline(_) | Message::Set(..) | Message::Modulate(..)) {
             self.catch_up();
         }

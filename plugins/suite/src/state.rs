@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 const DOCUMENT: &str = "rustle";
 const WINDOW: &str = "window";
+const MIDI_MAP: &str = "midi_map";
 const LIMIT_MB: u64 = 256;
 
 pub type Fields = BTreeMap<String, String>;
@@ -48,6 +49,7 @@ pub fn load<I: Instrument>(params: &Arc<HostParams<I>>, bytes: Vec<u8>) -> Resul
             places.get(id).inspect(|value| parameter.restore(value));
         }
         restore_window(params, state["fields"][WINDOW].as_str());
+        restore_midi_map(params, state["fields"][MIDI_MAP].as_str());
     }
     params.session.begin_restore(preset, bytes.into());
     Ok(())
@@ -89,12 +91,19 @@ fn restore_window<I: Instrument>(params: &HostParams<I>, size: Option<&str>) {
     }
 }
 
+fn restore_midi_map<I: Instrument>(params: &HostParams<I>, json: Option<&str>) {
+    let saved = json.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
+    params.session.link.midi_map().restore::<I>(&saved);
+}
+
 fn own_fields<I: Instrument>(params: &HostParams<I>) -> Fields {
     // Building can add to a patch, and a host may save before it activates.
     params.session.ensure_sound();
     let document = params.session.snapshot(params.values()).to_json_with(&params.session.cues());
     let window = params.window.lock().map(|[width, height]| (WINDOW.to_owned(), format!("{width}x{height}")));
-    window.into_iter().chain([(DOCUMENT.to_owned(), document)]).collect()
+    let learned = Some(params.session.link.midi_map().saved::<I>()).filter(|learned| !learned.is_empty());
+    let midi_map = learned.map(|learned| (MIDI_MAP.to_owned(), serde_json::json!(learned).to_string()));
+    window.into_iter().chain(midi_map).chain([(DOCUMENT.to_owned(), document)]).collect()
 }
 
 /// The same three steps, for where the framework itself handles the state.
@@ -112,6 +121,7 @@ pub mod framework {
             return params.session.fail("the saved state was not loaded: it is not Rustle's");
         };
         restore_window(params, fields.get(WINDOW).map(String::as_str));
+        restore_midi_map(params, fields.get(MIDI_MAP).map(String::as_str));
         params.session.begin_restore(preset, serde_json::to_vec(fields).unwrap_or_default().into());
         params.session.wait_for_restore();
     }

@@ -99,3 +99,17 @@ pub const PRESETS: &[Factory] = &[
         "gain" = "2"
     ),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Gravel Step", "gravel"),
+    ("Heel and Toe", "stone, layered"),
+    ("Catwalk Step", "metal, layered"),
+    ("Jump Landing", "gravel, body, layered"),
+    ("Gravel by SpecSinGAN", "gravel, generated"),
+    ("Punch", "body, fight, layered"),
+    ("Door Break", "wood, debris, layered"),
+    ("Dropped Pot", "ceramic, debris, layered"),
+    ("Shield Block", "metal, fight, layered"),
+];

@@ -17,7 +17,7 @@ rustle_core::params! {
     pitch_variation: Param::number("Pitch Variation", [0.0, 12.0], 2.0, "st").decimals(2).main().help("How far a take's pitch strays."),
     pitch: Param::number("Pitch", [-24.0, 24.0], 0.0, "st").decimals(2).main().help("Transposes it, and changes its length."),
     play as PlayFrom: Param::choice("Play From", PlayFrom::NAMES).main().help("Each note is a new take, or one of those that you kept."),
-    engine as Engine: Param::choice("Engine", Engine::NAMES).main().help("Patches of the recording, or a generator that was trained on it."),
+    engine as Engine: Param::choice("Engine", Engine::NAMES).help("Patches of the recording, or a generator that was trained on it."),
     take: Param::number("Take", [0.0, MAX_TAKE as f32], 0.0, "").decimals(0).auto().help("Every note plays the take with this number."),
     layer_1: level("Layer 1"),
     layer_2: level("Layer 2"),

@@ -36,7 +36,7 @@ rustle_core::params! {
         .help("What the map, and Target X, measure across."),
     y_axis as usize: Param { default: 3.0, ..Param::choice("Y Axis", &DESCRIPTORS) }.in_picture()
         .help("What the map, and Target Y, measure upwards."),
-    selection as Selection: Param::choice("Selection", Selection::NAMES).in_picture()
+    selection as Selection: Param::choice("Selection", Selection::NAMES)
         .help("How the next grain is chosen. Fresh avoids jumps and repeats; the others are the paper's."),
     candidates: Param::number("Candidates", [0.0, MAX_CANDIDATES as f32], 0.0, "").decimals(0).auto()
         .help("The next grain is one of this many best. More is less predictable and less smooth."),

@@ -54,3 +54,22 @@ pub static RETIRED: [&[u8]; 14] = [
     retired!("water-splash"),
     retired!("wind"),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Power Drill", "tool, motor"),
+    ("Chainsaw", "tool, motor"),
+    ("Metal Screech", "metal"),
+    ("Metal Drag", "metal"),
+    ("Brick Scrape", "stone"),
+    ("Gravel", "stone, debris"),
+    ("Cloth Rustle", "cloth"),
+    ("Cloth Tear", "cloth"),
+    ("Paper", "crumple"),
+    ("Foil", "crumple, metal"),
+    ("Rope Whoosh", "whoosh, air"),
+    ("Fire", "crackle"),
+    ("Water Splash", "water"),
+    ("Wind", "air, weather"),
+];

@@ -1,7 +1,8 @@
 //! The one way in for recordings: sources, inputs and rooms.
 //!
-//! A recording is decoded, refused if it is silent or too short, brought to a usable rate, rid of its offset, and folded as
-//! its layout says. An ordinary one comes through untouched. The steps themselves are in [`rustle_dsp::condition`].
+//! A recording is decoded, trimmed as the user chose, refused if it is silent or too short, brought to a usable rate, rid of
+//! its offset, and folded as its layout says. An ordinary one comes through untouched.
+//! The steps themselves are in [`rustle_dsp::condition`].
 
 use crate::Job;
 use anyhow::{Context, Result, ensure};
@@ -52,7 +53,13 @@ impl Intake {
 
     /// Its errors name the source.
     pub fn read(&self, source: &Source, job: &Job) -> Result<Conditioned> {
-        let audio = source.decode_while(self.max_s, &|| Ok(job.report(0.0)?))?;
+        let mut audio = source.decode_while(self.max_s, &|| Ok(job.report(0.0)?))?;
+        if !source.selection().is_whole() {
+            // A fade would make a thump of an offset.
+            remove_offsets(&mut audio);
+            audio = source.selection().apply(&audio);
+            ensure!(audio.frames() > 0, "{}: nothing is left of it after trimming", source.name());
+        }
         let conditioned = self.condition(audio, source.layout()).with_context(|| source.name().to_owned())?;
         Ok(Conditioned { folds_by_layout: source.folds_by_layout(), ..conditioned })
     }
@@ -91,7 +98,7 @@ pub fn input(mut audio: Audio, layout: Option<Layout>) -> Audio {
 
 /// It is the same for two sources only if they are conditioned alike.
 pub fn cache_key(source: &Source) -> String {
-    format!("{} {:?} {}", source.hash(), source.layout(), source.folds_by_layout())
+    format!("{} {:?} {}", source.played_hash(), source.layout(), source.folds_by_layout())
 }
 
 impl Conditioned {

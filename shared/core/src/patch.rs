@@ -27,7 +27,7 @@ pub struct Patch<I: Instrument> {
     /// An ONNX file.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub model: Option<Source>,
-    /// The hashes of the sources that the model was trained on.
+    /// The [played hashes](Source::played_hash) of the sources that the model was trained on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub learned_from: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -94,6 +94,7 @@ impl<I: Instrument> Patch<I> {
     #[must_use]
     pub fn with_found(&self, mut found: Vec<Source>) -> Self {
         for (new, old) in found.iter_mut().zip(&self.sources) {
+            new.select(old.selection().clone());
             new.set_analysis(old.analysis().clone());
             new.set_dropped_ms(old.dropped_ms().to_vec());
         }
@@ -103,7 +104,7 @@ impl<I: Instrument> Patch<I> {
     /// Begins training, if there is a lesson or there are recordings that the model has not heard. With
     /// the lesson comes whether the model is of these same recordings.
     pub fn begin_lesson(&mut self) -> Option<(Lesson, bool)> {
-        let hashes: Vec<String> = self.sources.iter().map(|source| source.hash().to_owned()).collect();
+        let hashes: Vec<String> = self.sources.iter().map(Source::played_hash).collect();
         let is_known = self.model.is_some() && self.learned_from == hashes;
         let lesson = self.lesson.take().or((!is_known).then_some(Lesson::USUAL))?;
         let first = self.sources.first()?;

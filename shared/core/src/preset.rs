@@ -58,7 +58,7 @@ struct Document<I: Instrument> {
     pending: Option<Arc<Patch<I>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     take: Option<Take>,
-    /// By the hash of the patch's source that each is of.
+    /// By the played hash of the patch's source that each is of.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     analyses: BTreeMap<String, Analysis>,
     /// [`Sheet::of_document`] reads them.
@@ -135,7 +135,8 @@ impl<I: Instrument> Preset<I> {
         let mut document: Document<I> = serde_json::from_str(json).context("it is damaged")?;
         for patch in document.pending.iter_mut().chain([&mut document.patch]) {
             for source in &mut Arc::make_mut(patch).sources {
-                source.set_analysis(document.analyses.get(source.hash()).cloned().unwrap_or_default());
+                source
+                    .set_analysis(document.analyses.get(&source.played_hash()).cloned().unwrap_or_default());
             }
         }
         document
@@ -159,7 +160,7 @@ impl<I: Instrument> Preset<I> {
             let size = source.analysis().bytes().len();
             if (1..=room).contains(&size) {
                 room -= size;
-                analyses.insert(source.hash().to_owned(), source.analysis().clone());
+                analyses.insert(source.played_hash(), source.analysis().clone());
             }
         }
         analyses

@@ -25,3 +25,8 @@ pub fn presets(instrument: &str) -> Result<PathBuf> {
 pub fn renders() -> Result<PathBuf> {
     Ok(home()?.join("Renders"))
 }
+
+/// The standalone's last sound for each instrument.
+pub fn last_sounds() -> Result<PathBuf> {
+    Ok(home()?.join("Standalone"))
+}

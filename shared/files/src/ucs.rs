@@ -135,11 +135,16 @@ impl Label {
 
     /// `CatID_FXName 01_CreatorID_SourceID.wav`, with the number at least `digits` long.
     pub fn file_name(&self, number: usize, digits: usize) -> String {
+        self.file_name_ending(&format!("{number:0digits$}"))
+    }
+
+    /// The same with `ending`, which is fit for a file name, in the number's place.
+    pub fn file_name_ending(&self, ending: &str) -> String {
         let field = |text: &str, bytes| text::name_part(&text.replace('_', " "), bytes);
         let [cat_id, creator, source] =
             [&self.cat_id, &self.creator_id, &self.source_id].map(|id| field(id, ID_BYTES));
         let fx_name = field(&self.fx_name, FX_NAME_BYTES);
-        text::no_device(format!("{cat_id}_{fx_name} {number:0digits$}_{creator}_{source}.wav"))
+        text::no_device(format!("{cat_id}_{fx_name} {ending}_{creator}_{source}.wav"))
     }
 }
 

@@ -13,6 +13,7 @@ use rustle_files::ucs::Label;
 use rustle_files::wav_writer::{Depth, Metadata, WavWriter};
 use rustle_files::{Source, broadcast};
 use serde::{Deserialize, Serialize};
+use std::hash::{DefaultHasher, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -162,6 +163,19 @@ pub fn render_with<I: Instrument>(
     path: &Path,
     job: &Job,
 ) -> Result<Rendered> {
+    render_with_digest(performer, score, cues, format, metadata, path, job).map(|(rendered, _)| rendered)
+}
+
+/// The same, with a number that is alike for two renders of one run only if their samples are.
+pub fn render_with_digest<I: Instrument>(
+    performer: &Performer<I>,
+    score: &Score,
+    cues: Option<&Arc<Sheet>>,
+    format: &Format,
+    metadata: Metadata,
+    path: &Path,
+    job: &Job,
+) -> Result<(Rendered, u64)> {
     let surround = I::surround(&performer.loaded.sound).filter(|_| format.channels == Channels::All);
     let (channels, layout) =
         surround.unwrap_or((if format.channels == Channels::Mono { 1 } else { 2 }, Layout::default()));
@@ -206,6 +220,10 @@ pub fn render_with<I: Instrument>(
         ),
         _ => (1.0, 1.0),
     };
-    play(wanted.min(most), job.part(measured, 1.0), &mut |block| writer.write(block))?;
-    Ok(Rendered { file: writer.finish()?, held_back: wanted > most })
+    let mut digest = DefaultHasher::new();
+    play(wanted.min(most), job.part(measured, 1.0), &mut |block| {
+        block.iter().for_each(|channel| digest.write(bytemuck::cast_slice(channel)));
+        writer.write(block)
+    })?;
+    Ok((Rendered { file: writer.finish()?, held_back: wanted > most }, digest.finish()))
 }

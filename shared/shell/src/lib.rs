@@ -16,6 +16,7 @@ pub mod export;
 mod input_tap;
 pub mod link;
 mod live;
+mod midi_map;
 pub mod performance;
 pub mod phrases;
 mod playback;
@@ -24,5 +25,6 @@ mod session;
 #[doc(hidden)]
 pub use compat::*;
 pub use live::Live;
+pub use midi_map::MidiMap;
 pub use playback::Playback;
 pub use session::{Attempt, Inbox, Intent, Session, Status, Unopened};

@@ -1,5 +1,6 @@
 //! The wait-free wires between an open editor and the audio thread.
 
+use crate::MidiMap;
 use crate::performance::Performance;
 use crate::phrases::InputFrame;
 use crate::playback::{Playback, Playhead};
@@ -119,6 +120,7 @@ impl Capture {
 pub(crate) struct Signals {
     pub watched: AtomicBool,
     pub peaks: [AtomicU32; 2],
+    pub midi_map: MidiMap,
     /// Whether the transport runs, the seconds that it has reached, and the beats a minute or zero.
     is_rolling: AtomicBool,
     position_s: AtomicU64,
@@ -211,6 +213,10 @@ impl<I: Instrument> Link<I> {
     /// Asks an open editor to draw again.
     pub fn wake(&self) {
         self.signals.wake();
+    }
+
+    pub fn midi_map(&self) -> &MidiMap {
+        &self.signals.midi_map
     }
 
     /// The host's sample rate.

@@ -131,6 +131,11 @@ impl<I: Instrument> Live<I> {
             .set_timeline(position.map(|frame| frame as f64 / f64::from(self.rate)), beats_per_minute);
     }
 
+    /// As [`crate::MidiMap::route`]. An editor is woken to show the move.
+    pub fn route(&self, message: [u8; 3]) -> Option<(usize, f32)> {
+        self.signals.midi_map.route(message).inspect(|_| self.signals.wake())
+    }
+
     /// Starts a block. An `offline` render first waits for the worker.
     pub fn catch_up(&mut self, values: &Values, offline: bool) {
         if offline {
@@ -155,7 +160,8 @@ impl<I: Instrument> Live<I> {
                 }
                 Request::Preview(audio) => {
                     let next = audio.map(|audio| Preview { end: audio.frames(), audio, position: 0 });
-                    if let Some(old) = std::mem::replace(&mut self.previews[0], next) {
+                    let old = std::mem::replace(&mut self.previews[0], next);
+                    if let Some(old) = old.filter(|old| old.position > 0) {
                         self.previews[1] =
                             Some(Preview { end: old.end.min(old.position + FADE_FRAMES), ..old });
                     }

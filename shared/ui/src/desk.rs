@@ -1,9 +1,14 @@
 //! What an editor can see of the plugin and do to it, apart from drawing.
 
-use crate::Purpose;
+use crate::audition::Audition;
+use crate::fingers::Fingers;
 use crate::guide::Guiding;
 use crate::history::{History, Step, Unfinished};
+use crate::midi_learn::MidiLearn;
 use crate::settings::Settings;
+use crate::takes::Recipe;
+use crate::wording::Wording;
+use crate::{Editable, Purpose};
 use anyhow::Result;
 use rustle_core::cues::{Cue, Sheet};
 use rustle_core::param::{self, MAX_PARAMS};
@@ -29,6 +34,10 @@ pub trait Host: Send {
     fn end(&self, index: usize);
     /// Tells the host that the project changed in something that is no parameter.
     fn mark_modified(&self);
+    /// A sentence on which MIDI controllers reach the plugin, if not all do.
+    fn midi_limits(&self) -> &'static str {
+        ""
+    }
 }
 
 /// The latest note that was heard.
@@ -39,6 +48,21 @@ pub struct PlayedNote {
     /// On the editor's clock. A sustained note has no end until it is released.
     pub started_s: f64,
     pub ended_s: Option<f64>,
+}
+
+/// What the middle of the window shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum View {
+    Picture,
+    Cues,
+    Source,
+}
+
+impl View {
+    /// For the button that opens and closes `other`.
+    pub fn toggle(&mut self, other: Self) {
+        *self = if *self == other { Self::Picture } else { other };
+    }
 }
 
 pub struct Desk<I: Instrument> {
@@ -60,8 +84,15 @@ pub struct Desk<I: Instrument> {
     pub(crate) typed_label: (String, Label),
     pub(crate) guiding: Guiding,
     pub(crate) cues: Arc<Sheet>,
-    /// They are shown in the picture's place.
-    pub(crate) shows_cues: bool,
+    pub(crate) view: View,
+    /// The take that the user wants to choose a file for.
+    pub(crate) wants_saved: Option<Recipe<I>>,
+    pub(crate) audition: Audition,
+    pub(crate) fingers: Fingers,
+    pub(crate) midi_learn: MidiLearn,
+    pub(crate) wording: Wording<I>,
+    /// The error that was on show before what the user is doing now.
+    seen_error: Option<String>,
     /// The notes that were played on the running timeline since the last frame.
     pub(crate) timeline_notes: Vec<Cue>,
     /// Whether an effect's live input is on its way to being a take.
@@ -76,7 +107,10 @@ pub struct Desk<I: Instrument> {
 }
 
 impl<I: Instrument> Desk<I> {
-    pub(crate) fn new(session: Arc<Session<I>>) -> Self {
+    pub(crate) fn new(session: Arc<Session<I>>) -> Self
+    where
+        I: Editable,
+    {
         Self {
             values: Values::defaults::<I>(),
             status: session.status(),
@@ -90,7 +124,13 @@ impl<I: Instrument> Desk<I> {
             dragged: None,
             typed_label: Default::default(),
             guiding: Guiding::default(),
-            shows_cues: false,
+            view: View::Picture,
+            wants_saved: None,
+            audition: Audition::default(),
+            fingers: Fingers::default(),
+            midi_learn: MidiLearn::default(),
+            wording: Wording::new(),
+            seen_error: None,
             timeline_notes: Vec::new(),
             hearing: Hearing::Waiting,
             host: None,
@@ -104,6 +144,9 @@ impl<I: Instrument> Desk<I> {
     /// `None` when the window closes.
     pub(crate) fn attach(&mut self, host: Option<Box<dyn Host>>) {
         self.end_gesture();
+        self.lift_all();
+        self.stop_audition();
+        self.learn_midi(None);
         self.session.link.watch(host.is_some());
         (self.host, self.sent, self.hit, self.last_nudge) = (host, [None; MAX_PARAMS], None, None);
         self.status.sound = None;
@@ -113,6 +156,9 @@ impl<I: Instrument> Desk<I> {
     pub(crate) fn refresh(&mut self, now_s: f64) -> bool {
         (self.now_s, self.status) = (now_s, self.session.status());
         self.cues = self.session.cues();
+        if self.gesture.is_empty() {
+            self.seen_error.clone_from(&self.status.error);
+        }
         self.values = self.host.as_ref().map_or(self.values, |host| host.values());
         for (value, sent) in self.values.0.iter_mut().zip(&mut self.sent) {
             *sent = sent.filter(|(wanted, at_s)| wanted != value && now_s - at_s < ECHO_S);
@@ -160,14 +206,39 @@ impl<I: Instrument> Desk<I> {
     /// Plays stereo audio at the host's rate. Returns whether it could.
     pub fn preview(&mut self, audio: Arc<Audio>) -> bool {
         self.stop_guide();
+        self.audition = Audition::Silent;
         self.ensure_heard(self.session.link.preview(Some(audio)))
     }
 
     pub(crate) fn ensure_heard(&mut self, was_sent: bool) -> bool {
-        if !was_sent {
-            self.session.fail("the host is not running this plugin, so it cannot be heard");
+        match was_sent {
+            true => self.succeed(),
+            false => self.session.fail("the host is not running this plugin, so it cannot be heard"),
         }
         was_sent
+    }
+
+    /// Something has gone well, so an error that the user has seen goes away. One about what the sound lacks still holds.
+    pub(crate) fn succeed(&self) {
+        let error = self.session.status().error;
+        let lacks = self.status.sound.as_ref().and_then(|loaded| loaded.shortfall.as_ref());
+        if error.is_some() && error == self.seen_error && error.as_ref() != lacks {
+            self.session.dismiss_error();
+        }
+    }
+
+    /// The same, with a word for the status line.
+    pub fn announce(&mut self, notice: String) {
+        self.succeed();
+        self.notice = notice;
+    }
+
+    pub(crate) fn mark_modified(&self) {
+        self.host.iter().for_each(|host| host.mark_modified());
+    }
+
+    pub(crate) fn midi_limits(&self) -> &'static str {
+        self.host.as_ref().map_or("", |host| host.midi_limits())
     }
 
     /// A parameter and its index, by id.
@@ -209,7 +280,7 @@ impl<I: Instrument> Desk<I> {
     fn record(&mut self, step: Step<I>) {
         self.history.record(step);
         self.last_nudge = None;
-        self.notice.clear();
+        self.announce(String::new());
     }
 
     /// A whole gesture in one go.
@@ -268,7 +339,7 @@ impl<I: Instrument> Desk<I> {
     /// Returns the cues that there were.
     fn swap_cues(&mut self, cues: Arc<Sheet>) -> Arc<Sheet> {
         self.session.set_cues(cues.clone());
-        self.host.iter().for_each(|host| host.mark_modified());
+        self.mark_modified();
         std::mem::replace(&mut self.cues, cues)
     }
 
@@ -285,11 +356,13 @@ impl<I: Instrument> Desk<I> {
         intent: Intent,
         request: impl FnOnce(&Session<I>) -> rustle_shell::Attempt,
     ) -> Step<I> {
+        // The request clears the error, so one that is there afterwards is new.
+        self.seen_error = None;
         let before = self.session.status().patch;
         let unopened = self.session.unopened().filter(|_| intent == Intent::Replace);
         let unfinished = Some(Unfinished::new(request(&self.session)));
         self.status = self.session.status();
-        self.host.iter().for_each(|host| host.mark_modified());
+        self.mark_modified();
         Step { unopened, unfinished, ..Step::of_patch(intent, before) }
     }
 
@@ -302,11 +375,11 @@ impl<I: Instrument> Desk<I> {
         self.record(undo);
     }
 
-    /// Without `cues` of its own, it plays those that there are.
-    pub(crate) fn load_preset(&mut self, preset: &Preset<I>, cues: Option<Arc<Sheet>>) {
+    /// Without `cues` of its own, it plays those that there are. Presets of one `visit` to their list are undone as one.
+    pub(crate) fn load_preset(&mut self, preset: &Preset<I>, cues: Option<Arc<Sheet>>, visit: Option<u64>) {
         let values = preset.values.0.into_iter().enumerate().take(param::all::<I>().count()).collect();
         let undo = self.apply(Step { values, cues, ..Step::of_patch(Intent::Replace, preset.patch.clone()) });
-        self.record(undo);
+        self.record(Step { visit, ..undo });
     }
 
     /// Makes what plays the project's sound, in place of the one that could not be opened.
@@ -363,6 +436,7 @@ impl<I: Instrument> Desk<I> {
         if let Some(step) = self.history.past.pop() {
             let redo = self.apply(step);
             self.history.future.push(Step { unfinished: None, ..redo });
+            self.succeed();
         }
         self.last_nudge = None;
     }
@@ -371,6 +445,7 @@ impl<I: Instrument> Desk<I> {
         if let Some(step) = self.history.future.pop() {
             let undo = self.apply(step);
             self.history.past.push(Step { unfinished: None, ..undo });
+            self.succeed();
         }
     }
 

@@ -20,6 +20,8 @@ pub struct Step<I: Instrument> {
     pub intent: Intent,
     /// The project that another sound took the place of.
     pub unopened: Option<Arc<Unopened<I>>>,
+    /// Which visit to the list of presets it was made on.
+    pub visit: Option<u64>,
     /// While the worker has yet to make the change.
     pub unfinished: Option<Unfinished<I>>,
 }
@@ -39,8 +41,21 @@ impl<I: Instrument> Step<I> {
             keeps_model: false,
             intent: Intent::Edit,
             unopened: None,
+            visit: None,
             unfinished: None,
         }
+    }
+
+    /// If the next step is of the same visit, makes this one undo that too. Returns whether it was.
+    fn takes_in(&mut self, next: &mut Self) -> bool {
+        if self.visit.is_none() || self.visit != next.visit {
+            return false;
+        }
+        next.values.retain(|(index, _)| self.values.iter().all(|(own, _)| own != index));
+        self.values.append(&mut next.values);
+        self.cues = self.cues.take().or(next.cues.take());
+        self.unopened = self.unopened.take().or(next.unopened.take());
+        true
     }
 
     pub fn of_patch(intent: Intent, patch: Arc<Patch<I>>) -> Self {
@@ -74,6 +89,7 @@ impl<I: Instrument> History<I> {
     /// That step has been made, or can no longer be taken back.
     pub fn finish(&mut self) {
         self.past.iter_mut().for_each(|step| step.unfinished = None);
+        self.past.dedup_by(|later, earlier| earlier.takes_in(later));
     }
 
     /// That step came to nothing. Returns the values from before it, but for those that were changed again since.

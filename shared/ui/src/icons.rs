@@ -77,3 +77,23 @@ impl Icon {
         });
     }
 }
+
+/// A favourite's star.
+pub(crate) fn paint_star(painter: &Painter, centre: Pos2, colour: Color32, is_filled: bool) {
+    let corner = |index: usize| {
+        let radius = if index.is_multiple_of(2) { 6.5 } else { 2.9 };
+        centre + radius * egui::Vec2::angled(std::f32::consts::PI * (0.2 * index as f32 - 0.5))
+    };
+    if is_filled {
+        // A star is not convex, but each of its points is.
+        let point = |tip: usize| vec![centre, corner(2 * tip + 9), corner(2 * tip), corner(2 * tip + 1)];
+        painter.extend((0..5).map(|tip| Shape::convex_polygon(point(tip), colour, Stroke::new(0.6, colour))));
+    }
+    painter.add(Shape::closed_line((0..10).map(corner).collect(), Stroke::new(1.0, colour)));
+}
+
+/// The tick of what is kept or in use.
+pub(crate) fn paint_tick(painter: &Painter, centre: Pos2, colour: Color32) {
+    let points = [vec2(-4.0, 0.0), vec2(-1.2, 3.0), vec2(4.0, -3.2)];
+    painter.line(points.map(|point| centre + point).into(), Stroke::new(1.6, colour));
+}

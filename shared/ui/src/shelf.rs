@@ -1,7 +1,7 @@
 //! Numbered takes for a picture to lay out. They are heard and dragged like those of the strip.
 
 use crate::takes::Takes;
-use crate::tile::Tiles;
+use crate::tile::{Home, Tiles};
 use crate::{Desk, theme};
 use egui::{Rect, Ui};
 use rustle_core::{Instrument, Loaded, Take, Values};
@@ -49,8 +49,8 @@ impl<I: Instrument> Shelf<I> {
     pub fn tile(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<I>, number: u32, is_marked: bool) {
         match self.takes.slots.iter_mut().find(|slot| slot.number == u64::from(number)) {
             Some(slot) => {
-                slot.pinned = is_marked;
-                self.tiles.show(ui, area, desk, slot, "Number");
+                slot.is_kept = is_marked;
+                self.tiles.show(ui, area, desk, slot, Home::Shelf);
             }
             None => _ = ui.painter().rect_filled(area, theme::RADIUS, theme::WELL),
         }

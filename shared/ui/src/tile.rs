@@ -1,11 +1,26 @@
-//! One take's tile: click to hear it, and drag it out as a file.
+//! One take's tile: click to hear it, drag it out as a file, keep it or save it.
 
+use crate::icons::{self, Icon};
 use crate::layout::Cut;
-use crate::takes::{Driver, Slot};
-use crate::{Desk, PlayedNote, theme, widgets};
-use egui::{Align, CursorIcon, PointerButton, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2};
+use crate::takes::{Driver, MAX_KEPT, Slot};
+use crate::widgets::list_row;
+use crate::{Desk, PlayedNote, desktop, theme, widgets};
+use egui::{
+    Align, CursorIcon, PointerButton, Popup, Rect, Response, Role, Sense, Stroke, StrokeKind, Ui, vec2,
+};
 use rustle_core::Instrument;
 use std::sync::Arc;
+
+/// Where a tile is.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Home {
+    /// With whether another take can be kept.
+    Strip {
+        has_room: bool,
+    },
+    Shelf,
+    Cues,
+}
 
 #[derive(Default)]
 pub struct Tiles {
@@ -56,8 +71,13 @@ impl Tiles {
         area: Rect,
         desk: &mut Desk<I>,
         slot: &mut Slot<I>,
-        kind: &str,
-    ) -> Option<Response> {
+        home: Home,
+    ) {
+        let kind = match home {
+            Home::Strip { .. } => "Take",
+            Home::Shelf => "Number",
+            Home::Cues => "Phrase",
+        };
         let (name, accent) = (format!("{kind} {}", slot.number), theme::accent(ui));
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let mut inside = area.shrink2(vec2(6.0, 4.0));
@@ -74,7 +94,7 @@ impl Tiles {
             Align::Min,
             &format!("{}{origin}", slot.number),
             theme::caption(),
-            if slot.pinned { accent } else { theme::DIM },
+            if slot.is_kept { accent } else { theme::DIM },
         );
         let Some(rendered) = &slot.rendered else {
             widgets::text(
@@ -85,7 +105,7 @@ impl Tiles {
                 theme::caption(),
                 theme::FAINT,
             );
-            return None;
+            return;
         };
         let response = widgets::sense(ui, area, Role::Button, &name, Sense::CLICK | Sense::DRAG);
         let playhead_s = self.playhead_s(slot.number, desk);
@@ -107,7 +127,7 @@ impl Tiles {
             accent.gamma_multiply(if is_hot || playhead_s.is_some() { 1.0 } else { 0.7 }),
             playhead_s,
         );
-        if is_hot || slot.pinned {
+        if is_hot || slot.is_kept {
             ui.painter().rect_stroke(area, theme::RADIUS, Stroke::new(1.0, accent), StrokeKind::Inside);
         }
 
@@ -124,16 +144,67 @@ impl Tiles {
         } else if response.dragged_by(PointerButton::Primary) && is_outside && !self.is_carrying {
             self.is_carrying = true;
             let file = slot.file(&desk.label_for(&slot.patch.name));
-            desk.dragged = desk.report(file);
-            if let Some(file) = &desk.dragged {
-                desk.notice = format!("{} is in the Renders folder.", crate::paths::file_name(file));
+            if let Some(file) = desk.report(file) {
+                desk.announce(format!("{} is in the Renders folder.", crate::paths::file_name(&file)));
+                desk.dragged = Some(file);
             }
         }
         let cursor = if response.dragged() { CursorIcon::Grabbing } else { CursorIcon::Grab };
-        Some(
-            response
-                .on_hover_and_drag_cursor(cursor)
-                .on_hover_text("Click to hear it, or drag it onto the timeline."),
-        )
+        let response = response
+            .on_hover_and_drag_cursor(cursor)
+            .on_hover_text("Click to hear it, drag it onto the timeline, or right-click to save it.");
+        if let Home::Strip { has_room } = home {
+            keep_button(ui, area, desk, slot, has_room);
+        }
+        menu(&response, desk, slot, home);
     }
+}
+
+pub fn toggle_kept<I: Instrument>(desk: &mut Desk<I>, slot: &mut Slot<I>, has_room: bool) {
+    if slot.is_kept || has_room {
+        slot.is_kept ^= true;
+        desk.succeed();
+    } else {
+        desk.session.fail(&format!("at most {MAX_KEPT} takes can be kept; export them, and let some go"));
+    }
+}
+
+fn keep_button<I: Instrument>(ui: &Ui, tile: Rect, desk: &mut Desk<I>, slot: &mut Slot<I>, has_room: bool) {
+    let area = Rect::from_min_max(tile.max - vec2(22.0, 22.0), tile.max);
+    let button =
+        widgets::sense(ui, area, Role::CheckBox, &format!("Keep take {}", slot.number), Sense::CLICK);
+    let (fill, ink) = match (slot.is_kept, button.hovered()) {
+        (true, _) => (theme::accent(ui), theme::WELL),
+        (false, true) => (theme::HOVERED, theme::TEXT),
+        (false, false) => (theme::PANEL, theme::FAINT),
+    };
+    ui.painter().circle_filled(area.center(), 8.0, fill);
+    icons::paint_tick(ui.painter(), area.center(), ink);
+    if button.on_hover_text("Keeps this take. Export writes kept takes under their numbers.").clicked() {
+        toggle_kept(desk, slot, has_room);
+    }
+}
+
+fn menu<I: Instrument>(tile: &Response, desk: &mut Desk<I>, slot: &mut Slot<I>, home: Home) {
+    Popup::context_menu(tile).show(|ui| {
+        ui.set_width(160.0);
+        ui.spacing_mut().item_spacing.y = 0.0;
+        if let Home::Strip { has_room } = home
+            && list_row(ui, Some(Icon::Record), if slot.is_kept { "Let go" } else { "Keep" }, false).clicked()
+        {
+            toggle_kept(desk, slot, has_room);
+        }
+        if list_row(ui, Some(Icon::Save), "Save as…", false).clicked() {
+            desk.wants_saved = Some(slot.recipe());
+        }
+        if let Some(performance) = slot.driver.performance().cloned()
+            && list_row(ui, Some(Icon::Play), "Use as the guide", false).clicked()
+        {
+            desk.set_guide(ui.ctx(), move |_| Ok(performance));
+        }
+        if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
+            let file = slot.file(&desk.label_for(&slot.patch.name));
+            desk.report(file.and_then(|file| desktop::show_folder(file.parent().unwrap_or(&file))));
+        }
+    });
 }

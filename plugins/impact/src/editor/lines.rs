@@ -1,12 +1,12 @@
 //! The modes as lines that fade as they do, to be muted and dragged.
 
+use super::shape::Shape;
 use crate::model::{Edit, Mode, Strike};
-use crate::params::Params;
 use rustle_dsp::LN_1000;
 use rustle_dsp::pinned::Pinned;
 use rustle_ui::PlayedNote;
 use rustle_ui::egui::{
-    Color32, CursorIcon, Mesh, PointerButton, Pos2, Response, Role, Sense, Shape, Stroke, Ui, vec2,
+    Color32, CursorIcon, Mesh, PointerButton, Pos2, Response, Role, Sense, Stroke, Ui, vec2,
 };
 use rustle_ui::theme;
 use rustle_ui::widgets::{self, spectrogram::Axes};
@@ -32,16 +32,15 @@ pub fn visible_s(mode: &Mode, peak: f32) -> f32 {
 /// How a note lights the lines.
 #[derive(Clone, Copy)]
 pub struct Glow {
-    /// Since the blow or the end of the rubbing, in the recording's own time.
+    /// Since the blow or the end of the rubbing.
     rung_s: f32,
     velocity: f32,
 }
 
 impl Glow {
     pub fn new(hit: &PlayedNote, now_s: f64) -> Self {
-        let params = Params::from(&hit.values);
-        let since_s = hit.ended_s.map_or(0.0, |ended_s| (now_s - ended_s).max(0.0)) as f32;
-        Self { rung_s: since_s * 1e4 / (params.size * params.decay), velocity: hit.take.velocity }
+        let rung_s = hit.ended_s.map_or(0.0, |ended_s| (now_s - ended_s).max(0.0)) as f32;
+        Self { rung_s, velocity: hit.take.velocity }
     }
 }
 
@@ -62,11 +61,12 @@ impl Line {
     }
 }
 
-/// Lines for the most prominent of the first `count` modes.
-fn lines(strike: &Strike, peak: f32, count: usize) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
-    for (index, mode) in strike.modes.iter().enumerate() {
-        let has_room = lines.len() < MAX_LINES && index < count && mode.hz > 35.0;
+/// Lines for the most prominent of the modes that play.
+fn lines(strike: &Strike, shape: &Shape) -> Vec<Line> {
+    let (mut lines, peak) = (Vec::<Line>::new(), shape.peak);
+    for (index, recorded) in strike.modes.iter().enumerate() {
+        let has_room = lines.len() < MAX_LINES && index < shape.count && recorded.hz > 35.0;
+        let mode = &shape.of(recorded);
         match lines.iter_mut().find(|line| (mode.hz / line.mode.hz - 1.0).abs() < ONE_PITCH) {
             Some(line) => {
                 line.members.push(index);
@@ -117,20 +117,19 @@ impl Lines {
         ui: &Ui,
         axes: Axes,
         strike: &Strike,
-        peak: f32,
-        count: usize,
+        shape: &Shape,
         glow: Option<Glow>,
     ) -> Outcome {
         let response =
             widgets::sense(ui, axes.area, Role::Canvas, "Modes of the hit", Sense::CLICK | Sense::DRAG);
-        let mut lines = lines(strike, peak, count);
+        let (mut lines, delay_s) = (lines(strike, shape), strike.delay_s * shape.size);
         let pointer = if response.drag_started() {
             ui.input(|input| input.pointer.press_origin())
         } else {
             response.hover_pos()
         };
         let distance = |line: &Line| {
-            let [start, end] = line.ends(axes, strike.delay_s);
+            let [start, end] = line.ends(axes, delay_s);
             pointer.map_or(f32::INFINITY, |pointer| {
                 pointer.distance(Pos2::new(pointer.x.clamp(start.x, end.x), start.y))
             })
@@ -146,10 +145,10 @@ impl Lines {
             paint(
                 ui,
                 line,
-                line.ends(axes, strike.delay_s),
+                line.ends(axes, delay_s),
                 at,
                 held == Some(at),
-                glow.map(|glow| (glow, axes.to_screen(strike.delay_s + glow.rung_s, 1.0).x)),
+                glow.map(|glow| (glow, axes.to_screen(delay_s + glow.rung_s, 1.0).x)),
             );
         }
         if held.is_some() {
@@ -165,7 +164,10 @@ impl Lines {
             edits.retain(|_, edit| *edit != Edit::default());
             edits
         });
-        Outcome { caption: caption(held.map(|at| &lines[at]), strike.modes.len().min(count)), edits }
+        Outcome {
+            caption: held.map_or_else(|| summary(&lines, strike, shape), |at| caption(&lines[at])),
+            edits,
+        }
     }
 
     /// Changes a line under the pointer. Returns its index once the change is complete.
@@ -212,14 +214,22 @@ impl Lines {
     }
 }
 
-fn caption(line: Option<&Line>, count: usize) -> String {
-    let Some(Line { mode, edit, decay, .. }) = line else {
-        return format!(
-            "{count} {}, as recorded. Click a line to mute it, or drag it.",
-            if count == 1 { "mode" } else { "modes" }
-        );
+fn summary(lines: &[Line], strike: &Strike, shape: &Shape) -> String {
+    let count = strike.modes.len().min(shape.count);
+    let modes = format!("{count} {}", if count == 1 { "mode" } else { "modes" });
+    let state = match lines.first() {
+        Some(strongest) if !shape.is_plain => format!("the strongest {}", facts(strongest)),
+        _ => "as recorded".to_owned(),
     };
-    let facts = format!("{:.0} Hz, rings for {:.2} s", mode.hz * edit.pitch, LN_1000 / decay * edit.ring);
+    format!("{modes}, {state}. Click a line to mute it, or drag it.")
+}
+
+fn facts(Line { mode, edit, decay, .. }: &Line) -> String {
+    format!("{:.0} Hz, rings for {:.2} s", mode.hz * edit.pitch, LN_1000 / decay * edit.ring)
+}
+
+fn caption(line: &Line) -> String {
+    let (facts, edit) = (facts(line), &line.edit);
     let advice = if *edit == Edit::default() {
         "Drag up or down for pitch, and sideways for ring."
     } else {
@@ -239,7 +249,7 @@ fn paint(
 ) {
     let (painter, accent) = (ui.painter(), theme::accent(ui));
     if line.edit.muted {
-        painter.extend(Shape::dashed_line(
+        painter.extend(rustle_ui::egui::Shape::dashed_line(
             &[start, end],
             Stroke::new(1.0, if is_held { theme::TEXT } else { theme::FAINT }),
             3.0,

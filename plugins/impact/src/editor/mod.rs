@@ -1,27 +1,52 @@
 //! Impact's picture: a strike's spectrogram with its modes over it, and the controls for rubbing.
 
-mod backdrop;
 mod lines;
+mod shape;
+mod wording;
 
+use crate::model::Residue;
 use crate::params::Params;
 use crate::{Impact, voice};
-use backdrop::Backdrop;
 use lines::{Glow, Lines};
 use rustle_core::script::{Scriptable, Setting};
+use rustle_core::{Loaded, Param, Patch, Values};
 use rustle_ui::egui::{Align, Color32, Rect, Ui, vec2};
 use rustle_ui::icons::Icon;
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};
 use rustle_ui::widgets::curve_editor::CurveEditor;
-use rustle_ui::widgets::spectrogram::Axes;
+use rustle_ui::widgets::preview::Preview;
+use rustle_ui::widgets::spectrogram::{self, Axes};
 use rustle_ui::widgets::{self, Button};
 use rustle_ui::{Desk, Editable, Picture};
+use shape::Shape;
 
 impl Editable for Impact {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0xb0, 0x3b);
     const INVITATION: &'static str = "Load a recording of a hit.";
     const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = ImpactPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        wording::why_idle(loaded, &Params::from(values), id)
+    }
+
+    fn choice_name(loaded: &Loaded<Self>, _: &Values, param: &Param, choice: usize) -> Option<String> {
+        wording::choice_name(loaded, param, choice)
+    }
+
+    fn drawn_s(patch: &Patch<Self>, values: &Values) -> Option<f64> {
+        let params = Params::from(values);
+        (params.action.rubs() && !patch.data.stroke.is_empty()).then_some(params.stroke.into())
+    }
+
+    /// A source without strikes is analysed again.
+    fn forget_source(patch: &mut Patch<Self>, index: usize) {
+        let is_its =
+            |residue: &Residue| matches!(residue, Residue::Recorded { source, .. } if *source == index);
+        patch.data.strikes.retain(|strike| !is_its(&strike.residue));
+    }
 }
 
 #[derive(Default)]
@@ -29,24 +54,14 @@ pub struct ImpactPicture {
     /// Which strike is shown. It follows the notes.
     strike: usize,
     followed_s: Option<f64>,
-    backdrop: Backdrop,
+    backdrop: Preview<Impact>,
     lines: Lines,
     stroke: CurveEditor,
 }
 
 impl Picture<Impact> for ImpactPicture {
     fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<Impact>) {
-        let (index, action) = desk.param("action");
-        let names: Vec<String> = action.choices.iter().map(|name| widgets::capitalised(name)).collect();
-        if let Some(chosen) = widgets::segments(
-            ui,
-            toolbar.cut_right(432.0, GAP),
-            "Action",
-            &names,
-            Some(desk.values.0[index] as usize),
-        ) {
-            desk.set(index, chosen as f32);
-        }
+        widgets::choice_segments(ui, toolbar.cut_right(432.0, GAP), desk, "action");
         if Params::from(&desk.values).action.rubs() {
             self.rubbing(ui, area.cut_right(240.0, GAP), desk);
         }
@@ -82,16 +97,18 @@ impl Picture<Impact> for ImpactPicture {
         plot.cut_bottom(22.0, 0.0);
         plot.cut_left(26.0, 0.0);
         let body = &loaded.sound.bodies[self.strike];
-        let axes = Axes { area: plot, seconds: backdrop::seconds(body) };
-        axes.paint(ui, self.backdrop.texture(ui.ctx(), &loaded, self.strike));
+        let shape = Shape::new(body, &Params::from(&desk.values));
+        let axes = Axes { area: plot, seconds: shape.seconds };
+        let values = shape::plain_strike(&desk.values, self.strike);
+        let shown = self.backdrop.get(ui, desk, values, shape.seconds, spectrogram::picture);
+        axes.paint(ui, shown.map(|shown| &shown.texture));
         let glow = hit.filter(|(body, _)| *body == self.strike).map(|(_, hit)| Glow::new(&hit, desk.now_s));
-        let outcome =
-            self.lines.show(ui, axes, strike, body.peak, desk.values.0[desk.param("modes").0] as usize, glow);
+        let outcome = self.lines.show(ui, axes, strike, &shape, glow);
 
         self.pager(ui, &mut top, patch.data.strikes.len());
         let reset = !strike.edits.is_empty()
             && Button::text("Reset modes").flat().show(ui, top.cut_right(90.0, GAP).band(22.0)).clicked();
-        widgets::text(
+        widgets::message(
             ui,
             top.with_min_x(plot.left()),
             Align::Min,
@@ -134,16 +151,19 @@ impl ImpactPicture {
         widgets::xy_pad(ui, area.cut_top(0.44 * area.height(), GAP / 2.0), desk, ["speed", "pressure"]);
         let (index, stroke) = desk.param("stroke");
         let mut heading = area.cut_top(22.0, 2.0);
+        let length = heading.cut_right(56.0, 0.0);
         if let Some(seconds) = widgets::number_field(
             ui,
-            heading.cut_right(56.0, 0.0),
-            &rustle_core::Param { name: "Curve length", ..*stroke },
+            length,
+            &Param { name: "Curve length", ..*stroke },
             desk.values.0[index],
         )
         .and_then(|typed| desk.report(typed))
         {
             desk.set(index, seconds);
         }
+        widgets::mark_control(ui, length, desk, &[index]);
+        self.stroke.seconds = desk.values.0[index].into();
         widgets::text(ui, heading, Align::Min, "Speed through a stroke of", theme::label(), theme::DIM);
         let sounding = desk.hit.as_ref().filter(|hit| hit.ended_s.is_none_or(|ended_s| desk.now_s < ended_s));
         let playhead =

@@ -8,7 +8,7 @@ mod contact;
 mod controls;
 mod friction;
 mod plan;
-mod resonator;
+pub mod resonator;
 mod tone;
 
 use crate::params::{Action, Params};

@@ -42,6 +42,12 @@ pub struct Tuning {
     pub contact: f32,
 }
 
+/// The factor on the decay of a mode that is at `ratio` times the centre of the body's spectrum.
+pub fn damping_factor(ratio: f32, damping: f32) -> f32 {
+    let exponent = damping * if damping > 0.0 { 1.0 } else { 0.45 };
+    (1.0 + ratio.powi(2)).pinned_powf(exponent)
+}
+
 #[derive(Clone, Copy)]
 pub struct Blow {
     pub strength: f32,
@@ -134,9 +140,8 @@ impl Resonator {
     pub fn tune(&mut self, body: &Body, tuning: Tuning) {
         let modes = &self.modes[..self.count];
         if self.damped_for.replace(tuning.damping) != Some(tuning.damping) {
-            let exponent = tuning.damping * if tuning.damping > 0.0 { 1.0 } else { 0.45 };
             for ((decay, hz), mode) in self.damped.iter_mut().zip(&mut self.hz).zip(modes) {
-                *decay = mode.decay * (1.0 + (mode.hz / body.centre_hz).powi(2)).pinned_powf(exponent);
+                *decay = mode.decay * damping_factor(mode.hz / body.centre_hz, tuning.damping);
                 *hz = mode.hz;
             }
         }

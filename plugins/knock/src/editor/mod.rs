@@ -2,9 +2,12 @@
 
 mod pad;
 mod timeline;
+mod wording;
 
 use crate::params::{Engine, Params};
 use crate::{Knock, Sound};
+use rustle_core::{Loaded, Param, Values};
+use rustle_dsp::onsets;
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
@@ -14,7 +17,27 @@ use rustle_ui::{Desk, Editable, Picture, Purpose};
 impl Editable for Knock {
     const ACCENT: Color32 = Color32::from_rgb(0xf2, 0x8b, 0x66);
     const INVITATION: &'static str = "Load your own knocks to perform with them.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
+    const BESIDE: &'static [(&'static str, &'static str)] = &[("side", "door")];
+    const CHOOSING_RESETS: &'static [(&'static str, &'static str)] =
+        &[("emotion", "valence"), ("emotion", "arousal")];
     type Picture = KnockPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        wording::why_idle(loaded, &Params::from(values), id)
+    }
+
+    fn choice_name(loaded: &Loaded<Self>, values: &Values, param: &Param, choice: usize) -> Option<String> {
+        wording::choice_name(loaded, &Params::from(values), param, choice)
+    }
+
+    fn caption(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<String> {
+        (id == "emotion").then(|| wording::emotion(&loaded.sound, &Params::from(values)))
+    }
+
+    fn hits(mono: &[f32], rate: u32) -> Vec<usize> {
+        onsets::find_knocks(mono, rate)
+    }
 }
 
 #[derive(Default)]
@@ -63,13 +86,15 @@ fn tools(ui: &Ui, mut area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
     ) {
         desk.edit_patch(|patch| patch.data.rhythm = lent.clone());
     }
-    if button("New bank", 84.0, engine == Engine::Neural, "Has the generator make other takes.") {
+    if engine == Engine::Neural
+        && button("Other knocks", 104.0, true, "Has the generator make another set of knocks.")
+    {
         desk.edit_patch(|patch| patch.data.bank = patch.data.bank.wrapping_add(1));
     }
     let words = match engine {
-        Engine::Neural if sound.bank.makes_actions => "WaveGAN, whole actions".to_owned(),
-        Engine::Neural => "WaveGAN".to_owned(),
-        Engine::Modal => "Modal door".to_owned(),
+        Engine::Neural if sound.bank.makes_actions => "Generated actions".to_owned(),
+        Engine::Neural => "Generated knocks".to_owned(),
+        Engine::Modal => "Modelled door".to_owned(),
         Engine::Recorded => format!("Recorded knocks: {}", sound.recorded.knocks.len()),
     };
     widgets::message(ui, area, Align::Max, &words, theme::caption(), theme::DIM);

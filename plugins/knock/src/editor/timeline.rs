@@ -5,7 +5,7 @@ use crate::params::{Engine, Params, Timing};
 use crate::{Knock, Sound, voice};
 use rustle_core::Take;
 use rustle_dsp::pinned::Pinned;
-use rustle_ui::egui::{Align, Align2, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, pos2, vec2};
+use rustle_ui::egui::{Align, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, vec2};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};
 use rustle_ui::{Desk, Editable, widgets};
@@ -41,21 +41,7 @@ impl Axes {
     }
 
     fn paint(&self, ui: &Ui) {
-        let step_s = [0.25, 0.5, 1.0, 5.0, 30.0]
-            .into_iter()
-            .find(|step_s| self.seconds / step_s <= 12.0)
-            .unwrap_or(200.0);
-        for time_s in (0..=(self.seconds / step_s) as usize).map(|count| count as f32 * step_s) {
-            let x = self.field.left() + self.field.width() * time_s / self.seconds;
-            ui.painter().vline(x, self.field.y_range(), Stroke::new(1.0, theme::PANEL));
-            ui.painter().text(
-                pos2(x, self.field.bottom() + 4.0),
-                Align2::CENTER_TOP,
-                format!("{time_s} s"),
-                theme::caption(),
-                theme::FAINT,
-            );
-        }
+        widgets::time_axis(ui, self.field, [0.0, self.seconds.into()], "Timeline");
         ui.painter().hline(self.field.x_range(), self.field.bottom(), Stroke::new(1.0, theme::RAISED));
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::Motion;
 use crate::movement::{MAX_SECONDS, Movement, USUAL_AREA};
+use crate::params::{Mode, Params};
 use rustle_core::Param;
 use rustle_files::curve::Curve;
 use rustle_ui::Desk;
@@ -45,6 +46,11 @@ fn edit(desk: &mut Desk<Motion>, change: impl FnOnce(&mut Movement)) {
     });
 }
 
+fn label(desk: &Desk<Motion>, lane: &str) -> String {
+    let is_played = Params::from(&desk.values).mode == Mode::Curves;
+    if is_played { lane.to_owned() } else { format!("{lane}, heard in the Curves mode") }
+}
+
 impl Lanes {
     /// Returns the time under the pointer.
     pub fn show(
@@ -83,6 +89,8 @@ impl Lanes {
             self.hits(ui, area, desk, movement, playhead);
         } else {
             let blank = if lane == 1 { USUAL_AREA } else { 0.0 };
+            self.editor.seconds = movement.length_s;
+            self.editor.label = label(desk, names[lane]);
             if let Some(curve) = self.editor.show(
                 ui,
                 area,
@@ -109,8 +117,9 @@ impl Lanes {
         movement: &Movement,
         playhead: Option<f32>,
     ) {
-        let (response, field) =
-            (widgets::sense(ui, area, Role::Canvas, "Hits", Sense::CLICK | Sense::DRAG), area.shrink(GAP));
+        let response = widgets::sense(ui, area, Role::Canvas, "Hits", Sense::CLICK | Sense::DRAG);
+        let mut field = area.shrink(GAP);
+        field.cut_bottom(widgets::AXIS_HEIGHT - GAP / 2.0, 0.0);
         let to_screen = |(time_s, strength): (f64, f32)| {
             field.lerp_inside(vec2((time_s / movement.length_s) as f32, 1.0 - strength))
         };
@@ -141,6 +150,8 @@ impl Lanes {
         self.dragged = self.dragged.filter(|_| response.dragged());
         let (painter, accent) = (ui.painter(), theme::accent(ui));
         painter.rect_filled(area, theme::RADIUS, theme::WELL);
+        widgets::time_axis(ui, field, [0.0, movement.length_s], "Hits");
+        widgets::curve_editor::paint_label(ui, field, &label(desk, "Hits"));
         for (index, &contact) in
             movement.contacts.iter().enumerate().step_by(movement.contacts.len() / 2000 + 1)
         {

@@ -4,11 +4,14 @@ mod lanes;
 mod pad;
 mod setup;
 mod stage;
+mod wording;
 
 use crate::Motion;
 use crate::params::{Mode, Params};
 use crate::voice::MARKS_PER_S;
 use rustle_core::script::{Scriptable, Setting};
+use rustle_core::{Loaded, Patch, Values};
+use rustle_files::Source;
 use rustle_ui::egui::{Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::GAP;
@@ -18,7 +21,16 @@ impl Editable for Motion {
     const ACCENT: Color32 = Color32::from_rgb(0xb9, 0x9a, 0xff);
     const INVITATION: &'static str = "Load recordings of a material, or an animation.";
     const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = MotionPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        wording::why_idle(&loaded.sound.movement, &Params::from(values), id)
+    }
+
+    fn is_recording(patch: &Patch<Self>, source: &Source) -> bool {
+        !patch.data.is_mesh(source)
+    }
 }
 
 #[derive(Default)]

@@ -15,6 +15,9 @@ const KEYS: Keys = Keys { channel: Some(15), key: Some(60), id: Some(i32::MAX - 
 /// In points a second.
 const FULL_SPEED: f32 = 1400.0;
 const SMOOTHING_S: f32 = 0.05;
+/// A touch is a short rub, so that it sounds before the pointer has moved: at this share of the full speed, for this long.
+const TOUCH_PACE: f32 = 0.35;
+const TOUCH_S: f64 = 0.25;
 const MOVED: [&str; 4] = ["speed", "crumple", "stretch", "swing"];
 
 /// Its note ends when it is dropped, as when the window closes.
@@ -29,22 +32,29 @@ impl Drop for Held {
 #[derive(Default)]
 pub struct Pad {
     held: Option<Held>,
+    pressed_s: f64,
     velocity: Vec2,
     trail: VecDeque<Pos2>,
 }
 
 impl Pad {
     pub fn show(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<Motion>) {
-        let response = widgets::sense(ui, area, Role::Canvas, "Gesture pad", Sense::DRAG)
+        let response = widgets::sense(ui, area, Role::Canvas, "Gesture pad", Sense::CLICK | Sense::DRAG)
             .on_hover_cursor(CursorIcon::Grab);
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+        if self.held.is_none() {
+            self.pressed_s = desk.now_s;
+        }
+        let is_touch = desk.now_s - self.pressed_s < TOUCH_S;
+        if let Some(pointer) =
+            widgets::primary_pointer(&response).or(self.trail.back().copied().filter(|_| is_touch))
+        {
+            let moved = self.trail.back().map_or(Vec2::ZERO, |last| pointer - *last);
             let (passed_s, origin, modifiers) =
                 ui.input(|input| (input.stable_dt.max(1e-3), input.pointer.press_origin(), input.modifiers));
-            let change =
-                (response.drag_delta() / passed_s - self.velocity) * (passed_s / (passed_s + SMOOTHING_S));
+            let change = (moved / passed_s - self.velocity) * (passed_s / (passed_s + SMOOTHING_S));
             self.velocity += change;
             let (pace, pulled) = (
-                (self.velocity.length() / FULL_SPEED).min(1.0),
+                (self.velocity.length() / FULL_SPEED).clamp(if is_touch { TOUCH_PACE } else { 0.0 }, 1.0),
                 origin.map_or(0.0, |origin| origin.distance(pointer)),
             );
             let values = match (modifiers.shift, modifiers.alt) {
@@ -70,7 +80,7 @@ impl Pad {
                 desk.session.link.event(Event::NoteOn { keys: KEYS, velocity, moment: None });
                 self.held = Some(Held(desk.session.clone()));
             }
-            self.trail.push_back(area.clamp(pointer));
+            self.trail.push_back(pointer);
             self.trail.drain(..self.trail.len().saturating_sub(24));
             ui.ctx().request_repaint();
         } else if self.held.is_some() {
@@ -81,6 +91,9 @@ impl Pad {
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let advice = "Press and drag to rub it. Jerks crumple it, Shift swings it, and Alt stretches it.";
         widgets::text(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
-        ui.painter().line(self.trail.iter().copied().collect(), Stroke::new(3.0, theme::accent(ui)));
+        ui.painter().line(
+            self.trail.iter().map(|&point| area.clamp(point)).collect(),
+            Stroke::new(3.0, theme::accent(ui)),
+        );
     }
 }

@@ -46,3 +46,21 @@ pub const PRESETS: &[Factory] = &[
     preset!("Ball on Keys", "Played", "ball", "gesture", "mode" = "contact"),
     preset!("Cloth on Keys", "Played", "cloth", "gesture", "mode" = "live", "speed" = "80", "gain" = "3"),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Flag", "cloth, flap"),
+    ("Dropped Sheet", "paper, fall"),
+    ("Skipping Rope", "rope, whoosh"),
+    ("Bouncing Ball", "rubber, bounce"),
+    ("Tarpaulin", "plastic, flap"),
+    ("Coat Pass", "cloth, rub"),
+    ("Foil Crush", "foil, crumple"),
+    ("Paper Ball", "paper, crumple"),
+    ("Balloon Rub", "rubber, rub"),
+    ("Mooring Line", "rope, creak"),
+    ("Slow Clap", "hands"),
+    ("Ball on Keys", "rubber, bounce"),
+    ("Cloth on Keys", "cloth, rub"),
+];

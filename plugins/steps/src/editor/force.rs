@@ -16,12 +16,16 @@ const TOP: f32 = 3.0;
 /// Where along its length a segment peaks.
 const SUMMIT: f32 = 0.39;
 const POINTS: usize = 200;
+/// A tap on the pad presses for at least this long.
+const TAP_S: f64 = 0.2;
 
 #[derive(Default)]
 pub struct Force {
     /// Draw was chosen, though nothing may be drawn yet.
     wants_pen: bool,
     editor: CurveEditor,
+    /// When the pad was pressed, while it still holds Force.
+    pressed_s: Option<f64>,
 }
 
 impl Force {
@@ -48,14 +52,18 @@ impl Force {
             let gaits =
                 Curve { points: shares.map(|share| (share.into(), print.body(share) / scale)).collect() };
             let shown = if patch.data.curve.is_empty() { &gaits } else { &patch.data.curve };
+            self.editor.seconds = print.stance_s.into();
             if let Some(curve) = self.editor.show(ui, area, "Force curve", shown, 0.0, None) {
                 desk.edit_patch(|patch| patch.data.curve = curve);
             }
             return;
         }
-        let (field, painter) = (area.shrink(GAP), ui.painter());
+        let (mut field, painter) = (area.shrink(GAP), ui.painter());
+        field.cut_bottom(widgets::AXIS_HEIGHT - GAP / 2.0, 0.0);
         let to_screen = |share: f32, force: f32| field.lerp_inside(vec2(share, 1.0 - (force / TOP).min(1.0)));
         painter.rect_filled(area, theme::RADIUS, theme::WELL);
+        widgets::time_axis(ui, field, [0.0, print.stance_s.into()], "Force curve");
+        widgets::curve_editor::paint_label(ui, field, "The force of one step");
         for (force, name) in [(1.0, "body weight"), (2.0, "twice")] {
             let end = to_screen(1.0, force);
             painter.hline(field.x_range(), end.y, Stroke::new(1.0, theme::RAISED));
@@ -69,6 +77,34 @@ impl Force {
         for (id, [start, length, height]) in HANDLES.into_iter().zip(print.segments) {
             handle(ui, to_screen(start + SUMMIT * length, height), field, desk, id, height);
         }
+    }
+
+    /// A pad on which the pointer's height is the force.
+    pub fn pad(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<Steps>) {
+        let ((index, param), field) = (desk.param("force"), area.shrink(GAP));
+        let response = widgets::sense(ui, area, Role::Slider, "Force pad", Sense::CLICK | Sense::DRAG)
+            .on_hover_cursor(CursorIcon::ResizeVertical);
+        if let Some(pointer) = widgets::primary_pointer(&response) {
+            desk.drag(index, param.snap((100.0 * (field.bottom() - pointer.y) / field.height()).into()));
+            self.pressed_s.get_or_insert(desk.now_s);
+        } else if self.pressed_s.take_if(|pressed_s| desk.now_s - *pressed_s > TAP_S).is_some() {
+            desk.drag(index, 0.0);
+            desk.end_gesture();
+        }
+        if self.pressed_s.is_some() {
+            ui.ctx().request_repaint();
+        }
+        desk.sound_while_touched(&response);
+        ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+        let y = field.bottom() - field.height() * desk.values.0[index] / 100.0;
+        widgets::curve_editor::paint_filled(
+            ui,
+            vec![pos2(field.left(), y), pos2(field.right(), y)],
+            field.bottom(),
+        );
+        let advice = "Press here and drag, or hold a note and automate Force.";
+        widgets::text(ui, { field }.cut_top(20.0, 0.0), Align::Center, advice, theme::body(), theme::DIM);
+        widgets::mark_control(ui, area, desk, &[index]);
     }
 }
 
@@ -98,26 +134,4 @@ fn handle(ui: &Ui, at: Pos2, field: Rect, desk: &mut Desk<Steps>, id: &str, heig
     let label = pos2(at.x, (at.y - 10.0).max(field.top() + 12.0));
     ui.painter().text(label, Align2::CENTER_BOTTOM, param.name, theme::caption(), theme::DIM);
     response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(param.help);
-}
-
-/// A pad on which the pointer's height is the force.
-pub fn lane(ui: &Ui, area: Rect, desk: &mut Desk<Steps>) {
-    let ((index, param), field) = (desk.param("force"), area.shrink(GAP));
-    let response = widgets::sense(ui, area, Role::Slider, "Force pad", Sense::DRAG)
-        .on_hover_cursor(CursorIcon::ResizeVertical);
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        desk.drag(index, param.snap((100.0 * (field.bottom() - pointer.y) / field.height()).into()));
-    } else if response.drag_stopped() {
-        desk.drag(index, 0.0);
-        desk.end_gesture();
-    }
-    ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-    let y = field.bottom() - field.height() * desk.values.0[index] / 100.0;
-    widgets::curve_editor::paint_filled(
-        ui,
-        vec![pos2(field.left(), y), pos2(field.right(), y)],
-        field.bottom(),
-    );
-    let advice = "While a note is held, automate Force, or press here and drag.";
-    widgets::text(ui, { field }.cut_top(20.0, 0.0), Align::Center, advice, theme::body(), theme::DIM);
 }

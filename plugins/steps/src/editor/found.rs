@@ -55,8 +55,8 @@ impl FoundSteps {
                 .patch
                 .sources
                 .iter()
-                .map(|source| source.hash())
-                .eq(patch.sources.iter().map(|source| source.hash()))
+                .map(|source| source.played_hash())
+                .eq(patch.sources.iter().map(|source| source.played_hash()))
         });
         let button = Button::text(if is_dropped { "Keep step" } else { "Drop step" })
             .enabled(chosen.is_some() && is_current && (is_dropped || kept > 1))

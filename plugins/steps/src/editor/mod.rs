@@ -3,9 +3,11 @@
 mod force;
 mod found;
 mod trail;
+mod wording;
 
 use crate::Steps;
 use crate::params::{Mode, Params};
+use rustle_core::{Loaded, Param, Values};
 use rustle_ui::egui::{Align, Color32, Pos2, Rect, Role, Sense, Ui, pos2};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
@@ -15,7 +17,24 @@ use rustle_ui::{Desk, Editable, Picture, Purpose};
 impl Editable for Steps {
     const ACCENT: Color32 = Color32::from_rgb(0xc4, 0xdd, 0x5c);
     const INVITATION: &'static str = "Load a recording of a walk to make a surface of your own.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = StepsPicture;
+
+    fn why_idle(_: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        wording::why_idle(&Params::from(values), id)
+    }
+
+    fn choice_name(loaded: &Loaded<Self>, values: &Values, param: &Param, choice: usize) -> Option<String> {
+        wording::choice_name(loaded, &Params::from(values), param, choice)
+    }
+
+    fn caption(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<String> {
+        wording::caption(&loaded.sound, &Params::from(values), id)
+    }
+
+    fn hits(mono: &[f32], rate: u32) -> Vec<usize> {
+        crate::found::starts(mono, rate)
+    }
 }
 
 #[derive(Default)]
@@ -54,7 +73,7 @@ impl Picture<Steps> for StepsPicture {
         let print = params.drawn_footprint(!desk.status.patch.data.curve.is_empty());
         let below = area.cut_bottom(0.42 * area.height(), GAP);
         if params.mode == Mode::Force {
-            force::lane(ui, area, desk);
+            self.force.pad(ui, area, desk);
         } else {
             self.force.show(ui, area, desk, &print);
         }
@@ -70,6 +89,7 @@ impl StepsPicture {
             .with::<Steps>(&[("mode", "step"), ("force", "0"), ("gain", "0")])
             .unwrap_or(desk.values);
         let mut field = area.shrink(GAP);
+        field.cut_bottom(widgets::AXIS_HEIGHT - GAP / 2.0, 0.0);
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         if let Some(shown) = self
             .result
@@ -83,6 +103,8 @@ impl StepsPicture {
             );
             widgets::sense(ui, field, Role::Canvas, "The step's spectrogram", Sense::hover());
         }
+        widgets::time_axis(ui, field, [0.0, stance_s.into()], "The step's spectrogram");
+        widgets::curve_editor::paint_label(ui, field, "The sound of one step");
         let surface = desk
             .status
             .sound

@@ -108,7 +108,22 @@ impl Found {
 
 fn mono(source: &Source, job: &Job) -> Result<Vec<f32>> {
     let audio = INTAKE.read(source, job)?.front();
-    let mut mono = resample(&condition::mono(&audio.channels), audio.rate, RATE);
+    without_rumble(&condition::mono(&audio.channels), audio.rate, job)
+}
+
+/// The first sample of each step in a recording.
+#[cfg(feature = "editor")]
+pub fn starts(mono: &[f32], rate: u32) -> Vec<usize> {
+    let cuts = cut::steps(&without_rumble(mono, rate, &Job::default()).unwrap_or_default(), false);
+    let mut starts: Vec<_> =
+        cuts.iter().map(|cut| (cut.start as u64 * u64::from(rate) / u64::from(RATE)) as usize).collect();
+    starts.sort_unstable();
+    starts
+}
+
+/// At the rate that steps are found at.
+fn without_rumble(mono: &[f32], rate: u32, job: &Job) -> Result<Vec<f32>> {
+    let mut mono = resample(mono, rate, RATE);
     for _pole in 0..2 {
         job.report(0.0)?;
         condition::high_pass(&mut mono, LOWEST_HZ, RATE);

@@ -63,6 +63,36 @@ unsafe fn message(header: *const clap_event_header, parameters: &[Parameter], ra
     }
 }
 
+/// Tells the host where learned controllers have left parameters. It records the controllers, so it need not record these.
+///
+/// # Safety
+/// `list` is null or valid.
+pub unsafe fn tell_midi_moves(list: *const clap_output_events, parameters: &[Parameter], frames: usize) {
+    // SAFETY: the caller's promise.
+    let Some(push) = unsafe { list.as_ref() }.and_then(|list| list.try_push) else { return };
+    for parameter in parameters {
+        let Some((param_id, place)) = parameter.take_midi_move() else { continue };
+        let event = clap_event_param_value {
+            header: clap_event_header {
+                size: size_of::<clap_event_param_value>() as u32,
+                time: frames.saturating_sub(1) as u32,
+                space_id: CLAP_CORE_EVENT_SPACE_ID,
+                type_: CLAP_EVENT_PARAM_VALUE,
+                flags: CLAP_EVENT_DONT_RECORD,
+            },
+            param_id,
+            cookie: std::ptr::null_mut(),
+            note_id: -1,
+            port_index: -1,
+            channel: -1,
+            key: -1,
+            value: (place * parameter.steps()).into(),
+        };
+        // SAFETY: the list's function is called on the list, with an event of the size that it states.
+        unsafe { push(list, std::ptr::from_ref(&event).cast()) };
+    }
+}
+
 fn pressure(event: clap_event_note_expression) -> Option<Message> {
     let Keys { channel, key, .. } = crate::keys(event.channel, event.key, event.note_id);
     let change = Change { channel, control: Control::KeyPressure(key?), value: event.value as f32 };

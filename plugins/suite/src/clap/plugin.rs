@@ -103,6 +103,8 @@ impl Front {
             let messages = unsafe { events::messages(incoming, self.instance.parameters(), self.rate()) };
             timetable.play(block.frames, messages, player);
         });
+        // SAFETY: the caller's promise.
+        unsafe { events::tell_midi_moves(outgoing, self.instance.parameters(), block.frames) };
     }
 
     fn rate(&self) -> f64 {

@@ -3,11 +3,13 @@
 //! On X11 a window has its own thread, which the framework often fails to join. It would then draw
 //! into a parent that the host has destroyed, and close the editor under the next window.
 
+use super::Scale;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{EditorHandle, ParentWindowHandle, SpawnedEditor};
 use nice_plug_egui::{EguiEditorHandle, baseview};
 use parking_lot::Mutex;
 use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
@@ -49,12 +51,23 @@ pub struct Handle {
     inner: EguiEditorHandle,
     /// What the host last said.
     scale: Mutex<Option<f64>>,
+    drawn_at: Arc<Mutex<Scale>>,
 }
 
 impl Handle {
-    pub fn wrap(spawned: SpawnedEditor<EguiEditorHandle>, waiter: Waiter) -> SpawnedEditor<Self> {
-        let handle = Self { inner: spawned.handle, scale: Mutex::new(None) };
+    pub(super) fn wrap(
+        spawned: SpawnedEditor<EguiEditorHandle>,
+        waiter: Waiter,
+        drawn_at: Arc<Mutex<Scale>>,
+    ) -> SpawnedEditor<Self> {
+        let handle = Self { inner: spawned.handle, scale: Mutex::new(None), drawn_at };
         SpawnedEditor { handle, window: (spawned.window, waiter) }
+    }
+
+    /// No less than the least size at the window's zoom.
+    fn allowed(&self, size: NativeSize<u32>, window: &baseview::Window) -> NativeSize<u32> {
+        let hint = super::resize_hint(self.drawn_at.lock().zoom());
+        hint.adjust_size(size, size, window.size().scale_factor)
     }
 
     /// On Windows, baseview forgets a scale that came before the parent. In a host that is aware of each monitor's DPI
@@ -91,11 +104,11 @@ impl EditorHandle for Handle {
     }
 
     fn set_size(&self, size: NativeSize<u32>, (window, _): &Self::Window) -> Outcome {
-        self.inner.set_size(size, window)
+        self.inner.set_size(self.allowed(size, window), window)
     }
 
     fn adjust_size(&self, size: NativeSize<u32>, (window, _): &Self::Window) -> Option<NativeSize<u32>> {
-        self.inner.adjust_size(size, window)
+        self.inner.adjust_size(self.allowed(size, window), window)
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, (window, _): &Self::Window) -> Outcome {

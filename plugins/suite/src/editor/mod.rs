@@ -1,8 +1,11 @@
 //! The shared editor in the framework's window.
 
 mod handle;
+mod hosts;
+mod view;
 
-use crate::params::{HostParam, HostParams};
+pub use view::{Content, Switchable, View};
+
 use handle::{Handle, Presence};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -13,49 +16,54 @@ use nice_plug_egui::{
     EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 use parking_lot::Mutex;
-use rustle_core::{Values, param};
 use rustle_ui::desktop::Desktop;
+use rustle_ui::preferences::{Preferences, ZOOMS};
 use rustle_ui::settings::Settings;
-use rustle_ui::{DEFAULT_SIZE, Editable, Host, MIN_SIZE, egui};
+use rustle_ui::{DEFAULT_SIZE, MIN_SIZE, egui};
 use std::sync::Arc;
 
 const MAX_SIZE: f32 = 8192.0;
-const RESIZE_HINT: ResizeHint =
-    ResizeHint::resizable().with_min_logical_size(LogicalSize::new(MIN_SIZE[0], MIN_SIZE[1]));
 
-/// Makes the framework's editor anew for each window, since only then can its size be set.
-pub struct Opener<I: Editable> {
-    params: Arc<HostParams<I>>,
-    editor: Arc<Mutex<rustle_ui::Editor<I>>>,
-    repaint: RepaintNotifier,
-    /// The display's scale, as the last window found it.
-    scale: Arc<Mutex<f64>>,
+/// How many pixels a point is: the product of these two.
+struct Scale {
+    /// As the last window found it.
+    display: f64,
+    /// That of the window, while there is one.
+    zoom: Option<f32>,
 }
 
-impl<I: Editable> Opener<I> {
-    pub fn new(params: Arc<HostParams<I>>) -> Self {
-        let repaint = RepaintNotifier::new();
-        let from_audio_thread = repaint.clone();
-        params.session.link.on_activity(move || from_audio_thread.request_repaint());
-        Self {
-            editor: Arc::new(Mutex::new(rustle_ui::Editor::new(params.session.clone()))),
-            params,
-            repaint,
-            scale: Arc::new(Mutex::new(1.0)),
-        }
+impl Scale {
+    fn zoom(&self) -> f32 {
+        self.zoom.unwrap_or_else(|| Preferences::read().zoom())
+    }
+}
+
+fn resize_hint(zoom: f32) -> ResizeHint {
+    ResizeHint::resizable().with_min_logical_size(LogicalSize::new(zoom * MIN_SIZE[0], zoom * MIN_SIZE[1]))
+}
+
+/// Makes the framework's editor anew for each window, since only then can its size be set.
+pub struct Opener {
+    content: Arc<dyn Content>,
+    repaint: RepaintNotifier,
+    scale: Arc<Mutex<Scale>>,
+}
+
+impl Opener {
+    /// `repaint` is what the content asks for a new frame with.
+    pub fn new(content: Arc<dyn Content>, repaint: RepaintNotifier) -> Self {
+        Self { content, repaint, scale: Arc::new(Mutex::new(Scale { display: 1.0, zoom: None })) }
     }
 
     /// The project's size, or else the one that the user last had.
-    fn logical_size(&self) -> LogicalSize<f32> {
-        let size = self.params.window.lock().or_else(|| Settings::read().window).unwrap_or(DEFAULT_SIZE);
-        let allowed = |axis: usize| {
-            if size[axis] >= MIN_SIZE[axis] { size[axis].min(MAX_SIZE) } else { MIN_SIZE[axis] }
-        };
-        LogicalSize::new(allowed(0), allowed(1))
+    fn size_in_points(&self) -> [f32; 2] {
+        let size = self.content.size().lock().or_else(|| Settings::read().window).unwrap_or(DEFAULT_SIZE);
+        [0, 1]
+            .map(|axis| if size[axis] >= MIN_SIZE[axis] { size[axis].min(MAX_SIZE) } else { MIN_SIZE[axis] })
     }
 }
 
-impl<I: Editable> Editor for Opener<I> {
+impl Editor for Opener {
     type Handle = Handle;
 
     fn spawn(
@@ -69,18 +77,17 @@ impl<I: Editable> Editor for Opener<I> {
         let (waiter, presence) = handle::watch();
         let window = Window {
             presence: Some(presence),
-            params: self.params.clone(),
-            editor: self.editor.clone(),
+            content: self.content.clone(),
             scale: self.scale.clone(),
             desktop: None,
         };
-        let settings = EguiNiceSettings::new().with_tile(I::NAME).with_resize_hint(RESIZE_HINT);
-        let editor = create_egui_editor(
-            EguiEditorState::from_size(self.logical_size(), 1.0),
-            self.repaint.clone(),
-            settings,
-            window,
-        );
+        // The window's own least size cannot change, so it is that of the least zoom.
+        let hint = resize_hint(*ZOOMS.start());
+        let settings = EguiNiceSettings::new().with_tile(self.content.title()).with_resize_hint(hint);
+        let [width, height] = self.size_in_points();
+        let zoom = self.scale.lock().zoom();
+        let state = EguiEditorState::from_size(LogicalSize::new(width, height), zoom);
+        let editor = create_egui_editor(state, self.repaint.clone(), settings, window);
         let spawned = editor.ok_or("there is no editor")?.spawn(
             parent,
             wait_for_parent,
@@ -88,28 +95,30 @@ impl<I: Editable> Editor for Opener<I> {
             context,
             host,
         )?;
-        Ok(Handle::wrap(spawned, waiter))
+        Ok(Handle::wrap(spawned, waiter, self.scale.clone()))
     }
 
     fn size(&self) -> NativeSize<u32> {
-        NativeSize::from_size(self.logical_size().into(), *self.scale.lock())
+        let size = self.size_in_points();
+        let scale = self.scale.lock();
+        let [width, height] = size.map(|points| points * scale.zoom());
+        NativeSize::from_size(LogicalSize::new(width, height).into(), scale.display)
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        RESIZE_HINT
+        resize_hint(self.scale.lock().zoom())
     }
 }
 
 /// Lives as long as one window.
-struct Window<I: Editable> {
-    params: Arc<HostParams<I>>,
-    editor: Arc<Mutex<rustle_ui::Editor<I>>>,
-    scale: Arc<Mutex<f64>>,
+struct Window {
+    content: Arc<dyn Content>,
+    scale: Arc<Mutex<Scale>>,
     desktop: Option<Desktop>,
     presence: Option<Presence>,
 }
 
-impl<I: Editable> NiceEguiApp for Window<I> {
+impl NiceEguiApp for Window {
     fn build(
         &mut self,
         egui: egui::Context,
@@ -119,78 +128,41 @@ impl<I: Editable> NiceEguiApp for Window<I> {
         if let Some(presence) = self.presence.take() {
             presence.tie_to_thread();
         }
-        *self.scale.lock() = frame.baseview_window().scale_factor();
+        // The menu is the one way to zoom, so that the choice is kept.
+        egui.options_mut(|options| options.zoom_with_keyboard = false);
+        let mut scale = self.scale.lock();
+        *scale = Scale { display: frame.baseview_window().scale_factor(), zoom: Some(scale.zoom()) };
+        drop(scale);
         self.desktop =
             Some(Desktop::new(&egui, frame.baseview_window(), context.plugin_api() != PluginApi::Standalone));
-        self.editor.lock().open(Gestures { params: self.params.clone(), context });
+        self.content.open(context);
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
-        let (Some(desktop), mut editor) = (&mut self.desktop, self.editor.lock()) else { return };
-        // A fault in the editor must not take the host's project with it.
-        let shown = rustle_core::Job::guard(|| {
-            editor.show(ui);
-            let dropped = desktop.update(ui.ctx())?;
-            editor.drop_files(ui.ctx(), dropped, desktop.drop_point());
-            editor.take_drag().map_or(Ok(()), |file| desktop.drag(ui.ctx(), frame.baseview_window(), file))
-        });
-        editor.report(shown);
+        if let Some(desktop) = &mut self.desktop {
+            self.content.show(ui, desktop, frame);
+        }
     }
 
+    /// Its scale and its logical size have the zoom in them.
     fn resized(&mut self, size: WindowSize) {
-        *self.scale.lock() = size.scale_factor;
-        *self.params.window.lock() = Some([size.logical.width as f32, size.logical.height as f32]);
+        *self.content.size().lock() = Some([size.logical.width as f32, size.logical.height as f32]);
+        let mut scale = self.scale.lock();
+        scale.display = size.scale_factor / f64::from(scale.zoom());
+    }
+
+    fn zoom_factor_changed(&mut self, zoom: f32) {
+        self.scale.lock().zoom = Some(zoom);
     }
 }
 
-impl<I: Editable> Drop for Window<I> {
+impl Drop for Window {
     fn drop(&mut self) {
         if self.desktop.take().is_some() {
-            self.editor.lock().close();
-            Settings::update(|settings| settings.window = self.params.window.lock().or(settings.window));
+            self.content.close();
+            self.scale.lock().zoom = None;
+            Settings::update(|settings| settings.window = self.content.size().lock().or(settings.window));
         }
-    }
-}
-
-struct Gestures<I: Editable> {
-    params: Arc<HostParams<I>>,
-    context: GuiContext,
-}
-
-impl<I: Editable> Host for Gestures<I> {
-    fn values(&self) -> Values {
-        self.params.values()
-    }
-
-    fn begin(&self, index: usize) {
-        match &self.params.all[index] {
-            HostParam::Number(param) => self.context.param_setter().begin_set_parameter(param),
-            HostParam::Choice(param) => self.context.param_setter().begin_set_parameter(param),
-        }
-    }
-
-    fn set(&self, index: usize, value: f32) {
-        match (&self.params.all[index], param::all::<I>().nth(index)) {
-            (HostParam::Number(param), Some(spec)) => {
-                self.context.param_setter().set_parameter(param, spec.normalise(value))
-            }
-            (HostParam::Choice(param), _) => self.context.param_setter().set_parameter(param, value as i32),
-            _ => {}
-        }
-    }
-
-    fn end(&self, index: usize) {
-        match &self.params.all[index] {
-            HostParam::Number(param) => self.context.param_setter().end_set_parameter(param),
-            HostParam::Choice(param) => self.context.param_setter().end_set_parameter(param),
-        }
-    }
-
-    fn mark_modified(&self) {
-        let (setter, edited) = (self.context.param_setter(), &self.params.edited);
-        setter.begin_set_parameter(edited);
-        setter.set_parameter(edited, !edited.value());
-        setter.end_set_parameter(edited);
     }
 }

@@ -1,11 +1,12 @@
 //! VST3 has no MIDI controllers. A host sends each as a hidden parameter that the plugin names for it.
 //!
-//! Only those that Rustle follows are listed: with all 2080, pedalboard takes 19 s to load a plugin.
+//! Only those that Rustle follows, and some for MIDI learn, are listed: with all 2080, pedalboard takes 19 s to load a plugin.
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
     ParamID, ParameterInfo, ParameterInfo_::ParameterFlags_,
 };
 use rustle_core::midi::{self, cc};
+use std::ops::RangeInclusive;
 
 const CHANNELS: u32 = 16;
 /// VST3's numbers for the two that are no controllers in MIDI.
@@ -30,6 +31,12 @@ const OF_EACH_CHANNEL: [u8; 10] = [
     PRESSURE,
     BEND,
 ];
+/// What knobs and faders most often send. They mean nothing until they are learned, and are then alike on all channels.
+const TO_LEARN: [RangeInclusive<u8>; 4] = [2..=4, 9..=9, 12..=31, 70..=79];
+/// Those and the ones that Rustle follows, for the user.
+pub const CONTROLLERS_PASSED: &str = "VST3 passes CC 1 to 4, 7, 9 to 31 and 70 to 79.";
+/// Their default lies between two of MIDI's values, so a host that sends every default moves no learned control.
+const UNSENT: f64 = 0.25 / 127.0;
 pub const KINDS: u32 = (OF_ALL_CHANNELS.len() + OF_EACH_CHANNEL.len()) as u32;
 
 #[derive(Clone, Copy)]
@@ -38,11 +45,16 @@ pub struct Controller {
     number: u8,
 }
 
+fn is_to_learn(number: u8) -> bool {
+    TO_LEARN.iter().any(|numbers| numbers.contains(&number))
+}
+
 impl Controller {
     pub fn all() -> impl Iterator<Item = Self> {
         let own =
             (0..CHANNELS as u8).flat_map(|channel| OF_EACH_CHANNEL.map(|number| Self { channel, number }));
-        own.chain(OF_ALL_CHANNELS.map(|number| Self { channel: 0, number }))
+        let shared = OF_ALL_CHANNELS.into_iter().chain(TO_LEARN.into_iter().flatten());
+        own.chain(shared.map(|number| Self { channel: 0, number }))
     }
 
     /// The one that stands for a controller on a channel, if that is followed.
@@ -53,7 +65,7 @@ impl Controller {
             cc::NRPN_LOW => cc::NRPN_HIGH,
             number => number,
         };
-        if OF_ALL_CHANNELS.contains(&number) {
+        if OF_ALL_CHANNELS.contains(&number) || is_to_learn(number) {
             return Some(Self { channel: 0, number });
         }
         OF_EACH_CHANNEL.contains(&number).then_some(Self { channel, number })
@@ -79,8 +91,14 @@ impl Controller {
         match self.number {
             cc::VOLUME | cc::EXPRESSION | cc::NRPN_HIGH | cc::RPN_HIGH | cc::RPN_LOW => 1.0,
             cc::PAN | BEND => 0.5,
+            number if is_to_learn(number) => UNSENT,
             _ => 0.0,
         }
+    }
+
+    /// Whether a value can have come from MIDI.
+    pub fn is_message(self, value: f64) -> bool {
+        !is_to_learn(self.number) || (value - UNSENT).abs() > 1e-6
     }
 
     /// `value` is from 0 to 1.

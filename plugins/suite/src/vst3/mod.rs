@@ -8,6 +8,8 @@ mod controllers;
 mod process;
 mod stream;
 
+pub use controllers::CONTROLLERS_PASSED;
+
 use crate::{Rustle, Visitor};
 use component::Component;
 use nice_plug::wrapper::vst3::PluginInfo;

@@ -65,7 +65,7 @@ impl Points for Automation<'_> {
 /// frame, as when the bend range is set, they take turns.
 fn controller_messages(controller: Controller, queue: Queue) -> impl Iterator<Item = (i64, Rank, Message)> {
     let (mut last_frame, mut turn) = (-1, 0u32);
-    queue.map(move |Point { frame, place }| {
+    queue.filter(move |point| controller.is_message(point.place)).map(move |Point { frame, place }| {
         turn = if std::mem::replace(&mut last_frame, frame) == frame { turn + 1 } else { 0 };
         let rank = Rank::Controller(turn.saturating_mul(KINDS).saturating_add(controller.order()));
         (frame, rank, Message::Midi(controller.to_midi(place)))
@@ -202,4 +202,22 @@ pub unsafe fn play(data: &ProcessData, block: &Block, timetable: &mut Timetable,
         let stored = |index: usize| parameters[index].place();
         timetable.play_with_ramps(block.frames, &mut messages, (&mut automation, &stored), player);
     });
+    // SAFETY: the caller's promise.
+    unsafe { tell_midi_moves(data.outputParameterChanges, parameters, block.frames) };
+}
+
+/// Tells the host where learned controllers have left parameters.
+///
+/// # Safety
+/// `changes` is null or valid.
+unsafe fn tell_midi_moves(changes: *mut IParameterChanges, parameters: &[Parameter], frames: usize) {
+    // SAFETY: the caller's promise, which covers the queues that it gives.
+    unsafe {
+        let Some(changes) = ComRef::from_raw(changes) else { return };
+        for (id, place) in parameters.iter().filter_map(Parameter::take_midi_move) {
+            if let Some(queue) = ComRef::from_raw(changes.addParameterData(&id, &mut 0)) {
+                queue.addPoint(frames.saturating_sub(1) as i32, place.into(), &mut 0);
+            }
+        }
+    }
 }

@@ -13,6 +13,8 @@ use std::sync::{Arc, Weak};
 
 const SHORTEST_S: f32 = 0.01;
 const GRIP: f32 = 8.0;
+/// For a lane's name, its switch and its level.
+const HEAD_WIDTH: f32 = 230.0;
 
 #[derive(Default)]
 pub struct Lanes {
@@ -45,6 +47,9 @@ impl Lanes {
                 layers.iter().map(|layer| Outline::new(&layer.picture.audio)).collect(),
             );
         }
+        area.cut_bottom(widgets::AXIS_HEIGHT, 0.0);
+        let mut field = area.shrink2([GAP, 0.0].into());
+        field.cut_left(HEAD_WIDTH, GAP);
         let lane = |index: usize| lanes.get(index).copied().unwrap_or_default();
         let ends = layers.iter().enumerate().map(|(index, layer)| {
             layer.picture.start_s + lane(index).moved_s + layer.picture.audio.seconds() as f32
@@ -55,7 +60,7 @@ impl Lanes {
         );
         for (index, layer) in layers.iter().enumerate() {
             let (mut row, mut lane) = (area.cut_top(height, 4.0), lane(index));
-            let mut head = row.cut_left(230.0, GAP);
+            let mut head = row.cut_left(HEAD_WIDTH, GAP);
             widgets::number(ui, head.cut_right(66.0, 4.0), desk, &format!("layer_{}", index + 1));
             let name = format!("Mute {}", index + 1);
             let mute = Button::text(&name).caption("Mute");
@@ -77,6 +82,7 @@ impl Lanes {
             lane = self.dragged.filter(|(dragged, _)| *dragged == index).map_or(lane, |(_, lane)| lane);
             self.clip(ui, row.shrink2([GAP, 2.0].into()), desk, (index, lane), &layer.picture, seconds);
         }
+        widgets::time_axis(ui, field.with_max_y(area.top() - 4.0), [0.0, seconds.into()], "Layers");
     }
 
     fn clip(

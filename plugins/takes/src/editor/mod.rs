@@ -3,18 +3,61 @@
 mod grid;
 mod lanes;
 
-use crate::Takes;
 use crate::params::{LAYERS, Params};
+use crate::{Lane, Takes};
+use rustle_core::{Loaded, Param, Patch, Values};
 use rustle_ui::egui::{Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::GAP;
-use rustle_ui::widgets::Button;
+use rustle_ui::widgets::{Button, capitalised};
 use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Takes {
     const ACCENT: Color32 = Color32::from_rgb(0xf0, 0xdf, 0x8c);
     const INVITATION: &'static str = "Load one sound, or up to four layers of one.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
+    const FOR_NEW_TAKES: &'static [(&'static str, &'static str)] = &[("play", "new"), ("take", "0")];
     type Picture = TakesPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        let (sound, params) = (&loaded.sound, Params::from(values));
+        match id {
+            "length" | "delay" | "level_variation" | "pitch_variation" | "take"
+                if params.variation == 0.0 =>
+            {
+                Some("Turn Variation up.")
+            }
+            "delay" if sound.layers(sound.is_generated(&params)).len() < 2 => {
+                Some("There is only one layer.")
+            }
+            "play" if params.take > 0.0 => Some("Take has chosen."),
+            "play" if sound.kept.is_empty() => Some("Keep some takes first."),
+            "engine" if sound.generated.is_empty() => Some("No generator is loaded."),
+            _ => None,
+        }
+    }
+
+    fn choice_name(_: &Loaded<Self>, _: &Values, param: &Param, choice: usize) -> Option<String> {
+        Some(capitalised(match param.choices[choice] {
+            "specsingan" => "SpecSinGAN",
+            name => name,
+        }))
+    }
+
+    fn kept_takes(patch: &Patch<Self>, values: &Values) -> Vec<(u32, Values)> {
+        let numbered =
+            |&number: &u32| Some((number, values.with::<Self>(&[("take", &number.to_string())]).ok()?));
+        patch.data.kept.iter().filter_map(numbered).collect()
+    }
+
+    /// A lane's cuts count from the ends of its layer, which have moved.
+    fn forget_source(patch: &mut Patch<Self>, index: usize) {
+        let is_split = patch.data.split && patch.data.sounds.len() + patch.sources.len() == 1;
+        let layer = patch.data.sounds.len() + index;
+        for (_, lane) in patch.data.lanes.iter_mut().enumerate().filter(|(at, _)| is_split || *at == layer) {
+            *lane = Lane { trimmed_s: [0.0; 2], ..*lane };
+        }
+    }
 }
 
 #[derive(Default)]

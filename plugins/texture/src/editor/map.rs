@@ -199,7 +199,7 @@ fn target(ui: &Ui, area: Rect, field: Field, desk: &mut Desk<Texture>) {
         (["target_x", "target_y", "pull"].map(|id| desk.param(id)), Params::from(&desk.values));
     let handle = Rect::from_center_size(field.at(params.target()), Vec2::splat(2.0 * REACH));
     let response = widgets::sense(ui, handle, Role::Slider, "Target", Sense::DRAG);
-    if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+    if let Some(pointer) = widgets::primary_pointer(&response).filter(|_| response.dragged()) {
         let place = (field.area.clamp(pointer) - field.area.left_bottom()) / field.area.size();
         desk.drag(ids[0].0, ids[0].1.denormalise(place.x));
         desk.drag(ids[1].0, ids[1].1.denormalise(-place.y));
@@ -210,6 +210,8 @@ fn target(ui: &Ui, area: Rect, field: Field, desk: &mut Desk<Texture>) {
     } else if response.drag_stopped() {
         desk.end_gesture();
     }
+    desk.sound_while_touched(&response);
+    widgets::mark_control(ui, handle, desk, &[ids[0].0, ids[1].0]);
     let (painter, centre) = (ui.painter_at(area), field.at(Params::from(&desk.values).target()));
     let ink =
         Stroke::new(1.4, if params.pull > 0.0 || response.hovered() { theme::TEXT } else { theme::FAINT });

@@ -5,7 +5,9 @@ mod timeline;
 
 use crate::Texture;
 use crate::model::Model;
+use crate::params::{Params, Selection};
 use crate::sound::Sound;
+use rustle_core::{Loaded, Param, Patch, Values};
 use rustle_files::Audio;
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
@@ -21,7 +23,40 @@ const OUTLIER: Color32 = Color32::from_rgb(0xff, 0xc8, 0x57);
 impl Editable for Texture {
     const ACCENT: Color32 = Color32::from_rgb(0x4f, 0xd8, 0xb4);
     const INVITATION: &'static str = "Load a recording of an ambience.";
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = TexturePicture;
+
+    fn why_idle(_: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        let selection = Params::from(values).selection;
+        match id {
+            _ if id.ends_with("_weight") && matches!(selection, Selection::Mfcc | Selection::Random) => {
+                Some("This Selection weighs no descriptors.")
+            }
+            "variety" | "candidates" if selection == Selection::Random => Some("Random takes any grain."),
+            _ => None,
+        }
+    }
+
+    fn choice_name(_: &Loaded<Self>, _: &Values, param: &Param, choice: usize) -> Option<String> {
+        Some(widgets::capitalised(match param.choices[choice] {
+            "centroid" => "brightness",
+            "spread" => "bandwidth",
+            "slope" => "tilt",
+            "mfcc" => "MFCC",
+            name => name,
+        }))
+    }
+
+    /// An ambience is not made of hits.
+    fn hits(_: &[f32], _: u32) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// Marks are times in the recordings as they are played, end to end.
+    fn forget_source(patch: &mut Patch<Self>, _: usize) {
+        patch.data.kept_out.clear();
+        patch.data.start_s = None;
+    }
 }
 
 /// What the user did on the map or the waveform.
@@ -50,15 +85,9 @@ pub struct TexturePicture {
 }
 
 impl Picture<Texture> for TexturePicture {
-    fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<Texture>) {
-        let (index, selection) = desk.param("selection");
-        let (names, current) = (["Fresh", "Paper", "MFCC", "Random"], Some(desk.values.0[index] as usize));
-        if let Some(chosen) =
-            widgets::segments(ui, toolbar.cut_right(280.0, GAP), selection.name, &names, current)
-        {
-            desk.set(index, chosen as f32);
-        }
-        let (waveform, mut side) = (area.cut_bottom(64.0, GAP), area.cut_right(132.0, GAP));
+    fn show(&mut self, ui: &mut Ui, mut area: Rect, _: &mut Rect, desk: &mut Desk<Texture>) {
+        let (waveform, mut side) =
+            (area.cut_bottom(64.0 + widgets::AXIS_HEIGHT, GAP), area.cut_right(132.0, GAP));
         for id in ["x_axis", "y_axis"] {
             axis_controls(ui, side.cut_top(72.0, GAP / 2.0), desk, id);
         }
@@ -110,16 +139,12 @@ impl Picture<Texture> for TexturePicture {
 
 /// An axis's descriptor, over the target's place on it.
 fn axis_controls(ui: &mut Ui, mut area: Rect, desk: &mut Desk<Texture>, id: &str) {
-    let ((index, axis), (target_index, target)) =
+    let ((index, axis), (_, target)) =
         (desk.param(id), desk.param(if id == "x_axis" { "target_x" } else { "target_y" }));
     widgets::text(ui, area.cut_top(18.0, 2.0), Align::Min, axis.name, theme::label(), theme::DIM);
     widgets::choice(ui, area.cut_top(26.0, 2.0), desk, index, axis);
-    let typed =
-        widgets::number_field(ui, area.cut_right(64.0, 0.0).band(20.0), target, desk.values.0[target_index]);
+    widgets::number(ui, area.cut_right(64.0, 0.0), desk, target.id);
     widgets::text(ui, area, Align::Min, target.name, theme::caption(), theme::FAINT);
-    if let Some(value) = typed.and_then(|typed| desk.report(typed)) {
-        desk.set(target_index, value);
-    }
 }
 
 fn buttons(ui: &Ui, mut area: Rect, sound: &Sound, model: &mut Model) {

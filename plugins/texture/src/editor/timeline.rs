@@ -4,6 +4,7 @@ use super::{Action, OUTLIER, View};
 use crate::describe::CELL_S;
 use rustle_dsp::pinned::Pinned;
 use rustle_ui::egui::{Color32, CursorIcon, Mesh, Rect, Role, Sense, Stroke, Ui, vec2};
+use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, GAP};
 use rustle_ui::widgets;
 
@@ -15,7 +16,8 @@ pub struct Timeline {
 
 impl Timeline {
     /// Returns the grain under the pointer, and what was done.
-    pub(super) fn show(&mut self, ui: &Ui, area: Rect, view: &View) -> (Option<usize>, Option<Action>) {
+    pub(super) fn show(&mut self, ui: &Ui, mut area: Rect, view: &View) -> (Option<usize>, Option<Action>) {
+        area.cut_bottom(widgets::AXIS_HEIGHT, 0.0);
         let (sound, painter, accent) = (view.sound, ui.painter(), theme::accent(ui));
         let (field, seconds) = (area.shrink2(vec2(GAP, 6.0)), sound.spots.len() as f64 * CELL_S);
         let x_of = |time_s: f64| field.left() + field.width() * (time_s / seconds).clamp(0.0, 1.0) as f32;
@@ -60,6 +62,7 @@ impl Timeline {
             );
         }
         painter.add(bars);
+        widgets::time_axis(ui, field.with_max_y(area.bottom() - 2.0), [0.0, seconds], "Waveform");
         for (start_s, _) in &sound.recordings[1..] {
             painter.vline(x_of(*start_s), area.y_range(), Stroke::new(1.0, theme::FAINT));
         }

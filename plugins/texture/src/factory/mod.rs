@@ -53,3 +53,19 @@ pub const PRESETS: &[Factory] = &[
     preset!("Crickets", "Places", "crickets", "crickets", "gain" = "-5"),
     preset!("Plant Room", "Places", "machinery", "room", "gain" = "-1"),
 ];
+
+/// What the list of presets finds each by, besides its name and its group.
+#[cfg(feature = "editor")]
+pub const TAGS: &[(&str, &str)] = &[
+    ("Moor Wind", "wind, outside"),
+    ("Gale", "wind, storm, outside"),
+    ("Passing Shower", "rain, outside"),
+    ("Downpour", "rain, storm, outside"),
+    ("Treetops", "wind, forest, outside"),
+    ("Tin Roof", "rain, inside"),
+    ("Brook", "river, outside"),
+    ("Surf", "sea, outside"),
+    ("Campfire", "fire, night, outside"),
+    ("Crickets", "insects, night, outside"),
+    ("Plant Room", "machine, room tone, inside"),
+];

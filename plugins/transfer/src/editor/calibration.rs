@@ -86,5 +86,5 @@ fn apply(settings: Result<Settings>, measured: &str, desk: &mut Desk<Transfer>) 
         desk.drag(index, param.snap(value.into()));
     }
     desk.end_gesture();
-    desk.notice = format!("{measured} now spans what the model learned.");
+    desk.announce(format!("{measured} now spans what the model learned."));
 }

@@ -26,7 +26,7 @@ pub fn show(
 ) {
     let height = (area.height() / 4.0 - 4.0).min(68.0);
     for (index, scale) in scales.all.iter().enumerate() {
-        let (card, name) = (area.cut_top(height, 4.0), widgets::capitalised(scale.name()));
+        let (card, name) = (area.cut_top(height, 4.0), super::wording::title(scale.name()));
         let help = "Click to show this control's range and curve.";
         if widgets::sense(ui, card, Role::Tab, &format!("{name} control"), Sense::CLICK)
             .on_hover_text(help)
@@ -50,7 +50,7 @@ pub fn show(
         let slider = widgets::sense(ui, inside, Role::Slider, knob.name, Sense::CLICK | Sense::DRAG);
         let knob_source =
             source.choices.iter().position(|&choice| choice == "knob").unwrap_or_default() as f32;
-        if let Some(pointer) = slider.interact_pointer_pos() {
+        if let Some(pointer) = widgets::primary_pointer(&slider) {
             let share = ((pointer.x - inside.left()) / inside.width()).clamp(0.0, 1.0);
             desk.drag(source_index, knob_source);
             desk.drag(knob_index, knob.snap((100.0 * share).round().into()));
@@ -61,6 +61,8 @@ pub fn show(
         if slider.drag_stopped() || slider.clicked() {
             desk.end_gesture();
         }
+        desk.sound_while_touched(&slider);
+        widgets::mark_control(ui, inside, desk, &[knob_index]);
         slider
             .on_hover_and_drag_cursor(CursorIcon::ResizeHorizontal)
             .on_hover_text("Drag to play this control by hand. It can be automated.");

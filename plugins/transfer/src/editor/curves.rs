@@ -40,22 +40,22 @@ impl Curves {
         let playhead =
             turns.filter(|&turns| turns < 1.0 || params.goes_round()).map(|turns| turns.fract() as f32);
         let shown = if drawn.is_empty() { &outline(model, index) } else { drawn };
+        self.editor.seconds = seconds;
+        self.editor.label = super::wording::title(name);
         if let Some(curve) =
             self.editor.show(ui, area, "Note curve", shown, 0.5, playhead).filter(|curve| curve != drawn)
         {
             desk.edit_patch(|patch| patch.data.curves[index] = curve);
         }
-        let state = if drawn.is_empty() {
-            "as learned. Draw to change it."
-        } else {
-            "as drawn. Clear brings back the learned curve."
+        let words = match drawn.is_empty() {
+            true => "As learned. Draw to change it.",
+            false => "As drawn. Clear brings back the learned curve.",
         };
-        let words = format!("{} over {seconds:.1} s, {state}", widgets::capitalised(name));
         widgets::text(
             ui,
             { area }.cut_bottom(24.0, 0.0).shrink2(vec2(124.0, 0.0)),
             Align::Center,
-            &words,
+            words,
             theme::caption(),
             theme::DIM,
         );

@@ -68,7 +68,7 @@ impl Learning {
             if desk.report(data.check()).is_some() {
                 // Training that went on would mix the old controls with the new.
                 desk.edit_patch(|patch| (patch.data, patch.lesson) = (data, None));
-                desk.notice = "Press Learn to train with these controls.".to_owned();
+                desk.announce("Press Learn to train with these controls.".to_owned());
             }
         }
     }
@@ -101,8 +101,8 @@ impl Learning {
         ];
         for (column, (teacher, help)) in measured.into_iter().enumerate() {
             let at = teachers.iter().position(|other| *other == teacher);
-            let name = widgets::capitalised(teacher.name());
-            let label = format!("Learn with {}", teacher.name());
+            let name = super::wording::title(teacher.name());
+            let label = format!("Learn with {}", name.to_lowercase());
             let button = Button::text(&label).caption(&name);
             let button = if at.is_some() { button.primary() } else { button };
             if button.show(ui, row.column(column, 3, 4.0)).on_hover_text(help).clicked() {
@@ -165,13 +165,16 @@ impl Learning {
     fn draw(&mut self, ui: &Ui, area: Rect, texture: &TextureHandle, teachers: &mut [Teacher], seconds: f64) {
         let Some((_, name, curve)) = drawn(teachers).take(self.selected + 1).last() else {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-            let field = area.shrink(GAP).with_min_x(area.left() + 34.0);
+            let mut field = area.shrink(GAP).with_min_x(area.left() + 34.0);
+            field.cut_bottom(widgets::AXIS_HEIGHT - GAP / 2.0, 0.0);
             ui.painter().image(
                 texture.id(),
                 field,
                 Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
                 Color32::WHITE,
             );
+            widgets::time_axis(ui, field, [0.0, seconds], "The recording");
+            widgets::curve_editor::paint_label(ui, field, "The recording");
             return spectrogram::paint_frequencies(ui, field);
         };
         // A curve from the command line may be in any unit.
@@ -187,6 +190,7 @@ impl Learning {
                 .collect(),
         };
         self.editor.backdrop = Some(texture.id());
+        self.editor.seconds = seconds;
         if let Some(edited) =
             self.editor.show(ui, area, &format!("{name} over the recording"), &shown, 0.0, None)
         {
@@ -212,16 +216,20 @@ impl Learning {
         self.budget_s = typed.and_then(|typed| desk.report(typed)).or(self.budget_s);
         widgets::text(ui, row.cut_right(34.0, GAP), Align::Min, TIME.name, theme::label(), theme::DIM);
 
-        let save =
-            Button::text("Save ONNX").flat().enabled(patch.model.is_some()).show(ui, row.cut_left(88.0, 0.0));
-        if save.on_hover_text("Writes the model as a file of its own in the Renders folder, without drawn note curves. The project and presets hold it anyway.").clicked() {
+        let save = Button::text("Save model")
+            .flat()
+            .enabled(patch.model.is_some())
+            .show(ui, row.cut_left(88.0, 0.0));
+        if save.on_hover_text("Writes the model as an ONNX file of its own in the Renders folder, without drawn note curves. The project and presets hold it anyway.").clicked() {
             let (stem, preset) = (text::file_name(&patch.name, 200), Preset::new(desk.values, patch));
             let saved = folders::renders().and_then(|folder| {
                 let names = (1..).map(|number| format!("{stem} {number}.{}", rustle_core::disk::MODEL_EXTENSION));
                 let name = { names }.find(|name| !folder.join(name).exists()).unwrap_or_default();
                 preset.write_model(&folder.join(&name)).map(|()| name)
             });
-            desk.notice = desk.report(saved).map(|name| format!("{name} is in the Renders folder.")).unwrap_or_default();
+            if let Some(name) = desk.report(saved) {
+                desk.announce(format!("{name} is in the Renders folder."));
+            }
         }
     }
 }

@@ -5,10 +5,13 @@ mod controls;
 mod curves;
 mod learning;
 mod scope;
+mod wording;
 
 use crate::Transfer;
+use crate::data::Teacher;
 use crate::params::Params;
 use rustle_core::script::{Scriptable, Setting};
+use rustle_core::{Loaded, Param, Patch, Values};
 use rustle_ui::egui::{Align, Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
 use rustle_ui::theme::{self, CONTROL_HEIGHT, GAP};
@@ -27,7 +30,30 @@ impl Editable for Transfer {
     const ACCENT: Color32 = Color32::from_rgb(0xff, 0x7e, 0xb6);
     const INVITATION: &'static str = "Load a recording to learn it.";
     const WITH_GUIDE: &'static [Setting] = Self::INPUT_IMPLIES;
+    const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     type Picture = TransferPicture;
+
+    fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
+        wording::why_idle(loaded, &Params::from(values), id)
+    }
+
+    fn choice_name(_: &Loaded<Self>, _: &Values, param: &Param, choice: usize) -> Option<String> {
+        Some(wording::title(param.choices[choice]))
+    }
+
+    fn drawn_s(patch: &Patch<Self>, values: &Values) -> Option<f64> {
+        let duration_s = Params::from(values).duration;
+        (duration_s > 0.0 && patch.data.curves.iter().any(|curve| !curve.is_empty()))
+            .then_some(duration_s.into())
+    }
+
+    /// Curves that were drawn over the recordings no longer line up with them.
+    fn forget_source(patch: &mut Patch<Self>, _: usize) {
+        patch.data.teachers.retain(|teacher| teacher.is_pitch() || !matches!(teacher, Teacher::Drawn { .. }));
+        if patch.data.teachers.is_empty() {
+            patch.data.teachers.push(Teacher::Loudness);
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

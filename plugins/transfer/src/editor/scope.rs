@@ -41,6 +41,7 @@ impl Scope {
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         area.cut_left(34.0, 0.0);
         let field = area.shrink2(vec2(0.0, GAP)).with_max_x(area.right() - GAP);
+        let field = field.with_max_y(area.bottom() - widgets::AXIS_HEIGHT - GAP / 2.0);
         self.scroller.iter().for_each(|scroller| scroller.paint(ui, field));
         let (painter, y_of) = (ui.painter(), |place: f32| {
             field.bottom() - field.height() * (place / TOP_PLACE).clamp(0.0, 1.0)

@@ -87,7 +87,8 @@ impl Material {
         if frames < 2 * END_TICKS * TICK_FRAMES {
             return Ok(None);
         }
-        let is_learned_from_sources = patch.sources.iter().map(Source::hash).eq(&patch.learned_from);
+        let is_learned_from_sources =
+            patch.sources.iter().map(Source::played_hash).eq(patch.learned_from.iter().cloned());
         if is_learned_from_sources && !patch.sources.is_empty() {
             // Each model that is shown in training has the same curves.
             let sources: Vec<_> = patch.sources.iter().map(intake::cache_key).collect();

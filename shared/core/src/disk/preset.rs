@@ -6,6 +6,7 @@ use crate::param::same_name;
 use crate::{Instrument, Job, Patch, Preset, Values};
 use anyhow::{Result, bail, ensure};
 use rustle_files::{broadcast, disk, folders};
+use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -21,6 +22,20 @@ pub fn read_document(path: &Path) -> Result<String> {
         LIMIT_MB,
         "a preset or model (a .rustle or .onnx file, or a WAV file that Rustle rendered)",
     )
+}
+
+/// The tags of a preset file, without reading what it plays.
+pub fn read_tags(path: &Path) -> Result<String> {
+    #[derive(Deserialize)]
+    struct Document {
+        patch: Tagged,
+    }
+    #[derive(Deserialize)]
+    struct Tagged {
+        #[serde(default)]
+        tags: String,
+    }
+    Ok(serde_json::from_str::<Document>(&read_document(path)?)?.patch.tags)
 }
 
 impl Sheet {

@@ -2,6 +2,9 @@
 
 #[cfg(feature = "disk")]
 mod on_disk;
+mod selection;
+
+pub use selection::{Selection, Span};
 
 use crate::audio::{Audio, Decoder, packed};
 use crate::layout::Layout;
@@ -24,6 +27,7 @@ pub struct Source {
     layout: Option<Layout>,
     folds_by_layout: bool,
     dropped_ms: Vec<u32>,
+    selection: Selection,
     analysis: Analysis,
 }
 
@@ -62,6 +66,7 @@ impl PartialEq for Source {
             && self.name == other.name
             && self.folds_by_layout == other.folds_by_layout
             && self.dropped_ms == other.dropped_ms
+            && self.selection == other.selection
     }
 }
 
@@ -79,6 +84,7 @@ impl Source {
             layout: None,
             folds_by_layout: false,
             dropped_ms: Vec::new(),
+            selection: Selection::default(),
             analysis: Analysis::default(),
         }
     }
@@ -91,6 +97,30 @@ impl Source {
     /// Tells recordings apart by their contents.
     pub fn hash(&self) -> &str {
         &self.sha256
+    }
+
+    /// Tells apart what is played of them. It is the hash, unless only a part is.
+    pub fn played_hash(&self) -> String {
+        if self.selection.is_whole() {
+            return self.sha256.clone();
+        }
+        sha256(format!("{} {:?}", self.sha256, self.selection.spans()).as_bytes())
+    }
+
+    /// The part that instruments play. [`Self::decode`] still gives all of it.
+    pub fn selection(&self) -> &Selection {
+        &self.selection
+    }
+
+    /// Dropped hits stay dropped where they are still played, and the analysis is forgotten.
+    pub fn select(&mut self, selection: Selection) {
+        let moved = |&time_ms: &u32| {
+            let whole_s = self.selection.origin_of(f64::from(time_ms) / 1e3)?;
+            Some((1e3 * selection.place_of(whole_s)?).round() as u32)
+        };
+        self.dropped_ms = self.dropped_ms.iter().filter_map(moved).collect();
+        self.selection = selection;
+        self.analysis = Analysis::default();
     }
 
     /// What its channels mean, if it has more than two and came from a file.
@@ -180,16 +210,21 @@ struct Stored {
     folds_by_layout: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     dropped_ms: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Selection::is_whole")]
+    selection: Selection,
 }
 
 impl From<Source> for Stored {
-    fn from(Source { name, sha256, packed, layout, folds_by_layout, dropped_ms, .. }: Source) -> Self {
+    fn from(
+        Source { name, sha256, packed, layout, folds_by_layout, dropped_ms, selection, .. }: Source,
+    ) -> Self {
         Self {
             name,
             sha256,
             layout,
             folds_by_layout,
             dropped_ms,
+            selection,
             base64: packed.map(|packed| BASE64_STANDARD.encode(packed)),
         }
     }
@@ -199,13 +234,14 @@ impl TryFrom<Stored> for Source {
     type Error = anyhow::Error;
 
     fn try_from(
-        Stored { name, sha256: hash, base64, layout, folds_by_layout, dropped_ms }: Stored,
+        Stored { name, sha256: hash, base64, layout, folds_by_layout, dropped_ms, selection }: Stored,
     ) -> Result<Self> {
         // The hash becomes a file name, so it must not be able to spell a path.
         ensure!(
             hash.len() == 64 && hash.bytes().all(|byte| byte.is_ascii_hexdigit()),
             "the hash of {name} is malformed"
         );
+        selection.check().with_context(|| name.clone())?;
         let damaged = || format!("the copy of {name} is damaged");
         let packed = base64.map(|text| BASE64_STANDARD.decode(text)).transpose().with_context(damaged)?;
         ensure!(packed.as_ref().is_none_or(|packed| sha256(packed) == hash), damaged());
@@ -215,6 +251,7 @@ impl TryFrom<Stored> for Source {
             layout,
             folds_by_layout,
             dropped_ms,
+            selection,
             packed: packed.map(Bytes::from),
             analysis: Analysis::default(),
         })

@@ -150,7 +150,8 @@ impl Dialog {
                 theme::ALARM,
             );
             self.rows(ui, &mut area, walk);
-            if Button::text(action).primary().show(ui, buttons.cut_right(110.0, GAP)).clicked() {
+            let confirm = Button::text(action).primary().show(ui, buttons.cut_right(110.0, GAP));
+            if confirm.clicked() || widgets::is_confirmed(ui) {
                 answer = self
                     .answer::<I>(desk.cues.clock)
                     .map_err(|error| self.refusal = format!("{error:#}"))

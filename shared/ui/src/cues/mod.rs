@@ -8,6 +8,7 @@ mod phrase;
 mod skeleton;
 mod tap;
 
+use crate::desk::View;
 use crate::layout::Cut;
 use crate::takes::Driver;
 use crate::theme::{CONTROL_HEIGHT, GAP};
@@ -78,7 +79,7 @@ impl<I: Instrument> Desk<I> {
 
     /// While they are shown, takes are of them.
     pub(crate) fn cues_for_takes(&self) -> Option<Arc<Sheet>> {
-        (self.shows_cues && !self.cues.is_empty()).then(|| Arc::new(self.cues.phrase()))
+        (self.view == View::Cues && !self.cues.is_empty()).then(|| Arc::new(self.cues.phrase()))
     }
 }
 
@@ -91,12 +92,15 @@ impl<I: Instrument> CueView<I> {
             format!("Cues {}", desk.cues.entries().len())
         };
         let button = Button::text("Cues").caption(&caption);
-        let button = if desk.shows_cues { button.primary() } else { button };
+        let button = if desk.view == View::Cues { button.primary() } else { button };
         let area = toolbar.cut_left(if desk.cues.is_empty() { 50.0 } else { 82.0 }, GAP / 2.0);
-        desk.shows_cues ^= button
+        if button
             .show(ui, area)
             .on_hover_text("Places sounds on the timeline, in sync with picture.")
-            .clicked();
+            .clicked()
+        {
+            desk.view.toggle(View::Cues);
+        }
     }
 
     /// Opens the view, and imports a file of cues.
@@ -104,7 +108,7 @@ impl<I: Instrument> CueView<I> {
         let [path] = paths else {
             return desk.session.fail("cues are imported from one file; drop only one");
         };
-        desk.shows_cues = true;
+        desk.view = View::Cues;
         self.importer.open(context, desk, path);
     }
 
@@ -114,16 +118,17 @@ impl<I: Instrument> CueView<I> {
 
     /// Comes on every frame, whether or not the view is shown.
     pub fn update(&mut self, desk: &mut Desk<I>) {
-        desk.session.link.watch_timeline(desk.shows_cues);
+        let is_shown = desk.view == View::Cues;
+        desk.session.link.watch_timeline(is_shown);
         let played = std::mem::take(&mut desk.timeline_notes);
-        if desk.shows_cues && self.tapper.is_recording {
+        if is_shown && self.tapper.is_recording {
             self.add(desk, played);
         }
         if self.importer.update(desk) {
             self.lane.fit();
             self.selection.clear();
         }
-        if !desk.shows_cues {
+        if !is_shown {
             self.phrase.put_away(desk);
         }
     }
@@ -143,8 +148,7 @@ impl<I: Instrument> CueView<I> {
         }
     }
 
-    /// Returns where a banner would cover no button.
-    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<I>) -> Rect {
+    pub fn show(&mut self, ui: &mut Ui, mut area: Rect, toolbar: &mut Rect, desk: &mut Desk<I>) {
         let playhead_s =
             desk.session.link.position_s().or(self.phrase.playhead_s(desk)).or(self.tapper.clock_s(desk));
         if playhead_s.is_some() {
@@ -160,7 +164,6 @@ impl<I: Instrument> CueView<I> {
 
         self.importer.find_character(ui.ctx(), desk);
         let stage = self.importer.walk().map(|walk| (walk, area.cut_top(0.55 * area.height(), GAP / 2.0)));
-        let stage_area = stage.map(|(_, area)| area);
         let new = self.lane.show(ui, area, desk, &mut self.selection, playhead_s);
         if let Some((walk, stage)) = stage {
             let time_s = playhead_s.or(self.lane.pointed_s).unwrap_or(self.lane.cursor_s);
@@ -168,7 +171,6 @@ impl<I: Instrument> CueView<I> {
         }
         self.add(desk, new.into_iter().collect());
         self.dialog(ui, desk);
-        stage_area.unwrap_or(area)
     }
 
     /// Cuts them off the right of `toolbar`.

@@ -3,7 +3,7 @@
 use crate::layout::Cut;
 use crate::takes::{Driver, Takes, renders};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
-use crate::tile::Tiles;
+use crate::tile::{Home, Tiles};
 use crate::widgets::{self, Button};
 use crate::{Desk, paths};
 use anyhow::Result;
@@ -134,7 +134,7 @@ impl<I: Instrument> Phrase<I> {
                     let start = format!("from {}", cues.clock.timecode(cues.from_s));
                     widgets::message(ui, caption, Align::Center, &start, theme::caption(), theme::FAINT);
                 }
-                self.tiles.show(ui, area, desk, slot, "Phrase");
+                self.tiles.show(ui, area, desk, slot, Home::Cues);
             }
             None => _ = ui.painter().rect_filled(area, theme::RADIUS, theme::WELL),
         }
@@ -156,7 +156,7 @@ impl<I: Instrument> Phrase<I> {
         if (is_taken || response.clicked())
             && let Some(file) = desk.report(write_midi(desk))
         {
-            desk.notice = format!("{} is in the Renders folder.", paths::file_name(&file));
+            desk.announce(format!("{} is in the Renders folder.", paths::file_name(&file)));
             desk.dragged = is_taken.then_some(file);
         }
     }

@@ -20,6 +20,8 @@ impl Desktop {
         Ok(None)
     }
 
+    pub fn set_title(&self, _: &impl HasWindowHandle, _title: &str) {}
+
     /// AppKit returns at once, and drags from its own event loop.
     pub fn drag(
         &mut self,

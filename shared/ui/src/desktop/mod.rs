@@ -53,6 +53,11 @@ impl Desktop {
         self.drop_point
     }
 
+    /// Renames a window that is the desktop's own. On macOS it does nothing.
+    pub fn set_title(&self, window: &impl HasWindowHandle, title: &str) {
+        self.system.set_title(window, title);
+    }
+
     /// Drags a file until the mouse button, which is down, is released.
     pub fn drag(
         &mut self,

@@ -1,27 +1,27 @@
-//! What must not be missed, along the bottom of the picture: a project that was not opened, any error, and
-//! what was assumed about a file.
+//! What must not be missed: a project that was not opened, any error, and what was assumed about a file.
+//! The picture makes room for them, so they cover nothing.
 
 use crate::Desk;
 use crate::icons::Icon;
 use crate::layout::Cut;
-use crate::theme::{self, CONTROL_HEIGHT, GAP};
+use crate::theme::{self, GAP};
 use crate::widgets::{self, Button};
 use egui::{Color32, Rect, Role, Sense, Stroke, StrokeKind, Ui, vec2};
 use rustle_core::Instrument;
 
-const PADDING: f32 = 10.0;
+const PADDING: f32 = 7.0;
 const BUTTON_WIDTH: f32 = 124.0;
 /// More would hide the picture.
 const SHOWN_NOTES: usize = 3;
 
-pub fn show<I: Instrument>(ui: &Ui, picture: Rect, desk: &mut Desk<I>) {
-    let mut room = picture.shrink(GAP);
-    let (project, mut error) = (desk.session.unopened(), desk.session.status().error);
+/// Cuts them off the bottom of `room`.
+pub fn show<I: Instrument>(ui: &Ui, room: &mut Rect, desk: &mut Desk<I>) {
+    let (project, mut error) = (desk.session.unopened(), desk.status.error.clone());
     if let Some(project) = project {
         error.take_if(|error| *error == project.message());
         let can_retry = project.preset.is_some();
         let width = (BUTTON_WIDTH + GAP) * if can_retry { 2.0 } else { 1.0 };
-        let mut buttons = banner(ui, &mut room, &project.message(), width, theme::ALARM).band(CONTROL_HEIGHT);
+        let mut buttons = banner(ui, room, &project.message(), width, theme::ALARM).band(24.0);
         let mut button = |name: &str, help: &str| {
             Button::text(name).show(ui, buttons.cut_left(BUTTON_WIDTH, GAP)).on_hover_text(help).clicked()
         };
@@ -33,7 +33,7 @@ pub fn show<I: Instrument>(ui: &Ui, picture: Rect, desk: &mut Desk<I>) {
         }
     }
     let mut is_dismissed = |message: &str, colour: Color32, name: &str| {
-        let corner = banner(ui, &mut room, message, 36.0, colour).band(36.0).shrink(5.0);
+        let corner = banner(ui, room, message, 36.0, colour).band(30.0).shrink2(vec2(6.0, 3.0));
         Button::icon(Icon::Close, name).flat().show(ui, corner).clicked()
     };
     if error.is_some_and(|error| is_dismissed(&error, theme::ALARM, "Dismiss")) {
@@ -56,8 +56,8 @@ fn banner(ui: &Ui, room: &mut Rect, message: &str, width: f32, colour: Color32) 
     let message = if names_file { message.to_owned() } else { widgets::capitalised(message) };
     let galley =
         ui.painter().layout(message.clone(), theme::body(), theme::TEXT, room.width() - width - 24.0);
-    let mut banner = room.cut_bottom(galley.size().y + 2.0 * PADDING, GAP / 2.0);
-    widgets::sense(ui, banner, Role::Alert, &message, Sense::CLICK | Sense::DRAG);
+    let mut banner = room.cut_bottom(galley.size().y + 2.0 * PADDING, GAP);
+    widgets::sense(ui, banner, Role::Alert, &message, Sense::hover());
     ui.painter().rect(
         banner,
         theme::RADIUS,

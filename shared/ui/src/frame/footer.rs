@@ -4,62 +4,22 @@ use super::Editor;
 use super::length::LENGTH;
 use crate::icons::Icon;
 use crate::layout::Cut;
-use crate::takes::{Driver, KEPT, Slot};
+use crate::takes::{Driver, MAX_KEPT, PLACES};
 use crate::theme::{self, CONTROL_HEIGHT, GAP};
-use crate::tile::Tiles;
-use crate::widgets::{self, Button, list_row, meter::Meter};
+use crate::tile::Home;
+use crate::widgets::{self, Button};
 use crate::{Desk, Editable, desktop};
-use egui::{Align, Popup, Rect, Response, Stroke, StrokeKind, Ui};
-use rustle_core::{Event, Instrument, Keys, Take};
+use egui::{Align, Rect, Stroke, StrokeKind, Ui};
+use rustle_core::Values;
 use rustle_files::folders;
 
 const FRESH_TAKES: u64 = 4;
-/// The Play button's note. Its own channel and id keep it apart from the host's notes.
-const KEYS: Keys = Keys { channel: Some(15), key: Some(60), id: Some(i32::MAX) };
-
-#[derive(Default)]
-pub struct Footer {
-    pub meter: Meter,
-    is_holding: bool,
-    tiles: Tiles,
-}
-
-impl Footer {
-    pub fn stop<I: Instrument>(&mut self, desk: &Desk<I>) {
-        if std::mem::take(&mut self.is_holding) {
-            desk.session.link.event(Event::NoteOff(KEYS));
-        }
-        self.tiles.stop(desk);
-    }
-}
-
-fn pin_menu<I: Instrument>(tile: Option<Response>, desk: &mut Desk<I>, slot: &mut Slot<I>) {
-    let Some(response) = tile.map(|tile| tile.on_hover_text("Right-click to pin it or find its file."))
-    else {
-        return;
-    };
-    Popup::context_menu(&response).show(|ui| {
-        ui.set_width(150.0);
-        slot.pinned ^=
-            list_row(ui, Some(Icon::Record), if slot.pinned { "Unpin" } else { "Pin" }, false).clicked();
-        if let Some(performance) = slot.driver.performance().cloned()
-            && list_row(ui, Some(Icon::Play), "Use as the guide", false).clicked()
-        {
-            desk.set_guide(ui.ctx(), move |_| Ok(performance));
-        }
-        if list_row(ui, Some(Icon::Folder), "Show in folder", false).clicked() {
-            desk.report(
-                slot.file(&desk.label_for(&slot.patch.name))
-                    .and_then(|file| desktop::show_folder(file.parent().unwrap_or(&file))),
-            );
-        }
-    });
-}
 
 impl<I: Editable> Editor<I> {
     pub(super) fn footer(&mut self, ui: &mut Ui, mut area: Rect) {
-        self.play_button(ui, area.cut_left(area.height(), GAP));
-        let (desk, footer) = (&mut self.desk, &mut self.footer);
+        let desk = &mut self.desk;
+        self.play.show(ui, area.cut_left(area.height(), GAP), desk);
+        self.length.follow::<I>(I::drawn_s(&desk.status.patch, &desk.values));
         let mut right = area.cut_right(132.0, GAP);
         let mut bottom = right.cut_bottom(CONTROL_HEIGHT + 2.0, 4.0);
         if Button::icon(Icon::Folder, "Show the Renders folder")
@@ -69,7 +29,7 @@ impl<I: Editable> Editor<I> {
             desk.report(folders::renders().and_then(|folder| desktop::show_folder(&folder)));
         }
         if Button::text("Export…").with(Icon::Export).show(ui, bottom).clicked() {
-            self.export.open(desk);
+            self.export.open(desk, &self.takes);
         }
         let driver = desk.driver_for_takes(desk.session.link.rate());
         let sustains = I::sustains(&desk.values) && matches!(driver, Driver::Note);
@@ -90,13 +50,15 @@ impl<I: Editable> Editor<I> {
             }
             let count = if driver.long_s::<I>(&first, &desk.values).is_some() { 1 } else { FRESH_TAKES };
             for index in 0..count {
-                let slot = self.takes.add(first.after(index), desk.values, loaded.clone());
+                let slot = self.takes.add(first.after(index), desk.values_for_new(&driver), loaded.clone());
                 slot.driver = driver.clone();
             }
+            self.takes.kept_page = None;
+            desk.succeed();
             ui.ctx().request_repaint();
         }
         if sustains {
-            let mut column = area.cut_right(64.0, GAP);
+            let mut column = area.cut_right(72.0, GAP);
             if self.length.looped.is_some() {
                 self.length.loop_switch(ui, column.cut_bottom(22.0, 2.0), "Loop");
             }
@@ -105,7 +67,7 @@ impl<I: Editable> Editor<I> {
                 ui,
                 length.cut_top(16.0, 2.0),
                 Align::Center,
-                LENGTH.name,
+                "Take length",
                 theme::label(),
                 theme::DIM,
             );
@@ -113,6 +75,10 @@ impl<I: Editable> Editor<I> {
             self.length.seconds = typed.and_then(|typed| desk.report(typed)).unwrap_or(self.length.seconds);
         }
 
+        self.strip(ui, area);
+    }
+
+    fn strip(&mut self, ui: &Ui, area: Rect) {
         let shown = self.takes.shown(ui.rect_contains_pointer(area));
         if shown.is_empty() {
             ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
@@ -124,39 +90,46 @@ impl<I: Editable> Editor<I> {
             };
             return widgets::message(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
         }
-        for column in 0..KEPT {
+        let home = Home::Strip { has_room: self.takes.kept().count() < MAX_KEPT };
+        for column in 0..PLACES {
+            let place = area.column(column, PLACES, 4.0);
             match self.takes.slots.iter_mut().find(|slot| shown.get(column) == Some(&slot.number)) {
-                Some(slot) => pin_menu(
-                    footer.tiles.show(ui, area.column(column, KEPT, 4.0), desk, slot, "Take"),
-                    desk,
-                    slot,
-                ),
+                Some(slot) => self.tiles.show(ui, place, &mut self.desk, slot, home),
                 None => {
-                    _ = ui.painter().rect_stroke(
-                        area.column(column, KEPT, 4.0),
-                        theme::RADIUS,
-                        Stroke::new(1.0, theme::PANEL),
-                        StrokeKind::Inside,
-                    )
+                    let line = Stroke::new(1.0, theme::PANEL);
+                    ui.painter().rect_stroke(place, theme::RADIUS, line, StrokeKind::Inside);
                 }
             }
         }
     }
 
-    /// A sustained sound plays until the button is pressed again.
-    fn play_button(&mut self, ui: &Ui, area: Rect) {
-        let (icon, name) = if self.footer.is_holding { (Icon::Stop, "Stop") } else { (Icon::Play, "Play") };
-        if !Button::icon(icon, name).primary().show(ui, area).clicked() {
+    /// Cuts the switch to the kept takes, and their pages, off the right of `row`.
+    pub(super) fn kept_switch(&mut self, ui: &Ui, row: &mut Rect) {
+        let (count, pages) = (self.takes.kept().count(), self.takes.kept_pages());
+        if count == 0 {
             return;
         }
-        let was_holding = self.footer.is_holding;
-        self.footer.stop(&self.desk);
-        if !was_holding {
-            let (Take { velocity, moment, .. }, link) = (self.takes.fresh(1), &self.desk.session.link);
-            let sustains = I::sustains(&self.desk.values);
-            let was_sent = link.event(Event::NoteOn { keys: KEYS, velocity, moment: Some(moment) })
-                && (sustains || link.event(Event::NoteOff(KEYS)));
-            self.footer.is_holding = self.desk.ensure_heard(was_sent) && sustains;
+        let caption = format!("Kept {count}");
+        let switch = Button::text("Kept takes").caption(&caption).lit(self.takes.kept_page.is_some());
+        let switch = switch.show(ui, row.cut_right(72.0, GAP / 2.0).band(22.0));
+        if switch.on_hover_text("Shows only the takes that you kept.").clicked() {
+            self.takes.kept_page = self.takes.kept_page.xor(Some(0));
         }
+        let Some(page) = self.takes.kept_page.as_mut().filter(|_| pages > 1) else { return };
+        for (icon, name, step) in
+            [(Icon::Next, "Later kept takes", 1), (Icon::Previous, "Earlier kept takes", pages - 1)]
+        {
+            if Button::icon(icon, name).flat().show(ui, row.cut_right(22.0, 0.0).band(22.0)).clicked() {
+                *page = (*page + step) % pages;
+            }
+        }
+    }
+}
+
+impl<I: Editable> Desk<I> {
+    /// The controls as they are, but for those that would make a note repeat an earlier take.
+    pub(super) fn values_for_new(&self, driver: &Driver) -> Values {
+        let settings = if matches!(driver, Driver::Note) { I::FOR_NEW_TAKES } else { &[] };
+        self.values.with::<I>(settings).unwrap_or(self.values)
     }
 }

@@ -1,13 +1,13 @@
-//! The name, presets, undo and the seed.
+//! The name, the zoom, presets, undo and the seed.
 
-use super::Editor;
+use super::{Editor, size};
 use crate::Editable;
 use crate::chooser::{Errand, Purpose};
 use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
-use crate::widgets::{self, Button};
-use egui::{Align, Rect, Stroke, Ui, vec2};
+use crate::widgets::{self, Button, list_row};
+use egui::{Align, Rect, Role, Sense, Stroke, Ui, vec2};
 use rustle_core::param;
 use rustle_dsp::random::Random;
 
@@ -30,7 +30,7 @@ impl<I: Editable> Editor<I> {
         }
         let (suite, instrument) = I::NAME.split_once(' ').unwrap_or_default();
         let written = widgets::text(ui, area, Align::Min, suite, theme::title(), theme::TEXT);
-        widgets::text(
+        let written = widgets::text(
             ui,
             area.with_min_x(written.right() + 5.0),
             Align::Min,
@@ -38,6 +38,10 @@ impl<I: Editable> Editor<I> {
             theme::title(),
             I::ACCENT,
         );
+
+        self.instrument_menu(ui, area.with_min_x(mark.left()).with_max_x(written.right() + 20.0));
+        area.cut_left(152.0, 0.0);
+        size::zoom_menu(ui, area.cut_left(52.0, 0.0), &mut self.desk);
 
         let (desk, seed) = (&mut self.desk, param::seed::<I>());
         let caption = format!("Seed {}", desk.values.0[seed]);
@@ -63,5 +67,24 @@ impl<I: Editable> Editor<I> {
         {
             desk.undo();
         }
+    }
+
+    /// In the standalone, the name is a menu of the instruments.
+    fn instrument_menu(&mut self, ui: &Ui, area: Rect) {
+        let Some(standalone) = &mut self.standalone else { return };
+        let button = widgets::sense(ui, area, Role::ComboBox, "Instrument", Sense::CLICK);
+        let colour = if button.hovered() { theme::TEXT } else { theme::DIM };
+        Icon::Down.paint(ui.painter(), area.right_center() - vec2(9.0, -1.0), colour);
+        widgets::menu(&button, 440.0, |ui| {
+            for (place, &[name, description]) in standalone.instruments.iter().enumerate() {
+                let row = list_row(ui, None, name.trim_start_matches("Rustle "), name == I::NAME);
+                let beside = row.rect.with_min_x(row.rect.left() + 84.0);
+                widgets::text(ui, beside, Align::Min, description, theme::caption(), theme::DIM);
+                if row.clicked() {
+                    standalone.wanted = Some(place);
+                    ui.close();
+                }
+            }
+        });
     }
 }

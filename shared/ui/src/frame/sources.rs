@@ -1,7 +1,7 @@
 //! Where recordings come from: files, a pasted path, the recent list, or the input.
 
 use super::Editor;
-use crate::chooser::{Errand, Purpose};
+use crate::chooser::{Chooser, Errand, Purpose};
 use crate::cues::CueView;
 use crate::icons::Icon;
 use crate::layout::Cut;
@@ -55,6 +55,12 @@ impl Sources {
         self.capture.is_some()
     }
 
+    fn discard_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
+        self.capture = None;
+        desk.session.link.stop_capture();
+        desk.announce("The capture was discarded.".to_owned());
+    }
+
     pub fn finish_capture<I: Instrument>(&mut self, desk: &mut Desk<I>) {
         let Some(capture) = self.capture.take() else { return };
         desk.session.link.stop_capture();
@@ -101,8 +107,16 @@ impl<I: Editable> Editor<I> {
             _ => {}
         }
 
-        if I::Voice::PLAYS_CUES {
+        if sources.is_capturing() {
+            let discard = Button::text("Discard").show(ui, area.cut_left(68.0, GAP / 2.0));
+            if discard.on_hover_text("Stops, and leaves the sound as it was.").clicked() {
+                sources.discard_capture(desk);
+            }
+        } else if I::Voice::PLAYS_CUES {
             CueView::switch(ui, &mut area, desk);
+        }
+        if !sources.is_capturing() {
+            self.source_view.switch(ui, &mut area, desk);
         }
         area.cut_left(GAP, 0.0);
 
@@ -142,6 +156,11 @@ impl<I: Editable> Editor<I> {
                 Vec::new()
             };
             ui.add_space(GAP / 2.0);
+            if list_row(ui, Some(Icon::Play), "Browse and listen…", false).clicked() {
+                let (errand, start) = (Errand::For(Purpose::Load), super::files::recent_folder());
+                self.chooser = Some(Chooser::built_in(errand, I::OTHER_SOURCES, start));
+                ui.close();
+            }
             list_caption(
                 ui,
                 if self.sources.recent.is_empty() {

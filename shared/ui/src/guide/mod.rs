@@ -71,6 +71,10 @@ impl<I: Instrument> Desk<I> {
         self.guiding.guide.as_ref().filter(|_| I::listens(&self.values))
     }
 
+    pub(crate) fn is_guide_playing(&self) -> bool {
+        self.guiding.playback.is_some()
+    }
+
     pub(crate) fn stop_guide(&mut self) {
         if self.guiding.playback.take().is_some() {
             self.session.link.stop_guide();
@@ -136,6 +140,7 @@ impl<I: Editable> Desk<I> {
                 self.set(index, value);
             }
         }
+        self.stop_audition();
         self.session.link.preview(None);
         self.guiding.playback = self.session.link.play_guide(playable, self.guiding.is_looping);
         self.ensure_heard(self.guiding.playback.is_some());

@@ -5,9 +5,13 @@
 //! be of a guide or of a phrase at its input instead, whose audio it then keeps.
 
 mod listener;
+mod recipe;
 mod rendered;
+mod strip;
 
+pub use recipe::Recipe;
 pub use rendered::{Driver, Rendered, renders};
+pub use strip::{MAX_KEPT, PLACES};
 
 use crate::task::Task;
 use crate::{Desk, PlayedNote};
@@ -26,7 +30,6 @@ use rustle_shell::phrases::Hearing;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub const KEPT: usize = 8;
 /// A played note is held for no longer than this, and only this much of a fresh take is in memory.
 pub const MAX_HOLD_S: f64 = 120.0;
 /// Longer takes are let go when the window closes.
@@ -34,8 +37,13 @@ const KEPT_CLOSED_S: f64 = 12.0;
 const MARKS: usize = 200;
 /// The editor's own takes are numbered from here, far from any place on a timeline.
 pub const FIRST_FRESH: u64 = 1 << 40;
-/// Phrases come unasked, so they fill only this much of the strip, apart from those that are pinned.
+/// Phrases come unasked, so they fill only this much of the strip, apart from those that are kept.
 const KEPT_PHRASES: usize = 4;
+
+/// Reopening a project should not offer the takes that were dragged out of it last time.
+pub fn first_unused_moment() -> u64 {
+    FIRST_FRESH + std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64 % FIRST_FRESH
+}
 
 pub struct Slot<I: Instrument> {
     pub number: u64,
@@ -43,8 +51,8 @@ pub struct Slot<I: Instrument> {
     pub driver: Driver,
     pub values: Values,
     pub rendered: Option<Rendered>,
-    /// It stays in the strip while newer takes come and go.
-    pub pinned: bool,
+    /// The user has approved it, so it stays while newer takes come and go, and can be exported.
+    pub is_kept: bool,
     pub patch: Arc<Patch<I>>,
     /// `None` once the window has closed, so that a closed editor keeps no sound alive.
     loaded: Option<Arc<Loaded<I>>>,
@@ -62,6 +70,18 @@ impl<I: Instrument> Slot<I> {
     /// Whether its key is still down, and that matters.
     pub fn is_held(&self) -> bool {
         self.take.hold_s.is_none() && self.played.is_some() && I::sustains(&self.values)
+    }
+
+    pub fn recipe(&self) -> Recipe<I> {
+        Recipe {
+            number: self.number,
+            take: self.take.clone(),
+            driver: self.driver.clone(),
+            values: self.values,
+            patch: self.patch.clone(),
+            loaded: self.loaded.clone(),
+            clock: self.clock,
+        }
     }
 
     fn is_phrase(&self) -> bool {
@@ -117,6 +137,8 @@ pub struct Takes<I: Instrument> {
     pub slots: Vec<Slot<I>>,
     /// The takes that were showing when the pointer came over the strip. They stay until it leaves.
     pub frozen: Vec<u64>,
+    /// While the strip shows only the takes that are kept: which page of them.
+    pub kept_page: Option<usize>,
     made: u64,
     next_fresh: u64,
     rendering: Option<Task<(u64, Rendered)>>,
@@ -125,14 +147,12 @@ pub struct Takes<I: Instrument> {
 
 impl<I: Instrument> Default for Takes<I> {
     fn default() -> Self {
-        // Reopening a project should not offer the takes that were dragged out of it last time.
-        let next_fresh = FIRST_FRESH
-            + (std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64 % FIRST_FRESH);
         Self {
             slots: Vec::new(),
             frozen: Vec::new(),
+            kept_page: None,
             made: 0,
-            next_fresh,
+            next_fresh: first_unused_moment(),
             rendering: None,
             listener: Listener::default(),
         }
@@ -159,7 +179,7 @@ impl<I: Instrument> Takes<I> {
                 driver: Driver::Note,
                 values,
                 rendered,
-                pinned: false,
+                is_kept: false,
                 patch,
                 loaded,
                 played: None,
@@ -174,12 +194,7 @@ impl<I: Instrument> Takes<I> {
     pub fn add(&mut self, take: Take, values: Values, loaded: Arc<Loaded<I>>) -> &mut Slot<I> {
         self.made += 1;
         self.put(self.made, take, values, loaded);
-        let is_free = |slot: &Slot<I>| !slot.pinned && !self.frozen.contains(&slot.number);
-        while self.slots.len() > KEPT + self.frozen.len()
-            && let Some(oldest) = self.slots.iter().rposition(is_free).filter(|&at| at > 0)
-        {
-            self.slots.remove(oldest);
-        }
+        self.make_room();
         &mut self.slots[0]
     }
 
@@ -193,9 +208,9 @@ impl<I: Instrument> Takes<I> {
         self.slots.iter().any(|slot| slot.number == number)
     }
 
-    /// Has a take rendered again with other settings, unless it is gone, pinned or has a file. Returns whether it will be.
+    /// Has a take rendered again with other settings, unless it is gone, kept or has a file. Returns whether it will be.
     pub fn remake(&mut self, number: u64, values: Values, loaded: &Arc<Loaded<I>>) -> bool {
-        let is_loose = |slot: &&mut Slot<I>| slot.number == number && !slot.pinned && slot.file.is_none();
+        let is_loose = |slot: &&mut Slot<I>| slot.number == number && !slot.is_kept && slot.file.is_none();
         let Some(slot) = self.slots.iter_mut().find(is_loose) else { return false };
         let is_being_rendered = !slot.stale && slot.rendered.is_none();
         if is_being_rendered {
@@ -213,25 +228,12 @@ impl<I: Instrument> Takes<I> {
         // The new one counts too.
         let mut phrases = 1;
         self.slots.retain(|slot| {
-            let is_loose_phrase = slot.is_phrase() && !slot.pinned;
+            let is_loose_phrase = slot.is_phrase() && !slot.is_kept;
             phrases += usize::from(is_loose_phrase);
             !is_loose_phrase || phrases <= KEPT_PHRASES || self.frozen.contains(&slot.number)
         });
         let take = Take { moment: self.fresh(1).moment, ..take };
         self.add(take, values, loaded).driver = Driver::Phrase(phrase);
-    }
-
-    /// The numbers of the takes to show, the latest first.
-    pub fn shown(&mut self, is_under_pointer: bool) -> Vec<u64> {
-        if is_under_pointer && !self.frozen.is_empty() {
-            return self.frozen.clone();
-        }
-        while self.slots.len() > KEPT {
-            self.slots.remove(self.slots.iter().rposition(|slot| !slot.pinned).unwrap_or(KEPT));
-        }
-        let shown: Vec<u64> = self.slots.iter().map(|slot| slot.number).collect();
-        self.frozen = if is_under_pointer { shown.clone() } else { Vec::new() };
-        shown
     }
 
     /// The work on a take, while there is any.
@@ -246,8 +248,9 @@ impl<I: Instrument> Takes<I> {
             self.add_phrase(performed, desk);
         }
         self.slots.retain(|slot| {
-            let is_kept = |rendered: &Rendered| slot.pinned || rendered.seconds <= KEPT_CLOSED_S;
-            slot.is_phrase() || (!slot.stale && slot.rendered.as_ref().is_some_and(is_kept))
+            let is_short = |rendered: &Rendered| !slot.stale && rendered.seconds <= KEPT_CLOSED_S;
+            slot.is_phrase()
+                || slot.rendered.as_ref().is_some_and(|rendered| slot.is_kept || is_short(rendered))
         });
         for slot in &mut self.slots {
             slot.stale = slot.rendered.is_none();

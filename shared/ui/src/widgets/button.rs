@@ -50,6 +50,11 @@ impl<'a> Button<'a> {
         Self { look: Look::Filled(None), ..self }
     }
 
+    /// Filled while what it switches is on.
+    pub fn lit(self, is_on: bool) -> Self {
+        if is_on { self.primary() } else { self }
+    }
+
     pub fn alarming(self) -> Self {
         Self { look: Look::Filled(Some(theme::ALARM)), ..self }
     }

@@ -1,9 +1,9 @@
 //! A curve from 0 to 1 on both axes, drawn freehand or by its points.
 
-use super::{Button, segments, sense};
+use super::{AXIS_HEIGHT, Button, segments, sense, text, time_axis};
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
-use egui::{CursorIcon, Mesh, Pos2, Rect, Response, Role, Sense, Stroke, TextureId, Ui, vec2};
+use egui::{Align, CursorIcon, Mesh, Pos2, Rect, Response, Role, Sense, Stroke, TextureId, Ui, vec2};
 use rustle_files::curve::Curve;
 
 /// A freehand stroke, or smoothing, keeps a point wherever leaving it out would err by more than this.
@@ -17,6 +17,10 @@ const REACH: f32 = 9.0;
 pub struct CurveEditor {
     /// A picture to draw over.
     pub backdrop: Option<TextureId>,
+    /// How long the curve takes, for its time axis.
+    pub seconds: f64,
+    /// What is written on it. If this is empty, its name is.
+    pub label: String,
     by_points: bool,
     /// The curve while it is being changed, and what the pointer is doing to it.
     draft: Option<(Curve, Grip)>,
@@ -70,6 +74,8 @@ impl CurveEditor {
         ) {
             self.by_points = tool == 1;
         }
+        ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
+        area.cut_bottom(AXIS_HEIGHT - GAP / 2.0, 0.0);
         let (response, field) =
             (sense(ui, area, Role::Canvas, name, Sense::CLICK | Sense::DRAG), area.shrink(GAP));
         edited = edited.or(self.edit(&response, field, shown));
@@ -80,6 +86,8 @@ impl CurveEditor {
             self.draft.as_ref().map(|draft| &draft.0).or(edited.as_ref()).unwrap_or(shown),
             playhead,
         );
+        time_axis(ui, field, [0.0, self.seconds], name);
+        paint_label(ui, field, if self.label.is_empty() { name } else { &self.label });
         let help = if self.by_points {
             "Click to add a point, drag to move one, and right-click to remove one."
         } else {
@@ -162,7 +170,6 @@ impl CurveEditor {
 
     fn paint(&self, ui: &Ui, area: Rect, field: Rect, curve: &Curve, playhead: Option<f32>) {
         let (painter, accent) = (ui.painter(), theme::accent(ui));
-        painter.rect_filled(area, theme::RADIUS, theme::WELL);
         let whole = Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0));
         self.backdrop.map(|texture| painter.image(texture, field, whole, egui::Color32::WHITE));
         let [first, last] = [0.0, 1.0].map(|x| (x, curve.at(x)));
@@ -183,6 +190,18 @@ impl CurveEditor {
             ui.ctx().request_repaint();
         }
     }
+}
+
+/// Says in the top left corner of `field` what is drawn there.
+pub fn paint_label(ui: &Ui, mut field: Rect, label: &str) {
+    text(
+        ui,
+        field.cut_top(16.0, 0.0).shrink2(vec2(4.0, 0.0)),
+        Align::Min,
+        label,
+        theme::caption(),
+        theme::DIM,
+    );
 }
 
 /// A line in the accent, shaded down to `floor`.

@@ -1,13 +1,12 @@
-//! The control for one parameter: a knob, a switch or a menu.
+//! The control for one parameter under its name, and the knob.
 
-use super::{Button, list_row, menu, sense, strip, text};
+use super::{choice, mark_control, number_field, text};
 use crate::Desk;
-use crate::icons::Icon;
 use crate::layout::Cut;
 use crate::theme::{self, CONTROL_HEIGHT};
 use egui::{
-    Align, CursorIcon, Event, Frame, Key, MouseWheelUnit, Rect, Response, Role, Sense, Stroke, TextEdit, Ui,
-    Vec2, WidgetInfo, vec2,
+    Align, CursorIcon, Event, MouseWheelUnit, PointerButton, Rect, Response, Sense, Stroke, Ui, Vec2,
+    WidgetInfo, vec2,
 };
 use rustle_core::{Instrument, Param, param};
 use std::f32::consts::PI;
@@ -19,14 +18,19 @@ const FINE: f32 = 0.1;
 const WHEEL_STEP: f32 = 0.02;
 
 /// Fills `area` with the parameter's name, control and value.
-pub fn control<I: Instrument>(ui: &mut Ui, mut area: Rect, desk: &mut Desk<I>, index: usize) {
+pub fn control<I: Instrument>(ui: &mut Ui, area: Rect, desk: &mut Desk<I>, index: usize) {
     let Some(param) = param::all::<I>().nth(index) else { return };
+    unmarked(ui, area, desk, index, param);
+    mark_control(ui, area, desk, &[index]);
+}
+
+fn unmarked<I: Instrument>(ui: &mut Ui, mut area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
     text(ui, area.cut_top(16.0, 4.0), Align::Center, param.name, theme::label(), theme::DIM);
     let readout = area.cut_bottom(18.0, 0.0);
     if !param.choices.is_empty() {
-        return choice(
+        return choice::unmarked(
             ui,
-            area.band(CONTROL_HEIGHT).shrink2(vec2((area.width() / 2.0 - 44.0).max(2.0), 0.0)),
+            area.band(CONTROL_HEIGHT).shrink2(vec2((area.width() / 2.0 - 50.0).max(2.0), 0.0)),
             desk,
             index,
             param,
@@ -66,7 +70,7 @@ fn knob<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, pa
     let place = param.normalise(desk.values.0[index]);
     if response.double_clicked() {
         desk.set(index, param.default);
-    } else if response.dragged() {
+    } else if response.dragged_by(PointerButton::Primary) {
         // The place is kept unrounded, or a slow drag would never leave its value.
         let from =
             ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started()).unwrap_or(place);
@@ -85,11 +89,11 @@ fn knob<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, pa
     let value = desk.values.0[index];
     response.widget_info(|| WidgetInfo::slider(true, value.into(), param.name));
     paint(ui, area, param, value, response.hovered() || response.dragged());
-    response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(param.help);
+    response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(desk.help(index, param));
 }
 
 /// The notches that the wheel turned over a widget.
-fn wheel(response: &Response) -> Option<f32> {
+pub(super) fn wheel(response: &Response) -> Option<f32> {
     let notches = |event: &Event| match event {
         Event::MouseWheel { unit, delta, .. } => {
             (delta.x + delta.y) / if *unit == MouseWheelUnit::Point { 40.0 } else { 1.0 }
@@ -126,113 +130,4 @@ fn paint(ui: &Ui, area: Rect, param: &Param, value: f32, is_hot: bool) {
         [at(place, 0.3 * (radius - 7.0)), at(place, radius - 9.5)],
         Stroke::new(2.0, theme::TEXT),
     );
-}
-
-/// A value that turns into a text field when clicked. Returns what was typed, once it is entered.
-pub fn number_field(ui: &mut Ui, area: Rect, param: &Param, value: f32) -> Option<anyhow::Result<f32>> {
-    let typed = typed_field(ui, area, param.name, &param.display(value), &param.digits(value))?;
-    let clock = ui.data(|data| data.get_temp(egui::Id::NULL)).unwrap_or_default();
-    Some(param.parse_with(&typed, clock))
-}
-
-/// Tells every [`number_field`] what timecode means.
-pub(crate) fn set_clock(ui: &Ui, clock: rustle_files::timecode::Clock) {
-    ui.data_mut(|data| data.insert_temp(egui::Id::NULL, clock));
-}
-
-/// The same for any text. `first` is what the field begins with.
-pub(crate) fn typed_field(ui: &mut Ui, area: Rect, name: &str, shown: &str, first: &str) -> Option<String> {
-    let (name, id) = (format!("{name} value"), ui.scope_id().with((name, "typed")));
-    let typing = ui.data_mut(|data| data.remove_temp::<String>(id));
-    let is_new = typing.is_none();
-    let mut typed = typing.or_else(|| {
-        let response = sense(ui, area, Role::Button, &name, Sense::CLICK).on_hover_cursor(CursorIcon::Text);
-        if response.hovered() {
-            ui.painter().rect_filled(area, 4, theme::RAISED);
-        }
-        if !response.clicked() {
-            text(ui, area, Align::Center, shown, theme::body(), theme::TEXT);
-        }
-        response.clicked().then(|| first.to_owned())
-    })?;
-    ui.painter().rect(area, 4, theme::WELL, Stroke::new(1.0, theme::accent(ui)), egui::StrokeKind::Outside);
-    let edit = TextEdit::singleline(&mut typed)
-        .id(id.with("field"))
-        .frame(Frame::NONE)
-        .align(egui::Align2::CENTER_CENTER);
-    let field = ui.place(area, edit.desired_width(area.width()));
-    if is_new {
-        super::select_all(&field, &typed);
-        field.request_focus();
-    } else if !field.has_focus() {
-        return (!ui.input(|input| input.key_pressed(Key::Escape))).then_some(typed);
-    }
-    ui.data_mut(|data| data.insert_temp(id, typed));
-    None
-}
-
-/// A parameter's value alone, by its id. Returns whether a value was entered.
-pub fn number<I: Instrument>(ui: &mut Ui, area: Rect, desk: &mut Desk<I>, id: &str) -> bool {
-    let (index, param) = desk.param(id);
-    let typed = number_field(ui, area.band(20.0), param, desk.values.0[index]);
-    typed.and_then(|typed| desk.report(typed)).map(|value| desk.set(index, value)).is_some()
-}
-
-/// A parameter's few choices side by side, by its id.
-pub fn choice_segments<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, id: &str) {
-    let (index, param) = desk.param(id);
-    let names: Vec<String> = param.choices.iter().map(|choice| capitalised(choice)).collect();
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    if let Some(chosen) = super::segments(ui, area, param.name, &names, Some(desk.values.0[index] as usize)) {
-        desk.set(index, chosen as f32);
-    }
-}
-
-/// A switch or a menu, without its name.
-pub fn choice<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, index: usize, param: &Param) {
-    let value = desk.values.0[index];
-    let shown = capitalised(&param.digits(value));
-    let button = Button::text(param.name).caption(&shown);
-    if param.choices == param::SWITCH {
-        if if value > 0.0 { button.primary() } else { button }
-            .show(ui, area)
-            .on_hover_text(param.help)
-            .clicked()
-        {
-            desk.set(index, 1.0 - value);
-        }
-        return;
-    }
-    let response = button.show(ui, area).on_hover_text(param.help);
-    let arrow = if area.width() > 100.0 {
-        area.right_center() - vec2(12.0, 0.0)
-    } else {
-        area.center_bottom() + vec2(0.0, 8.0)
-    };
-    Icon::Down.paint(ui.painter(), arrow, theme::FAINT);
-    if let Some(turns) = wheel(&response) {
-        desk.nudge(index, param.snap((value - turns.signum()).into()));
-    }
-    let numbered = param.choices.iter().position(|&choice| choice == "1").unwrap_or(param.choices.len());
-    menu(&response, if numbered < param.choices.len() { 240.0 } else { 130.0 }, |ui| {
-        let mut chosen = (0..numbered)
-            .filter(|&at| list_row(ui, None, &capitalised(param.choices[at]), at == value as usize).clicked())
-            .last();
-        for first in (numbered..param.choices.len()).step_by(8) {
-            let row = strip(ui, 22.0);
-            for at in first..param.choices.len().min(first + 8) {
-                let button = Button::text(param.choices[at]);
-                let button = if at == value as usize { button.primary() } else { button.flat() };
-                chosen = chosen.or(button.show(ui, row.column(at - first, 8, 0.0)).clicked().then_some(at));
-            }
-        }
-        if let Some(chosen) = chosen {
-            desk.set(index, chosen as f32);
-            ui.close();
-        }
-    });
-}
-
-pub fn capitalised(word: &str) -> String {
-    word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
 }

@@ -3,18 +3,26 @@
 //! Only text fields take the keyboard's focus, so that every other key reaches the host.
 
 mod button;
+mod choice;
 pub mod curve_editor;
+mod field;
 mod knob;
+mod marks;
 pub mod meter;
 pub mod preview;
 pub mod scroller;
 pub mod spectrogram;
+mod time_axis;
 pub mod waveform;
 mod xy_pad;
 
 pub use button::{Button, segments};
-pub use knob::{capitalised, choice, choice_segments, control, number, number_field};
-pub(crate) use knob::{set_clock, typed_field};
+pub use choice::{capitalised, choice, choice_segments};
+pub use field::{number, number_field};
+pub(crate) use field::{set_clock, typed_field};
+pub use knob::control;
+pub use marks::mark_control;
+pub use time_axis::{AXIS_HEIGHT, time_axis};
 pub use xy_pad::xy_pad;
 
 use crate::icons::Icon;
@@ -22,8 +30,8 @@ use crate::layout::Cut;
 use crate::theme::{self, GAP};
 use egui::text::{CCursor, CCursorRange, LayoutJob, TextWrapping};
 use egui::{
-    Align, Align2, Color32, FontId, Frame, Id, Key, Modal, Popup, PopupCloseBehavior, Rect, Response, Role,
-    Sense, Stroke, StrokeKind, TextEdit, Ui, UiBuilder, WidgetInfo, vec2,
+    Align, Align2, Color32, FontId, Frame, Id, Key, Modal, Popup, PopupCloseBehavior, Pos2, Rect, Response,
+    Role, Sense, Stroke, StrokeKind, TextEdit, Ui, UiBuilder, WidgetInfo, vec2,
 };
 
 pub const ROW_HEIGHT: f32 = 26.0;
@@ -33,6 +41,13 @@ pub fn sense(ui: &Ui, area: Rect, role: Role, name: &str, sense: Sense) -> Respo
     let response = ui.interact(area, ui.scope_id().with((name, role as u8)), sense);
     response.widget_info(|| WidgetInfo::labeled(role, true, name));
     response
+}
+
+/// Where the primary button is pressing a widget. The other button is for menus.
+pub fn primary_pointer(response: &Response) -> Option<Pos2> {
+    let is_primary =
+        response.ctx.input(|input| input.pointer.primary_down() || input.pointer.primary_released());
+    response.interact_pointer_pos().filter(|_| is_primary)
 }
 
 /// One line, centred from top to bottom, that ends in an ellipsis if it does not fit. Returns where it is.
@@ -79,6 +94,16 @@ pub fn select_all(field: &Response, text: &str) {
 /// Whether Enter was pressed in a field.
 pub fn entered(field: &Response) -> bool {
     field.lost_focus() && field.ctx.input(|input| input.key_pressed(Key::Enter))
+}
+
+/// Says, for one frame, whether Enter was pressed with no field to take it. In a host, that key is the DAW's.
+pub(crate) fn set_confirmed(ui: &Ui, is_confirmed: bool) {
+    ui.data_mut(|data| data.insert_temp(Id::unique("confirmed"), is_confirmed));
+}
+
+/// Whether a dialog should act as if its main button was clicked. Only the first to ask is told so.
+pub(crate) fn is_confirmed(ui: &Ui) -> bool {
+    ui.data_mut(|data| data.remove_temp(Id::unique("confirmed"))).unwrap_or(false)
 }
 
 /// Cuts a dialog's next row off `area`, names it, and returns the rest of it.

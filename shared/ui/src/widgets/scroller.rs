@@ -58,7 +58,7 @@ impl Scroller {
         true
     }
 
-    /// With frequencies to the left of `area`.
+    /// With frequencies to the left of `area`, and the time ago under it.
     pub fn paint(&self, ui: &Ui, area: Rect) {
         // Half a texel in from each edge, where the ring's other end would bleed in.
         let [left, right] = [0.5, WIDTH as f32 - 0.5].map(|x| (self.oldest as f32 + x) / WIDTH as f32);
@@ -66,5 +66,6 @@ impl Scroller {
             Rect::from_min_max(pos2(left, 0.5 / HEIGHT as f32), pos2(right, 1.0 - 0.5 / HEIGHT as f32));
         ui.painter().image(self.texture.id(), area, part, Color32::WHITE);
         spectrogram::paint_frequencies(ui, area);
+        super::time_axis(ui, area, [-(WIDTH as f64) / f64::from(COLUMNS_PER_S), 0.0], "What was heard");
     }
 }

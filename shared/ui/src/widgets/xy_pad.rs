@@ -1,13 +1,13 @@
 //! Two parameters under one finger.
 
-use super::{sense, text};
+use super::{mark_control, sense, text};
 use crate::Desk;
 use crate::layout::Cut;
 use crate::theme::{self, GAP};
 use egui::{Align, CursorIcon, Rect, Role, Sense, Stroke, Ui, vec2};
 use rustle_core::Instrument;
 
-/// A pad for the parameters with these ids: across, then up. A double click resets both.
+/// A pad for the parameters with these ids: across, then up. It sounds while it is pressed, and a double click resets both.
 pub fn xy_pad<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, ids: [&str; 2]) {
     let [(x, across), (y, up)] = ids.map(|id| desk.param(id));
     let response = sense(
@@ -21,7 +21,7 @@ pub fn xy_pad<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, ids: [&str
     if response.double_clicked() {
         desk.drag(x, across.default);
         desk.drag(y, up.default);
-    } else if let Some(pointer) = response.interact_pointer_pos() {
+    } else if let Some(pointer) = super::primary_pointer(&response) {
         let place = (field.clamp(pointer) - field.left_bottom()) / field.size();
         desk.drag(x, across.denormalise(place.x));
         desk.drag(y, up.denormalise(-place.y));
@@ -29,6 +29,7 @@ pub fn xy_pad<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, ids: [&str
     if response.drag_stopped() || response.clicked() {
         desk.end_gesture();
     }
+    desk.sound_while_touched(&response);
 
     let (painter, accent, values) =
         (ui.painter(), theme::accent(ui), [x, y].map(|index| desk.values.0[index]));
@@ -61,4 +62,5 @@ pub fn xy_pad<I: Instrument>(ui: &Ui, area: Rect, desk: &mut Desk<I>, ids: [&str
     painter.circle_filled(handle, 11.0, accent.gamma_multiply(if response.hovered() { 0.3 } else { 0.15 }));
     painter.circle_filled(handle, 5.5, accent);
     response.on_hover_cursor(CursorIcon::Crosshair).on_hover_text(format!("{}\n{}", across.help, up.help));
+    mark_control(ui, area, desk, &[x, y]);
 }

@@ -14,7 +14,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, channel};
-use windows::Win32::Foundation::HWND;
+use windows::Win32::Foundation::{HWND, LPARAM, WPARAM};
+use windows::Win32::UI::WindowsAndMessaging::{DefWindowProcW, WM_SETTEXT};
 
 /// A window's handle as the number that it is, which can be kept where threads can reach it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +60,14 @@ impl Desktop {
         self.is_typing.store(is_typing, Relaxed);
         self.drag.as_ref().map_or(Ok(()), drag::Drag::check)?;
         Ok(self.dropped.as_ref().and_then(|dropped| dropped.try_recv().ok()))
+    }
+
+    pub fn set_title(&self, window: &impl HasWindowHandle, title: &str) {
+        let Some(editor) = Window::of(window) else { return };
+        let title: Vec<u16> = title.encode_utf16().chain([0]).collect();
+        // The editor is in the middle of a frame, so the message must not go through its window's procedure.
+        // SAFETY: the text ends in a zero, and is copied before the call returns.
+        unsafe { DefWindowProcW(editor.handle(), WM_SETTEXT, WPARAM(0), LPARAM(title.as_ptr() as isize)) };
     }
 
     pub fn drag(

@@ -35,6 +35,12 @@ impl Desktop {
         Ok(self.companion.as_mut().and_then(|companion| companion.update(is_typing)))
     }
 
+    pub fn set_title(&self, window: &impl HasWindowHandle, title: &str) {
+        if let Some((companion, editor)) = self.companion.as_ref().zip(id(window)) {
+            let _ = companion.set_title(editor, title);
+        }
+    }
+
     pub fn drag(
         &mut self,
         context: &egui::Context,

@@ -25,7 +25,7 @@ const NUDGE_EVERY: Duration = Duration::from_millis(100);
 x11rb::atom_manager! {
     pub Atoms: AtomsCookie {
         XdndAware, XdndProxy, XdndSelection, XdndEnter, XdndPosition, XdndStatus, XdndLeave, XdndDrop, XdndFinished,
-        XdndActionCopy, TARGETS, URI_LIST: b"text/uri-list",
+        XdndActionCopy, TARGETS, _NET_WM_NAME, UTF8_STRING, URI_LIST: b"text/uri-list",
     }
 }
 
@@ -126,6 +126,16 @@ impl Companion {
             listener.run()
         })?;
         Ok(Self { client, typing, dropped, undrawn: Some(undrawn), thread: Some(thread) })
+    }
+
+    /// `title` is ASCII, which suits both the old property and the new.
+    pub fn set_title(&self, editor: Window, title: &str) -> Result<()> {
+        let Client { connection, atoms, .. } = &*self.client;
+        let old = (AtomEnum::WM_NAME.into(), AtomEnum::STRING.into());
+        for (property, kind) in [old, (atoms._NET_WM_NAME, atoms.UTF8_STRING)] {
+            connection.change_property8(PropMode::REPLACE, editor, property, kind, title.as_bytes())?;
+        }
+        Ok(connection.flush()?)
     }
 
     pub fn update(&mut self, is_typing: bool) -> Option<Dropped> {
