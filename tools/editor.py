@@ -8,7 +8,7 @@ from desktop import Desktop, Window, until
 
 TARGET = Path(__file__).resolve().parents[1] / os.environ.get("CARGO_TARGET_DIR", "target")
 
-PRESETS, NEXT_PRESET, LOAD, MORE = (520, 26), (658, 26), (58, 74), (994, 556)
+PRESETS, NEXT_PRESET, LOAD, MORE = (520, 26), (658, 26), (58, 74), (994, 541)
 INSTRUMENTS = (100, 26)
 PLAY, FIRST_TAKE, NEW_TAKES, EXPORT = (44, 636), (130, 640), (960, 619), (940, 652)
 GUIDE, GUIDE_BAR = (58, 454), (500, 454)

@@ -111,6 +111,19 @@ pub fn twenty_kept_takes_outlast_the_strip(rig: &mut Rig) {
     assert!(files.len() == 20 && are_all_different(&files));
 }
 
+pub fn a_take_that_is_kept_while_it_plays_outlasts_the_window(rig: &mut Rig<rustle_texture::Texture>) {
+    rig.ui.state_mut().stand_alone(Vec::new());
+    rig.click("Play");
+    rig.listen(2.0);
+    rig.key(rustle_ui::egui::Key::Enter);
+    rig.ui.state_mut().close();
+    let host = rig.host.clone();
+    rig.ui.state_mut().open(host);
+    rig.until_seen("Take 1");
+    rig.click("Export…");
+    assert!((96_000..144_000).contains(&export(rig, 1)["01"].len()));
+}
+
 #[cfg(target_os = "linux")]
 pub fn one_take_is_saved_under_a_name_of_its_own(rig: &mut Rig) {
     use rustle_ui::egui::{Key, Modifiers};
@@ -126,7 +139,6 @@ pub fn one_take_is_saved_under_a_name_of_its_own(rig: &mut Rig) {
         rig.ui.key_press_modifiers(Modifiers::COMMAND, Key::A);
         rig.enter(typed);
     }
-    rig.click("Save");
     rig.until_seen("Saved ");
     assert!(difference_db(&heard, &left(&folder.join("pan & lid.wav"))) < -80.0);
 }

@@ -61,3 +61,24 @@ pub fn the_pad_turns_a_gesture_into_sound(rig: &mut Rig<Motion>) {
     rig.ui.run_steps(3);
     assert_eq!((rig.value("speed"), peak(&rig.process(&vec![0.0; RATE as usize])[40_000..])), (0.0, 0.0));
 }
+
+pub fn a_creak_is_performed_with_no_key_held_and_becomes_a_take(rig: &mut Rig<Motion>) {
+    rig.click("Presets");
+    rig.click("Audition");
+    rig.enter("mooring");
+    rig.until_playing("Mooring Line");
+    rig.click("Mode Live");
+    rig.click("Gesture Stretch");
+    let (start, mut heard) = (rig.area("Gesture pad").center() - vec2(200.0, 0.0), Vec::new());
+    rig.press(start);
+    for step in 1..=40 {
+        rig.ui.hover_at(start + vec2(10.0 * step as f32, 0.0));
+        heard.extend(rig.listen(0.02));
+    }
+    assert!(rig.value("stretch") > 50.0 && rig.value("speed") == 0.0 && peak(&heard) > 0.02);
+    rig.ui.drop_at(start);
+    rig.listen(1.0);
+    rig.until_seen("Take 1");
+    rig.click("Take 1");
+    assert!(peak(&rig.listen(1.0)) > 0.5 * peak(&heard));
+}

@@ -1,6 +1,7 @@
 use crate::rig::{Rig, chime, for_each_instrument};
 use rustle_core::Instrument;
 use rustle_impact::Impact;
+use rustle_texture::Texture;
 use rustle_ui::Editable;
 use rustle_ui::Host;
 use rustle_ui::egui::Key;
@@ -120,4 +121,15 @@ pub fn an_edited_preset_is_marked_until_it_is_undone_or_saved(rig: &mut Rig) {
     rig.until_playing("Short Pan");
     rig.until_at_rest();
     assert!(!rig.shows("Edited"));
+}
+
+pub fn a_saved_factory_preset_keeps_its_category(rig: &mut Rig<Texture>) {
+    rig.click("Presets");
+    rig.enter("gale");
+    rig.until_playing("Gale");
+    rig.click("Save preset");
+    rig.enter("");
+    rig.until_playing("Gale (edited)");
+    assert_eq!(Texture::category(&rig.patch(), &rig.host.values()), "WIND");
+    assert_eq!(rig.patch().tags, "outside, wind");
 }

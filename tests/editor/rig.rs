@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 pub const RATE: u32 = 48_000;
 /// Only what will never happen takes this long, however busy the computer is.
-const PATIENCE: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(180);
 
 /// Calls a generic function for each of the nine instruments.
 macro_rules! for_each_instrument {

@@ -27,7 +27,7 @@ pub fn a_large_window_shows_more_with_main(_: &mut Rig) {
         })
     }
     fn check<I: Editable>(rig: &mut Rig<I>) {
-        for size in [vec2(1040.0, 860.0), vec2(2400.0, 1000.0)] {
+        for size in [vec2(1040.0, 860.0), vec2(2600.0, 1000.0)] {
             let [main, more] = shown(rig, size);
             let is_beside = |main: &Rect, more: &Rect| main.right() < more.left();
             let is_apart = |main: &Rect, more: &Rect| {

@@ -66,6 +66,21 @@ pub fn hits_are_left_out_and_chosen_and_the_choice_is_saved(rig: &mut Rig) {
     assert_eq!(played(rig), [true; 3]);
 }
 
+pub fn trimming_one_recording_leaves_the_hits_their_room_and_their_order(rig: &mut Rig) {
+    let files =
+        [("low.wav", 400.0), ("high.wav", 2000.0)].map(|(name, hz)| rig.record(name, pings(&[hz; 26])));
+    let context = rig.ui.ctx.clone();
+    rig.ui.state_mut().open_files(&context, files.into());
+    let pitches =
+        |rig: &Rig| Vec::from_iter(rig.patch().data.strikes.iter().map(|strike| strike.modes[0].hz > 1000.0));
+    rig.until("both", |rig| pitches(rig).len() == 52);
+    rig.click("Show the source");
+    rig.until_seen("26 of 26 hits used");
+    rig.click("Use hit 7");
+    rig.until("the analysis", |rig| rig.session.status().progress.is_none());
+    assert_eq!(pitches(rig), [[false; 25].as_slice(), &[true; 26]].concat());
+}
+
 pub fn a_source_is_trimmed_by_its_handles_or_by_typing<I: Editable>(rig: &mut Rig<I>) {
     open(rig);
     rig.automate("variation", "10");

@@ -2,7 +2,6 @@
 
 use crate::rig::{Rig, chime, for_each_instrument, pings};
 use egui_kittest::kittest::{NodeT, Queryable};
-use rustle_core::Param;
 use rustle_core::param::{self, Place};
 use rustle_dsp::energy;
 use rustle_elements::Elements;
@@ -202,19 +201,9 @@ pub fn the_main_page_names_no_method(_: &mut Rig) {
     ];
     fn check<I: Editable>(rig: &mut Rig<I>) {
         rig.until_at_rest();
-        // An instrument with few controls has room for More too.
-        let is_of_more = |label: &str| {
-            let names = |param: &Param| label == param.name || label == format!("Dimmed: {}", param.id);
-            param::all::<I>().any(|param| param.place == Place::More && names(param))
-        };
         let mut said = Vec::new();
         for node in rig.ui.query_all_by_label_contains("") {
-            let label = node.accesskit_node().label().filter(|label| !is_of_more(label));
-            said.extend(
-                label
-                    .into_iter()
-                    .flat_map(|label| [label, node.accesskit_node().description().unwrap_or_default()]),
-            );
+            said.extend(node.accesskit_node().label().into_iter().chain(node.accesskit_node().description()));
         }
         for param in param::all::<I>().filter(|param| param.place == Place::Main && !param.choices.is_empty())
         {

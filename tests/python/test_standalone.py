@@ -54,7 +54,7 @@ def test_the_window_switches_instruments_and_each_comes_back_as_it_was_left(scre
 
     window.click(editor.INSTRUMENTS)
     window.click(KNOCK_IN_THE_MENU)
-    until("the switch", lambda: window.title() == "Rustle Knock")
+    until("the switch", lambda: window.title().strip() == "Rustle Knock")
     window.do("sleep 1")
     until("a knock", lambda: window.do("key space sleep 1") or has_a_take(window))
     window.click(editor.NEXT_PRESET)
@@ -63,7 +63,7 @@ def test_the_window_switches_instruments_and_each_comes_back_as_it_was_left(scre
     assert last_sound(home, "knock")["patch"]["name"] == "Turn It Down"
 
     process, window = start(screen)
-    assert window.title() == "Rustle Knock"
+    assert window.title().strip() == "Rustle Knock"
     window.click(editor.NEXT_PRESET)
     until("the preset after the last", lambda: last_sound(home, "knock")["patch"]["name"] == "Let Me In")
 

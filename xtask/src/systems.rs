@@ -36,12 +36,20 @@ pub fn check(systems: &[&str]) -> Result<()> {
     Ok(())
 }
 
+/// Settings for the debug profile. The instruments' own optimisation would be most of the time that it takes to compile.
+fn quick_to_compile() -> String {
+    let instruments =
+        ["elements", "impact", "knock", "morph", "motion", "steps", "takes", "texture", "transfer"];
+    let levels = instruments.map(|id| format!("--config profile.dev.package.rustle-{id}.opt-level=1"));
+    levels.join(" ")
+}
+
 /// The short run is of a debug build, which takes far less time to compile.
 pub fn wine(flags: &[&str]) -> Result<()> {
     ensure!(cfg!(target_os = "linux"), "this runs on Linux; on Windows itself, run `cargo xtask test`");
     let (crates, profile) = match flags {
-        [] => (SUITE, "release"),
-        ["--short"] => ("--locked --workspace --exclude xtask", "debug"),
+        [] => (SUITE.to_owned(), "release"),
+        ["--short"] => (format!("--locked --workspace --exclude xtask {}", quick_to_compile()), "debug"),
         _ => bail!("the only flag is --short"),
     };
     packages::ensure(&[packages::WINE, packages::DESKTOP].concat())?;

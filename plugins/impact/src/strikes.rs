@@ -27,7 +27,9 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
             result => result?,
         };
         if is_new {
-            add_strikes(model, &recording, index..sources.len(), &job)
+            let is_unfitted = |&other: &usize| !model.strikes.iter().any(|strike| is_from(strike, other));
+            let unfitted = (index..sources.len()).filter(is_unfitted).count();
+            add_strikes(model, &recording, index, unfitted, &job)
                 .with_context(|| source.name().to_owned())?;
         }
         residues.resize(model.strikes.len(), None);
@@ -47,6 +49,6 @@ pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSi
 }
 
 #[cfg(not(feature = "learn"))]
-fn add_strikes(_: &mut crate::model::Model, _: &Recording, _: std::ops::Range<usize>, _: &Job) -> Result<()> {
+fn add_strikes(_: &mut crate::model::Model, _: &Recording, _: usize, _: usize, _: &Job) -> Result<()> {
     anyhow::bail!("it has not been analysed, and this build of Rustle cannot learn")
 }

@@ -76,8 +76,7 @@ fn hits(patch: &Patch<Morph>, job: &Job) -> Result<Vec<OneShot>> {
 impl Instrument for Morph {
     const ID: &'static str = "morph";
     const NAME: &'static str = "Rustle Morph";
-    const DESCRIPTION: &'static str =
-        "Reshapes an impact with four latent controls and a stretch of its tail";
+    const DESCRIPTION: &'static str = "Reshape a hit, or blend two of them";
     const PARAMS: &'static [Param] = params::PARAMS;
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 12;

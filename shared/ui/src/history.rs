@@ -117,7 +117,7 @@ impl<I: Instrument> History<I> {
         let mut sources: Vec<&rustle_files::Source> = Vec::new();
         let fits = self.past.iter().rev().take(MAX_STEPS).take_while(|step| {
             for source in step.patch.iter().flat_map(|patch| &patch.sources) {
-                if !sources.contains(&source) {
+                if sources.iter().all(|other| other.hash() != source.hash()) {
                     sources.push(source);
                 }
             }

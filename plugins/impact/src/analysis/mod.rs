@@ -12,23 +12,31 @@ use anyhow::{Result, ensure};
 use rustle_core::Job;
 use rustle_dsp::resample::resample;
 use rustle_dsp::{Complex32, Complex64, onsets};
-use std::ops::Range;
 
 const MAX_STRIKES_PER_SOURCE: usize = 32;
 /// Modes are fitted at no more than this rate. Ultrasound stays in the residue.
 const FIT_RATE: u32 = 48_000;
 
-/// Fits the hits of `recording`, which is the first of the patch's `sources` that are still to come. It leaves the
-/// others their share of the room.
-pub fn add_strikes(model: &mut Model, recording: &Recording, sources: Range<usize>, job: &Job) -> Result<()> {
-    let room = (MAX_STRIKES - model.strikes.len()).div_ceil(sources.len());
+/// Fits the hits of `recording`, which is the patch's source at `index`, and puts them before those of later sources.
+/// The room that is left is shared among `unfitted` sources, of which this is one.
+pub fn add_strikes(
+    model: &mut Model,
+    recording: &Recording,
+    index: usize,
+    unfitted: usize,
+    job: &Job,
+) -> Result<()> {
+    let room = (MAX_STRIKES - model.strikes.len()).div_ceil(unfitted);
     ensure!(room > 0, "there are already {MAX_STRIKES} strikes, which is the limit");
+    let is_later =
+        |strike: &Strike| matches!(strike.residue, Residue::Recorded { source, .. } if source > index);
+    let first = model.strikes.iter().position(is_later).unwrap_or(model.strikes.len());
     let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
     for (number, &(start_s, length_s)) in hits.iter().enumerate() {
         let (delay_s, modes) =
             fit(recording, recording.cut(start_s, length_s), &job.step(number, hits.len()))?;
-        let residue = Residue::Recorded { source: sources.start, start_s, length_s };
-        model.strikes.push(Strike { modes, delay_s, residue, edits: Default::default() });
+        let residue = Residue::Recorded { source: index, start_s, length_s };
+        model.strikes.insert(first + number, Strike { modes, delay_s, residue, edits: Default::default() });
     }
     Ok(())
 }

@@ -18,6 +18,8 @@ const SMOOTHING_S: f32 = 0.05;
 /// A touch is a short rub, so that it sounds before the pointer has moved: at this share of the full speed, for this long.
 const TOUCH_PACE: f32 = 0.35;
 const TOUCH_S: f64 = 0.25;
+/// Or it is a short pull, by this share of the full stretch.
+const TOUCH_PULL: f32 = 0.08;
 const MOVED: [&str; 4] = ["speed", "crumple", "stretch", "swing"];
 
 /// Its note ends when it is dropped, as when the window closes.
@@ -29,8 +31,31 @@ impl Drop for Held {
     }
 }
 
+/// What a drag does. Many desktops keep Alt for moving windows, so there are buttons as well as keys.
+#[derive(Clone, Copy, Default)]
+enum Gesture {
+    #[default]
+    Rub,
+    Stretch,
+    Swing,
+}
+
+impl Gesture {
+    const ALL: [Self; 3] = [Self::Rub, Self::Stretch, Self::Swing];
+    const NAMES: [&str; 3] = ["Rub", "Stretch", "Swing"];
+
+    fn advice(self) -> &'static str {
+        match self {
+            Self::Rub => "Press and drag to rub it. Jerks crumple it, Shift swings it, and Alt stretches it.",
+            Self::Stretch => "Press, and pull away to make it creak.",
+            Self::Swing => "Press, and swing it quickly.",
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Pad {
+    gesture: Gesture,
     held: Option<Held>,
     pressed_s: f64,
     velocity: Vec2,
@@ -57,10 +82,16 @@ impl Pad {
                 (self.velocity.length() / FULL_SPEED).clamp(if is_touch { TOUCH_PACE } else { 0.0 }, 1.0),
                 origin.map_or(0.0, |origin| origin.distance(pointer)),
             );
-            let values = match (modifiers.shift, modifiers.alt) {
-                (true, _) => [0.0, 0.0, 0.0, 0.6 * FULL_SWING * pace],
-                (_, true) => [0.0, 0.0, 100.0 * pulled / area.width(), 0.0],
-                _ => [
+            let gesture = match (modifiers.shift, modifiers.alt) {
+                (true, _) => Gesture::Swing,
+                (_, true) => Gesture::Stretch,
+                _ => self.gesture,
+            };
+            let touched = ((desk.now_s - self.pressed_s) / TOUCH_S).min(1.0) as f32;
+            let values = match gesture {
+                Gesture::Swing => [0.0, 0.0, 0.0, 0.6 * FULL_SWING * pace],
+                Gesture::Stretch => [0.0, 0.0, 100.0 * (TOUCH_PULL * touched + pulled / area.width()), 0.0],
+                Gesture::Rub => [
                     100.0 * pace.sqrt(),
                     (3.0 * change.length() / passed_s / FULL_SPEED).floor() * 0.5,
                     0.0,
@@ -84,13 +115,15 @@ impl Pad {
             self.trail.drain(..self.trail.len().saturating_sub(24));
             ui.ctx().request_repaint();
         } else if self.held.is_some() {
-            *self = Self::default();
+            *self = Self { gesture: self.gesture, ..Self::default() };
             MOVED.into_iter().for_each(|id| desk.drag(desk.param(id).0, 0.0));
             desk.end_gesture();
         }
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
-        let advice = "Press and drag to rub it. Jerks crumple it, Shift swings it, and Alt stretches it.";
-        widgets::text(ui, area, Align::Center, advice, theme::body(), theme::FAINT);
+        widgets::text(ui, area, Align::Center, self.gesture.advice(), theme::body(), theme::FAINT);
+        let buttons = Rect::from_min_size(area.min, [210.0, theme::CONTROL_HEIGHT].into());
+        let chosen = widgets::segments(ui, buttons, "Gesture", &Gesture::NAMES, Some(self.gesture as usize));
+        self.gesture = chosen.map_or(self.gesture, |chosen| Gesture::ALL[chosen]);
         ui.painter().line(
             self.trail.iter().map(|&point| area.clamp(point)).collect(),
             Stroke::new(3.0, theme::accent(ui)),

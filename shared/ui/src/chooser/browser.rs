@@ -148,8 +148,11 @@ impl Browser {
         let confirm =
             Button::text(action).primary().enabled(!chosen.is_empty()).show(ui, row.cut_right(96.0, GAP));
         let is_cancelled = Button::text("Cancel").show(ui, row.cut_right(80.0, GAP)).clicked();
+        let mut is_entered = false;
         if errand == Errand::SaveTake {
-            widgets::field(ui, row, "File name", &mut self.name);
+            // Enter saves, but only the button, which then says so, replaces a file.
+            is_entered =
+                widgets::entered(&widgets::field(ui, row, "File name", &mut self.name)) && action == "Save";
         } else if let Some((Subject::File, _)) = desk.auditioning() {
             if Button::text("Stop the preview")
                 .caption("Stop")
@@ -163,7 +166,8 @@ impl Browser {
             let advice = "Click a recording to hear it. Ctrl-click to choose several.";
             widgets::text(ui, row, Align::Min, advice, theme::caption(), theme::FAINT);
         }
-        let is_confirmed = confirm.clicked() || (!chosen.is_empty() && widgets::is_confirmed(ui));
+        let is_confirmed =
+            confirm.clicked() || (!chosen.is_empty() && (is_entered || widgets::is_confirmed(ui)));
         is_confirmed.then_some(chosen).or(is_cancelled.then(Vec::new))
     }
 

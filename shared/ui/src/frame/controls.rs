@@ -13,7 +13,7 @@ const TABS_WIDTH: f32 = 56.0;
 /// What the window's margins, the tabs and the line between two pages take of its width.
 const TRIMMINGS_WIDTH: f32 = 120.0;
 /// Two pages stand side by side if each control can then have this much.
-const ROOMY_WIDTH: f32 = 74.0;
+const ROOMY_WIDTH: f32 = 86.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Layout {

@@ -64,7 +64,9 @@ pub fn toggle(selection: &mut Selection, hit: Span) {
         return selection.left_out.push(hit);
     }
     let [start_s, end_s] = hit;
-    selection.left_out.retain(|&[from_s, to_s]| to_s <= start_s || end_s <= from_s);
+    let around = |&[from_s, to_s]: &Span| [[from_s, to_s.min(start_s)], [from_s.max(end_s), to_s]];
+    selection.left_out =
+        selection.left_out.iter().flat_map(around).filter(|[from_s, to_s]| from_s < to_s).collect();
     // What lay between it and the trim stays out.
     if start_s < selection.start_s {
         selection.left_out.extend((end_s < selection.start_s).then_some([end_s, selection.start_s]));

@@ -54,7 +54,7 @@ pub struct Slot<I: Instrument> {
     /// The user has approved it, so it stays while newer takes come and go, and can be exported.
     pub is_kept: bool,
     pub patch: Arc<Patch<I>>,
-    /// `None` once the window has closed, so that a closed editor keeps no sound alive.
+    /// `None` once the window has closed, so that a closed editor keeps no sound alive but for an unfinished kept take's.
     loaded: Option<Arc<Loaded<I>>>,
     /// If the engine played it: the note's serial number and first frame.
     played: Option<(u64, u64)>,
@@ -241,7 +241,7 @@ impl<I: Instrument> Takes<I> {
         self.rendering.as_ref().map(|task| &task.job)
     }
 
-    /// A phrase cannot be had again, so it stays, however long or unfinished it is.
+    /// Kept takes stay, however long or unfinished they are. So do phrases, which cannot be had again.
     pub fn close(&mut self, desk: &Desk<I>) {
         self.rendering = None;
         if let Some(performed) = self.listener.finish() {
@@ -249,12 +249,16 @@ impl<I: Instrument> Takes<I> {
         }
         self.slots.retain(|slot| {
             let is_short = |rendered: &Rendered| !slot.stale && rendered.seconds <= KEPT_CLOSED_S;
-            slot.is_phrase()
-                || slot.rendered.as_ref().is_some_and(|rendered| slot.is_kept || is_short(rendered))
+            slot.is_phrase() || slot.is_kept || slot.rendered.as_ref().is_some_and(is_short)
         });
         for slot in &mut self.slots {
-            slot.stale = slot.rendered.is_none();
-            slot.loaded = None;
+            if slot.is_held() {
+                let hit = desk.hit.as_ref().filter(|hit| hit.take.moment == slot.take.moment);
+                slot.take.hold_s =
+                    Some(hit.map_or(I::HOLD_S, |hit| desk.now_s - hit.started_s).min(MAX_HOLD_S));
+            }
+            slot.stale = slot.rendered.is_none() || (slot.is_kept && slot.stale);
+            slot.loaded.take_if(|_| !(slot.is_kept && slot.stale));
             slot.played = None;
         }
     }

@@ -7,7 +7,7 @@ use crate::widgets::{self, Button};
 use crate::{Desk, Editable};
 use anyhow::Result;
 use egui::Response;
-use rustle_core::{Instrument, Preset};
+use rustle_core::{Instrument, Patch, Preset, Values};
 use rustle_files::{disk, folders, text};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -29,8 +29,7 @@ impl SaveMenu {
             let catalogue = Catalogue::scan::<I>();
             let factory =
                 catalogue.find(&patch.name).filter(|entry| matches!(entry.origin, Origin::Factory(_)));
-            let factory_tags = factory.map(|entry| entry.tags.join(",")).unwrap_or_default();
-            let tags = split_tags(&format!("{},{factory_tags}", patch.tags)).join(", ");
+            let tags = with_tags(patch, &desk.values, factory.map_or(&[], |entry| &entry.tags));
             *self = Self { name: patch.name.clone(), tags, catalogue, focusing: 2 };
         }
         let mut saved = None;
@@ -74,6 +73,20 @@ impl SaveMenu {
             self.catalogue.entries.iter().find(|entry| entry.name.to_lowercase() == name.to_lowercase());
         (existing.map_or(name, |entry| entry.name.clone()), existing.is_some())
     }
+}
+
+/// Its own tags, and those of `more` that would not give its exports another category.
+fn with_tags<I: Instrument>(patch: &Patch<I>, values: &Values, more: &[String]) -> String {
+    let category = I::category(patch, values);
+    let mut tagged = patch.clone();
+    for tag in more {
+        let tags = split_tags(&format!("{},{tag}", tagged.tags)).join(", ");
+        let before = std::mem::replace(&mut tagged.tags, tags);
+        if I::category(&tagged, values) != category {
+            tagged.tags = before;
+        }
+    }
+    tagged.tags
 }
 
 /// Into the user's folder, under its name. One that it replaces stays beside it.
