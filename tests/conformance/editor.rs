@@ -117,15 +117,17 @@ pub fn the_content_fills_the_window_at_any_scale(subject: &Subject) {
 }
 
 pub fn the_window_opens_at_the_users_zoom(subject: &Subject) {
-    for zoom in [0.75, 1.5] {
+    if !stands_for_all(subject) {
+        return;
+    }
+    // Each would inherit a size that the one before had stored wrongly.
+    for zoom in [0.75, 1.5, 1.0] {
         Preferences::update(|preferences| preferences.set_zoom(zoom)).unwrap();
         let mut running = subject.start(None, RATE);
-        let frame = open(&mut running, 1.0);
+        let frame = Frame::open(&mut running, 1.0);
         frame.until(&mut running, "the zoomed content", |frame, _| is_filled(frame, zoom.into()));
-        let size = [frame.size.width, frame.size.height];
+        assert_eq!([frame.size.width, frame.size.height], DEFAULT_SIZE.map(|points| (points * zoom) as u32));
         frame.close(&mut running);
-        Preferences::update(|preferences| preferences.set_zoom(1.0)).unwrap();
-        assert_eq!(size, DEFAULT_SIZE.map(|points| (points * zoom) as u32));
     }
 }
 

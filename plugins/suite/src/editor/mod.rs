@@ -80,6 +80,7 @@ impl Editor for Opener {
             content: self.content.clone(),
             scale: self.scale.clone(),
             desktop: None,
+            egui: None,
         };
         // The window's own least size cannot change, so it is that of the least zoom.
         let hint = resize_hint(*ZOOMS.start());
@@ -115,6 +116,7 @@ struct Window {
     content: Arc<dyn Content>,
     scale: Arc<Mutex<Scale>>,
     desktop: Option<Desktop>,
+    egui: Option<egui::Context>,
     presence: Option<Presence>,
 }
 
@@ -135,6 +137,7 @@ impl NiceEguiApp for Window {
         drop(scale);
         self.desktop =
             Some(Desktop::new(&egui, frame.baseview_window(), context.plugin_api() != PluginApi::Standalone));
+        self.egui = Some(egui);
         self.content.open(context);
         Ok(())
     }
@@ -145,11 +148,14 @@ impl NiceEguiApp for Window {
         }
     }
 
-    /// Its scale and its logical size have the zoom in them.
+    /// Its scale has egui's zoom in it, which is still 1 until the first frame.
     fn resized(&mut self, size: WindowSize) {
-        *self.content.size().lock() = Some([size.logical.width as f32, size.logical.height as f32]);
+        let egui_zoom = self.egui.as_ref().map_or(1.0, egui::Context::zoom_factor);
         let mut scale = self.scale.lock();
-        scale.display = size.scale_factor / f64::from(scale.zoom());
+        scale.display = size.scale_factor / f64::from(egui_zoom);
+        let points = size.physical.to_logical::<f32>(scale.display * f64::from(scale.zoom()));
+        drop(scale);
+        *self.content.size().lock() = Some([points.width, points.height]);
     }
 
     fn zoom_factor_changed(&mut self, zoom: f32) {
