@@ -129,7 +129,30 @@ impl From<Mode> for [f32; 9] {
     }
 }
 
+/// A dormant mode's amplitude is lower by this logarithm, 45 dB, and its solo gain higher. No other solo gain is half as much.
+const DORMANCY: f32 = 5.2;
+
 impl Mode {
+    /// It only stands in for noise. So it is left to the residue, and heard as that is turned down or when the body is rubbed.
+    pub(crate) fn is_dormant(&self) -> bool {
+        self.solo_gain.re > 0.5 * DORMANCY
+    }
+
+    pub(crate) fn made_dormant(self) -> Self {
+        self.with_gain_moved(DORMANCY)
+    }
+
+    /// As it was fitted.
+    pub(crate) fn woken(self) -> Self {
+        if self.is_dormant() { self.with_gain_moved(-DORMANCY) } else { self }
+    }
+
+    /// With this logarithm taken from its amplitude and added to its solo gain.
+    fn with_gain_moved(self, logarithm: f32) -> Self {
+        let gain = (-logarithm).pinned_exp();
+        Self { mid: self.mid * gain, side: self.side * gain, solo_gain: self.solo_gain + logarithm, ..self }
+    }
+
     /// The integral of its square over time, averaged over left and right.
     pub fn energy(&self) -> f32 {
         (self.mid.norm_sqr() + self.side.norm_sqr()) / (4.0 * self.decay)
@@ -147,7 +170,11 @@ impl Mode {
         if share == 0.0 {
             return *self;
         }
-        let gain = (self.solo_gain * share).exp();
+        let mut gain = (self.solo_gain * share).exp();
+        if self.is_dormant() {
+            // It comes in as evenly as the residue goes.
+            gain *= (1.0 + share * DORMANCY.pinned_exp_m1()) * (-share * DORMANCY).pinned_exp();
+        }
         Self {
             decay: self.decay * (self.solo_decay * share).pinned_exp(),
             mid: self.mid * gain,
@@ -211,7 +238,7 @@ impl Model {
                 (1.0..=100_000.0).contains(&mode.hz)
                     && (0.05..=20_000.0).contains(&mode.decay)
                     && mode.mid.norm() + mode.side.norm() < 1e3
-                    && mode.solo_gain.norm() < 8.0
+                    && mode.solo_gain.norm() < 9.0
                     && mode.solo_decay.abs() <= 2.0
             };
             let allowed =

@@ -59,6 +59,8 @@ pub(crate) struct Body {
     pub colour: [(f32, f32); COLOUR_BANDS],
     /// The energy of its solo modes together over the sum of their own.
     pub coherence: f32,
+    /// The share of its modes, by amplitude, that are dormant.
+    pub noisiness: f32,
 }
 
 impl Sound {
@@ -141,7 +143,7 @@ impl Body {
         );
 
         let colour = colour(&channels, hit.rate);
-        let total: f32 = modes.iter().map(Mode::energy).sum::<f32>() + 1e-20;
+        let total: f32 = modes.iter().map(|mode| mode.woken().energy()).sum::<f32>() + 1e-20;
         let clip = |residue: &MidSide| {
             // What is 90 dB under the peak is not worth playing.
             let audible = |channel: &[f32]| {
@@ -170,15 +172,22 @@ impl Body {
                 .clamp(150.0, 5000.0),
             decay: modes
                 .iter()
-                .map(|mode| mode.energy() / total * mode.decay.pinned_ln())
+                .map(|mode| mode.woken().energy() / total * mode.decay.pinned_ln())
                 .sum::<f32>()
                 .pinned_exp()
                 .max(3.0),
             colour,
             coherence: coherence(&modes),
+            noisiness: noisiness(&modes),
             modes,
         }
     }
+}
+
+fn noisiness(modes: &[Mode]) -> f32 {
+    let size = |mode: &Mode| mode.woken().energy().sqrt();
+    modes.iter().filter(|mode| mode.is_dormant()).map(size).sum::<f32>()
+        / (modes.iter().map(size).sum::<f32>() + 1e-20)
 }
 
 fn late_peak(residue: &MidSide) -> f32 {

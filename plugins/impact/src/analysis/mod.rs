@@ -2,6 +2,7 @@
 
 mod partial;
 mod pursuit;
+mod resonance;
 mod scan;
 mod solo;
 mod tail;
@@ -68,5 +69,7 @@ fn fit(recording: &Recording, hit: MidSide, job: &Job) -> Result<(f32, Vec<Mode>
         solo_gain: complex(Complex64::new(factors[i][0], factors[i][1])),
         solo_decay: short(factors[i][2]),
     };
-    Ok((delay as f32 / hit.rate as f32, (0..partials.len()).map(mode).collect()))
+    let resonates = resonance::judge(lead, rate, &partials);
+    let modes = (0..partials.len()).map(|i| if resonates[i] { mode(i) } else { mode(i).made_dormant() });
+    Ok((delay as f32 / hit.rate as f32, modes.collect()))
 }

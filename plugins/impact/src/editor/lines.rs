@@ -64,7 +64,7 @@ impl Line {
 /// Lines for the most prominent of the modes that play.
 fn lines(strike: &Strike, shape: &Shape) -> Vec<Line> {
     let (mut lines, peak) = (Vec::<Line>::new(), shape.peak);
-    for (index, recorded) in strike.modes.iter().enumerate() {
+    for (index, recorded) in strike.modes.iter().enumerate().filter(|(_, mode)| shape.shows(mode)) {
         let has_room = lines.len() < MAX_LINES && index < shape.count && recorded.hz > 35.0;
         let mode = &shape.of(recorded);
         match lines.iter_mut().find(|line| (mode.hz / line.mode.hz - 1.0).abs() < ONE_PITCH) {
@@ -215,7 +215,10 @@ impl Lines {
 }
 
 fn summary(lines: &[Line], strike: &Strike, shape: &Shape) -> String {
-    let count = strike.modes.len().min(shape.count);
+    let count = strike.modes.iter().take(shape.count).filter(|mode| shape.shows(mode)).count();
+    if count == 0 {
+        return "Nothing rings in this hit. Turn Residue down to hear it as modes.".to_owned();
+    }
     let modes = format!("{count} {}", if count == 1 { "mode" } else { "modes" });
     let state = match lines.first() {
         Some(strongest) if !shape.is_plain => format!("the strongest {}", facts(strongest)),

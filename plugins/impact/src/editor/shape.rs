@@ -23,6 +23,8 @@ pub struct Shape {
     /// Whether the modes are as they were recorded.
     pub is_plain: bool,
     pub size: f32,
+    /// Whether the modes that stand in for noise are heard.
+    has_dormant: bool,
     ring: f32,
     damping: f32,
     centre_hz: f32,
@@ -31,7 +33,8 @@ pub struct Shape {
 impl Shape {
     pub fn new(body: &Body, params: &Params) -> Self {
         let (size, ring) = (params.size / 100.0, params.decay / 100.0);
-        let longest_s = body.modes.iter().take(64).map(|mode| visible_s(mode, body.peak)).fold(0.0, f32::max);
+        let longest_s =
+            body.modes.iter().take(64).map(|mode| visible_s(&mode.woken(), body.peak)).fold(0.0, f32::max);
         let recorded_s = (ROOM * longest_s).max(0.4 * body.residues[0].seconds() as f32);
         Self {
             seconds: (recorded_s * (size * ring / ROOM).max(1.0)).clamp(0.05, 2.0 * MAX_STRIKE_S),
@@ -39,17 +42,22 @@ impl Shape {
             count: params.modes as usize,
             is_plain: size == 1.0 && ring == 1.0 && params.damping == 0.0,
             size,
+            has_dormant: params.action.rubs() || params.residue < 50.0,
             ring,
             damping: params.damping / 100.0,
             centre_hz: body.centre_hz,
         }
     }
 
+    pub fn shows(&self, mode: &Mode) -> bool {
+        self.has_dormant || !mode.is_dormant()
+    }
+
     /// A mode as it now rings.
     pub fn of(&self, mode: &Mode) -> Mode {
         let decay =
             mode.decay * damping_factor(mode.hz / self.centre_hz, self.damping) / (self.size * self.ring);
-        Mode { hz: mode.hz / self.size, decay, ..*mode }
+        Mode { hz: mode.hz / self.size, decay, ..mode.woken() }
     }
 }
 

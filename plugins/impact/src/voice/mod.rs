@@ -9,6 +9,7 @@ mod controls;
 mod friction;
 mod plan;
 pub mod resonator;
+mod scatter;
 mod tone;
 
 use crate::params::{Action, Params};
@@ -22,6 +23,7 @@ use resonator::{Blow, Resonator, Shape, Tuning};
 use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::Wander;
+use scatter::Scatter;
 use tone::Tone;
 
 const TICK_HZ: f32 = 750.0;
@@ -217,12 +219,18 @@ impl ImpactVoice {
                 (REFERENCE_RATE / (self.resonator.strike_energy() * body.coherence)).sqrt() / self.rate,
             );
         }
+        let variation = if plan.drive == Drive::Own { self.resonator.shape().variation } else { 0.0 };
+        let time_s = note.frame as f32 / self.rate * tuning.pitch;
+        let scatter = Scatter::at(body, variation, &plan.random.branch(7), time_s);
         for contact in note.contacts.iter_mut().filter(|contact| contact.is_sounding()) {
+            let tuning = Tuning { pitch: tuning.pitch * scatter.speed, ..tuning };
             contact.update(body, plan.striker(sound), tuning, self.tick_frames as f32 / self.rate, self.rate);
         }
 
         let (mut brightness, mut level) = (
-            plan.brightness + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 },
+            plan.brightness
+                + scatter.brightness
+                + controls.hardness * if controls.hardness < 0.0 { 1.8 } else { 0.6 },
             plan.level,
         );
         let force = match plan.drive {
@@ -247,7 +255,7 @@ impl ImpactVoice {
         note.grit_depth.aim(depth, first);
         note.level.aim(level / (1.0 + 0.75 * depth * depth), first);
         note.force.aim(force * controls.held, first);
-        note.noise.aim(controls.residue, first);
+        note.noise.aim(controls.residue * scatter.level, first);
         note.width.aim(controls.width, first);
 
         let ringing = self.resonator.settle() * level > SILENCE;

@@ -5,4 +5,5 @@
 mod actions;
 mod analysis;
 mod controls;
+mod noise;
 mod support;
