@@ -21,7 +21,9 @@ impl Editable for Morph {
     fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
         match id {
             "morph" if loaded.sound.layers.len() < 2 => Some("Add a second sound first."),
-            "pitch_variation" | "level_variation" if Params::from(values).variation == 0.0 => {
+            "pitch_variation" | "level_variation" | "keep_attack"
+                if Params::from(values).variation == 0.0 =>
+            {
                 Some("Turn Variation up.")
             }
             _ => None,

@@ -11,7 +11,7 @@ macro_rules! preset {
             name: $name,
             group: $group,
             file: concat!(r#"{"rustle_format":1,"instrument":"morph","patch":{"tags":""#, $tags, r#"","data":{"sounds":"#, $sounds, "}}}").as_bytes(),
-            settings: &[$(($id, $value)),*],
+            settings: &[("keep_attack", "on"), $(($id, $value)),*],
         }
     };
 }

@@ -82,6 +82,7 @@ impl Instrument for Morph {
     const VOICES: usize = 12;
     const MAX_SOURCE_SECONDS: f64 = 45.0;
     const NEEDS_RECORDINGS: bool = true;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("keep_attack", "on")];
     const KEEPS_MODEL: bool = true;
 
     type Data = Data;

@@ -1,6 +1,7 @@
 //! Morph's parameters.
 
 use rustle_core::Param;
+use rustle_core::param::SWITCH;
 
 const fn control(name: &'static str, help: &'static str) -> Param {
     Param::number(name, [-100.0, 100.0], 0.0, "%").help(help)
@@ -32,6 +33,8 @@ rustle_core::params! {
     dimension_6: dimension("Dimension 6"),
     dimension_7: dimension("Dimension 7"),
     dimension_8: dimension("Dimension 8"),
+    keep_attack as bool: Param { default: 1.0, ..Param::choice("Keep Attack", SWITCH) }
+        .help("Variation neither fades the attack nor adds noise. Older projects have it off."),
 }
 
 impl Params {

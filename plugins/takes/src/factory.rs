@@ -14,7 +14,7 @@ macro_rules! preset {
                 r#"{"rustle_format":1,"instrument":"takes","patch":{"tags":""#, $tags, r#"","data":{"sounds":"#, $sounds,
                 r#","lanes":[{}"#, $(r#",{"moved_s":"#, $moved_s, "}",)* "]}}}"
             ).as_bytes(),
-            settings: &[$(($id, $value)),*],
+            settings: &[("keep_attack", "on"), $(($id, $value)),*],
         }
     };
 }

@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod draws;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
@@ -9,6 +10,8 @@ pub mod generator;
 mod layers;
 mod params;
 mod rounds;
+mod settling;
+mod sibling;
 mod split;
 mod stem;
 mod strand;
@@ -79,6 +82,7 @@ impl Instrument for Takes {
     const VOICES: usize = 12;
     const MAX_SOURCE_SECONDS: f64 = 45.0;
     const NEEDS_RECORDINGS: bool = true;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("keep_attack", "on")];
 
     type Data = Data;
     type Sound = Sound;

@@ -1,6 +1,7 @@
 //! Takes' parameters.
 
 use rustle_core::Param;
+use rustle_core::param::SWITCH;
 
 pub const LAYERS: usize = 4;
 pub const MAX_TAKE: u32 = 99_999;
@@ -23,6 +24,8 @@ rustle_core::params! {
     layer_2: level("Layer 2"),
     layer_3: level("Layer 3"),
     layer_4: level("Layer 4"),
+    keep_attack as bool: Param { default: 1.0, ..Param::choice("Keep Attack", SWITCH) }
+        .help("Takes differ in colour and weight as real ones do, and start as cleanly as the recording. Older projects have it off."),
 }
 
 rustle_core::choices! {

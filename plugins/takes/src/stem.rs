@@ -6,7 +6,7 @@ use rustle_core::Job;
 use rustle_dsp::fine_bands::{BANDS, Frame};
 use rustle_dsp::frames::{Ffts, Grid};
 use rustle_dsp::one_shot::OneShot;
-use rustle_dsp::{fast, onsets, peak};
+use rustle_dsp::{energy, fast, onsets, peak};
 
 pub const COARSE: usize = 16;
 pub type Levels = [f32; COARSE];
@@ -21,8 +21,9 @@ pub struct Stem {
     pub loose: Vec<Vec<f32>>,
     /// The first and the last sample of each attack, in order. There a take keeps to the recording's time.
     pub attacks: Vec<[i64; 2]>,
-    /// The mean time of its energy.
+    /// The mean time of its energy: over whole frames, and to the sample.
     pub middle_s: f32,
+    pub exact_middle_s: f32,
     /// In dB at each hop: the noise, to compare patches by, and the whole sound's smoothed outline.
     pub detail: Vec<Levels>,
     pub outline: Vec<Levels>,
@@ -45,6 +46,11 @@ fn in_db(mut frames: Vec<Levels>, top: f32) -> Vec<Levels> {
         .iter_mut()
         .for_each(|power| *power = 10.0 / std::f32::consts::LN_10 * fast::ln(*power / top + FLOOR));
     frames
+}
+
+fn mean_time_s(samples: &[f32], rate: u32) -> f32 {
+    let moment: f64 = samples.iter().zip(1..).map(|(x, n)| f64::from(x * x) * f64::from(n)).sum();
+    (moment / (energy(samples) + 1e-30)).max(1.0) as f32 / rate as f32
 }
 
 impl Stem {
@@ -98,6 +104,7 @@ impl Stem {
                 / total
                 * hop_s)
                 .max(2.0 * hop_s),
+            exact_middle_s: mean_time_s(&hit.mono(), hit.rate),
             detail: in_db(coarse(&loose), top),
             outline,
             shares: std::array::from_fn(|band| whole.iter().map(|frame| frame[band]).sum::<f32>() / total),

@@ -3,6 +3,8 @@
 //! The take's coarse level is the recording's outline, bent in time and coloured at random. Its noise is then filled in
 //! with runs of the recording's own frames, each starting from the nearest of a few patches. Its tones are never cut.
 
+use crate::settling::{Quadrature, Settling};
+use crate::sibling::Sibling;
 use crate::stem::{COARSE, Levels, Stem};
 use rustle_dsp::Complex32;
 use rustle_dsp::fine_bands::{BANDS, Frame, power};
@@ -10,15 +12,15 @@ use rustle_dsp::frames::{Ffts, Grid, MAX_BINS, Outlet};
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::random::{Random, Wander};
 
-/// For broad and for narrow colours: the standard deviation in dB at the usual Variation, and the bands from one value
-/// to the next. Strong narrow colours, or a tilt, move takes away from real ones.
+/// For broad and for narrow colours with Keep Attack off: the standard deviation in dB at the usual Variation, and the
+/// bands from one value to the next. Strong narrow colours, or a tilt, move takes away from real ones.
 const COLOURS: [[f32; 2]; 2] = [[2.2, 14.0], [0.5, 1.4]];
 /// The standard deviation of the pace's logarithm, which takes a new value about this often in each doubling of the age.
 const PACE: f32 = 0.3;
 const TURNS_PER_OCTAVE: f32 = 1.3;
 /// How far the tones' phase settles after the attack, in turns. It is the slight fall in pitch of a struck object.
 const SETTLING: [f32; 2] = [0.65, 0.9];
-/// A hit that is over in about this time has none to settle in, so it starts as far on as this.
+/// With Keep Attack off, a hit that is over in about this time has none to settle in, so it starts as far on as this.
 const BRIEF: (f32, f32) = (0.012, 0.25);
 /// The least and the most of its length against the recording's, leaving room for the last frame.
 const LENGTHS: [f32; 2] = [0.875, 1.115];
@@ -33,12 +35,13 @@ pub struct Scratch {
     ffts: Ffts,
     filters: [Vec<Complex32>; 2],
     sum: Vec<Complex32>,
+    quadrature: Quadrature,
 }
 
 impl Default for Scratch {
     fn default() -> Self {
         let [a, b, sum] = [0; 3].map(|_| vec![Complex32::ZERO; MAX_BINS]);
-        Self { ffts: Ffts::default(), filters: [a, b], sum }
+        Self { ffts: Ffts::default(), filters: [a, b], sum, quadrature: Quadrature::default() }
     }
 }
 
@@ -47,6 +50,8 @@ pub struct Strand {
     random: Random,
     spread: f32,
     colour_db: Frame,
+    /// With Keep Attack on.
+    sibling: Option<Sibling>,
     pace: Wander,
     /// Its length against the recording's, and the take's own speed, which that is kept clear of.
     stretch: f32,
@@ -65,6 +70,7 @@ impl Default for Strand {
             random: Random::default(),
             spread: 0.0,
             colour_db: [0.0; BANDS],
+            sibling: None,
             pace: Wander::default(),
             stretch: 1.0,
             pitch: 1.0,
@@ -89,12 +95,19 @@ fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
 }
 
 impl Strand {
-    pub fn new(stem: &Stem, spread: f32, [stretch, pitch]: [f32; 2], mut random: Random) -> Self {
+    pub fn new(
+        stem: &Stem,
+        spread: f32,
+        [stretch, pitch]: [f32; 2],
+        sibling: Option<Sibling>,
+        mut random: Random,
+    ) -> Self {
         let mut colours = COLOURS.map(|[db, bands]| (Wander::new(Random::new(random.bits())), db, bands));
         let colour_db: Frame = std::array::from_fn(|_| {
             spread
                 * colours.iter_mut().map(|(curve, db, bands)| *db * curve.advance(bands.recip())).sum::<f32>()
         });
+        let colour_db = sibling.as_ref().map_or(colour_db, |sibling| sibling.colour_db);
         let louder_db = 10.0
             * (stem.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>() + 1e-9)
                 .pinned_log10();
@@ -102,12 +115,19 @@ impl Strand {
             spread,
             colour_db: colour_db.map(|db| db - louder_db * f32::from(spread > 0.0)),
             pace: Wander::new(Random::new(random.bits())),
+            sibling,
             stretch,
             pitch,
             settling: spread.min(1.0) * random.between(SETTLING[0], SETTLING[1]),
             random,
             ..Self::default()
         }
+    }
+
+    /// With Keep Attack off, each frame is turned as a whole. What that puts before the attack is cut off, and clicks faintly.
+    fn turns_of_frame(&self, stem: &Stem, time_s: f32) -> f32 {
+        let settled = -(-time_s / stem.middle_s).pinned_exp_m1();
+        self.settling * (settled * settled + BRIEF.1 * (-(stem.middle_s / BRIEF.0).powi(2)).pinned_exp())
     }
 
     /// Where to go on reading the noise, so that it is like what the outline has got to.
@@ -177,16 +197,17 @@ impl Strand {
         self.run = self.run.saturating_sub(1);
 
         let time_s = centre.max(0) as f32 / grid.rate as f32;
-        let settled = -(-time_s / stem.middle_s).pinned_exp_m1();
-        let Scratch { ffts, filters, sum } = scratch;
+        let turns = if self.sibling.is_some() { 0.0 } else { self.turns_of_frame(stem, time_s) };
+        let Scratch { ffts, filters, sum, quadrature } = scratch;
         let reads = [(&stem.steady, centre), (&stem.loose, centre + self.jump)];
+        let since_attack_s = (centre - start).max(0) as f32 / grid.rate as f32;
+        let swell_db = self.sibling.as_ref().map_or([0.0; BANDS], |sibling| sibling.swell_db(since_attack_s));
         for (filter, (_, from)) in filters.iter_mut().zip(reads) {
             let (wanted, has) = (at(&stem.outline, grid, place), at(&stem.outline, grid, from));
             let fit = fine(&std::array::from_fn(|band| (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)));
             grid.filter(
-                &std::array::from_fn(|band| fit[band] + self.colour_db[band]),
-                self.settling
-                    * (settled * settled + BRIEF.1 * (-(stem.middle_s / BRIEF.0).powi(2)).pinned_exp()),
+                &std::array::from_fn(|band| fit[band] + self.colour_db[band] + swell_db[band]),
+                turns,
                 outlet,
                 filter,
             );
@@ -201,8 +222,13 @@ impl Strand {
                         .zip(bins.iter().zip(filter))
                         .for_each(|(sum, (z, filter))| *sum += z * filter);
                 }
-                fft.bins.copy_from_slice(&sum[..grid.bins()]);
-                fft.inverse();
+                if self.sibling.is_some() {
+                    let settling = Settling { turns: self.settling, time_s: stem.exact_middle_s };
+                    settling.invert(&sum[..grid.bins()], grid, centre, fft, quadrature);
+                } else {
+                    fft.bins.copy_from_slice(&sum[..grid.bins()]);
+                    fft.inverse();
+                }
             }
             grid.add(fft, out);
         }

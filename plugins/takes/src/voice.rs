@@ -1,6 +1,8 @@
 //! One take: a strand for each layer, with its own delay and gain.
 
+use crate::draws::Draws;
 use crate::params::{LAYERS, Params, PlayFrom};
+use crate::sibling::Sibling;
 use crate::strand::{Scratch, Strand};
 use crate::{Sound, Takes, rounds};
 use rustle_core::{Input, Note, Values, Voice, param};
@@ -27,6 +29,7 @@ pub struct TakesVoice {
     scratch: Scratch,
     parts: [Part; LAYERS],
     is_generated: bool,
+    moment: u64,
 }
 
 impl Voice<Sound> for TakesVoice {
@@ -39,7 +42,12 @@ impl Voice<Sound> for TakesVoice {
             scratch: Scratch::default(),
             parts: Default::default(),
             is_generated: false,
+            moment: 0,
         }
+    }
+
+    fn number(&mut self, moment: u64) {
+        self.moment = moment;
     }
 
     fn start(&mut self, sound: &Sound, values: &Values, note: Note) {
@@ -52,7 +60,15 @@ impl Voice<Sound> for TakesVoice {
             (number.map_or(note.random, |number| Random::new(number.into())), params.spread());
         let stray = |random: &mut Random, most: f32| most * spread * random.between(-1.0, 1.0);
         self.is_generated = sound.is_generated(&params);
-        let detuning = (stray(&mut random, params.pitch_variation) / 12.0).pinned_exp2();
+        let mut draws = params.keep_attack.then(|| match number {
+            Some(number) => Draws::new(&Random::default(), u64::from(number) - 1),
+            None => Draws::new(&order.branch(note.key.into()), self.moment),
+        });
+        let semitones = match &mut draws {
+            Some(draws) => params.pitch_variation * spread * draws.signed(),
+            None => stray(&mut random, params.pitch_variation),
+        };
+        let detuning = (semitones / 12.0).pinned_exp2();
         self.player.start(
             &sound.grid,
             note.pitch * detuning * (params.pitch / 12.0).pinned_exp2(),
@@ -74,12 +90,13 @@ impl Voice<Sound> for TakesVoice {
             } else {
                 (spread, 1.0 + stray(&mut random, params.length).clamp(-15.0, 15.0) / 100.0)
             };
+            let sibling = draws.as_ref().map(|draws| Sibling::new(own, &mut draws.branch(index as u64)));
             self.parts[index] = Part {
                 take: if spread > 0.0 { take } else { 0 },
                 start: (detuning * (layer.start as f32 + delay_ms / 1e3 * sound.grid.rate as f32)) as i64,
                 gain: (note.velocity * 1.27).pinned_powf(1.5)
                     * db_to_gain(stray(&mut random, params.level_variation) - HEADROOM_DB * spread),
-                strand: Strand::new(&layer.takes[take], own, [stretch, detuning], random),
+                strand: Strand::new(&layer.takes[take], own, [stretch, detuning], sibling, random),
             };
         }
     }

@@ -196,6 +196,9 @@ pub trait Voice<Sound>: Send {
 
     fn new(rate: f32) -> Self;
 
+    /// Comes straight before `start`, with the moment of its take. The takes of an export have moments in a row.
+    fn number(&mut self, _moment: u64) {}
+
     /// Forgets any earlier note. Every call until the next `start` gets the same `sound`.
     fn start(&mut self, sound: &Sound, values: &Values, note: Note);
 

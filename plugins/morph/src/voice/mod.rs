@@ -14,8 +14,12 @@ use rustle_dsp::random::Random;
 
 /// Full Tail multiplies the decay time by this.
 const TAIL_RATIO: f32 = 3.0;
-/// At full Variation, the standard deviation of each axis and of Tail.
-const STRAYS: [f32; AXES] = [0.15, 0.0, 0.3, 0.3, 0.0, 0.1, 0.25, 0.5, 0.6, 0.6, 0.6, 0.6];
+/// How far an axis can go, with its stray and the note's velocity.
+const MOST: f32 = 1.25;
+/// At full Variation, the standard deviation of each axis: with Keep Attack on, and off. The wide ones add noise and
+/// narrow colours by which takes are told from real hits.
+const STRAYS: [f32; AXES] = [0.0, 0.0, 0.3, 0.3, 0.0, 0.06, 0.15, 0.3, 0.36, 0.36, 0.36, 0.36];
+const WIDE_STRAYS: [f32; AXES] = [0.15, 0.0, 0.3, 0.3, 0.0, 0.1, 0.25, 0.5, 0.6, 0.6, 0.6, 0.6];
 const TAIL_STRAY: f32 = 0.2;
 /// Full Force raises the attack for about this long, and its opposite fades it in.
 const ATTACK_S: f32 = 0.008;
@@ -43,9 +47,10 @@ impl Maker {
     fn add_frame(&mut self, sound: &Sound, params: &Params, centre: i64, out: &mut [&mut [f32]; 2]) -> bool {
         let (mut axes, grid) = (params.axes(), &sound.grid);
         axes[FORCE] += params.velocity_force / 100.0 * 1.5 * (self.velocity - 1.0);
+        let unstrayed_force = axes[FORCE];
         axes.iter_mut()
             .zip(self.strays.0)
-            .for_each(|(axis, stray)| *axis = (*axis + stray).clamp(-1.25, 1.25));
+            .for_each(|(axis, stray)| *axis = (*axis + stray).clamp(-MOST, MOST));
         let (morph, mut is_sounding) =
             (if sound.layers.len() > 1 { params.morph / 100.0 } else { 0.0 }, false);
         for (index, (layer, strand)) in sound.layers.iter().zip(&mut self.strands).enumerate() {
@@ -63,6 +68,10 @@ impl Maker {
             };
             is_sounding |= strand.add(layer, grid, centre, &edit, &mut self.scratch, &mut self.random, out)
                 && away < 1.0;
+        }
+        if params.keep_attack {
+            // A stray changes the colour alone. Even a millisecond's fade takes the click out of a hit.
+            axes[FORCE] = unstrayed_force.clamp(-MOST, MOST);
         }
         // Frames are too long to shape an attack, so that is done to the samples that are now finished.
         let (hit, from) = (
@@ -122,7 +131,8 @@ impl Voice<Sound> for MorphVoice {
         maker.outlet = self
             .player
             .outlet(maker.velocity.pinned_powf(1.5) * db_to_gain(stray(params.level_variation / reach)));
-        maker.strays = (STRAYS.map(&mut stray), stray(TAIL_STRAY));
+        maker.strays =
+            (if params.keep_attack { STRAYS } else { WIDE_STRAYS }.map(&mut stray), stray(TAIL_STRAY));
         (maker.random, maker.force) = (random, None);
         maker.strands.iter_mut().for_each(Strand::reset);
     }

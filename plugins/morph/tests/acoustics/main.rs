@@ -200,3 +200,22 @@ fn force_automates_without_steps_and_softens_an_attack_that_comes_late() {
     };
     assert!(sharpness("-100") < sharpness("0") - 4.0);
 }
+
+#[test]
+fn variation_leaves_the_first_click_of_a_hit() {
+    let mut clicked = hit(300.0, 30.0, 1);
+    let mut random = Random::new(2);
+    clicked[..16].iter_mut().for_each(|x| *x += 0.1 * random.spread());
+    let loaded = load(&[vec![clicked]]);
+    let weakest_db = |settings: &[(&str, &str)]| {
+        let opening_db = |index: u64| {
+            let score = Score::take::<Morph>(&Take::default().after(index), 0.0);
+            let take = perform(&loaded, settings, &score).swap_remove(0);
+            db(&take[..16]) - db(&take)
+        };
+        (0..12).map(opening_db).fold(f32::MAX, f32::min)
+    };
+    let own_db = weakest_db(&[]);
+    assert!(weakest_db(&[("variation", "40")]) > own_db - 4.0);
+    assert!(weakest_db(&[("variation", "40"), ("keep_attack", "off")]) < own_db - 10.0);
+}

@@ -22,7 +22,7 @@ impl Editable for Takes {
     fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
         let (sound, params) = (&loaded.sound, Params::from(values));
         match id {
-            "length" | "delay" | "level_variation" | "pitch_variation" | "take"
+            "length" | "delay" | "level_variation" | "pitch_variation" | "take" | "keep_attack"
                 if params.variation == 0.0 =>
             {
                 Some("Turn Variation up.")

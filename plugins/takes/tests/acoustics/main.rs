@@ -130,3 +130,34 @@ fn a_later_hit_keeps_its_attack_and_an_offset_goes() {
         assert!(peak(between(&take, 0.45, 0.49)) < 0.02);
     }
 }
+
+#[test]
+fn a_dull_thud_gets_no_click() {
+    let thud = |n: usize| {
+        let time_s = n as f32 / RATE as f32;
+        0.4 * (std::f32::consts::TAU * 160.0 * time_s).sin()
+            * (1.0 - (-time_s / 0.002).exp())
+            * (-time_s / 0.015).exp()
+    };
+    let patch = layered(&[(0..SECOND / 4).map(thud).collect()], Data::default());
+    let highs_db = |settings: Settings| {
+        let share_db = |take: &Vec<f32>| {
+            let led = [&[0.0; 4096][..], take].concat();
+            band_db(&led, 4000, 20_000) - band_db(&led, 0, 20_000)
+        };
+        takes(&patch, settings, 8).iter().map(share_db).sum::<f32>() / 8.0
+    };
+    let [own, kept, turned] = [&[("variation", "0")][..], &[], &[("keep_attack", "off")]].map(highs_db);
+    assert!(kept < own + 6.0 && turned > kept + 10.0, "{own} {kept} {turned}");
+}
+
+#[test]
+fn sixteen_takes_cover_the_range_of_pitch_evenly() {
+    let patch = layered(&[hit(1500.0, 0.002, 1)], Data::default());
+    let semitones = |take: &Vec<f32>| 12.0 * (strongest_hz(take) / 1500.0).log2();
+    let mut pitches: Vec<f32> = takes(&patch, &[], 16).iter().map(semitones).collect();
+    pitches.sort_by(f32::total_cmp);
+    for (place, pitch) in pitches.into_iter().enumerate() {
+        assert_near(pitch, 0.25 * (place as f32 - 7.5), 0.25);
+    }
+}

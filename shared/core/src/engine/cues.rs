@@ -103,7 +103,7 @@ impl<I: Instrument> Engine<I> {
         slot.keys = KEYS;
         slot.hold = Hold::Cue { end: now.saturating_add((held_s * self.rate) as i64) };
         slot.order = self.notes_started;
-        slot.start(&sound, &values, note, self.channels.expression(KEYS), &mut self.tracer);
+        slot.start(&sound, &values, (note, moment), self.channels.expression(KEYS), &mut self.tracer);
         slot.cue(cue, pins);
     }
 }

@@ -347,7 +347,7 @@ impl<I: Instrument> Engine<I> {
         slot.keys = keys;
         slot.hold = hold;
         slot.order = self.notes_started;
-        slot.start(&sound, &self.values, note, self.channels.expression(keys), &mut self.tracer);
+        slot.start(&sound, &self.values, (note, moment), self.channels.expression(keys), &mut self.tracer);
     }
 
     fn target_gain(&self) -> f32 {

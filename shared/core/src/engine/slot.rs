@@ -83,7 +83,7 @@ impl<I: Instrument> Slot<I> {
         &mut self,
         sound: &Arc<Loaded<I>>,
         values: &Values,
-        note: Note,
+        (note, moment): (Note, u64),
         expression: Expression,
         tracer: &mut Tracer<I>,
     ) {
@@ -96,6 +96,7 @@ impl<I: Instrument> Slot<I> {
         self.fade = None;
         self.last = [0.0; 2];
         self.mark = None;
+        self.call(|voice| voice.number(moment));
         self.call(|voice| voice.start(&sound.sound, &expression.exerted::<I>(values), note));
         self.express(expression, tracer);
     }

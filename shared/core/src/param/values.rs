@@ -8,7 +8,12 @@ use std::collections::BTreeMap;
 
 /// The parameters that were added to an instrument with a default that changes its sound: the instrument, the parameter, and
 /// the value that keeps the sound of a document from before.
-const ADDED: &[(&str, &str, &str)] = &[("steps", "events", "off"), ("transfer", "detail", "0")];
+const ADDED: &[(&str, &str, &str)] = &[
+    ("steps", "events", "off"),
+    ("transfer", "detail", "0"),
+    ("takes", "keep_attack", "off"),
+    ("morph", "keep_attack", "off"),
+];
 
 /// A value for each parameter, in its own units.
 #[derive(Clone, Copy, Debug, PartialEq)]
