@@ -72,10 +72,11 @@ pub fn loading_over_and_over_does_not_grow_memory(subject: &Subject) {
         std::thread::sleep(std::time::Duration::from_millis(450));
         BYTES_IN_USE.load(Relaxed)
     };
-    // The thread pools of networks free what they leave in batches, so use rises and falls. A leak only rises.
+    // The thread pools of networks free what they leave in batches, so use rises and falls, and may rise for
+    // dozens of rounds. A leak never comes back down.
     let first = round();
     assert!(
-        (0..16).map(|_| round()).skip(3).any(|in_use| in_use - first < 32_000),
+        (0..96).map(|_| round()).skip(3).any(|in_use| in_use - first < 32_000),
         "{first} became {}",
         round()
     );

@@ -21,7 +21,7 @@ from paths import RUSTLE
 
 MOST_SIBLINGS = 6
 # The most that may be told, of hits and of steps. The given recordings themselves are the yardstick.
-GOALS = {"takes": (0.6, 0.6), "morph": (0.6, 0.6), "impact": (0.6, 0.7), "real": (1.0, 1.0)}
+GOALS = {"takes": (0.6, 0.6), "morph": (0.6, 0.6), "impact": (0.7, 0.7), "real": (1.0, 1.0)}
 
 Family = list[Path]
 

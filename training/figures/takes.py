@@ -33,10 +33,10 @@ def families(corpus: Path) -> list[list[Path]]:
     return [paths for paths in found.values() if len(paths) >= LEAST_SIBLINGS and len(load(paths[0])) < 1.5 * RATE]
 
 
-def render(source: Path, *flags: str) -> list[Array]:
+def render(source: Path, *flags: str, count: int = TAKES) -> list[Array]:
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(
-            [RUSTLE, "render", "takes", source, "-o", scratch, "--takes", str(TAKES), "--rate", str(RATE), *flags],
+            [RUSTLE, "render", "takes", source, "-o", scratch, "--takes", str(count), "--rate", str(RATE), *flags],
             check=True,
         )
         return clips(scratch)
@@ -101,7 +101,8 @@ def main(corpus: Path, every: int) -> bool:
         if index % every and first != corpus / SOURCE:
             continue
         # The source as Takes trims it, so that onsets compare.
-        source, siblings = render(first, "--set", "variation=0")[0], embedded([load(path) for path in others[:TAKES]])
+        (source,) = render(first, "--set", "variation=0", count=1)
+        siblings = embedded([load(path) for path in others[:TAKES]])
         ways = [
             randomised(source),
             render(first),

@@ -6,6 +6,7 @@ use rustle_core::{Event, Keys};
 use rustle_shell::Session;
 use rustle_ui::Desk;
 use rustle_ui::egui::{Align, CursorIcon, Pos2, Rect, Role, Sense, Stroke, Ui, Vec2};
+use rustle_ui::layout::Cut;
 use rustle_ui::theme;
 use rustle_ui::widgets;
 use std::collections::VecDeque;
@@ -63,7 +64,11 @@ pub struct Pad {
 }
 
 impl Pad {
-    pub fn show(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<Motion>) {
+    pub fn show(&mut self, ui: &Ui, mut area: Rect, desk: &mut Desk<Motion>) {
+        let buttons = area.cut_top(24.0, theme::GAP / 2.0).cut_left(210.0, 0.0);
+        let chosen = widgets::segments(ui, buttons, "Gesture", &Gesture::NAMES, Some(self.gesture as usize));
+        self.gesture = chosen.map_or(self.gesture, |chosen| Gesture::ALL[chosen]);
+
         let response = widgets::sense(ui, area, Role::Canvas, "Gesture pad", Sense::CLICK | Sense::DRAG)
             .on_hover_cursor(CursorIcon::Grab);
         if self.held.is_none() {
@@ -121,9 +126,6 @@ impl Pad {
         }
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         widgets::text(ui, area, Align::Center, self.gesture.advice(), theme::body(), theme::FAINT);
-        let buttons = Rect::from_min_size(area.min, [210.0, theme::CONTROL_HEIGHT].into());
-        let chosen = widgets::segments(ui, buttons, "Gesture", &Gesture::NAMES, Some(self.gesture as usize));
-        self.gesture = chosen.map_or(self.gesture, |chosen| Gesture::ALL[chosen]);
         ui.painter().line(
             self.trail.iter().map(|&point| area.clamp(point)).collect(),
             Stroke::new(3.0, theme::accent(ui)),
