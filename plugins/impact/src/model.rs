@@ -70,6 +70,11 @@ impl Edit {
 }
 
 impl Strike {
+    /// The index of the recording that it was found in, while that is its residue.
+    pub(crate) fn source(&self) -> Option<usize> {
+        if let Residue::Recorded { source, .. } = self.residue { Some(source) } else { None }
+    }
+
     pub fn edit(&self, mode: usize) -> Edit {
         self.edits.get(&mode).copied().unwrap_or_default()
     }

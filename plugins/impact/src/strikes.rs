@@ -12,7 +12,7 @@ use rustle_core::{Job, Patch};
 /// a recorded one.
 pub fn complete(patch: &mut Patch<Impact>, job: &Job) -> Result<Vec<Option<MidSide>>> {
     let Patch { sources, data: model, .. } = patch;
-    let is_from = |strike: &Strike, index: usize| matches!(strike.residue, Residue::Recorded { source, .. } if source == index);
+    let is_from = |strike: &Strike, index: usize| strike.source() == Some(index);
     let mut residues = Vec::new();
     for (index, source) in sources.iter().enumerate() {
         let job = job.step(index, sources.len());

@@ -67,11 +67,16 @@ pub(crate) fn place(emotion: usize, params: &Params) -> [f32; 2] {
     [x + params.valence / 100.0, y + params.arousal / 100.0].map(|at| at.clamp(-1.0, 1.0))
 }
 
+/// The style at one of the pad's corners. A chosen label of the user's stands in neutral's place.
+pub(crate) fn style_at(corner: usize, emotion: usize) -> usize {
+    if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner }
+}
+
 /// The emotion that has the largest share once the offsets are added, and that share.
 pub(crate) fn prevailing(emotion: usize, params: &Params) -> (usize, f32) {
     let shares = style::shares(place(emotion, params));
     let corner = (0..shares.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(NEUTRAL);
-    (if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner }, shares[corner])
+    (style_at(corner, emotion), shares[corner])
 }
 
 /// What an action is before its knocks are placed. `None` leaves the phrase's own.
@@ -98,8 +103,7 @@ impl Action {
         let emotion = emotion(styles, params, key);
         let spread = params.spread();
         let intensity = params.intensity / 50.0 - 1.0;
-        let index =
-            |corner: usize| if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner };
+        let index = |corner: usize| style_at(corner, emotion);
         let shares = style::shares(place(emotion, params));
         let chances = [0; 5].map(|_| spread * random.bell().clamp(-2.0, 2.0));
         let [count, rate_hz, irregularity, slope, force_db] = std::array::from_fn(|feature| {

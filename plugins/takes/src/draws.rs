@@ -27,7 +27,8 @@ impl Draws {
     pub fn signed(&mut self) -> f32 {
         let quantity = Random::new(self.shared.bits());
         let lot = |place: u64| quantity.branch(place).bits();
-        let part = (0..SET).filter(|&other| lot(other) < lot(self.place)).count();
+        let own = lot(self.place);
+        let part = (0..SET).filter(|&other| lot(other) < own).count();
         let within = quantity.branch(SET + self.place).unit();
         2.0 * (part as f32 + within) / SET as f32 - 1.0
     }

@@ -103,11 +103,16 @@ impl Strand {
         mut random: Random,
     ) -> Self {
         let mut colours = COLOURS.map(|[db, bands]| (Wander::new(Random::new(random.bits())), db, bands));
-        let colour_db: Frame = std::array::from_fn(|_| {
-            spread
-                * colours.iter_mut().map(|(curve, db, bands)| *db * curve.advance(bands.recip())).sum::<f32>()
-        });
-        let colour_db = sibling.as_ref().map_or(colour_db, |sibling| sibling.colour_db);
+        let colour_db: Frame = match &sibling {
+            Some(sibling) => sibling.colour_db,
+            None => std::array::from_fn(|_| {
+                spread
+                    * colours
+                        .iter_mut()
+                        .map(|(curve, db, bands)| *db * curve.advance(bands.recip()))
+                        .sum::<f32>()
+            }),
+        };
         let louder_db = 10.0
             * (stem.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>() + 1e-9)
                 .pinned_log10();

@@ -29,8 +29,7 @@ pub fn add_strikes(
 ) -> Result<()> {
     let room = (MAX_STRIKES - model.strikes.len()).div_ceil(unfitted);
     ensure!(room > 0, "there are already {MAX_STRIKES} strikes, which is the limit");
-    let is_later =
-        |strike: &Strike| matches!(strike.residue, Residue::Recorded { source, .. } if source > index);
+    let is_later = |strike: &Strike| strike.source().is_some_and(|source| source > index);
     let first = model.strikes.iter().position(is_later).unwrap_or(model.strikes.len());
     let hits = recording.hits(room.min(MAX_STRIKES_PER_SOURCE));
     for (number, &(start_s, length_s)) in hits.iter().enumerate() {

@@ -4,7 +4,6 @@ mod lines;
 mod shape;
 mod wording;
 
-use crate::model::Residue;
 use crate::params::Params;
 use crate::{Impact, voice};
 use lines::{Glow, Lines};
@@ -43,9 +42,7 @@ impl Editable for Impact {
 
     /// A source without strikes is analysed again.
     fn forget_source(patch: &mut Patch<Self>, index: usize) {
-        let is_its =
-            |residue: &Residue| matches!(residue, Residue::Recorded { source, .. } if *source == index);
-        patch.data.strikes.retain(|strike| !is_its(&strike.residue));
+        patch.data.strikes.retain(|strike| strike.source() != Some(index));
     }
 }
 

@@ -16,8 +16,7 @@ pub fn show(ui: &Ui, area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
     let (field, params) = (area.shrink(18.0), Params::from(&desk.values));
     let to_screen = |[x, y]: [f32; 2]| field.center() + 0.5 * field.size() * vec2(x, -y);
     let emotion = action::emotion(&sound.styles, &params, desk.hit.as_ref().map_or(60, |hit| hit.take.key));
-    let at_corner =
-        |corner: usize| if corner == NEUTRAL && emotion >= PLACES.len() { emotion } else { corner };
+    let at_corner = |corner: usize| action::style_at(corner, emotion);
     let response = widgets::sense(ui, area, Role::Slider, "Emotion pad", Sense::CLICK | Sense::DRAG);
     if let Some(pointer) = widgets::primary_pointer(&response) {
         let is_on = |&corner: &usize| {

@@ -64,10 +64,7 @@ impl Lanes {
             widgets::number(ui, head.cut_right(66.0, 4.0), desk, &format!("layer_{}", index + 1));
             let name = format!("Mute {}", index + 1);
             let mute = Button::text(&name).caption("Mute");
-            if if lane.muted { mute.primary() } else { mute }
-                .show(ui, head.cut_right(48.0, 4.0).band(22.0))
-                .clicked()
-            {
+            if mute.lit(lane.muted).show(ui, head.cut_right(48.0, 4.0).band(22.0)).clicked() {
                 keep(desk, index, Lane { muted: !lane.muted, ..lane });
             }
             widgets::text(

@@ -72,8 +72,9 @@ impl Picture<Takes> for TakesPicture {
             desk.status.patch.sources.len() + desk.status.patch.data.sounds.len(),
             desk.status.patch.data.split,
         );
-        let split = Button::text("Split").enabled(count == 1);
-        let split = if is_split && count == 1 { split.primary() } else { split }
+        let split = Button::text("Split")
+            .enabled(count == 1)
+            .lit(is_split && count == 1)
             .show(ui, toolbar.cut_right(60.0, GAP / 2.0));
         if split.on_hover_text("Makes one sound three layers: its attack, its tones and its noise.").clicked()
         {

@@ -103,8 +103,7 @@ impl Learning {
             let at = teachers.iter().position(|other| *other == teacher);
             let name = super::wording::title(teacher.name());
             let label = format!("Learn with {}", name.to_lowercase());
-            let button = Button::text(&label).caption(&name);
-            let button = if at.is_some() { button.primary() } else { button };
+            let button = Button::text(&label).caption(&name).lit(at.is_some());
             if button.show(ui, row.column(column, 3, 4.0)).on_hover_text(help).clicked() {
                 match at {
                     Some(at) => drop(teachers.remove(at)),
@@ -140,10 +139,7 @@ impl Learning {
             }
             let label = format!("Draw {name}");
             let draw = Button::text(&label).caption("Draw");
-            if if index == self.selected { draw.primary() } else { draw }
-                .show(ui, row.cut_right(56.0, 4.0))
-                .clicked()
-            {
+            if draw.lit(index == self.selected).show(ui, row.cut_right(56.0, 4.0)).clicked() {
                 self.selected = index;
             }
             let mut typed =

@@ -91,8 +91,7 @@ impl<I: Instrument> CueView<I> {
         } else {
             format!("Cues {}", desk.cues.entries().len())
         };
-        let button = Button::text("Cues").caption(&caption);
-        let button = if desk.view == View::Cues { button.primary() } else { button };
+        let button = Button::text("Cues").caption(&caption).lit(desk.view == View::Cues);
         let area = toolbar.cut_left(if desk.cues.is_empty() { 50.0 } else { 82.0 }, GAP / 2.0);
         if button
             .show(ui, area)

@@ -115,8 +115,7 @@ impl<I: Instrument> Phrase<I> {
         if clear.show(ui, buttons.cut_right(0.5 * buttons.width() - 2.0, GAP / 2.0)).clicked() {
             desk.change_cues(Sheet::clear);
         }
-        let mute = Button::text("Mute the cues").caption("Mute");
-        let mute = if desk.cues.is_muted { mute.primary() } else { mute };
+        let mute = Button::text("Mute the cues").caption("Mute").lit(desk.cues.is_muted);
         if mute
             .show(ui, buttons)
             .on_hover_text("Stops the timeline from playing them, once their take is on it.")

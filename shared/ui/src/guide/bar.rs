@@ -78,8 +78,7 @@ fn transport<I: Editable>(ui: &Ui, area: &mut Rect, desk: &mut Desk<I>) {
     }
 
     let guiding = &mut desk.guiding;
-    let looping = Button::text("Loop the guide").caption("Loop");
-    let looping = if guiding.is_looping { looping.primary() } else { looping };
+    let looping = Button::text("Loop the guide").caption("Loop").lit(guiding.is_looping);
     let help = "Plays the guide over and over, while you turn the controls.";
     guiding.is_looping ^= looping.show(ui, area.cut_right(52.0, GAP / 2.0)).on_hover_text(help).clicked();
     if let Some(playback) = &guiding.playback {
