@@ -135,6 +135,7 @@ fn main() -> std::process::ExitCode {
         picture::a_mode_is_muted_and_dragged,
         picture::the_pad_and_the_curve_steer_a_scrape,
         texture::marks_keep_a_stretch_out_of_the_note_that_is_playing,
+        texture::a_missing_recording_that_is_loaded_again_changes_no_setting,
         texture::a_grain_is_heard_and_the_target_is_dragged,
         texture::a_loop_of_any_length_is_dragged_out,
         transfer::the_input_is_drawn_and_calibrated_to,

@@ -71,3 +71,23 @@ pub fn a_loop_of_any_length_is_dragged_out(rig: &mut Rig<Texture>) {
         assert!(std::fs::read(file).unwrap()[..4000].windows(4).any(|id| id == b"smpl"));
     }
 }
+
+pub fn a_missing_recording_that_is_loaded_again_changes_no_setting(rig: &mut Rig<Texture>) {
+    let lost = rig.record("lost.wav", crate::rig::pings(&[311.0, 733.0]));
+    rig.load(&lost);
+    rig.until_playing("lost");
+    rig.automate("glide", "off");
+    // As a project from another computer has it: named, and not in this one's library.
+    let mut document = serde_json::to_value(&*rig.patch()).unwrap();
+    document["sources"][0].as_object_mut().unwrap().remove("base64").unwrap();
+    let patch = serde_json::from_value(document).unwrap();
+    rig.session.load(|_| Ok(std::sync::Arc::new(patch)));
+    let is_short =
+        |rig: &Rig<Texture>| rig.session.status().sound.is_some_and(|loaded| loaded.shortfall.is_some());
+    rig.until("it is missed", is_short);
+    rig.until_at_rest();
+
+    rig.load(&lost);
+    rig.until("it is found", |rig| !is_short(rig));
+    assert_eq!(rig.value("glide"), 0.0);
+}

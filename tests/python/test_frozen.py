@@ -35,3 +35,13 @@ def test_its_ids_preset_project_and_model(folder, name, tmp_path):
     host.load(state)
     assert holds(json.loads(json.loads(host.save())["fields"]["rustle"]), json.loads(document))
     assert difference_db(host.expected(tmp_path, preset)[0], host.play()) < -90
+
+
+PROJECTS = json.loads(lzma.decompress((ROOT / "tests/frozen/0.1.0-factory.json.xz").read_bytes()))
+
+
+@pytest.mark.parametrize("name", PROJECTS)
+def test_a_project_of_a_factory_sound_keeps_the_sound_that_it_only_names(name, tmp_path):
+    document, preset = PROJECTS[name]["document"], tmp_path / "old.rustle"
+    preset.write_text(json.dumps(document))
+    assert octaves_db(document["instrument"], preset) == pytest.approx(PROJECTS[name]["octaves_db"], abs=0.05)

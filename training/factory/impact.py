@@ -26,6 +26,8 @@ HIGH_PASS_HZ = 35
 # Lossy recordings stop near 16 kHz. The residue's bands from here up are continued downhill.
 FIRST_LOST_BAND = 30
 LOST_BAND_SLOPE_DB = 5
+# Its one low tone is louder than the others at the same level.
+SETTINGS = {"hang-drum": {"gain": -3}}
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ def fit(corpus: Path, material: str, name: str, clips: list[Clip], credit: str) 
             [rustle, "learn", "impact", *files, "-o", model, "--name", title, "--credits", credit], check=True
         )
     document = json.loads(model.read_text())
-    del document["params"]
+    document["params"] = {"chatter": document["params"]["chatter"]} | SETTINGS.get(name, {})
     document["patch"]["tags"] = material
     strikes = document["patch"]["data"]["strikes"]
     del strikes[MAX_STRIKES:]

@@ -17,9 +17,11 @@ from pathlib import Path
 import numpy as np
 import onnx
 import soundfile
-from numpy.typing import NDArray
 from paths import ROOT, RUSTLE
 from scipy import ndimage, signal
+
+from factory import gestures
+from factory.lossy import Samples, continue_top
 
 MODELS = ROOT / "models" / "transfer"
 # About where speech and Foley at usual levels are loudest, so that they reach all that a model learned.
@@ -27,14 +29,12 @@ TOP_DB = -16
 # A note starts within this of the loudest, so that it is heard at once.
 START_DB = 14
 FADE_S = 0.3
-# Lossy recordings stop near 16 kHz. The band of this width below that is copied above it.
-LOST_FROM_HZ, COPIED_HZ = 15_500, 4_500
 # The centroids of speech and Foley, which are made to span each model's own.
 INPUT_HZ = [700, 8_000]
 # A row of weights that are all smaller than this is stored as though one were this large.
 LEAST_ROW = 1e-6
-
-Samples = NDArray[np.float64]
+# Its narrow harmonics move if any layer but the last is rounded.
+DELICATE = {"power-drill"}
 
 
 @dataclass(frozen=True)
@@ -60,22 +60,12 @@ CLIPS = {
     "fire": Clip("textures/fire/blanket_fireplace.ogg", 0.0, 6.0, 70),
     "water-splash": Clip("footsteps/water/antum_step_water.1.ogg", 0.3, 2.4),
     "wind": Clip("textures/wind/antum_wind.flac", 6.0, 13.0),
+    "car-engine": Clip("textures/engine/berklee_car_engine_1a.mp3", 19.6, 22.3),
+    "velcro": Clip("softbody/velcro/berklee_velcro1.mp3", 0.2, 2.7),
+    "squelch": Clip("softbody/squish_crunch/berklee_squelching.mp3", 3.8, 6.3),
+    "balloon-squeal": Clip("softbody/rubber/berklee_balloon_squeal_1.mp3", 0.1, 2.6),
+    "can-crumple": Clip("softbody/can_crush/berklee_can_crumple1.mp3", 1.8, 4.3),
 }
-
-
-def continue_top(audio: Samples, rate: int) -> Samples:
-    spectrum = np.fft.rfft(audio, axis=0)
-    lost, width = (round(hz * len(audio) / rate) for hz in (LOST_FROM_HZ, COPIED_HZ))
-
-    def level(start: int, end: int) -> float:
-        return float(np.sqrt(np.mean(np.abs(spectrum[start:end]) ** 2)))
-
-    below, above = level(lost - width // 2, lost), level(lost + width // 2, lost + width)
-    if above < 0.01 * below:
-        slope = min(0.7, below / level(lost - 3 * width // 2, lost - width))
-        fading = np.sqrt(np.minimum(1, np.linspace(2, 0, width)))[:, None]
-        spectrum[lost : lost + width] += slope * fading * spectrum[lost - width : lost]
-    return np.fft.irfft(spectrum, len(audio), axis=0)
 
 
 def prepare(corpus: Path, clip: Clip, out: Path) -> None:
@@ -92,19 +82,34 @@ def prepare(corpus: Path, clip: Clip, out: Path) -> None:
 
 
 def shrink(model: Path) -> None:
-    """Stores the last layer's weights in 8 bits, which makes room for the events.
+    """Stores the largest weights in 8 bits, which makes room for the events.
 
-    Each row's scale goes into the norm before it. The leaky ReLU between them lets a positive factor through.
+    The scale of each input goes into the norm before it, since the leaky ReLU between them lets a positive factor
+    through. A layer that a norm follows needs none.
     """
     file = onnx.load(model)
     tensors = {tensor.name: tensor for tensor in file.graph.initializer}
-    weights = onnx.numpy_helper.to_array(tensors["bands.weight"]).astype(np.float64)
-    scales = np.maximum(np.abs(weights).max(1), LEAST_ROW) / 127
-    replaced = {"bands.weight": np.round(weights / scales[:, None]).astype(np.int8)}
-    for name in ("decoder.2.gain", "decoder.2.shift"):
-        replaced[name] = (onnx.numpy_helper.to_array(tensors[name]) * scales).astype(np.float32)
-    for name, values in replaced.items():
-        tensors[name].CopyFrom(onnx.numpy_helper.from_array(values, name))
+
+    def read(name: str) -> Samples:
+        return onnx.numpy_helper.to_array(tensors[name]).astype(np.float64)
+
+    def write(name: str, values: Samples, kind: type = np.float32) -> None:
+        tensors[name].CopyFrom(onnx.numpy_helper.from_array(values.astype(kind), name))
+
+    def quantise(name: str, over: tuple[int, ...]) -> Samples:
+        scales = np.maximum(np.abs(read(name)).max(over, keepdims=True), LEAST_ROW) / 127
+        write(name, np.round(read(name) / scales), np.int8)
+        return np.asarray(scales, np.float64).ravel()
+
+    def fold(scales: Samples, norm: str) -> None:
+        for part in (f"{norm}.gain", f"{norm}.shift"):
+            write(part, read(part) * scales.reshape(read(part).shape))
+
+    fold(quantise("bands.weight", (1,)), "decoder.2")
+    if model.stem not in DELICATE:
+        fold(quantise("gru.weight", (0, 1)), "encoder")
+        for block in (f"decoder.{number}" for number in range(3)):
+            write(f"{block}.bias", read(f"{block}.bias") / quantise(f"{block}.weight", (0, 1)))
     onnx.save(file, model)
 
 
@@ -145,6 +150,7 @@ def main(corpus: Path, names: list[str]) -> None:
             subprocess.run([RUSTLE, "learn", "transfer", source, "-o", model, *flags], check=True)
             shrink(model)
             suit_usual_input(model, Path(scratch, "takes"))
+    gestures.write(MODELS)
     (MODELS / "CREDITS.md").write_text("\n".join(lines) + "\n")
 
 

@@ -2,25 +2,26 @@
 
 Usage: elements_figures.py CORPUS
 
-CORPUS holds `textures/wind/`, `textures/rain/` and `textures/fan/`.
+CORPUS holds `textures/wind/`, `textures/rain/`, `textures/fan/` and `pours/`.
 """
 
 import subprocess
 import sys
 import tempfile
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
-from measures import RATE, Array, classes, embedded_distance, files, listen, load
+from measures import RATE, Array, classes, distance, embedded_distance, files, from_onset, listen, load
 from paths import RUSTLE
 from scipy import signal
 
 KINDS, SECONDS = ["wind", "rain", "fan"], 20
 
 
-def render(element: str) -> Array:
+def render(element: str, *settings: str) -> Array:
     with tempfile.TemporaryDirectory() as scratch:
-        flags = ["--set", f"element={element}", "--seconds", str(SECONDS), "-o", f"{scratch}/out.wav"]
+        flags = ["--set", f"element={element}", *settings, "--seconds", str(SECONDS), "-o", f"{scratch}/out.wav"]
         subprocess.run([RUSTLE, "render", "elements", *flags], check=True)
         return load(f"{scratch}/out.wav")
 
@@ -54,6 +55,29 @@ def heard(paths: list[Path]) -> Array:
     return listen([x[max(0, len(x) - length) // 2 :][:length] for x in map(load, paths)])[1]
 
 
+def top_db(sound: Array) -> float:
+    """The density from 8 to 15 kHz, over that from 1 to 8."""
+    hz, power = signal.welch(sound, RATE, nperseg=2048)
+    return float(10 * np.log10(power[(hz >= 8000) & (hz < 15_000)].mean() / power[(hz >= 1000) & (hz < 8000)].mean()))
+
+
+def rain_is_as_bright(corpus: Path) -> bool:
+    real = [top_db(load(path)) for path in corpus.glob("textures/rain/*.flac")]
+    ours, without = top_db(render("rain")), top_db(render("rain", "spray=0"))
+    print(f"Rain's top: {ours:.1f} dB, {without:.1f} without spray, and in lossless recordings", np.sort(real).round(1))
+    return bool(abs(ours - np.median(real)) < 2)
+
+
+def pour_is_nearest(corpus: Path) -> bool:
+    """After its first three seconds, a recording is silent or only fizzes."""
+    pours = [from_onset(load(path))[: 3 * RATE] for path in files(corpus / "pours")]
+    rivals = {"the pour": render("pour", "fill_time=4")[: 3 * RATE], "the rain": render("rain")[: 3 * RATE]}
+    fads = {name: np.median([distance([pour], [ours])["fad"] for pour in pours]) for name, ours in rivals.items()}
+    among = np.median([distance([a], [b])["fad"] for a, b in combinations(pours, 2)])
+    print(f"FAD to a real pour: another {among:.0f}, " + ", ".join(f"{name} {fad:.0f}" for name, fad in fads.items()))
+    return bool(fads["the pour"] < fads["the rain"])
+
+
 def main(corpus: Path) -> bool:
     real, passes = [heard(files(corpus / "textures" / kind)) for kind in KINDS], True
     print("FAD to      " + "".join(f"{kind:>7}" for kind in KINDS) + "   plain patch to its own   YAMNet")
@@ -66,7 +90,7 @@ def main(corpus: Path) -> bool:
         passes &= fads[index] == min(fads) < patch and (
             kind != "rain" or any("Rain" in name or "Water" in name for name in top)
         )
-    return bool(passes)
+    return all([passes, rain_is_as_bright(corpus), pour_is_nearest(corpus)])
 
 
 if __name__ == "__main__":

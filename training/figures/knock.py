@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from factory.knock import DOORS, HELD_OUT
-from measures import Array, clips, distance, hit_distance, knocks, listen, load, yamnet
+from measures import RATE, Array, clips, distance, hit_distance, knocks, listen, load, onsets, yamnet
 from paths import RUSTLE
 
 EMOTIONS = ["anger", "fear", "happiness", "neutral", "sadness"]
@@ -31,6 +31,16 @@ def render(takes: int, *settings: str) -> list[Array]:
 
 def features(takes: list[Array]) -> Array:
     return np.array([[knocks(take)[name] or 0 for name in FEATURES] for take in takes])
+
+
+def ring_and_click_db(action: Array) -> Array:
+    """Medians over its knocks: the energy from 70 to 200 ms over that before, and the share that is above 2 kHz."""
+    rows = []
+    for knock in (action[max(0, at - 300) : at + RATE // 5] for at in onsets(action)):
+        early, late = (np.sum(part**2) for part in np.split(knock, [3500]))
+        power = np.abs(np.fft.rfft(knock, RATE)) ** 2
+        rows += [[late / early, power[2000:].sum() / power[100:].sum()]] if len(knock) > 8000 else []
+    return 10 * np.log10(np.median(rows, 0))
 
 
 def told_apart(engine: str) -> float:
@@ -58,7 +68,8 @@ def main(corpus: Path) -> bool:
         True,
     )
     print("          Knock    FAD  held out  told apart  exact counts  knocks apart dB: least, median")
-    for engine in ["neural", "modal"]:
+    print("ring and click of the real ones, in dB:", *(ring_and_click_db(action).round() for action in real))
+    for engine in ["auto", "neural", "modal"]:
         takes = render(20, f"engine={engine}")
         score = listen(takes)[0][:, yamnet()[1].index("Knock")].mean()
         singles = [render(8, f"engine={engine}", f"door={door}", "timing=single") for door in DOORS]
@@ -68,6 +79,8 @@ def main(corpus: Path) -> bool:
         print(
             f"{engine:8}{score:7.2f}{fads[0]:7.0f}{fads[1]:10.0f}{told:12.2f}{exact:14.2f}{np.min(apart_db):17.1f}",
             np.median(apart_db, 1).round(1),
+            "ring and click",
+            np.median([ring_and_click_db(take) for take in takes], 0).round(),
         )
         passes &= score >= 0.35 and told >= 0.8 and exact >= 0.95 and np.median(apart_db, 1).min() >= 1.5
     return passes

@@ -12,12 +12,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from factory.motion import RECIPES, is_held_out
+from factory.motion import is_held_out
 from measures import RATE, Array, embedded_distance, envelope_db, fit, listen, load
 from paths import RUSTLE
 from scipy import signal
 
-MATERIALS = [name for name in RECIPES if name != "rope"]
+# Those that have a folder of their own name.
+MATERIALS = ["cloth", "paper", "foil", "plastic", "rubber", "ball", "clap"]
 LONGEST, WINDOW = 6 * RATE, RATE // 200
 
 

@@ -5,7 +5,7 @@ Its FAD is about level with a sampler's, so that one fails only if it is a tenth
 Usage: takes_figures.py CORPUS [EVERY]
 
 CORPUS holds `impacts/` and `footsteps/`, where files that differ only in a trailing number are siblings.
-With EVERY, only one sound in that many is measured.
+With EVERY, only one sound in that many is measured, and only from a single take.
 """
 
 import re
@@ -36,7 +36,7 @@ def families(corpus: Path) -> list[list[Path]]:
 def render(source: Path, *flags: str, count: int = TAKES) -> list[Array]:
     with tempfile.TemporaryDirectory() as scratch:
         subprocess.run(
-            [RUSTLE, "render", "takes", source, "-o", scratch, "--takes", str(count), "--rate", str(RATE), *flags],
+            [RUSTLE, "render", "takes", source, *flags, "-o", scratch, "--takes", str(count), "--rate", str(RATE)],
             check=True,
         )
         return clips(scratch)
@@ -87,6 +87,16 @@ def row(source: Array, takes: list[Array], siblings: Array, heard: Array) -> lis
     ]
 
 
+def from_several(paths: list[Path]) -> list[float]:
+    """Given its first half, the FAD to the rest: of a sampler that picks among them, and of Takes."""
+    given, siblings = paths[: (len(paths) + 1) // 2][:TAKES], paths[(len(paths) + 1) // 2 :][:TAKES]
+    trimmed = [render(path, "--set", "variation=0", count=1)[0] for path in given]
+    sampled = [randomised(trimmed[index % len(given)])[index] for index in range(TAKES)]
+    made = render(given[0], *map(str, given[1:]), "--set=recordings=takes")
+    real = embedded([load(path) for path in siblings])
+    return [embedded_distance(real, embedded(takes))["fad"] for takes in (sampled, made)]
+
+
 def show(name: str, figures: Array) -> None:
     print(
         f"{name:28}"
@@ -125,6 +135,10 @@ def main(corpus: Path, every: int) -> bool:
     for name, line in lines.items():
         show(name, line)
     print(f"FAD over all takes: pitch and gain {sampler_fad:.2f}, instant {instant_fad:.2f}")
+    if every == 1:
+        sampled, learned = np.array([from_several(paths) for paths in families(corpus)]).T
+        print(f"FAD from several takes: a sampler {np.median(sampled):.1f}, instant {np.median(learned):.1f},", end=" ")
+        print(f"lower for {np.mean(learned < sampled):.0%} of sounds")
     goals = {
         "2.5 to 7 dB from the source and apart": ((instant[:, :2] >= 2.5) & (instant[:, :2] <= 7)).all(1),
         "likeness under 0.95": instant[:, 2] < 0.95,

@@ -26,10 +26,13 @@ impl Editable for Elements {
     fn why_idle(loaded: &Loaded<Self>, values: &Values, id: &str) -> Option<&'static str> {
         let params = Params::from(values);
         let is_still = params.element == Element::Rain && params.wind == 0.0;
+        let is_raining =
+            params.element == Element::Rain || (params.element == Element::Wind && params.rain > 0.0);
         match id {
             "duration" if loaded.sound.curve.is_empty() => Some("Draw a curve first."),
             "mains" if params.element != Element::Fan => Some("It is for the fan."),
             "surface" if params.element == Element::Wind && params.rain == 0.0 => Some("Turn Rain up."),
+            "spray" if !is_raining => Some("It is for rain."),
             "foliage" | "whistle" if is_still => Some("Turn Wind up."),
             _ => None,
         }

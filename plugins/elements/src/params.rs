@@ -33,6 +33,7 @@ rustle_core::params! {
     size: Param::number("Size", [4.0, 120.0], 18.0, "cm").logarithmic().in_picture().help("The vessel's height. A taller one rings lower."),
     ring: Param::percent("Ring", 60.0).in_picture().help("The resonance of the air above the liquid."),
     bubbles: Param::percent("Bubbles", 50.0).in_picture().help("How much of the pour is single bubbles."),
+    spray: Param::percent("Spray", 50.0).help("The fine droplets that rain throws up, above 7 kHz. Older projects have none."),
 }
 
 rustle_core::choices! {

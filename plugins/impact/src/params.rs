@@ -39,6 +39,8 @@ rustle_core::params! {
         .help("What sets the body ringing: its own contact, a factory material, or another loaded hit."),
     width: Param::number("Width", [0.0, 200.0], 100.0, "%")
         .help("Narrows or widens a stereo recording."),
+    chatter: Param::percent("Chatter", 40.0)
+        .help("How hard and how fast a scrape catches on ridges. Older projects have 100%."),
 }
 
 macro_rules! then_numbers {

@@ -5,6 +5,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 pub mod action;
+mod doors;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
@@ -21,7 +22,7 @@ mod voice;
 use action::{Hit, MAX_KNOCKS};
 use anyhow::{Result, ensure};
 use generator::{Bank, Generator};
-use params::{EMOTIONS, Engine, Params, Timing};
+use params::{EMOTIONS, Engine, Params, Playing, Timing};
 use rustle_core::abilities::{Abilities, NamesChoices};
 use rustle_core::script::Scriptable;
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
@@ -48,17 +49,20 @@ pub struct Sound {
     styles: Vec<Style>,
     rhythm: Vec<Hit>,
     bank: Arc<Bank>,
+    doors: Arc<doors::Doors>,
     has_own_model: bool,
     recorded: recording::Recorded,
 }
 
 impl Sound {
-    fn engine(&self, params: &Params) -> Engine {
+    fn engine(&self, params: &Params) -> Playing {
         match params.engine {
-            Some(Engine::Recorded) | None if !self.recorded.knocks.is_empty() => Engine::Recorded,
-            Some(Engine::Recorded) | None if self.has_own_model => Engine::Neural,
-            Some(Engine::Recorded) | None => Engine::BEST,
-            Some(chosen) => chosen,
+            Some(Engine::Neural) => Playing::Neural,
+            Some(Engine::Modal) => Playing::Modal,
+            _ if !self.recorded.knocks.is_empty() => Playing::Recorded,
+            _ if self.has_own_model => Playing::Neural,
+            _ if params.events => Playing::Events,
+            _ => Playing::Modal,
         }
     }
 }
@@ -126,11 +130,12 @@ impl Instrument for Knock {
         patch.report_missing(job);
         let model = patch.model.as_ref().filter(|model| !model.is_missing());
         let recorded = recording::Recorded::new(&patch.sources, &job.part(0.0, 0.5))?;
-        let bank = Bank::shared(model, patch.data.bank, &job.part(0.5, 1.0))?;
+        let bank = Bank::shared(model, patch.data.bank, &job.part(0.5, 0.8))?;
         Ok(Sound {
             styles: styles(&patch.data.styles, if bank.makes_actions { &bank.labels } else { &[] }),
             rhythm: patch.data.rhythm.clone(),
             bank,
+            doors: doors::Doors::shared(&job.part(0.8, 1.0))?,
             has_own_model: model.is_some(),
             recorded,
         })

@@ -50,8 +50,10 @@ rustle_core::params! {
     variation: Param::percent("Variation", 50.0).help("How much actions and knocks differ. 50% is as they were designed or learned."),
     rattle: Param::number("Rattle", [0.0, 200.0], 100.0, "%").decimals(0).help("The latch, under heavy blows."),
     engine as Option<Engine>: Param::choice("Engine", Engine::AUTO_AND_NAMES)
-        .help("A WaveGAN's knocks, a model of the door, or your own. Auto plays what you loaded, and otherwise modal."),
+        .help("A WaveGAN's knocks, a model of the door, or your own. Auto plays what you loaded, and otherwise as Events says."),
     side as Side: Param::choice("Side", Side::NAMES).main().help("Beside the hand, or behind the door."),
+    events as bool: Param { default: 1.0, ..Param::choice("Events", SWITCH) }
+        .help("Auto plays doors that were fitted to real ones, in place of the modal plate. Older projects have it off."),
 }
 
 rustle_core::choices! {
@@ -85,9 +87,14 @@ rustle_core::choices! {
     }
 }
 
-impl Engine {
-    /// By the figures in docs/knock.md.
-    pub const BEST: Self = Self::Modal;
+/// What plays the knocks, once Auto is settled. The choices of `engine` can never grow, so the fitted doors are not one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Playing {
+    #[default]
+    Events,
+    Neural,
+    Modal,
+    Recorded,
 }
 
 impl Params {

@@ -18,11 +18,11 @@ use params::Params;
 use rustle_core::intake::{Conditioned, Intake};
 use rustle_core::script::Scriptable;
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
+use rustle_dsp::frames::Grid;
 use rustle_dsp::one_shot::{self, OneShot};
-use rustle_dsp::{fine_bands, frames::Grid};
 use rustle_files::{Audio, ucs};
 use rustle_neural::autoencoder::Autoencoder;
-use rustle_stock::impacts;
+use rustle_stock::{hits, impacts};
 use serde::{Deserialize, Serialize};
 
 pub struct Morph;
@@ -31,7 +31,7 @@ pub struct Morph;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Data {
-    /// Factory latents by name. They come before the recordings.
+    /// Factory sounds by name. They come before the recordings.
     pub sounds: Vec<String>,
 }
 
@@ -51,9 +51,8 @@ pub struct Sound {
 
 fn hits(patch: &Patch<Morph>, job: &Job) -> Result<Vec<OneShot>> {
     const INTAKE: Intake = Intake::of_one_shots(Morph::MAX_SOURCE_SECONDS);
-    let stock = |name: &str| {
-        INTAKE.condition(Audio { rate: fine_bands::RATE, channels: vec![impacts::sound(name)?] }, None)
-    };
+    let stock =
+        |name: &str| INTAKE.condition(Audio { rate: hits::RATE, channels: hits::takes(name, 1)? }, None);
     let mut recordings = Vec::new();
     for name in &patch.data.sounds {
         recordings.push((name.as_str(), stock(name)?));
@@ -96,7 +95,7 @@ impl Instrument for Morph {
             patch.data.sounds.len() + patch.sources.len() <= 2,
             "Morph takes one sound, or two to morph between"
         );
-        patch.data.sounds.iter().try_for_each(|name| impacts::latent(name).map(drop))?;
+        patch.data.sounds.iter().try_for_each(|name| hits::check(name))?;
         patch.check_model(Autoencoder::check)
     }
 

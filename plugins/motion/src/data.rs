@@ -21,10 +21,15 @@ pub enum Kind {
     Creak,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// Among the settings, this says that the factory material is made of events. A project from before those lacks it, and keeps
+/// its own until another is chosen.
+pub(crate) const OF_EVENTS: (&str, &str) = ("material_model", "events");
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Data {
     /// As they are typed, by id.
+    #[serde(default)]
     pub settings: BTreeMap<String, String>,
     /// These three know sources by their hashes.
     pub body: Option<String>,
@@ -34,7 +39,18 @@ pub struct Data {
     pub movement: Option<Movement>,
 }
 
+impl Default for Data {
+    fn default() -> Self {
+        let settings = [(OF_EVENTS.0.to_owned(), OF_EVENTS.1.to_owned())].into();
+        Self { settings, body: None, collider: None, kinds: BTreeMap::new(), movement: None }
+    }
+}
+
 impl Data {
+    pub(crate) fn has_events(&self) -> bool {
+        self.settings.contains_key(OF_EVENTS.0)
+    }
+
     pub fn values(&self) -> Values {
         let mut values = Values([0.0; _]);
         for (value, setting) in values.0.iter_mut().zip(setup::PARAMS) {
@@ -83,7 +99,7 @@ pub fn remove_meshes(patch: &mut Patch<Motion>) {
 }
 
 pub fn check(patch: &Patch<Motion>) -> Result<()> {
-    for (id, typed) in &patch.data.settings {
+    for (id, typed) in patch.data.settings.iter().filter(|(id, typed)| (&id[..], &typed[..]) != OF_EVENTS) {
         setup::PARAMS
             .iter()
             .find(|setting| setting.id == id)

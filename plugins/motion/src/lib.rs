@@ -32,10 +32,11 @@ use std::sync::Arc;
 
 /// CatIDs, and the words that suggest them.
 const CATEGORIES: &[(&str, &[&str])] = &[
-    ("CLOTHMvmt", &["cloth", "clothing", "fabric"]),
-    ("PAPRHndl", &["paper", "newspaper"]),
-    ("METLMvmt", &["foil", "tinfoil"]),
-    ("PLASMvmt", &["plastic"]),
+    ("CLOTHMvmt", &["cloth", "clothing", "fabric", "tearing", "velcro"]),
+    ("PAPRHndl", &["paper", "newspaper", "cardboard"]),
+    ("METLMvmt", &["foil", "tinfoil", "metal", "can"]),
+    ("PLASMvmt", &["plastic", "styrofoam"]),
+    ("ROCKMvmt", &["stone", "gravel", "rock"]),
     ("ROPEMvmt", &["rope"]),
 ];
 
@@ -57,6 +58,7 @@ impl Instrument for Motion {
     const MAX_SOURCE_SECONDS: f64 = 600.0;
     const OTHER_SOURCES: &'static [&'static str] =
         &["obj", "pc2", "mdd", "csv", "tsv", "txt", "trc", "chan", "bvh", "gltf", "glb", "fbx", "c3d"];
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("keep_grain", "on")];
     const LOCKS_TO_TIMELINE: bool = true;
 
     type Data = Data;

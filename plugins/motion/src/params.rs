@@ -41,6 +41,8 @@ rustle_core::params! {
     crumple_level: level("Crumple Level"),
     creak_level: level("Creak Level"),
     whoosh_level: level("Whoosh Level"),
+    keep_grain as bool: Param { default: 1.0, ..Param::choice("Keep Grain", SWITCH) }
+        .help("Only an input's swells and attacks are followed, so the grain is the material's own. Older projects have it off."),
 }
 
 rustle_core::choices! {

@@ -8,7 +8,10 @@ pub fn set(patch: &mut Patch<Motion>, index: usize, value: f32) {
     let Param { id, .. } = PARAMS[index];
     patch.data.settings.insert(id.to_owned(), PARAMS[index].digits(value));
     match id {
-        "material" => return data::remove_recordings(patch),
+        "material" => {
+            patch.data.settings.insert(data::OF_EVENTS.0.to_owned(), data::OF_EVENTS.1.to_owned());
+            return data::remove_recordings(patch);
+        }
         "animation" => data::remove_meshes(patch),
         "floor_height" => _ = patch.data.settings.insert("floor".to_owned(), "height".to_owned()),
         _ => {}

@@ -3,7 +3,26 @@
 use rustle_core::Param;
 use rustle_core::param::FromValue;
 
-pub const MATERIALS: &[&str] = &["cloth", "paper", "foil", "plastic", "rubber", "rope", "ball", "clap"];
+pub const MATERIALS: &[&str] = &[
+    "cloth",
+    "paper",
+    "foil",
+    "plastic",
+    "rubber",
+    "rope",
+    "ball",
+    "clap",
+    "can",
+    "cardboard",
+    "flesh",
+    "gravel",
+    "leaves",
+    "metal",
+    "stone",
+    "styrofoam",
+    "tearing",
+    "velcro",
+];
 pub const ANIMATIONS: &[&str] =
     &["gesture", "flag", "sheet", "rope", "ball", "claps", "rubbing", "crush", "pull"];
 /// For each of `units` but auto.

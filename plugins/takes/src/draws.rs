@@ -33,6 +33,11 @@ impl Draws {
         2.0 * (part as f32 + within) / SET as f32 - 1.0
     }
 
+    /// Uniform in `0..count`.
+    pub fn index(&mut self, count: usize) -> usize {
+        ((0.5 * (self.signed() + 1.0) * count as f32) as usize).min(count - 1)
+    }
+
     /// Uniform with unit variance.
     pub fn spread(&mut self) -> f32 {
         3f32.sqrt() * self.signed()

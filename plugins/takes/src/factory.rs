@@ -1,8 +1,8 @@
-//! The factory presets: layers of the suite's latents, and a SpecSinGAN that `training/factory/takes.py` trains.
+//! The factory presets: layers of the stock's hits, and a SpecSinGAN that `training/factory/takes.py` trains.
 
 use rustle_core::Factory;
 
-/// What plays when there is nothing else.
+/// What plays when there is nothing else. Older projects may rely on it.
 pub const FIRST: &str = "gravel";
 
 macro_rules! preset {
@@ -20,83 +20,126 @@ macro_rules! preset {
 }
 
 pub const PRESETS: &[Factory] = &[
-    preset!("Gravel Step", "Footsteps", "", r#"["gravel"]"#, []),
+    preset!("Gravel Step", "Footsteps", "", r#"["gravel-step"]"#, []),
     preset!(
         "Heel and Toe",
         "Footsteps",
         "step",
-        r#"["heel","heel","cloth"]"#,
+        r#"["boot-heel","boot-heel","coat"]"#,
         [0.09, 0.03],
         "layer_2" = "-7",
         "layer_3" = "-18",
-        "gain" = "3"
+        "gain" = "5"
     ),
     preset!(
         "Catwalk Step",
         "Footsteps",
         "",
-        r#"["heel","grate","buckle"]"#,
+        r#"["boot-heel","grate-step","belt-buckle"]"#,
         [0.0, 0.04],
-        "layer_3" = "-16",
-        "gain" = "2"
+        "layer_1" = "-6",
+        "layer_3" = "-16"
     ),
     preset!(
         "Jump Landing",
         "Footsteps",
         "step",
-        r#"["punch","gravel","cloth","buckle"]"#,
+        r#"["body-thud","gravel-step","coat","belt-buckle"]"#,
         [0.0, 0.02, 0.06],
-        "layer_2" = "-6",
+        "layer_2" = "-2",
         "layer_3" = "-10",
         "layer_4" = "-12",
-        "gain" = "2"
+        "gain" = "-1"
     ),
     Factory {
         name: "Gravel by SpecSinGAN",
         group: "Footsteps",
         file: include_bytes!("../../../models/takes/gravel.onnx"),
-        settings: &[],
+        settings: &[("gain", "3")],
     },
+    preset!("Snow Step", "Footsteps", "", r#"["snow-step"]"#, []),
+    preset!("Mud Step", "Footsteps", "", r#"["mud-step"]"#, []),
+    preset!("Puddle Step", "Footsteps", "", r#"["puddle-step"]"#, []),
+    preset!("Floorboard Step", "Footsteps", "", r#"["floorboard-step"]"#, []),
+    preset!("Forest Step", "Footsteps", "", r#"["leaf-step"]"#, []),
     preset!(
         "Punch",
-        "Hits",
+        "Fights",
         "",
-        r#"["snap","punch","cloth"]"#,
+        r#"["hand-clap","heavy-punch","coat"]"#,
         [0.0, 0.0],
         "layer_1" = "-6",
+        "layer_3" = "-14",
+        "delay" = "3"
+    ),
+    preset!("Face Slap", "Fights", "punch", r#"["hand-clap"]"#, []),
+    preset!(
+        "Body Fall",
+        "Fights",
+        "",
+        r#"["body-thud","table-thump","leather-strap","body-thud"]"#,
+        [0.0, 0.03, 0.17],
+        "layer_2" = "-5",
+        "layer_3" = "-9",
+        "layer_4" = "-7",
+        "gain" = "3"
+    ),
+    preset!(
+        "Shield Block",
+        "Fights",
+        "metal",
+        r#"["sheet-metal","steel-girder","belt-buckle"]"#,
+        [0.0, 0.05],
         "layer_3" = "-12",
+        "delay" = "4",
+        "gain" = "-2"
+    ),
+    preset!(
+        "Axe Chop",
+        "Fights",
+        "wood",
+        r#"["knife-chop","wood-splinter"]"#,
+        [0.004],
+        "layer_2" = "-5",
         "delay" = "3",
-        "gain" = "2"
+        "gain" = "-1"
     ),
     preset!(
         "Door Break",
         "Hits",
         "wood",
-        r#"["door","plank","rock"]"#,
-        [0.03, 0.0],
+        r#"["door-kick","wood-plank","wood-splinter"]"#,
+        [0.03, 0.06],
         "layer_2" = "-4",
-        "layer_3" = "-6",
-        "gain" = "2"
+        "layer_3" = "-4"
     ),
     preset!(
         "Dropped Pot",
         "Hits",
         "ceramic",
-        r#"["cajon","shards"]"#,
+        r#"["wood-crate","pot-shards"]"#,
         [0.005],
         "layer_1" = "-6",
         "delay" = "5",
-        "gain" = "3"
+        "gain" = "-1"
     ),
+    preset!("Window Smash", "Hits", "glass", r#"["glass-smash"]"#, [], "gain" = "-4"),
+    preset!("Door Slam", "Hits", "wood", r#"["door-slam"]"#, [], "gain" = "-1"),
+    preset!("Pickaxe", "Hits", "rock", r#"["pick-on-rock","loose-brick"]"#, [0.03], "layer_2" = "-9"),
+    preset!("Oil Drum", "Hits", "metal", r#"["oil-drum"]"#, [], "pitch_variation" = "0.7"),
+    preset!("Pots and Pans", "Hits", "metal", r#"["cooking-pot"]"#, [], "gain" = "-3"),
+    preset!("Bottle Clink", "Props", "glass", r#"["glass-bottle"]"#, [], "pitch_variation" = "0.7"),
+    preset!("Page Turn", "Props", "paper", r#"["page-flip"]"#, []),
+    preset!("Poker Chips", "Props", "plastic", r#"["poker-chips"]"#, []),
     preset!(
-        "Shield Block",
-        "Hits",
-        "metal",
-        r#"["sheet","girder","buckle"]"#,
-        [0.0, 0.05],
-        "layer_3" = "-12",
-        "delay" = "4",
-        "gain" = "2"
+        "Gear Rustle",
+        "Props",
+        "cloth",
+        r#"["coat","leather-strap","belt-buckle"]"#,
+        [0.05, 0.1],
+        "layer_2" = "-5",
+        "layer_3" = "-6",
+        "delay" = "40"
     ),
 ];
 
@@ -108,8 +151,25 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Catwalk Step", "metal, layered"),
     ("Jump Landing", "gravel, body, layered"),
     ("Gravel by SpecSinGAN", "gravel, generated"),
-    ("Punch", "body, fight, layered"),
+    ("Snow Step", "snow, winter"),
+    ("Mud Step", "mud, wet"),
+    ("Puddle Step", "water, wet"),
+    ("Floorboard Step", "wood, inside"),
+    ("Forest Step", "leaves, outside"),
+    ("Punch", "body, layered"),
+    ("Face Slap", "body, hands"),
+    ("Body Fall", "body, heavy, layered"),
+    ("Shield Block", "metal, layered"),
+    ("Axe Chop", "wood, blade, layered"),
     ("Door Break", "wood, debris, layered"),
     ("Dropped Pot", "ceramic, debris, layered"),
-    ("Shield Block", "metal, fight, layered"),
+    ("Window Smash", "glass, debris"),
+    ("Door Slam", "wood, heavy"),
+    ("Pickaxe", "stone, tool, layered"),
+    ("Oil Drum", "metal, hollow"),
+    ("Pots and Pans", "metal, kitchen"),
+    ("Bottle Clink", "glass, small"),
+    ("Page Turn", "paper, book"),
+    ("Poker Chips", "plastic, small, game"),
+    ("Gear Rustle", "cloth, leather, layered"),
 ];

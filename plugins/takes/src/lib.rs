@@ -1,4 +1,4 @@
-//! Rustle Takes: new takes of a one-shot from a single example.
+//! Rustle Takes: new takes of a one-shot from one example or a few.
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
@@ -6,6 +6,7 @@ mod draws;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;
+mod family;
 pub mod generator;
 mod layers;
 mod params;
@@ -19,12 +20,12 @@ mod voice;
 
 use anyhow::{Result, ensure};
 use layers::Layer;
-use params::{Engine, LAYERS, MAX_TAKE, Params, PlayFrom};
+use params::{Engine, LAYERS, MAX_SIBLINGS, MAX_TAKE, Params, PlayFrom, Recordings};
 use rustle_core::script::Scriptable;
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use rustle_dsp::frames::Grid;
 use rustle_files::ucs;
-use rustle_stock::impacts;
+use rustle_stock::hits;
 use serde::{Deserialize, Serialize};
 
 pub struct Takes;
@@ -46,7 +47,7 @@ pub struct Lane {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Data {
-    /// Factory latents by name, as layers before the recordings.
+    /// Factory sounds by name, as layers before the recordings.
     pub sounds: Vec<String>,
     /// A single layer becomes its attack, its tones and its noise.
     pub split: bool,
@@ -56,27 +57,50 @@ pub struct Data {
 }
 
 pub struct Sound {
-    /// Those of the instant engine, and those of a model if there is one.
+    /// One for each sound and recording, unless there are too many for that.
     layers: Vec<Layer>,
+    /// If there are several recordings, one layer that has them all as its takes.
+    siblings: Vec<Layer>,
+    /// Those of a model, if there is one.
     generated: Vec<Layer>,
     grid: Grid,
     kept: Vec<u32>,
 }
 
+/// Which of a [`Sound`]'s sets of layers is played.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Set {
+    #[default]
+    Layers,
+    Siblings,
+    Generated,
+}
+
 impl Sound {
-    fn is_generated(&self, params: &Params) -> bool {
-        params.engine == Engine::SpecSinGan && !self.generated.is_empty()
+    fn set(&self, params: &Params) -> Set {
+        let wants_siblings = params.recordings == Recordings::Takes || self.layers.is_empty();
+        if params.engine == Engine::SpecSinGan && !self.generated.is_empty() {
+            Set::Generated
+        } else if wants_siblings && !self.siblings.is_empty() {
+            Set::Siblings
+        } else {
+            Set::Layers
+        }
     }
 
-    fn layers(&self, is_generated: bool) -> &[Layer] {
-        if is_generated { &self.generated } else { &self.layers }
+    fn layers(&self, set: Set) -> &[Layer] {
+        match set {
+            Set::Layers => &self.layers,
+            Set::Siblings => &self.siblings,
+            Set::Generated => &self.generated,
+        }
     }
 }
 
 impl Instrument for Takes {
     const ID: &'static str = "takes";
     const NAME: &'static str = "Rustle Takes";
-    const DESCRIPTION: &'static str = "New takes of a one-shot from a single example";
+    const DESCRIPTION: &'static str = "New takes of a one-shot from one example or a few";
     const PARAMS: &'static [Param] = params::PARAMS;
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 12;
@@ -93,8 +117,8 @@ impl Instrument for Takes {
     fn check(patch: &Patch<Self>) -> Result<()> {
         let Data { sounds, lanes, kept, .. } = &patch.data;
         ensure!(
-            sounds.len() + patch.sources.len() <= LAYERS,
-            "Takes plays one sound of at most {LAYERS} layers"
+            sounds.len() + patch.sources.len() <= if sounds.is_empty() { MAX_SIBLINGS } else { LAYERS },
+            "Takes plays one sound: at most {LAYERS} layers of it, or {MAX_SIBLINGS} takes"
         );
         let is_possible = |lane: &Lane| {
             lane.moved_s.abs() <= 60.0 && lane.trimmed_s.iter().all(|cut_s| (0.0..=60.0).contains(cut_s))
@@ -104,7 +128,7 @@ impl Instrument for Takes {
             kept.len() <= MAX_KEPT && kept.iter().all(|number| (1..=MAX_TAKE).contains(number)),
             "its kept takes are out of range"
         );
-        sounds.iter().try_for_each(|name| impacts::latent(name).map(drop))?;
+        sounds.iter().try_for_each(|name| hits::check(name))?;
         patch.check_model(|bytes| generator::Generator::parse(bytes).map(drop))
     }
 

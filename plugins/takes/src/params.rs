@@ -4,6 +4,8 @@ use rustle_core::Param;
 use rustle_core::param::SWITCH;
 
 pub const LAYERS: usize = 4;
+/// The most recordings that can be takes of one sound.
+pub const MAX_SIBLINGS: usize = 32;
 pub const MAX_TAKE: u32 = 99_999;
 
 const fn level(name: &'static str) -> Param {
@@ -26,6 +28,15 @@ rustle_core::params! {
     layer_4: level("Layer 4"),
     keep_attack as bool: Param { default: 1.0, ..Param::choice("Keep Attack", SWITCH) }
         .help("Takes differ in colour and weight as real ones do, and start as cleanly as the recording. Older projects have it off."),
+    recordings as Recordings: Param::choice("Recordings", Recordings::NAMES).main()
+        .help("Several recordings are layers of one sound, or takes of it that show how it varies. More than four are always takes."),
+}
+
+rustle_core::choices! {
+    pub enum Recordings {
+        Layers = "layers",
+        Takes = "takes",
+    }
 }
 
 rustle_core::choices! {

@@ -1,6 +1,8 @@
 //! How one take of a sound differs from another in colour, and in the weight of its parts.
 
 use crate::draws::Draws;
+use crate::family::Blend;
+use crate::stem::Stem;
 use rustle_dsp::fine_bands::{BANDS, Frame};
 use rustle_dsp::pinned::Pinned;
 use std::f32::consts::FRAC_PI_2;
@@ -46,20 +48,26 @@ fn height(band: usize) -> f32 {
 #[derive(Clone)]
 pub struct Sibling {
     pub colour_db: Frame,
+    pub blend: Blend,
     level_db: Curve<TURNS>,
     tilt_db: Curve<TURNS>,
 }
 
 impl Sibling {
-    /// `spread` is 1 at the usual Variation.
-    pub fn new(spread: f32, draws: &mut Draws) -> Self {
+    /// For a take that starts from `own` among `takes`. `spread` is 1 at the usual Variation.
+    pub fn new(takes: &[Stem], own: usize, spread: f32, draws: &mut Draws) -> Self {
+        let blend = Blend::new(own, takes.len(), spread, &mut draws.branch(0));
+        let learned_db = blend.colour_db(takes);
+        // The more takes there are to learn from, the less is assumed.
+        let spread = spread / (takes.len() as f32).sqrt();
         let tilt_db = spread * TILT_DB * draws.spread();
         let broad = Curve::<6>::new(spread * COLOUR_DB, draws);
         let narrow = Curve::<16>::new(spread * COLOUR_DB, draws);
         Self {
             colour_db: std::array::from_fn(|band| {
-                tilt_db * height(band) + broad.at_band(band) + narrow.at_band(band)
+                tilt_db * height(band) + broad.at_band(band) + narrow.at_band(band) + learned_db[band]
             }),
+            blend,
             level_db: Curve::new(spread * LEVEL_DB, draws),
             tilt_db: Curve::new(spread * TILT_DB, draws),
         }

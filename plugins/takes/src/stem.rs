@@ -25,8 +25,8 @@ pub struct Stem {
     pub middle_s: f32,
     pub exact_middle_s: f32,
     /// In dB at each hop: the noise, to compare patches by, and the whole sound's smoothed outline.
-    pub detail: Vec<Levels>,
-    pub outline: Vec<Levels>,
+    detail: Vec<Levels>,
+    outline: Vec<Levels>,
     /// Each band's share of its energy.
     pub shares: Frame,
 }
@@ -46,6 +46,10 @@ fn in_db(mut frames: Vec<Levels>, top: f32) -> Vec<Levels> {
         .iter_mut()
         .for_each(|power| *power = 10.0 / std::f32::consts::LN_10 * fast::ln(*power / top + FLOOR));
     frames
+}
+
+fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
+    &frames[((sample.max(0) as usize + grid.hop() / 2) / grid.hop()).min(frames.len() - 1)]
 }
 
 fn mean_time_s(samples: &[f32], rate: u32) -> f32 {
@@ -109,6 +113,14 @@ impl Stem {
             outline,
             shares: std::array::from_fn(|band| whole.iter().map(|frame| frame[band]).sum::<f32>() / total),
         })
+    }
+
+    pub fn outline_at(&self, grid: &Grid, sample: i64) -> &Levels {
+        at(&self.outline, grid, sample)
+    }
+
+    pub fn detail_at(&self, grid: &Grid, sample: i64) -> &Levels {
+        at(&self.detail, grid, sample)
     }
 
     pub fn frames(&self) -> usize {

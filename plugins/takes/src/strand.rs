@@ -47,6 +47,8 @@ impl Default for Scratch {
 
 #[derive(Clone)]
 pub struct Strand {
+    /// The take that it starts from.
+    own: usize,
     random: Random,
     spread: f32,
     colour_db: Frame,
@@ -67,6 +69,7 @@ pub struct Strand {
 impl Default for Strand {
     fn default() -> Self {
         Self {
+            own: 0,
             random: Random::default(),
             spread: 0.0,
             colour_db: [0.0; BANDS],
@@ -90,18 +93,17 @@ fn fine(levels: &Levels) -> Frame {
     })
 }
 
-fn at<'a>(frames: &'a [Levels], grid: &Grid, sample: i64) -> &'a Levels {
-    &frames[((sample.max(0) as usize + grid.hop() / 2) / grid.hop()).min(frames.len() - 1)]
-}
-
 impl Strand {
+    /// It starts from the take `own` of `takes`.
     pub fn new(
-        stem: &Stem,
+        takes: &[Stem],
+        own: usize,
         spread: f32,
         [stretch, pitch]: [f32; 2],
         sibling: Option<Sibling>,
         mut random: Random,
     ) -> Self {
+        let stem = &takes[own];
         let mut colours = COLOURS.map(|[db, bands]| (Wander::new(Random::new(random.bits())), db, bands));
         let colour_db: Frame = match &sibling {
             Some(sibling) => sibling.colour_db,
@@ -117,6 +119,7 @@ impl Strand {
             * (stem.shares.iter().zip(colour_db).map(|(share, db)| share * power(db)).sum::<f32>() + 1e-9)
                 .pinned_log10();
         Self {
+            own,
             spread,
             colour_db: colour_db.map(|db| db - louder_db * f32::from(spread > 0.0)),
             pace: Wander::new(Random::new(random.bits())),
@@ -141,11 +144,9 @@ impl Strand {
             (grid.hop() as i64, REACH * self.spread * (wanted - first + grid.size as i64 / 2) as f32);
         let distance = |place: i64| {
             let frame = |ahead: i64| {
-                at(&stem.detail, grid, place + ahead * hop).iter().zip(at(
-                    &stem.detail,
-                    grid,
-                    wanted + ahead * hop,
-                ))
+                stem.detail_at(grid, place + ahead * hop)
+                    .iter()
+                    .zip(stem.detail_at(grid, wanted + ahead * hop))
             };
             [0, 2, 4].into_iter().flat_map(frame).map(|(a, b)| (a - b).powi(2)).sum::<f32>().to_bits()
         };
@@ -162,13 +163,14 @@ impl Strand {
     /// Adds the frame around `centre` to `out`. Returns whether there is more.
     pub fn add(
         &mut self,
-        stem: &Stem,
+        takes: &[Stem],
         grid: &Grid,
         centre: i64,
         outlet: Outlet,
         scratch: &mut Scratch,
         out: &mut [&mut [f32]; 2],
     ) -> bool {
+        let Some(stem) = takes.get(self.own) else { return false };
         let (hop, half) = (grid.hop() as f32, grid.size as i64 / 2);
         // Nothing moves while a frame holds an attack, and nothing is read from the next before its time.
         let next = stem.attacks.partition_point(|attack| attack[0] - half <= centre).max(1);
@@ -207,9 +209,14 @@ impl Strand {
         let reads = [(&stem.steady, centre), (&stem.loose, centre + self.jump)];
         let since_attack_s = (centre - start).max(0) as f32 / grid.rate as f32;
         let swell_db = self.sibling.as_ref().map_or([0.0; BANDS], |sibling| sibling.swell_db(since_attack_s));
+        let learned_db = self
+            .sibling
+            .as_ref()
+            .map_or([0.0; COARSE], |sibling| sibling.blend.outline_db(takes, grid, place));
         for (filter, (_, from)) in filters.iter_mut().zip(reads) {
-            let (wanted, has) = (at(&stem.outline, grid, place), at(&stem.outline, grid, from));
-            let fit = fine(&std::array::from_fn(|band| (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB)));
+            let (wanted, has) = (stem.outline_at(grid, place), stem.outline_at(grid, from));
+            let fit = |band: usize| (wanted[band] - has[band]).clamp(-FIT_DB, FIT_DB) + learned_db[band];
+            let fit = fine(&std::array::from_fn(fit));
             grid.filter(
                 &std::array::from_fn(|band| fit[band] + self.colour_db[band] + swell_db[band]),
                 turns,

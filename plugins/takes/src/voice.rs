@@ -4,7 +4,7 @@ use crate::draws::Draws;
 use crate::params::{LAYERS, Params, PlayFrom};
 use crate::sibling::Sibling;
 use crate::strand::{Scratch, Strand};
-use crate::{Sound, Takes, rounds};
+use crate::{Set, Sound, Takes, rounds};
 use rustle_core::{Input, Note, Values, Voice, param};
 use rustle_dsp::db_to_gain;
 use rustle_dsp::frames::Player;
@@ -17,7 +17,6 @@ const HEADROOM_DB: f32 = 2.0;
 #[derive(Clone, Default)]
 struct Part {
     strand: Strand,
-    take: usize,
     /// In samples.
     start: i64,
     gain: f32,
@@ -28,7 +27,7 @@ pub struct TakesVoice {
     player: Player,
     scratch: Scratch,
     parts: [Part; LAYERS],
-    is_generated: bool,
+    set: Set,
     moment: u64,
 }
 
@@ -41,7 +40,7 @@ impl Voice<Sound> for TakesVoice {
             player: Player::default(),
             scratch: Scratch::default(),
             parts: Default::default(),
-            is_generated: false,
+            set: Set::default(),
             moment: 0,
         }
     }
@@ -59,7 +58,8 @@ impl Voice<Sound> for TakesVoice {
         let (mut random, spread) =
             (number.map_or(note.random, |number| Random::new(number.into())), params.spread());
         let stray = |random: &mut Random, most: f32| most * spread * random.between(-1.0, 1.0);
-        self.is_generated = sound.is_generated(&params);
+        self.set = sound.set(&params);
+        let is_generated = self.set == Set::Generated;
         let mut draws = params.keep_attack.then(|| match number {
             Some(number) => Draws::new(&Random::default(), u64::from(number) - 1),
             None => Draws::new(&order.branch(note.key.into()), self.moment),
@@ -74,7 +74,7 @@ impl Voice<Sound> for TakesVoice {
             note.pitch * detuning * (params.pitch / 12.0).pinned_exp2(),
             self.rate,
         );
-        let layers = sound.layers(self.is_generated);
+        let layers = sound.layers(self.set);
         let heard = || layers.iter().enumerate().filter(|(_, layer)| !layer.takes.is_empty());
         let first = heard().min_by_key(|(_, layer)| layer.start).map(|(index, _)| index);
         for (index, layer) in heard() {
@@ -83,20 +83,28 @@ impl Voice<Sound> for TakesVoice {
                 layer.takes.len(),
                 if Some(index) == first { 0.0 } else { stray(&mut random, params.delay).abs() },
             );
-            let take = random.index(count);
+            let mut draws = draws.as_ref().map(|draws| draws.branch(index as u64));
+            let by_chance = random.index(count);
+            let take = match &draws {
+                _ if spread == 0.0 => 0,
+                Some(draws) if !is_generated => draws.branch(1).index(count),
+                _ => by_chance,
+            };
             // A generator has made its own lengths, and needs only enough that no take comes twice.
-            let (own, stretch) = if self.is_generated {
+            let (own, stretch) = if is_generated {
                 (0.4 * spread, 1.0)
             } else {
                 (spread, 1.0 + stray(&mut random, params.length).clamp(-15.0, 15.0) / 100.0)
             };
-            let sibling = draws.as_ref().map(|draws| Sibling::new(own, &mut draws.branch(index as u64)));
+            let sibling = draws.as_mut().map(|draws| match is_generated {
+                true => Sibling::new(&layer.takes[take..=take], 0, own, draws),
+                false => Sibling::new(&layer.takes, take, own, draws),
+            });
             self.parts[index] = Part {
-                take: if spread > 0.0 { take } else { 0 },
                 start: (detuning * (layer.start as f32 + delay_ms / 1e3 * sound.grid.rate as f32)) as i64,
                 gain: (note.velocity * 1.27).pinned_powf(1.5)
                     * db_to_gain(stray(&mut random, params.level_variation) - HEADROOM_DB * spread),
-                strand: Strand::new(&layer.takes[take], own, [stretch, detuning], sibling, random),
+                strand: Strand::new(&layer.takes, take, own, [stretch, detuning], sibling, random),
             };
         }
     }
@@ -116,21 +124,17 @@ impl Voice<Sound> for TakesVoice {
         let (levels_db, outlet) = (Params::from(values).levels_db(), self.player.outlet(1.0));
         self.player.render(&sound.grid, out, |centre, out| {
             let mut has_more = false;
-            for ((layer, part), level_db) in
-                sound.layers(self.is_generated).iter().zip(&mut self.parts).zip(levels_db)
+            for ((layer, part), level_db) in sound.layers(self.set).iter().zip(&mut self.parts).zip(levels_db)
             {
-                if let Some(stem) = layer.takes.get(part.take) {
-                    let outlet =
-                        rustle_dsp::frames::Outlet { gain: part.gain * db_to_gain(level_db), ..outlet };
-                    has_more |= part.strand.add(
-                        stem,
-                        &sound.grid,
-                        centre - part.start,
-                        outlet,
-                        &mut self.scratch,
-                        out,
-                    );
-                }
+                let outlet = rustle_dsp::frames::Outlet { gain: part.gain * db_to_gain(level_db), ..outlet };
+                has_more |= part.strand.add(
+                    &layer.takes,
+                    &sound.grid,
+                    centre - part.start,
+                    outlet,
+                    &mut self.scratch,
+                    out,
+                );
             }
             has_more
         })

@@ -12,12 +12,15 @@ mod join;
 pub mod model;
 mod params;
 mod recording;
+mod scene;
 mod sound;
 mod stored;
 mod trim;
 mod voice;
 mod walk;
 
+#[doc(hidden)]
+pub use recording::measure_scene;
 pub use sound::Sound;
 
 use anyhow::Result;
@@ -56,6 +59,7 @@ impl Instrument for Texture {
     const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 7200.0;
+    const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("glide", "on")];
     const HOLD_S: f64 = 10.0;
     const LOOPS: bool = true;
 
@@ -66,7 +70,8 @@ impl Instrument for Texture {
     rustle_core::forward_released_items!();
 
     fn check(patch: &Patch<Self>) -> Result<()> {
-        patch.data.check(patch.sources.len())
+        patch.data.check(patch.sources.len() + usize::from(patch.model.is_some()))?;
+        patch.check_model(|bytes| scene::Scene::parse(bytes).map(drop))
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {

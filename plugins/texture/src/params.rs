@@ -2,7 +2,7 @@
 
 use crate::describe::{DESCRIPTORS, Descriptors};
 use rustle_core::Param;
-use rustle_core::param::Trigger;
+use rustle_core::param::{SWITCH, Trigger};
 
 pub const MAX_LAYERS: usize = 4;
 pub const MAX_CANDIDATES: usize = 64;
@@ -48,6 +48,8 @@ rustle_core::params! {
     slope_weight: weight("Slope", "How much successive grains must agree in tilt from low to high."),
     trigger as Trigger: Param::choice("Trigger", Trigger::NAMES)
         .help("With transport, it also plays whenever the DAW does, without a note."),
+    glide as bool: Param { default: 1.0, ..Param::choice("Glide", SWITCH) }
+        .help("Each grain starts with the last one's timbre, and lulls and gusts come unevenly. Older projects have it off."),
 }
 
 rustle_core::choices! {

@@ -2,6 +2,7 @@
 
 use crate::Texture;
 use crate::describe::{self, Cell};
+use crate::scene::Scene;
 use crate::{stored, trim};
 use anyhow::{Context, Result, ensure};
 use rustle_core::intake::{self, Conditioned, Intake};
@@ -102,7 +103,22 @@ fn load(source: &Source, job: &Job) -> Result<Arc<Recording>> {
     IN_USE.get(format!("{key} {}", BuildHasherDefault::<DefaultHasher>::new().hash_one(stored)), make)
 }
 
-/// The patch's synthesised source, then its recordings, which are given their analyses. If one is missing from the
+/// The cells of the source that a scene makes, for its card.
+pub fn measure_scene(model: &[u8]) -> Result<Vec<u8>> {
+    let job = Job::default();
+    Ok(stored::to_bytes(&Recording::new(Scene::parse(model)?.sound(&job)?, &[], &job)?.cells))
+}
+
+/// A patch without tags takes the scene's.
+fn load_scene(model: &Source, tags: &mut String, job: &Job) -> Result<Arc<Recording>> {
+    let scene = Scene::parse(&model.bytes()?)?;
+    if tags.is_empty() {
+        tags.clone_from(&scene.tags);
+    }
+    IN_USE.get(format!("scene {}", model.hash()), || Recording::new(scene.sound(job)?, &scene.cells, job))
+}
+
+/// The patch's synthesised sources, then its recordings, which are given their analyses. If one is missing from the
 /// library there are none, since the patch's times would no longer fit the others.
 pub fn load_all(patch: &mut Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recording>>> {
     let synthesised = patch.data.recipe.map(|recipe| {
@@ -111,6 +127,15 @@ pub fn load_all(patch: &mut Patch<Texture>, job: &Job) -> Result<Vec<Arc<Recordi
         })
     });
     let mut recordings = Vec::from_iter(synthesised.transpose()?);
+    if let Some(model) = &patch.model {
+        match load_scene(model, &mut patch.tags, job).with_context(|| model.name().to_owned()) {
+            Err(error) if !job.is_cancelled() && model.is_missing() => {
+                job.fall_short(&error);
+                return Ok(Vec::new());
+            }
+            scene => recordings.push(scene?),
+        }
+    }
     let count = patch.sources.len();
     for (index, source) in patch.sources.iter_mut().enumerate() {
         let job = job.step(index, count);

@@ -1,7 +1,7 @@
 //! A recording's cells as they are kept, so that they are measured only once.
 //!
 //! An FFT rounds differently on each kind of processor, and one last bit is enough to send a walk another way. So a
-//! project keeps the cells of its recordings, and `models/texture` those of the factory's sources.
+//! project keeps the cells of its recordings, and `models/texture/recipes` those of the factory's sources.
 
 use crate::describe::{BANDS, Cell, DESCRIPTORS};
 use crate::factory::Recipe;
@@ -39,7 +39,7 @@ pub fn from_bytes(bytes: &[u8], count: usize) -> Option<Vec<Cell>> {
 pub fn of_recipe(recipe: Recipe) -> &'static [u8] {
     macro_rules! file {
         ($name:literal) => {
-            include_bytes!(concat!("../../../models/texture/", $name, ".cells"))
+            include_bytes!(concat!("../../../models/texture/recipes/", $name, ".cells"))
         };
     }
     match recipe {
@@ -68,7 +68,7 @@ mod tests {
         for recipe in [Wind, Rain, Brook, Surf, Fire, Crickets, Machinery, Forest, Roof] {
             let measured = Recording::new(recipe.synthesise().unwrap(), &[], &Job::default()).unwrap().cells;
             if of_recipe(recipe).is_empty() {
-                let path = format!("../../models/texture/{recipe:?}.cells").to_lowercase();
+                let path = format!("../../models/texture/recipes/{recipe:?}.cells").to_lowercase();
                 std::fs::write(path, to_bytes(&measured)).unwrap();
                 continue;
             }

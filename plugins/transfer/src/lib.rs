@@ -73,7 +73,7 @@ impl Instrument for Transfer {
     const NAME: &'static str = "Rustle Transfer";
     const DESCRIPTION: &'static str = "Perform a sound with a voice, a track or a curve";
     const PARAMS: &'static [Param] = params::PARAMS;
-    const FACTORY: &'static [Factory] = &factory::PRESETS;
+    const FACTORY: &'static [Factory] = factory::PRESETS;
     const VOICES: usize = 8;
     const MAX_SOURCE_SECONDS: f64 = 600.0;
     const WITH_RECORDINGS: &'static [(&'static str, &'static str)] = &[("detail", "100")];

@@ -10,6 +10,7 @@ const END: f32 = 3e-5;
 /// The decay lasts until this share of the energy is left.
 const LEFT: f64 = 1e-3;
 
+#[derive(Clone)]
 pub struct OneShot {
     pub rate: u32,
     /// One or two.

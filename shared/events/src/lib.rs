@@ -7,7 +7,8 @@
 //! - [`Take::fitted`] keeps no audio: an event is damped sinusoids ([`Atom`]s) and the levels of the noise that they leave.
 //!
 //! A [`Pool`] knows which events of different takes can stand in for each other. A [`Chain`] walks through it to make a take
-//! that never was, and a [`Player`] sounds the events on the audio thread.
+//! that never was, and a [`Player`] sounds the events on the audio thread. Off it, a [`Sequence`] makes such takes
+//! whole, and an [`Object`] adds the modes that ring for longer than any event.
 
 #![forbid(unsafe_code)]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
@@ -17,13 +18,18 @@ mod cuts;
 mod event;
 mod fit;
 mod noise;
+mod object;
 mod play;
 mod pool;
 mod recorded;
+mod sequence;
 pub mod stored;
+mod warp;
 
 pub use chain::{Chain, Link};
 pub use event::{Atom, Event, Role, Take};
 pub use fit::FIT_RATE;
+pub use object::Object;
 pub use play::{Manner, Player};
 pub use pool::Pool;
+pub use sequence::Sequence;

@@ -16,6 +16,8 @@ use rustle_dsp::{db_to_gain, fast, gain_to_db};
 
 const MAX_TAKES: usize = 256;
 const MAX_EVENTS: usize = 256;
+/// In all the takes. A pool compares each with every other.
+const MAX_EVENTS_IN_ALL: usize = 4096;
 const MAX_ATOMS: usize = 4096;
 const MAX_SECONDS: f32 = 10.0;
 const SHORTEST_GAP_S: f32 = 1e-5;
@@ -143,6 +145,23 @@ pub fn read(bytes: &[u8]) -> Result<Vec<Take>> {
         let low_cut_hz = Some(reader.number(1.0, 1000.0)?);
         let events = (0..reader.count(1, MAX_EVENTS)?).map(|_| reader.event()).collect::<Result<_>>()?;
         takes.push(Take { events, low_cut_hz });
+        let count: usize = takes.iter().map(|take| take.events.len()).sum();
+        ensure!(count <= MAX_EVENTS_IN_ALL, "there are more than {MAX_EVENTS_IN_ALL} events");
     }
     Ok(takes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn more_events_than_can_be_pooled_quickly_are_refused() {
+        let outline =
+            Outline { start_s: 0.0, gap_s: 0.05, role: Role::Grain, level_db: -20.0, before_db: -20.0 };
+        let event = |_| Event { outline, body: Body::Fitted { atoms: Vec::new(), noise: Vec::new() } };
+        let take = write(&[Take { events: (0..MAX_EVENTS).map(event).collect(), low_cut_hz: Some(20.0) }]);
+        assert_eq!(read(&take.repeat(16)).unwrap().len(), 16);
+        assert!(read(&take.repeat(17)).err().unwrap().to_string().contains("more than 4096 events"));
+    }
 }

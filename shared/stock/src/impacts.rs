@@ -1,4 +1,4 @@
-//! The autoencoder that Morph plays, and the impacts that Morph and Takes decode from it.
+//! The autoencoder that Morph plays, and the impacts that older projects of Morph and Takes decode from it.
 
 use anyhow::{Context, Result, bail};
 use rustle_dsp::fine_bands::{self, HOP, LEAD};
@@ -7,7 +7,7 @@ use rustle_neural::onnx;
 
 pub static AUTOENCODER: &[u8] = include_bytes!("../../../models/morph/autoencoder.onnx");
 static LATENTS: &[u8] = include_bytes!("../../../models/morph/latents.onnx");
-const PEAK: f32 = 0.38;
+pub(crate) const PEAK: f32 = 0.38;
 
 pub fn latent(name: &str) -> Result<Latent> {
     let tensors = onnx::Model::from_bytes(LATENTS)?.graph.initializer;

@@ -4,4 +4,5 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 pub mod fire;
+pub mod hits;
 pub mod impacts;

@@ -138,6 +138,7 @@ impl Scene {
         }
         if rain > 0.0 {
             let gust = self.wind.gust(gusts * (4.0 * wind).min(1.0), 0.5);
+            self.rain.set_spray(params.spray / 100.0);
             self.rain.add(
                 &rain::Controls { intensity: rain, surface: params.surface, drops, gust, pitch },
                 &mut block,

@@ -195,3 +195,14 @@ fn ten_minutes_show_no_period() {
         );
     }
 }
+
+#[test]
+fn spray_adds_to_the_top_of_rain_alone() {
+    for &surface in SURFACES {
+        let [none, usual] =
+            ["0", "50"].map(|spray| play("rain", &[("surface", surface), ("spray", spray)], 3.0));
+        let gain_db =
+            |from_hz: usize, to_hz: usize| band_db(&usual, from_hz, to_hz) - band_db(&none, from_hz, to_hz);
+        assert!(gain_db(9000, 15_000) > 0.5 && gain_db(100, 3000).abs() < 0.3, "{surface}");
+    }
+}

@@ -13,6 +13,7 @@ pub fn why_idle(loaded: &Loaded<Impact>, params: &Params, id: &str) -> Option<&'
         "pressure" if !action.rubs() && action != Action::Sidechain => {
             Some("It is for Slide, Scrape, Roll and Sidechain.")
         }
+        "chatter" if action != Action::Scrape => Some("It is for Scrape."),
         "drop" | "elasticity" if action != Action::Bounce => Some("It is for Bounce."),
         "strike" if action.rubs() => Some("Rubbing sets the body ringing."),
         "body" if sound.bodies.len() == 1 => Some("There is only one hit."),

@@ -44,8 +44,8 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// `speed` and `roughness` are from 0 to 1.
-    pub fn new(action: Action, speed: f32, roughness: f32) -> Self {
+    /// `speed`, `roughness` and `chatter` are from 0 to 1.
+    pub fn new(action: Action, speed: f32, roughness: f32, chatter: f32) -> Self {
         let pace = 0.06 + speed;
         let slide = Self {
             grains_hz: 9000.0 * pace * (1.0 - 0.85 * roughness),
@@ -64,10 +64,10 @@ impl Surface {
         };
         match action {
             Action::Scrape => Self {
-                coarse: 0.4 + 0.25 * roughness,
-                burst: 0.75 + 0.2 * roughness,
+                coarse: chatter * (0.4 + 0.25 * roughness),
+                burst: chatter * (0.75 + 0.2 * roughness),
                 unevenness: 0.35 + 0.15 * roughness,
-                uneven_hz: 45.0 * pace,
+                uneven_hz: 45.0 * pace * (0.1 + 0.9 * chatter),
                 brightness: slide.brightness + 0.15,
                 level: 0.9,
                 ..slide
@@ -177,7 +177,7 @@ mod tests {
             for (speed, roughness) in [(0.1, 0.0), (0.5, 0.5), (1.0, 1.0)] {
                 let (mut force, mut hiss) = (vec![0.0; 480_000], vec![0.0; 480_000]);
                 Friction::new(&Random::new(1)).render(
-                    &Surface::new(action, speed, roughness),
+                    &Surface::new(action, speed, roughness, 1.0 - 0.6 * speed),
                     48_000.0,
                     &mut force,
                     &mut hiss,

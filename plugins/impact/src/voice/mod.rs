@@ -194,7 +194,7 @@ impl ImpactVoice {
             !note.released,
         ));
         let (controls, plan) = (note.controls, &note.plan);
-        note.surface = Surface::new(plan.action, controls.speed, controls.roughness);
+        note.surface = Surface::new(plan.action, controls.speed, controls.roughness, params.chatter / 100.0);
 
         let contact =
             if continuous { note.surface.choke * controls.pressure.powi(2) * controls.held } else { 0.0 };

@@ -121,3 +121,16 @@ fn a_drawn_stroke_shapes_the_speed_and_repeats() {
     let level = |start_ms: usize| energy(&played[48 * start_ms..][..4800]);
     assert!(db(level(50) / level(390)) > 40.0 && db(level(550) / level(390)) > 40.0);
 }
+
+#[test]
+fn chatter_makes_a_scrape_spikier_at_the_same_level() {
+    let bell = Object::bell();
+    let [smooth, catching] = ["0", "100"]
+        .map(|chatter| bell.take(&[("action", "scrape"), ("chatter", chatter)], 0)[..SECOND].to_vec());
+    let kurtosis = |samples: &[f32]| {
+        let slopes = || samples.windows(2).map(|pair| pair[1] - pair[0]);
+        slopes().map(|x| x.powi(4)).sum::<f32>() / slopes().map(|x| x * x).sum::<f32>().powi(2)
+    };
+    assert!(kurtosis(&catching) > 1.5 * kurtosis(&smooth));
+    assert!((rustle_dsp::energy(&catching) / rustle_dsp::energy(&smooth)).log10().abs() < 0.4);
+}

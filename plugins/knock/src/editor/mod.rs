@@ -4,7 +4,7 @@ mod pad;
 mod timeline;
 mod wording;
 
-use crate::params::{Engine, Params};
+use crate::params::{Params, Playing};
 use crate::{Knock, Sound};
 use rustle_core::{Loaded, Param, Values};
 use rustle_dsp::onsets;
@@ -86,16 +86,17 @@ fn tools(ui: &Ui, mut area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
     ) {
         desk.edit_patch(|patch| patch.data.rhythm = lent.clone());
     }
-    if engine == Engine::Neural
+    if engine == Playing::Neural
         && button("Other knocks", 104.0, true, "Has the generator make another set of knocks.")
     {
         desk.edit_patch(|patch| patch.data.bank = patch.data.bank.wrapping_add(1));
     }
     let words = match engine {
-        Engine::Neural if sound.bank.makes_actions => "Generated actions".to_owned(),
-        Engine::Neural => "Generated knocks".to_owned(),
-        Engine::Modal => "Modelled door".to_owned(),
-        Engine::Recorded => format!("Recorded knocks: {}", sound.recorded.knocks.len()),
+        Playing::Neural if sound.bank.makes_actions => "Generated actions".to_owned(),
+        Playing::Neural => "Generated knocks".to_owned(),
+        Playing::Events => "Fitted door".to_owned(),
+        Playing::Modal => "Modelled door".to_owned(),
+        Playing::Recorded => format!("Recorded knocks: {}", sound.recorded.knocks.len()),
     };
     widgets::message(ui, area, Align::Max, &words, theme::caption(), theme::DIM);
 }

@@ -1,7 +1,7 @@
 //! The latest note's knocks. Moving, adding or removing one keeps them as the rhythm of every action.
 
 use crate::action::{Action, Hit, LEVELS_DB, MAX_KNOCKS, MIN_GAP_S};
-use crate::params::{Engine, Params, Timing};
+use crate::params::{Params, Playing, Timing};
 use crate::{Knock, Sound, voice};
 use rustle_core::Take;
 use rustle_dsp::pinned::Pinned;
@@ -61,7 +61,7 @@ impl Timeline {
     pub fn show(&mut self, ui: &Ui, area: Rect, desk: &mut Desk<Knock>, sound: &Sound) {
         ui.painter().rect_filled(area, theme::RADIUS, theme::WELL);
         let mut params = Params::from(&desk.values);
-        if sound.engine(&params) == Engine::Neural && sound.bank.makes_actions {
+        if sound.engine(&params) == Playing::Neural && sound.bank.makes_actions {
             let words = format!("This model plays whole actions: {}.", sound.bank.labels.join(", "));
             return widgets::message(ui, area.shrink(GAP), Align::Center, &words, theme::body(), theme::DIM);
         }

@@ -1,6 +1,6 @@
 //! What the controls say: the names of choices, and why one does nothing just now.
 
-use crate::params::{Engine, Params, Timing};
+use crate::params::{Engine, Params, Playing, Timing};
 use crate::{Knock, Sound, action};
 use rustle_core::{Loaded, Param};
 use rustle_ui::widgets::capitalised;
@@ -10,11 +10,17 @@ const PURE_SHARE: f32 = 0.95;
 
 pub fn why_idle(loaded: &Loaded<Knock>, params: &Params, id: &str) -> Option<&'static str> {
     let engine = loaded.sound.engine(params);
-    let is_whole = engine == Engine::Neural && loaded.sound.bank.makes_actions;
+    let is_whole = engine == Playing::Neural && loaded.sound.bank.makes_actions;
     let is_of_rhythm = ["count", "rate", "regularity", "crescendo", "duration"].contains(&id);
     match id {
         "emotion" if params.keys => Some("With Keys on, each note chooses its emotion."),
-        "door" | "rattle" if engine == Engine::Recorded => Some("Your recording has its own door."),
+        "events" if params.engine.is_some_and(|chosen| chosen != Engine::Recorded) => {
+            Some("Set Engine to Auto.")
+        }
+        "events" if matches!(engine, Playing::Recorded | Playing::Neural) => {
+            Some("What you loaded is playing.")
+        }
+        "door" | "rattle" if engine == Playing::Recorded => Some("Your recording has its own door."),
         "door" | "rattle" if is_whole => Some("This model plays whole actions."),
         _ if is_of_rhythm && is_whole => Some("This model plays whole actions."),
         _ if is_of_rhythm && params.timing == Timing::Single => Some("A note is a single knock."),
@@ -25,7 +31,7 @@ pub fn why_idle(loaded: &Loaded<Knock>, params: &Params, id: &str) -> Option<&'s
 
 pub fn choice_name(loaded: &Loaded<Knock>, params: &Params, param: &Param, choice: usize) -> Option<String> {
     let (sound, bank) = (&loaded.sound, &loaded.sound.bank);
-    let has_own_doors = sound.has_own_model && !bank.makes_actions && sound.engine(params) == Engine::Neural;
+    let has_own_doors = sound.has_own_model && !bank.makes_actions && sound.engine(params) == Playing::Neural;
     let name = match param.id {
         "emotion" => &sound.styles.get(choice)?.name,
         "door" if has_own_doors => {

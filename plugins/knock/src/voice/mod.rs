@@ -6,10 +6,10 @@ mod player;
 
 use crate::Sound;
 use crate::action::{Action, Hand};
-use crate::params::{Engine, Params, Side, Timing};
+use crate::params::{Params, Playing, Side, Timing};
 use contact::Contact;
 use door::Door;
-use player::Players;
+use player::{Players, Set};
 use rustle_core::cues::{Cue, Pins};
 use rustle_core::{Input, Note, Values, Voice};
 use rustle_dsp::db_to_gain;
@@ -50,7 +50,7 @@ pub struct KnockVoice {
     rate: f32,
     /// As they were when the note began, but for Intensity.
     params: Params,
-    engine: Engine,
+    engine: Playing,
     key: u8,
     pitch: f32,
     bend: f32,
@@ -76,7 +76,7 @@ pub fn performer(params: &Params, note: &Note) -> Random {
 
 impl KnockVoice {
     fn plays_whole(&self, sound: &Sound) -> bool {
-        self.engine == Engine::Neural && sound.bank.makes_actions
+        self.engine == Playing::Neural && sound.bank.makes_actions
     }
 
     /// When the next knock is due, if there is one.
@@ -115,7 +115,7 @@ impl KnockVoice {
             late_s,
         };
         match self.engine {
-            Engine::Neural if sound.bank.makes_actions => {
+            Playing::Neural if sound.bank.makes_actions => {
                 let label = sound
                     .bank
                     .labels
@@ -125,19 +125,23 @@ impl KnockVoice {
                 let gain = ACTION_PEAK / sound.bank.peak * db_to_gain(self.velocity_db);
                 return self.players.play_whole(label, sound.bank.takes[label].len(), gain, blow, random);
             }
-            Engine::Neural => self.players.knock(sound, Some(sound.bank.doors[params.door]), blow, random),
-            Engine::Modal => self.door.knock(params.door, blow, random),
-            Engine::Recorded => {
+            Playing::Neural => {
+                self.players.knock(sound, Set::Generated(sound.bank.doors[params.door]), blow, random)
+            }
+            Playing::Events => self.players.knock(sound, Set::Door(params.door), blow, random),
+            Playing::Modal => self.door.knock(params.door, blow, random),
+            Playing::Recorded => {
                 // The recording has its own hand and its own latch.
                 blow.hand = if params.hand.is_some() { blow.hand } else { Hand::Knuckle };
-                self.players.knock(sound, None, blow, random);
+                self.players.knock(sound, Set::Recorded, blow, random);
             }
         }
         // A take has most of its own click.
         let (click, rattle) = match self.engine {
-            Engine::Neural => (0.03, params.rattle / 100.0),
-            Engine::Modal => (door::click(params.door), params.rattle / 100.0),
-            Engine::Recorded => (0.0, 0.0),
+            Playing::Neural => (0.03, params.rattle / 100.0),
+            Playing::Events => (0.0, params.rattle / 100.0),
+            Playing::Modal => (door::click(params.door), params.rattle / 100.0),
+            Playing::Recorded => (0.0, 0.0),
         };
         self.contact.knock(blow, click, rattle, random);
     }
@@ -165,7 +169,7 @@ impl Voice<Sound> for KnockVoice {
         Self {
             rate,
             params: Params::default(),
-            engine: Engine::default(),
+            engine: Playing::default(),
             key: 0,
             pitch: 1.0,
             bend: 1.0,

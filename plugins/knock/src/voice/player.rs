@@ -21,13 +21,24 @@ const TILT: f32 = 0.3;
 const FORCE_TILT: f32 = 2.5;
 /// A hand on the door damps what was ringing by this much, in 1/s.
 const DAMPING: f32 = 25.0;
+/// Most of a fitted door's tail is its room, which no hand damps. This share of either damping applies to it.
+const DOOR_SHARE: f32 = 0.4;
 /// The generator learned the rooms of its recordings too. This much damping dries them a little.
 const DRYING: f32 = 5.0;
 
+/// Some of a sound's takes.
+#[derive(Clone, Copy, Default)]
+pub enum Set {
+    #[default]
+    Recorded,
+    /// By the bank's label.
+    Generated(usize),
+    Door(usize),
+}
+
 #[derive(Clone, Copy, Default)]
 struct Player {
-    /// The bank's label, or `None` for the recordings, and the take there.
-    take: (Option<usize>, usize),
+    take: (Set, usize),
     /// Zero once it has ended.
     gain: f32,
     fall: f32,
@@ -38,8 +49,12 @@ struct Player {
     states: [[f32; 2]; 2],
 }
 
-fn takes(sound: &Sound, label: Option<usize>) -> &[Sample] {
-    label.map_or(&sound.recorded.knocks, |label| &sound.bank.takes[label])
+fn takes(sound: &Sound, set: Set) -> &[Sample] {
+    match set {
+        Set::Recorded => &sound.recorded.knocks,
+        Set::Generated(label) => &sound.bank.takes[label],
+        Set::Door(door) => &sound.doors.0[door],
+    }
 }
 
 pub struct Players {
@@ -57,7 +72,7 @@ impl Players {
     /// `shelves` are each a pole and a zero in hertz.
     fn start(
         &mut self,
-        take: (Option<usize>, usize),
+        take: (Set, usize),
         [gain, damping]: [f32; 2],
         shelves: [[f32; 2]; 2],
         blow: Blow,
@@ -77,17 +92,22 @@ impl Players {
     }
 
     pub fn play_whole(&mut self, label: usize, takes: usize, gain: f32, blow: Blow, random: &mut Random) {
-        self.start((Some(label), random.index(takes)), [gain, 0.0], [[1000.0; 2]; 2], blow, random);
+        self.start((Set::Generated(label), random.index(takes)), [gain, 0.0], [[1000.0; 2]; 2], blow, random);
     }
 
-    pub fn knock(&mut self, sound: &Sound, label: Option<usize>, blow: Blow, random: &mut Random) {
-        self.all
-            .iter_mut()
-            .for_each(|player| player.fall = player.fall.min((-DAMPING / self.rate).pinned_exp()));
-        let takes = takes(sound, label);
-        let rank = blow.force * (takes.len() - 1) as f32;
+    pub fn knock(&mut self, sound: &Sound, set: Set, blow: Blow, random: &mut Random) {
+        let damped_share = if matches!(set, Set::Door(_)) { DOOR_SHARE } else { 1.0 };
+        let fall = (-damped_share * DAMPING / self.rate).pinned_exp();
+        self.all.iter_mut().for_each(|player| player.fall = player.fall.min(fall));
+        let takes = takes(sound, set);
+        let last = (takes.len() - 1) as f32;
+        let (rank, reach) = match set {
+            // A door's knocks are all as hard as each other.
+            Set::Door(_) => (0.5 * last, 0.3 * last),
+            _ => (blow.force * last, REACH),
+        };
         let mut nearest = |other: Option<usize>| {
-            let aim = rank + REACH * blow.spread.min(1.0) * random.spread();
+            let aim = rank + reach * blow.spread.min(1.0) * random.spread();
             let misfit = |&index: &usize| {
                 (Some(index) == other && blow.spread > 0.0, (index as f32 - aim).abs().to_bits())
             };
@@ -98,7 +118,8 @@ impl Players {
         self.last = Some(chosen);
 
         // Recordings seldom span every force, so a tilt makes up the rest.
-        let missing = if label.is_some() { 0.0 } else { blow.force - 0.8 };
+        let is_generated = matches!(set, Set::Generated(_));
+        let missing = if is_generated { 0.0 } else { blow.force - 0.8 };
         let (tilt, centre_hz) =
             (FORCE_TILT * missing + TILT * blow.spread * random.bell(), takes[chosen].centre_hz * blow.pitch);
         let pivot_hz = (1.5 * centre_hz).clamp(200.0, 4000.0);
@@ -116,10 +137,10 @@ impl Players {
             .map(|&[pole_hz, zero_hz]| Shelf::power_at(0.6 * centre_hz, pole_hz, zero_hz))
             .product();
         let level = blow.level / (power * (1.0 + trace * trace)).sqrt();
-        let damping = label.map_or(0.0, |_| DRYING)
-            + if blow.hand == Hand::Knuckle { 0.0 } else { super::door::RESTING };
+        let damping = if is_generated { DRYING } else { 0.0 }
+            + if blow.hand == Hand::Knuckle { 0.0 } else { damped_share * super::door::RESTING };
         for (index, share) in [(chosen, 1.0), (neighbour, trace)] {
-            self.start((label, index), [share * level / takes[index].level, damping], shelves, blow, random);
+            self.start((set, index), [share * level / takes[index].level, damping], shelves, blow, random);
         }
     }
 

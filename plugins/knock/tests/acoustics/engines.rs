@@ -118,3 +118,18 @@ fn the_generator_is_seeded_and_a_wrong_one_is_refused_with_its_cause() {
         assert!(format!("{:#}", run.unwrap_err()).contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn a_fitted_door_rings_on_longer_than_the_plate_and_clicks_less() {
+    let [fitted, plate] =
+        ["on", "off"].map(|events| takes(&Patch::default(), &[("events", events), ("timing", "single")], 6));
+    let late_db =
+        |knocks: &[Vec<f32>]| mean(knocks.iter().map(|knock| energy_db(&knock[3800..]) - energy_db(knock)));
+    let click_db = |knocks: &[Vec<f32>]| {
+        mean(knocks.iter().map(|knock| {
+            rustle_probe::band_db(knock, 2000, 20_000) - rustle_probe::band_db(knock, 100, 2000)
+        }))
+    };
+    assert!(late_db(&fitted) > late_db(&plate) + 3.0 && click_db(&fitted) < click_db(&plate) - 3.0);
+    assert!(plate == takes(&Patch::default(), &[("engine", "modal"), ("timing", "single")], 6));
+}

@@ -84,7 +84,7 @@ impl Stage {
             collider: patch.data.collider.clone(),
             ..Data::default()
         };
-        wanted.settings.remove("material");
+        wanted.settings.retain(|id, _| id != "material" && id != crate::data::OF_EVENTS.0);
         if self.made_for.as_ref() != Some(&wanted) && desk.status.progress.is_none() {
             (self.made_for, self.task) =
                 (Some(wanted), Some(Task::spawn(ui.ctx(), move |job| film(&patch, job))));

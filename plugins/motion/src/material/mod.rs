@@ -2,16 +2,14 @@
 
 mod cut;
 
-pub use cut::{HOP_S, LEAD_S};
+pub use cut::{HOP_S, LEAD_S, Recording};
 
 use crate::data::{self, Kind};
 use crate::{Motion, factory};
 use anyhow::{Result, ensure};
-use cut::Recording;
 use rustle_core::{Cache, Job, Patch, intake};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::stream::{Block, RATE, SILENCE};
-use rustle_files::Audio;
 use std::sync::Arc;
 
 /// Over all of the recordings and their channels: half an hour of 48 kHz stereo.
@@ -129,16 +127,8 @@ impl Material {
 pub fn load(patch: &Patch<Motion>, job: &Job) -> Result<Arc<Material>> {
     static IN_USE: Cache<Material> = Cache::new();
     if data::recordings(patch).next().is_none() {
-        return IN_USE.get(patch.data.material().to_owned(), || {
-            let recording = |(kind, samples)| {
-                Recording::new(Audio { rate: factory::materials::RATE, channels: vec![samples] }, kind)
-                    .whole()
-            };
-            Material::new(
-                factory::materials::render(patch.data.material())?.into_iter().map(recording).collect(),
-                job,
-            )
-        });
+        let key = format!("{} {}", patch.data.material(), patch.data.has_events());
+        return IN_USE.get(key, || Material::new(factory::materials::recordings(&patch.data)?, job));
     }
     let sources: Vec<_> = data::recordings(patch).filter(|source| !source.is_missing()).collect();
     IN_USE.get(

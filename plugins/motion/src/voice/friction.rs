@@ -8,12 +8,24 @@ use rustle_dsp::stream::{BLOCK_S, Block};
 
 /// A run ends on every such unit of the clock, so that a bounce from mid-song soon plays what a whole one does.
 const LONGEST_RUN: i64 = 12;
-/// It also ends when its place in the material's range of level is this far from the one that is wanted.
-const ASTRAY: f32 = 0.3;
 const CANDIDATES: usize = 3;
-/// A rise in effort of this much since the last unit is a jump, and is followed within this time.
-const JUMP: f32 = 0.3;
+/// The crossfade on a jump.
 const JUMP_S: f32 = 0.004;
+
+/// When else a run ends, and how it is joined to the next.
+#[derive(Clone, Copy)]
+pub struct Runs {
+    /// How far its place in the material's range of level may be from the one that is wanted.
+    astray: f32,
+    /// A rise in effort of this much since the last unit is a jump, and is followed at once.
+    jump: f32,
+    fade_s: f32,
+}
+
+/// For curves and knobs, whose effort says how it should sound.
+pub const SHORT_RUNS: Runs = Runs { astray: 0.3, jump: 0.3, fade_s: HOP_S };
+/// For an input, whose effort never keeps still. Two runs at once have twice the crackle, and so sound like noise.
+pub const LONG_RUNS: Runs = Runs { astray: 1.0, jump: 0.6, fade_s: 0.01 };
 
 #[derive(Clone, Copy)]
 pub struct Rub {
@@ -25,6 +37,7 @@ pub struct Rub {
     pub ratio: f32,
     pub variation: f32,
     pub clock_s: f64,
+    pub runs: Runs,
 }
 
 #[derive(Default)]
@@ -39,13 +52,13 @@ pub struct Friction {
 
 impl Friction {
     /// The unit that the run has got to, if that still suits.
-    fn next_in_run(&mut self, units: &Units, effort: f32) -> Option<usize> {
+    fn next_in_run(&mut self, units: &Units, effort: f32, astray: f32) -> Option<usize> {
         let head = self.overlap.head()?;
         let next =
             self.unit + ((head.at_s - units.all[self.unit].start_s) / f64::from(HOP_S)).round() as usize;
         let unit = units.all.get(next)?;
         let goes_on = unit.clip == head.clip && (unit.start_s - head.at_s).abs() < f64::from(HOP_S);
-        (goes_on && (units.ranks[next][0] - effort).abs() < ASTRAY).then_some(next)
+        (goes_on && (units.ranks[next][0] - effort).abs() < astray).then_some(next)
     }
 
     pub fn add(
@@ -57,9 +70,12 @@ impl Friction {
         out: &mut Block,
     ) -> bool {
         let (slot, effort) = ((rub.clock_s / f64::from(HOP_S)).floor() as i64, rub.effort.min(1.0));
-        let is_jump = self.overlap.head().is_none() || effort > self.effort + JUMP;
+        let is_jump = self.overlap.head().is_none() || effort > self.effort + rub.runs.jump;
         if rub.level > 0.0 && !units.all.is_empty() && (is_jump || slot != self.slot) {
-            match self.next_in_run(units, effort).filter(|_| !is_jump && slot % LONGEST_RUN != 0) {
+            match self
+                .next_in_run(units, effort, rub.runs.astray)
+                .filter(|_| !is_jump && slot % LONGEST_RUN != 0)
+            {
                 Some(next) => {
                     let gain = self.overlap.head().map_or(0.0, |head| head.gain);
                     (self.unit, self.slope) =
@@ -81,7 +97,7 @@ impl Friction {
                         ratio: detuning(0.5 * rub.variation, &mut random),
                         gain: unit.level.recip(),
                     };
-                    self.overlap.hand_over(head, if is_jump { JUMP_S } else { HOP_S });
+                    self.overlap.hand_over(head, if is_jump { JUMP_S } else { rub.runs.fade_s });
                 }
             }
             (self.slot, self.effort) = (slot, effort);

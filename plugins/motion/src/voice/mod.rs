@@ -1,6 +1,7 @@
 //! One note, or the voice that follows the transport or the input: it reads the movement, and drives each part of the sound.
 
 mod ears;
+mod follower;
 mod friction;
 mod grains;
 mod overlap;
@@ -11,6 +12,7 @@ use crate::Sound;
 use crate::movement::{Stroke, USUAL_AREA};
 use crate::params::{FULL_SWING, Mode, Params, Sliding};
 use ears::Ears;
+use follower::Follower;
 use friction::{Friction, Rub};
 use grains::Grains;
 use rustle_core::cues::{Cue, Pins};
@@ -26,6 +28,8 @@ use whoosh::Whoosh;
 /// The root mean square of friction at full speed and contact, which goes with this power of the speed.
 const FRICTION: f32 = 0.06;
 const STEEPNESS: f32 = 1.5;
+/// The most speed that an input gives, without Keep Grain and with it.
+const FASTEST_INPUT: [f32; 2] = [1.5, 2.5];
 /// The peaks of the hardest contact and crumple.
 const HIT: f32 = 0.36;
 const CRUMPLE: f32 = 0.2;
@@ -63,8 +67,7 @@ struct Performance {
     blocks: u64,
     quiet_blocks: u32,
     drive: Drive,
-    /// The input's squares since the last block, their count, and its smoothed level.
-    heard: (f32, u32, f32),
+    follower: Follower,
     creaking: f32,
     crumples: usize,
     grains: Grains,
@@ -95,9 +98,8 @@ impl Performance {
         (plays && time_s <= sound.movement.length_s).then_some(time_s)
     }
 
-    fn hear(&mut self, input: &[f32]) {
-        input.iter().for_each(|x| self.heard.0 += (x * x).min(100.0));
-        self.heard.1 += input.len() as u32;
+    fn follows_input(&self, params: &Params) -> bool {
+        self.is_listening && self.is_held && params.mode == Mode::Input
     }
 
     fn wanted(&mut self, sound: &Sound, params: &Params, time_s: Option<f64>) -> Drive {
@@ -108,10 +110,10 @@ impl Performance {
                 [params.speed, params.contact, params.crumple, params.stretch].map(|percent| percent / 100.0);
             drive = Drive { speed, area, crumple, stretch, swing: params.swing };
         }
-        let (squares, count, level) = &mut self.heard;
-        glide(level, (std::mem::take(squares) / std::mem::take(count).max(1) as f32).sqrt(), 0.003);
-        if self.is_listening && self.is_held && params.mode == Mode::Input {
-            drive.speed = drive.speed.max((*level / FRICTION).pinned_powf(STEEPNESS.recip()).min(1.5));
+        let level = self.follower.next(params.keep_grain);
+        if self.follows_input(params) {
+            let fastest = FASTEST_INPUT[usize::from(params.keep_grain)];
+            drive.speed = drive.speed.max((level / FRICTION).pinned_powf(STEEPNESS.recip()).min(fastest));
         }
         if let Some(x) = time_s.map(|time_s| time_s / movement.length_s) {
             let [speed, swing] =
@@ -197,8 +199,10 @@ impl Performance {
             };
         }
         let last = self.drive;
+        let keeps_grain = params.keep_grain && self.follows_input(params);
         let drive = Drive {
-            speed: glide(&mut self.drive.speed, wanted.speed, 0.003),
+            // The follower has smoothed its own.
+            speed: glide(&mut self.drive.speed, wanted.speed, if keeps_grain { 0.0005 } else { 0.003 }),
             area: glide(&mut self.drive.area, wanted.area, 0.01),
             crumple: glide(&mut self.drive.crumple, wanted.crumple, 0.02),
             stretch: glide(&mut self.drive.stretch, wanted.stretch, 0.04),
@@ -229,6 +233,7 @@ impl Performance {
             ratio,
             variation: params.variation / 100.0,
             clock_s,
+            runs: if keeps_grain { friction::LONG_RUNS } else { friction::SHORT_RUNS },
         };
         let creaking = glide(
             &mut self.creaking,
@@ -239,6 +244,7 @@ impl Performance {
             level: loudness(creaking.sqrt(), params.creak_level),
             effort: creaking,
             brightness: 0.5,
+            runs: friction::SHORT_RUNS,
             ..rub
         };
         let sounding = [
@@ -317,10 +323,10 @@ impl Voice<Sound> for MotionVoice {
     fn render(&mut self, sound: &Sound, values: &Values, input: Input, out: [&mut [f32]; 2]) -> usize {
         let (params, performance, mut heard) = (Params::from(values), &mut self.performance, 0);
         let frames = self.stream.render(out, |done, block| {
-            performance.hear(&input.main[std::mem::replace(&mut heard, done)..done]);
+            performance.follower.hear(&input.main[std::mem::replace(&mut heard, done)..done]);
             performance.add(sound, &params, block)
         });
-        performance.hear(&input.main[heard..]);
+        performance.follower.hear(&input.main[heard..]);
         frames
     }
 

@@ -204,3 +204,28 @@ fn a_head_hears_the_near_side_sooner_and_brighter_and_distance_lowers_the_level(
     let shadow_db = |from_hz| band_db(&out[1], from_hz, 2 * from_hz) - band_db(&out[0], from_hz, 2 * from_hz);
     assert!(shadow_db(100) < 1.0 && shadow_db(4000) > 12.0, "{} {}", shadow_db(100), shadow_db(4000));
 }
+
+#[test]
+fn an_input_s_flutter_is_left_out_and_its_attack_is_not() {
+    let mut random = Random::new(4);
+    let hiss: Vec<f32> = (0..3 * SECOND).map(|_| 0.1 * random.bell()).collect();
+    let patch = Patch { sources: vec![source(&[hiss])], ..Patch::<Motion>::default() };
+    // From half a second on, a tone whose level flutters 60 times a second.
+    let flutter = |n: usize| (std::f32::consts::TAU * 60.0 * n as f32 / RATE as f32).sin();
+    let level = |n: usize| if n < SECOND / 2 { 0.0 } else { 0.2 * (1.0 + 0.5 * flutter(n)) };
+    let input: Vec<f32> = tone(5000.0, 2.0).iter().enumerate().map(|(n, x)| level(n) * x).collect();
+    let score = Score {
+        input: Some(Audio { rate: RATE, channels: vec![input] }.into()),
+        seconds: Some(2.0),
+        ..Score::default()
+    };
+    let [kept, plain] = ["on", "off"].map(|keep_grain| {
+        let performer = performer(&patch, &[("mode", "input"), ("keep_grain", keep_grain)]);
+        let out = perform(&performer, &score).swap_remove(0);
+        assert!(level_db(between(&out, 0.505, 0.52)) > level_db(between(&out, 1.0, 2.0)) - 6.0);
+        assert!(peak(between(&out, 0.0, 0.5)) < 1e-6);
+        let powers: Vec<f32> = between(&out, 1.0, 2.0).iter().map(|x| x * x).collect();
+        band_db(&powers, 58, 62) - band_db(&powers, 0, 2)
+    });
+    assert!(kept < plain - 3.0, "{kept} dB against {plain}");
+}

@@ -2,7 +2,7 @@
 
 use crate::layers::Picture;
 use crate::params::LAYERS;
-use crate::{Lane, Takes};
+use crate::{Lane, Set, Takes};
 use rustle_core::Loaded;
 use rustle_ui::egui::{Align, CursorIcon, Rect, Role, Sense, Ui, pos2};
 use rustle_ui::layout::Cut;
@@ -18,7 +18,7 @@ const HEAD_WIDTH: f32 = 230.0;
 
 #[derive(Default)]
 pub struct Lanes {
-    made_for: (Weak<Loaded<Takes>>, bool),
+    made_for: (Weak<Loaded<Takes>>, Set),
     outlines: Vec<Outline>,
     /// The lane under the pointer, as it will be when that lets go.
     dragged: Option<(usize, Lane)>,
@@ -38,12 +38,12 @@ impl Lanes {
         mut area: Rect,
         desk: &mut Desk<Takes>,
         loaded: &Arc<Loaded<Takes>>,
-        is_generated: bool,
+        set: Set,
     ) {
-        let (layers, lanes) = (loaded.sound.layers(is_generated), desk.status.patch.data.lanes.clone());
-        if (self.made_for.0.as_ptr(), self.made_for.1) != (Arc::as_ptr(loaded), is_generated) {
+        let (layers, lanes) = (loaded.sound.layers(set), desk.status.patch.data.lanes.clone());
+        if (self.made_for.0.as_ptr(), self.made_for.1) != (Arc::as_ptr(loaded), set) {
             (self.made_for, self.outlines) = (
-                (Arc::downgrade(loaded), is_generated),
+                (Arc::downgrade(loaded), set),
                 layers.iter().map(|layer| Outline::new(&layer.picture.audio)).collect(),
             );
         }

@@ -3,8 +3,8 @@
 mod grid;
 mod lanes;
 
-use crate::params::{LAYERS, Params};
-use crate::{Lane, Takes};
+use crate::params::{LAYERS, MAX_SIBLINGS, Params};
+use crate::{Lane, Set, Takes};
 use rustle_core::{Loaded, Param, Patch, Values};
 use rustle_ui::egui::{Color32, Rect, Ui};
 use rustle_ui::layout::Cut;
@@ -14,7 +14,7 @@ use rustle_ui::{Desk, Editable, Picture, Purpose};
 
 impl Editable for Takes {
     const ACCENT: Color32 = Color32::from_rgb(0xf0, 0xdf, 0x8c);
-    const INVITATION: &'static str = "Load one sound, or up to four layers of one.";
+    const INVITATION: &'static str = "Load one sound, several takes of it, or up to four layers of it.";
     const TAGS: &'static [(&'static str, &'static str)] = crate::factory::TAGS;
     const FOR_NEW_TAKES: &'static [(&'static str, &'static str)] = &[("play", "new"), ("take", "0")];
     type Picture = TakesPicture;
@@ -27,11 +27,13 @@ impl Editable for Takes {
             {
                 Some("Turn Variation up.")
             }
-            "delay" if sound.layers(sound.is_generated(&params)).len() < 2 => {
-                Some("There is only one layer.")
-            }
+            "delay" if sound.layers(sound.set(&params)).len() < 2 => Some("There is only one layer."),
             "play" if params.take > 0.0 => Some("Take has chosen."),
             "play" if sound.kept.is_empty() => Some("Keep some takes first."),
+            "recordings" if sound.siblings.is_empty() => {
+                Some("It needs several recordings, and no factory sound.")
+            }
+            "recordings" if sound.layers.is_empty() => Some("More than four are always takes."),
             "engine" if sound.generated.is_empty() => Some("No generator is loaded."),
             _ => None,
         }
@@ -54,7 +56,15 @@ impl Editable for Takes {
     fn forget_source(patch: &mut Patch<Self>, index: usize) {
         let is_split = patch.data.split && patch.data.sounds.len() + patch.sources.len() == 1;
         let layer = patch.data.sounds.len() + index;
-        for (_, lane) in patch.data.lanes.iter_mut().enumerate().filter(|(at, _)| is_split || *at == layer) {
+        // Takes of one sound share the first lane.
+        let is_shared = |at: usize| at == 0 && patch.sources.len() > LAYERS;
+        for (_, lane) in patch
+            .data
+            .lanes
+            .iter_mut()
+            .enumerate()
+            .filter(|(at, _)| is_split || *at == layer || is_shared(*at))
+        {
             *lane = Lane { trimmed_s: [0.0; 2], ..*lane };
         }
     }
@@ -80,16 +90,15 @@ impl Picture<Takes> for TakesPicture {
         {
             desk.edit_patch(|patch| (patch.data.split, patch.data.lanes) = (!is_split, Vec::new()));
         }
-        if Button::text("Add a layer…")
-            .enabled(count < LAYERS)
-            .show(ui, toolbar.cut_right(104.0, GAP))
-            .clicked()
-        {
+        let loaded = desk.status.sound.clone();
+        let set = loaded.as_ref().map_or(Set::Layers, |loaded| loaded.sound.set(&Params::from(&desk.values)));
+        let (adding, most) =
+            if set == Set::Siblings { ("Add a take…", MAX_SIBLINGS) } else { ("Add a layer…", LAYERS) };
+        if Button::text(adding).enabled(count < most).show(ui, toolbar.cut_right(104.0, GAP)).clicked() {
             desk.wants = Some(Purpose::Add);
         }
-        let Some(loaded) = desk.status.sound.clone() else { return };
-        let is_generated = loaded.sound.is_generated(&Params::from(&desk.values));
+        let Some(loaded) = loaded else { return };
         self.grid.show(ui, area.cut_bottom(0.5 * area.height(), GAP), desk);
-        self.lanes.show(ui, area, desk, &loaded, is_generated);
+        self.lanes.show(ui, area, desk, &loaded, set);
     }
 }

@@ -161,3 +161,60 @@ fn sixteen_takes_cover_the_range_of_pitch_evenly() {
         assert_near(pitch, 0.25 * (place as f32 - 7.5), 0.25);
     }
 }
+
+/// Two tones, of which the upper has this level against the lower.
+fn chord(upper_db: f32, seed: u64) -> Vec<f32> {
+    let gain = rustle_dsp::db_to_gain(upper_db);
+    hit(400.0, 0.002, seed)
+        .iter()
+        .zip(hit(3000.0, 0.0, 0))
+        .map(|(lower, upper)| lower + gain * upper)
+        .collect()
+}
+
+fn deviation(values: &[f32]) -> f32 {
+    let mean = values.iter().sum::<f32>() / values.len() as f32;
+    (values.iter().map(|x| (x - mean).powi(2)).sum::<f32>() / values.len() as f32).sqrt()
+}
+
+#[test]
+fn several_takes_teach_which_modes_vary_and_by_how_much() {
+    let balances = |given: &[f32]| {
+        let chords: Vec<_> = (0..).zip(given).map(|(seed, &db)| chord(db, seed)).collect();
+        let settings = [("recordings", "takes"), ("pitch_variation", "0")];
+        let balance = |take: &Vec<f32>| band_db(take, 2800, 3200) - band_db(take, 300, 500);
+        takes(&layered(&chords, Data::default()), &settings, 32).iter().map(balance).collect::<Vec<_>>()
+    };
+    let given = [-16.0, -12.0, -8.0, -4.0];
+    let (varied, steady) = (balances(&given), balances(&[-10.0; 4]));
+    assert_near(varied.iter().sum::<f32>() / 32.0, -10.0, 1.5);
+    assert_near(deviation(&varied), deviation(&given), 1.5);
+    assert!(deviation(&steady) < 0.4 * deviation(&varied), "{steady:?}");
+    let is_new = |db: &&f32| given.iter().all(|own| (*db - own).abs() > 1.0);
+    assert!(varied.iter().filter(is_new).count() >= 10, "{varied:?}");
+}
+
+#[test]
+fn four_recordings_are_layers_and_five_are_takes() {
+    let tones = [300.0, 700.0, 1500.0, 3100.0, 6300.0];
+    let heard = |count: usize| {
+        let hits: Vec<_> = tones[..count].iter().map(|&hz| hit(hz, 0.0, 0)).collect();
+        let take = takes(&layered(&hits, Data::default()), &[("variation", "0")], 1).swap_remove(0);
+        let level = |hz: &f64| band_db(&take, *hz as usize - 50, *hz as usize + 50);
+        tones.iter().filter(|hz| level(hz) > band_db(&take, 0, 20_000) - 15.0).count()
+    };
+    assert_eq!([heard(4), heard(5)], [4, 1]);
+}
+
+#[test]
+fn takes_of_any_length_end_where_their_lane_is_cut() {
+    let long = hit(400.0, 0.07, 1);
+    let short = long[..SECOND / 4].iter().map(|x| 0.8 * x).collect();
+    let lanes = vec![Lane { trimmed_s: [0.0, 0.3], ..Lane::default() }];
+    for take in
+        takes(&layered(&[long, short], Data { lanes, ..Data::default() }), &[("recordings", "takes")], 8)
+    {
+        let heard = take.iter().rposition(|x| x.abs() > 1e-3).unwrap();
+        assert_near(heard as f32 / RATE as f32, 0.2, 0.05);
+    }
+}

@@ -32,6 +32,7 @@ impl Editable for Texture {
             _ if id.ends_with("_weight") && matches!(selection, Selection::Mfcc | Selection::Random) => {
                 Some("This Selection weighs no descriptors.")
             }
+            "glide" if selection != Selection::Fresh => Some("It is for the Fresh selection."),
             "variety" | "candidates" if selection == Selection::Random => Some("Random takes any grain."),
             _ => None,
         }
@@ -100,8 +101,9 @@ impl Picture<Texture> for TexturePicture {
 
         // An edit shows at once, while its sound is still being built.
         let latest = desk.status.patch.clone();
-        let is_editable =
-            (&latest.sources, latest.data.recipe) == (&loaded.patch.sources, loaded.patch.data.recipe);
+        let is_editable = latest.sources == loaded.patch.sources
+            && latest.model == loaded.patch.model
+            && latest.data.recipe == loaded.patch.data.recipe;
         let model = if is_editable { &latest.data } else { &loaded.patch.data };
         let glow = |&(at_s, cell): &(f64, u32)| {
             ((f64::from(cell) + 0.5) * crate::describe::CELL_S, (1.0 - (desk.now_s - at_s) / TRAIL_S) as f32)

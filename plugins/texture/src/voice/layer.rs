@@ -1,6 +1,7 @@
 //! One walk as sound: a grain, and the last one fading under it.
 
 use super::clock::Clock;
+use super::glide::{self, Glide};
 use crate::join;
 use crate::params::{Params, Selection};
 use crate::sound::Sound;
@@ -14,6 +15,10 @@ use rustle_dsp::random::Random;
 const LEAD_IN_S: f64 = 0.8;
 /// A cut between timbres further apart than this gets a longer crossfade, in proportion.
 const EASY_DB: f32 = 1.5;
+/// How long a grain takes to reach its own timbre. Longer lags behind a target that is moved.
+const GLIDE_S: f64 = 1.6;
+/// The same in its own lengths. With more, each would hand on nearly all of the last one's timbre, and that would never change.
+const GLIDE_GRAINS: f64 = 2.0;
 
 /// A step as it plays. Times that are not the step's own count from the start of the note, and are
 /// continuous, so a take is the same at every sample rate.
@@ -23,6 +28,7 @@ struct Playing {
     began_s: f64,
     speed: f64,
     gain: f32,
+    glide: Glide,
 }
 
 impl Playing {
@@ -34,9 +40,18 @@ impl Playing {
         self.began_s + self.step.length_s / self.speed
     }
 
+    fn glide_into(&self, next: &Self, sound: &Sound, length_s: f64) -> Glide {
+        if next.step.continues(&self.step) {
+            return self.glide;
+        }
+        let [old, new] = walk::around_cut(sound, &self.step, &next.step);
+        let (mismatch_db, left_db) = (glide::mismatch_db(old, new), self.glide.left_db(next.began_s));
+        Glide::new(std::array::from_fn(|group| mismatch_db[group] + left_db[group]), next.began_s, length_s)
+    }
+
     /// Overwrites `out`.
     fn read(
-        &self,
+        &mut self,
         sound: &Sound,
         pair: Option<usize>,
         now_s: f64,
@@ -51,6 +66,7 @@ impl Playing {
         if clip.channels(0).len() == 1 {
             right.copy_from_slice(left);
         }
+        self.glide.apply(now_s, rate, [left, right]);
     }
 }
 
@@ -96,7 +112,13 @@ impl Layer {
             .map(|most| most * self.random.between(-1.0, 1.0));
         // Without the offset, more variation would also be louder.
         let gain = db_to_gain(level - 0.035 * params.level_variation.powi(2));
-        Playing { step, began_s, speed: f64::from(note.pitch * tuning.pinned_exp2()), gain }
+        Playing {
+            step,
+            began_s,
+            speed: f64::from(note.pitch * tuning.pinned_exp2()),
+            gain,
+            glide: Glide::default(),
+        }
     }
 
     /// How long a loop's last grain can be. It is the source just before the first.
@@ -164,7 +186,15 @@ impl Layer {
                 next.step.length_s = 0.5 * left_s * next.speed;
             }
         }
+        if is_fresh && params.glide {
+            let glide_s = GLIDE_S.min(GLIDE_GRAINS * next.step.length_s / next.speed);
+            // A loop must end as it began.
+            next.glide = last.glide_into(&next, sound, glide_s.min(left_s.unwrap_or(glide_s)));
+        }
         memory.note(sound, &next.step);
+        if is_fresh && params.glide && params.pull == 0.0 {
+            memory.rest_if_loud(sound, &next.step, &note.random);
+        }
         (self.fading, self.current) = (last, next);
     }
 
@@ -192,7 +222,7 @@ impl Layer {
 
     /// Overwrites `out`, which ends no later than the next change.
     pub fn render(
-        &self,
+        &mut self,
         sound: &Sound,
         pair: Option<usize>,
         frame: u64,

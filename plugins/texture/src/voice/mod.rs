@@ -1,6 +1,7 @@
 //! One note: its layers under an envelope.
 
 mod clock;
+mod glide;
 mod layer;
 
 use crate::compare::cell_at;
@@ -148,12 +149,12 @@ impl TextureVoice {
         next
     }
 
-    fn mix(&self, sound: &Sound, note: &Note, [left, right]: [&mut [f32]; 2]) {
+    fn mix(&mut self, sound: &Sound, note: &Note, [left, right]: [&mut [f32]; 2]) {
         let (frames, gain) = (left.len(), (note.velocity / Take::default().velocity).pinned_powf(1.3));
         let ([a, b], gains) = (&mut [[0.0; MAX_BLOCK]; 2], &mut [0.0; MAX_BLOCK][..frames]);
         left.fill(0.0);
         right.fill(0.0);
-        for (layer, ramp) in self.layers.iter().flatten() {
+        for (layer, ramp) in self.layers.iter_mut().flatten() {
             layer.render(sound, note.pair, self.frame, self.clock, [&mut a[..frames], &mut b[..frames]]);
             let gain_at = |frame: u64| {
                 let envelope = self.envelope.at(frame + 1);

@@ -1,9 +1,9 @@
 //! The default selection. Each candidate costs for its join, for having played, and for leading
 //! away from where the walk is going.
 
-use super::{Home, Memory, Step, Walk, cell_inside};
+use super::{Goal, Home, Memory, Step, Walk, cell_inside};
 use crate::compare::{cell_at, difference};
-use crate::describe::{CELL_S, Spectrum};
+use crate::describe::Spectrum;
 use crate::params::{MAX_CANDIDATES, Params};
 use crate::sound::{Sound, WINDOW};
 use rustle_dsp::kd_tree::{Best, distance};
@@ -12,10 +12,6 @@ use rustle_dsp::pinned::Pinned;
 /// Cells tried from all over the source, and grains tried from near the last one.
 const SCATTERED: usize = 256;
 const NEAREST: usize = 24;
-/// Timbres considered for a goal.
-const GOAL_TRIES: usize = 10;
-/// How long the walk makes for one goal.
-const GOAL_S: f64 = 5.0;
 
 // Costs are in the source's usual steps of timbre, squared.
 const STAND_IN_SHARE: f32 = 0.6;
@@ -26,6 +22,8 @@ const GOAL: f32 = 1.3;
 const HOMING: f32 = 0.5;
 /// For playing on without a cut, as an event in progress may deserve: at first, and for each grain more.
 const PLAYING_ON: [f32; 2] = [0.4, 0.3];
+/// With Glide, each grain more costs less, so that more swells are heard whole.
+const GLIDING_ON: f32 = 0.15;
 /// For a short grain, which lets the walk go against the way that the recording drifts.
 const SHORT: f32 = 0.6;
 /// Unless Candidates is set, those within this of the best are as good.
@@ -43,29 +41,18 @@ fn join_cost(sound: &Sound, [heard, due]: [&Spectrum; 2], [before, after]: [&Spe
     (STAND_IN_SHARE * stand_in + (1.0 - STAND_IN_SHARE) * difference(heard, after)) / sound.step
 }
 
+/// The timbres around the end of one step, and around the start of the next.
+pub fn around_cut<'a>(sound: &'a Sound, last: &Step, next: &Step) -> [[&'a Spectrum; 2]; 2] {
+    [around(sound, last.room, last.end_s()), around(sound, next.room, next.start_s)]
+}
+
 /// How far apart the two sides of a cut are, in dB.
 pub fn contrast_db(sound: &Sound, last: &Step, next: &Step) -> f32 {
-    difference(around(sound, last.room, last.end_s())[1], around(sound, next.room, next.start_s)[1]).sqrt()
+    let [[_, due], [_, after]] = around_cut(sound, last, next);
+    difference(due, after).sqrt()
 }
 
 impl Walk {
-    /// Once the last goal is reached or given up, takes the freshest and least like the present of a few timbres.
-    fn goal<'a>(&mut self, sound: &'a Sound, memory: &Memory, heard: &Spectrum) -> &'a Spectrum {
-        let away = |cell: usize| difference(heard, &sound.spots[cell].timbre);
-        let is_worthwhile =
-            |&(cell, until_s): &(usize, f64)| memory.now_s < until_s && away(cell) > sound.step;
-        let (cell, until_s) = self.goal.filter(is_worthwhile).unwrap_or_else(|| {
-            let appeal = |&cell: &usize| {
-                let step = Step { start_s: cell as f64 * CELL_S, ..Step::default() };
-                away(cell) / (0.2 + memory.staleness(sound, &step))
-            };
-            let tries = (0..GOAL_TRIES).map(|_| sound.open[self.random.index(sound.open.len())]);
-            (tries.max_by(|a, b| appeal(a).total_cmp(&appeal(b))).unwrap_or(0), memory.now_s + GOAL_S)
-        });
-        self.goal = Some((cell, until_s));
-        &sound.spots[cell].timbre
-    }
-
     pub(super) fn choose_fresh(
         &mut self,
         sound: &Sound,
@@ -78,18 +65,27 @@ impl Walk {
         let (leaving, grain) = (around(sound, last.room, last.end_s()), sound.grain(last.end_s()));
         let (weights, pull, urge) =
             (params.weights(), params.pull / 100.0, ((params.variety - 50.0) / 25.0).pinned_exp2());
-        let goal = self.goal(sound, memory, leaving[0]);
+        let Goal { cell, pace, .. } = *self.goal.insert(Goal::after(
+            self.goal,
+            params.glide,
+            sound,
+            memory,
+            leaving[0],
+            &mut self.random,
+        ));
+        let goal = &sound.spots[cell].timbre;
         let steps = |a: &Spectrum, b: &Spectrum| (difference(a, b) / sound.step).sqrt();
         let miss = |step: &Step| params.miss(&sound.grain(step.middle_s()).places).sqrt();
         let drive = self.impatience.pinned_exp2();
-        let goal_weight = drive * GOAL * urge * (1.0 - pull).powi(2);
+        let goal_weight = drive * pace * GOAL * urge * (1.0 - pull).powi(2);
         let target_weight =
             drive * pull * (4.0 + 16.0 * pull) * (sound.variance / sound.step).sqrt().max(1.5);
         let run = (self.run_s / sound.grain_s.min(length_s)) as f32;
+        let per_grain = if params.glide { GLIDING_ON } else { PLAYING_ON[1] };
         let cost = |step: &Step| {
             let arriving = sound.grain(step.start_s + step.tail_s);
             let join = if step.continues(last) {
-                PLAYING_ON[0] + PLAYING_ON[1] * run
+                PLAYING_ON[0] + per_grain * run
             } else {
                 let is_neighbour = (step.start_s - last.end_s()).abs() < 1.0;
                 let abruptness = join_cost(sound, leaving, around(sound, step.room, step.start_s));
@@ -137,6 +133,9 @@ impl Walk {
         let bar = best.items().first()?.0 + if is_automatic { TOLERANCE * urge } else { f32::INFINITY };
         let step = best.items()[random.index(best.items().partition_point(|item| item.0 <= bar))].1;
         let is_cornered = pull < 0.3 && memory.is_recent(sound, &step);
+        if let Some(goal) = self.goal.as_mut().filter(|_| is_cornered) {
+            goal.end_rest();
+        }
         let is_held_back = miss(&step) > (least_miss + 0.6 - 0.4 * pull).max(miss(last) - 0.03);
         let growth = if is_cornered { 0.5 * urge.max(1.0) } else { 2.0 * pull * f32::from(is_held_back) };
         self.impatience =

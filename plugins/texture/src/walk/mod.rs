@@ -1,16 +1,18 @@
 //! Chooses what plays next. All times here are the source's own.
 
 mod fresh;
+mod goal;
 mod memory;
 mod paper;
 
-pub use fresh::contrast_db;
+pub use fresh::{around_cut, contrast_db};
 pub use memory::Memory;
 
 use crate::compare::cell_at;
 use crate::describe::CELL_S;
 use crate::params::{Params, Selection};
 use crate::sound::Sound;
+use goal::Goal;
 use rustle_dsp::random::Random;
 
 /// The paper's crossfade. Short grains have less.
@@ -70,8 +72,7 @@ pub struct Home {
 #[derive(Clone, Default)]
 pub struct Walk {
     random: Random,
-    /// A cell whose timbre it is making for, and when it gives up.
-    goal: Option<(usize, f64)>,
+    goal: Option<Goal>,
     /// How long it has played without a cut.
     run_s: f64,
     /// Doublings of its urge to move on. It grows while smooth joins only lead in circles.

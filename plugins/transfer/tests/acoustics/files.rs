@@ -10,7 +10,8 @@ use rustle_transfer::{Transfer, model::Model};
 fn every_factory_model_computes_the_same_natively_and_in_rten() {
     assert!(Transfer::FACTORY.len() >= 12);
     assert!(Transfer::FACTORY.iter().map(|factory| factory.file.len()).sum::<usize>() < 15_000_000);
-    for factory in Transfer::FACTORY {
+    // The others play these same models.
+    for factory in Transfer::FACTORY.iter().filter(|factory| factory.group != "Gestures") {
         let file = ModelFile::parse(factory.file).unwrap();
         let net = BandNet::from_onnx(&file.onnx, file.card.controls.len()).unwrap();
         let difference_db = net.difference_db(&file.onnx, &Backend::Rten, 200).unwrap();

@@ -13,6 +13,11 @@ const ADDED: &[(&str, &str, &str)] = &[
     ("transfer", "detail", "0"),
     ("takes", "keep_attack", "off"),
     ("morph", "keep_attack", "off"),
+    ("impact", "chatter", "100"),
+    ("knock", "events", "off"),
+    ("motion", "keep_grain", "off"),
+    ("texture", "glide", "off"),
+    ("elements", "spray", "0"),
 ];
 
 /// A value for each parameter, in its own units.

@@ -16,6 +16,12 @@ const DROPS_HZ: f32 = 330.0;
 const LOWEST_HZ: f32 = 60.0;
 const OCTAVES: usize = 9;
 const MODES: usize = 28;
+/// At half Spray on the ground: the range of a drop's finest droplet and its amplitude against the drop's, and the centre
+/// and the level of the bed's mist against the bed's. They were chosen by the spectra of lossless recordings.
+const DROPLET_HZ: [f32; 2] = [7000.0, 14_000.0];
+const DROPLET: f32 = 0.85;
+const MIST_HZ: f32 = 10_000.0;
+const MIST: f32 = 0.7;
 
 pub const SURFACES: &[&str] = &["ground", "leaves", "water", "glass", "roof"];
 
@@ -26,6 +32,8 @@ struct Surface {
     damping: f32,
     /// The smaller drops that each throws up.
     spatter: usize,
+    /// How much of its spray is heard. Under a roof there is little.
+    spray: f32,
     /// The share of the drops that trap a bubble.
     bubbles: f32,
     /// The share that ring the surface, the range of its modes, and their decay in 1/s.
@@ -40,6 +48,7 @@ const ALL: [Surface; 5] = [
         hz: [1000.0, 4300.0],
         damping: 0.63,
         spatter: 2,
+        spray: 1.0,
         bubbles: 0.075,
         ringing: DRY,
     },
@@ -48,6 +57,7 @@ const ALL: [Surface; 5] = [
         hz: [500.0, 4500.0],
         damping: 0.45,
         spatter: 2,
+        spray: 0.9,
         bubbles: 0.0,
         ringing: DRY,
     },
@@ -56,6 +66,7 @@ const ALL: [Surface; 5] = [
         hz: [2000.0, 12_000.0],
         damping: 0.9,
         spatter: 1,
+        spray: 0.7,
         bubbles: 0.45,
         ringing: DRY,
     },
@@ -64,6 +75,7 @@ const ALL: [Surface; 5] = [
         hz: [1500.0, 7000.0],
         damping: 0.35,
         spatter: 0,
+        spray: 0.25,
         bubbles: 0.0,
         ringing: (0.3, [250.0, 5000.0], 170.0),
     },
@@ -72,6 +84,7 @@ const ALL: [Surface; 5] = [
         hz: [1200.0, 8000.0],
         damping: 0.4,
         spatter: 1,
+        spray: 0.45,
         bubbles: 0.0,
         ringing: (0.3, [220.0, 4200.0], 55.0),
     },
@@ -96,6 +109,9 @@ pub struct Rain {
     swells: Random,
     bank: Bank,
     pings: Pings<96>,
+    spray: f32,
+    /// Apart from the rest, so that no other drop changes with it.
+    droplets: Random,
     /// The drops that are due.
     owed: f32,
     time_s: f64,
@@ -103,7 +119,13 @@ pub struct Rain {
 
 impl Rain {
     pub fn new(random: Random) -> Self {
-        Self { bank: Bank::new(random.branch(0)), swells: random.branch(1), random, ..Self::default() }
+        let bank = Bank::new(random.branch(0));
+        Self { bank, swells: random.branch(1), droplets: random.branch(2), random, ..Self::default() }
+    }
+
+    /// The fine droplets above 7 kHz, from 0 to 1. At first there are none.
+    pub fn set_spray(&mut self, spray: f32) {
+        self.spray = 2.0 * spray;
     }
 
     fn drop(&mut self, surface: &Surface, level: f32, size: f32, pitch: f32) {
@@ -126,6 +148,11 @@ impl Rain {
                 amplitude: amplitude * share * random.spread().signum(),
                 pan,
             });
+        }
+        if self.spray > 0.0 {
+            let hz = (pitch * self.droplets.among(DROPLET_HZ)).min(17e3);
+            let amplitude = DROPLET * self.spray * surface.spray * amplitude * self.droplets.spread();
+            self.pings.start(Ping { age_s, hz, decay: 0.5 * hz, rise: 0.0, amplitude, pan });
         }
         if random.unit() < surface.bubbles {
             let bubble = Ping::bubble(
@@ -175,6 +202,9 @@ impl Rain {
                     level: bed * fast::exp(0.115 * db + patter),
                 };
             }
+            let patter = fast::exp(0.22 * curve(2 + 2 * OCTAVES + side, 150.0));
+            bands[OCTAVES] =
+                Band { hz: MIST_HZ * pitch, q: 1.1, level: MIST * self.spray * surface.spray * bed * patter };
             bands
         });
         self.bank.add(&bands, out);

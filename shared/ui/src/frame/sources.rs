@@ -36,7 +36,9 @@ pub struct Sources {
 pub fn load<I: Instrument>(desk: &mut Desk<I>, paths: Vec<PathBuf>, adds: bool) {
     let current = desk.status.patch.clone();
     let is_short = desk.status.sound.as_ref().is_some_and(|loaded| loaded.shortfall.is_some());
-    desk.load_with(Intent::Replace, I::WITH_RECORDINGS, move |job| {
+    // A project whose missing recordings are found again keeps its sound.
+    let settings = if is_short { &[] } else { I::WITH_RECORDINGS };
+    desk.load_with(Intent::Replace, settings, move |job| {
         let new = match adds {
             true => (*current).clone().with_recordings(&paths, job)?,
             false => Arc::unwrap_or_clone(Preset::<I>::from_files(&paths, job)?.patch),
