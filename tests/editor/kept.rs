@@ -44,6 +44,7 @@ fn are_all_different(files: &BTreeMap<String, Vec<f32>>) -> bool {
 }
 
 fn hear<I: Editable>(rig: &mut Rig<I>, tile: &str) -> Vec<f32> {
+    rig.until(tile, |rig| rig.shows(tile));
     rig.click(tile);
     rig.process(&[0.0; 480_000])
 }

@@ -74,11 +74,11 @@ pub fn a_loop_of_any_length_is_dragged_out(rig: &mut Rig<Texture>) {
 
 pub fn a_missing_recording_that_is_loaded_again_changes_no_setting(rig: &mut Rig<Texture>) {
     let lost = rig.record("lost.wav", crate::rig::pings(&[311.0, 733.0]));
-    rig.load(&lost);
-    rig.until_playing("lost");
+    let whole = rustle_core::Patch::<Texture>::default()
+        .with_recordings(std::slice::from_ref(&lost), &Default::default());
     rig.automate("glide", "off");
     // As a project from another computer has it: named, and not in this one's library.
-    let mut document = serde_json::to_value(&*rig.patch()).unwrap();
+    let mut document = serde_json::to_value(whole.unwrap()).unwrap();
     document["sources"][0].as_object_mut().unwrap().remove("base64").unwrap();
     let patch = serde_json::from_value(document).unwrap();
     rig.session.load(|_| Ok(std::sync::Arc::new(patch)));

@@ -48,7 +48,7 @@ OBJECTS = {
     "wood-splinter": Hits("impacts/wood/cdda_smash_fail_wood*", 0.6),
     "table-thump": Hits("impacts/wood/openclonk_WoodHit*", 0.35),
     "heavy-punch": Hits("impacts/punch/kenney_impactPunch_heavy*", 0.6),
-    "body-thud": Hits("impacts/soft/kenney_impactSoft_heavy*", 0.55),
+    "body-thud": Hits("impacts/soft/kenney_impactSoft_heavy*", 0.55, rings=True),
     "hand-clap": Hits("softbody/clap/freepats-perc_01*", 0.35),
     "knife-chop": Hits("softbody/chop/*chopping[123]*", 0.2),
     "sheet-metal": Hits("impacts/plate/kenney_impactPlate_heavy*", 0.6, rings=True),
