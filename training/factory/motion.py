@@ -32,7 +32,6 @@ RECIPES = {
     "ball": "softbody/ball/*yogaballs*",
     "clap": "softbody/clap/*",
     "can": "softbody/can_crush/*can_crumple*",
-    "cardboard": "softbody/cardboard/*",
     "flesh": "softbody/squish_crunch/*squelching*",
     "gravel": "footsteps/gravel_walk/*",
     "leaves": "softbody/leaves/*",

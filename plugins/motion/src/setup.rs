@@ -13,7 +13,6 @@ pub const MATERIALS: &[&str] = &[
     "ball",
     "clap",
     "can",
-    "cardboard",
     "flesh",
     "gravel",
     "leaves",

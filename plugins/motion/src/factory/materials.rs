@@ -55,7 +55,6 @@ static RECIPES: [Recipe; MATERIALS.len()] = [
     recipe!("ball", Some("rubber-ball"), "ball"),
     recipe!("clap", Some("hand-clap"), "clap"),
     recipe!("can", Some("tin-can"), "foil"),
-    recipe!("cardboard", Some("wood-crate"), "paper"),
     recipe!("flesh", Some("knife-chop"), "rubber"),
     recipe!("gravel", Some("gravel-step"), "rope"),
     recipe!("leaves", Some("leaf-step"), "rope"),

@@ -53,7 +53,6 @@ pub const PRESETS: &[Factory] = &[
     preset!("Through the Bushes", "Gestures", "leaves", "rubbing"),
     preset!("Digging Gravel", "Gestures", "gravel", "rubbing"),
     preset!("Dragged Girder", "Gestures", "metal", "gesture", "pitch" = "-3", "gain" = "-1"),
-    preset!("Cutting Cardboard", "Gestures", "cardboard", "rubbing", "gain" = "2"),
     preset!("Unpacking Foam", "Gestures", "styrofoam", "crush"),
     preset!("Shirt Rip", "Gestures", "tearing", "gesture"),
     preset!(
@@ -101,7 +100,6 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Through the Bushes", "leaves, rub"),
     ("Digging Gravel", "stone, rub"),
     ("Dragged Girder", "metal, scrape"),
-    ("Cutting Cardboard", "cardboard, rub"),
     ("Unpacking Foam", "styrofoam, creak"),
     ("Shirt Rip", "cloth, tear"),
     ("Velcro Strap", "velcro, tear"),
