@@ -5,28 +5,22 @@ Usage: knock_figures.py CORPUS
 CORPUS holds `knocks/`, with a real knocking action in each file.
 """
 
-import subprocess
 import sys
-import tempfile
 from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 from factory.knock import DOORS, HELD_OUT
 from measures import RATE, Array, clips, distance, hit_distance, knocks, listen, load, onsets, yamnet
-from paths import RUSTLE
+
+from figures import rendering
 
 EMOTIONS = ["anger", "fear", "happiness", "neutral", "sadness"]
 FEATURES = ["duration_s", "count", "rate_hz", "irregularity", "slope_db_per_s"]
 
 
 def render(takes: int, *settings: str) -> list[Array]:
-    with tempfile.TemporaryDirectory() as scratch:
-        flags = [part for setting in settings for part in ("--set", setting)]
-        subprocess.run(
-            [RUSTLE, "render", "knock", "-o", scratch, "--takes", str(takes), "--rate", "44100", *flags], check=True
-        )
-        return clips(scratch)
+    return rendering.takes("knock", takes, *(f"--set={setting}" for setting in settings))
 
 
 def features(takes: list[Array]) -> Array:

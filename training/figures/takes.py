@@ -9,18 +9,17 @@ With EVERY, only one sound in that many is measured, and only from a single take
 """
 
 import re
-import subprocess
 import sys
-import tempfile
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from factory.takes import MODELS, SOURCE
-from measures import RATE, Array, clips, embedded_distance, fit, from_onset, hit_distance, listen, load
-from paths import RUSTLE
+from measures import RATE, Array, embedded_distance, fit, from_onset, hit_distance, listen, load
 from scipy import signal
+
+from figures import rendering
 
 TAKES, LEAST_SIBLINGS = 16, 5
 COLUMNS = "from source  apart  likeness  onset ms  rise  FAD"
@@ -34,12 +33,7 @@ def families(corpus: Path) -> list[list[Path]]:
 
 
 def render(source: Path, *flags: str, count: int = TAKES) -> list[Array]:
-    with tempfile.TemporaryDirectory() as scratch:
-        subprocess.run(
-            [RUSTLE, "render", "takes", source, *flags, "-o", scratch, "--takes", str(count), "--rate", str(RATE)],
-            check=True,
-        )
-        return clips(scratch)
+    return rendering.takes("takes", count, source, *flags)
 
 
 def at_speed(x: Array, semitones: float) -> Array:
