@@ -35,8 +35,11 @@ def load(path: str | Path, rate: int = RATE) -> Array:
 
 
 def files(path: str | Path) -> list[Path]:
+    """A folder's audio files. Hidden ones are left out: archives from macOS have one beside each recording."""
     path = Path(path)
-    return sorted(p for p in path.rglob("*") if p.suffix.lower() in AUDIO) if path.is_dir() else [path]
+    if not path.is_dir():
+        return [path]
+    return sorted(p for p in path.rglob("*") if p.suffix.lower() in AUDIO and not p.name.startswith("."))
 
 
 def fit(x: Array, length: int) -> Array:

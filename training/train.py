@@ -15,7 +15,7 @@ import onnx
 import soundfile
 import torch
 from measures import files
-from networks import export, knock_actions, knock_single, morph_spectral, native, rave, spec_sin_gan
+from networks import compact_actions, export, knock_actions, knock_single, morph_spectral, native, rave, spec_sin_gan
 from networks.runs import Run, Trainer, best_device
 from paths import RUSTLE
 
@@ -39,7 +39,7 @@ def begun_by_rustle(flags: Flags, scratch: Path) -> Recipe:
     return trainer, trainer.model
 
 
-def generator(trainer: knock_actions.Trainer | knock_single.Trainer) -> Recipe:
+def generator(trainer: knock_actions.Trainer | compact_actions.Trainer | knock_single.Trainer) -> Recipe:
     def model() -> onnx.ModelProto:
         file: onnx.ModelProto = export.to_onnx(trainer.generator, trainer.examples(2), ["audio"])
         export.set_card(file, trainer.card())
@@ -53,6 +53,10 @@ def actions(flags: Flags, _: Path) -> Recipe:
     return generator(
         knock_actions.Trainer(flags.folder, flags.size, flags.length, flags.rate, flags.batch, best_device())
     )
+
+
+def compact(flags: Flags, _: Path) -> Recipe:
+    return generator(compact_actions.Trainer(flags.folder, flags.size, flags.batch, best_device()))
 
 
 def knocks(flags: Flags, _: Path) -> Recipe:
@@ -79,8 +83,13 @@ def single_sound(flags: Flags, _: Path) -> Recipe:
 MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[int, int, int]]]] = {
     "transfer": ("NoiseBandNet, from one sound", begun_by_rustle, {}),
     "steps": ("ProVE, from steps on one surface", begun_by_rustle, {}),
+    "actions": (
+        "a compact WaveGAN of whole actions, from a folder for each emotion",
+        compact,
+        {"steps": (14_000, 1, 10**9), "size": (32, 2, 128), "batch": (16, 2, 1024)},
+    ),
     "knock": (
-        "a WaveGAN of whole actions, from a folder for each emotion",
+        "the thesis's own WaveGAN of whole actions, which needs a GPU",
         actions,
         {"size": (16, 1, 64), "length": (65536, 1024, 2**18), "rate": (22050, 8000, 96000), "batch": (128, 2, 1024)},
     ),
@@ -94,7 +103,7 @@ MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[in
     "rave": (
         "RAVE for Morph, from impacts",
         autoencoder,
-        {"size": (32, 1, 64), "latent": (128, 8, 256), "batch": (8, 2, 256)},
+        {"size": (32, 1, 64), "latent": (64, 8, 256), "batch": (8, 2, 256)},
     ),
 }
 

@@ -1,45 +1,25 @@
 """The thesis's recipe: a WaveGAN that makes whole knocking actions, each with an emotion or another label."""
 
-import re
-import sys
 from pathlib import Path
 
 import numpy as np
 import torch
-from measures import files, fit, from_onset, load
-from torch.nn import functional
 
+from networks import labelled_actions
 from networks.runs import Stateful
-from networks.wavegan import BETAS, LATENT, LEARNING_RATE, Critic, Generator, critic_loss, descend
+from networks.wavegan import BETAS, LATENT, LEARNING_RATE, STRIDE, Critic, Generator, critic_loss, descend, layout
 
-EMOTIONS = {"anger": "anger|angry", "fear": "fear", "happiness": "happ[iy]", "neutral": "neutral", "sadness": "sad"}
-CRITIC_STEPS, MAX_LABELS = 5, 11
-
-
-def label(path: Path, folder: Path) -> str:
-    """The emotion that its folder or its name has, or else its folder's name, or else its own without a number."""
-    first, *rest = path.relative_to(folder).with_suffix("").parts
-    for words in (first, *rest[-1:]):
-        for emotion, pattern in EMOTIONS.items():
-            if re.search(f"(?<![a-z])({pattern})", words.lower()):
-                return emotion
-    return first if rest else re.sub(r"[\W_\d]+$", "", first) or "neutral"
+CRITIC_STEPS = 5
 
 
 class Trainer:
     def __init__(self, folder: Path, size: int, length: int, rate: int, batch: int, device: torch.device) -> None:
-        names = [label(path, folder) for path in files(folder)]
-        self.labels, self.rate, self.batch = sorted(set(names)), rate, batch
-        if len(set(names) - set(EMOTIONS)) > MAX_LABELS:
-            sys.exit(
-                f"{folder}: it has more than {MAX_LABELS} labels that are not emotions; use a folder for each label"
-            )
+        frames, layers = layout(length)
+        actions = labelled_actions.read(folder, rate, frames * STRIDE**layers, device)
+        self.labels, self.actions, self.classes = actions.labels, actions.audio, actions.classes
+        self.rate, self.batch = rate, batch
         self.generator = Generator(len(self.labels), size, length).to(device)
         self.critic = Critic(len(self.labels), size, self.generator.length).to(device)
-        actions = np.array([fit(from_onset(load(path, rate)), self.generator.length) for path in files(folder)], "f")
-        # One gain for all, since an emotion is partly how hard it is.
-        self.actions = torch.tensor(0.9 * actions / (np.abs(actions).max() + 1e-9), device=device)
-        self.classes = functional.one_hot(torch.tensor([self.labels.index(name) for name in names])).to(self.actions)
         self.optimisers = [
             torch.optim.Adam(x.parameters(), LEARNING_RATE, BETAS) for x in (self.critic, self.generator)
         ]

@@ -1,145 +1,53 @@
-"""RAVE, after Antoine Caillon and Philippe Esling, without its optional noise synthesiser.
+"""Trains RAVE in its two stages, the representation and then the decoder against critics.
 
-It trains in three stages: the representation, the decoder against critics, and a latent direction for each control.
+A latent direction for each of Morph's controls is learned with the first stage, and fitted again after the second.
 """
 
 import sys
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import onnx
 import torch
-from measures import files, fit, from_onset, load
-from torch import Tensor, nn
-from torch.nn import functional
+from measures import RATE, files, fit, from_onset, load, mel_matrix
+from scipy import signal
+from torch import Tensor
 
-from networks.filter_bank import FilterBank
-from networks.latent_space import CONTROLS, Bands, levels_db, sampled, some_amounts, to_model
+from networks import latent_space
+from networks.latent_space import Bands, levels_db, sampled, some_amounts, to_model
+from networks.rave_layers import HOP, Critics, Net, noise_for
 from networks.runs import Stateful
 from networks.wavegan import descend
 
-BANDS, STRIDES, HOP, LENGTH = 16, (4, 4, 4, 2), 2048, 32768
-BETA, LEARNING_RATE, BETAS = 0.05, 0.0001, (0.5, 0.9)
-# The shares of the run after which the second and third stages begin.
-STAGES = (0.63, 0.95)
-
-
-def leaky() -> nn.Module:
-    return nn.LeakyReLU(0.2)
-
-
-class Encoder(nn.Module):
-    def __init__(self, size: int, latent: int) -> None:
-        super().__init__()
-        widths = [size * 2**layer for layer in range(len(STRIDES) + 1)]
-        blocks = [
-            part
-            for (a, b), stride in zip(pairwise(widths), STRIDES, strict=True)
-            for part in (nn.BatchNorm1d(a), leaky(), nn.Conv1d(a, b, 2 * stride + 1, stride, stride))
-        ]
-        self.bank = FilterBank(BANDS)
-        self.body = nn.Sequential(
-            nn.Conv1d(BANDS, size, 7, padding=3), *blocks, leaky(), nn.Conv1d(widths[-1], 2 * latent, 3, padding=1)
-        )
-
-    def forward(self, audio: Tensor) -> Tensor:
-        encoded: Tensor = self.body(self.bank.split(audio))
-        return encoded
-
-
-class Residual(nn.Module):
-    def __init__(self, width: int, dilation: int) -> None:
-        super().__init__()
-        self.body = nn.Sequential(
-            leaky(),
-            nn.Conv1d(width, width, 3, padding=dilation, dilation=dilation),
-            leaky(),
-            nn.Conv1d(width, width, 1),
-        )
-
-    def forward(self, x: Tensor) -> Tensor:
-        y: Tensor = x + self.body(x)
-        return y
-
-
-class Decoder(nn.Module):
-    def __init__(self, size: int, latent: int) -> None:
-        super().__init__()
-        widths = [size * 2**layer for layer in reversed(range(len(STRIDES) + 1))]
-        blocks = [
-            part
-            for (a, b), stride in zip(pairwise(widths), STRIDES[::-1], strict=True)
-            for part in (
-                leaky(),
-                nn.ConvTranspose1d(a, b, 2 * stride, stride, stride // 2),
-                *(Residual(b, 3**n) for n in range(3)),
-            )
-        ]
-        self.body = nn.Sequential(nn.Conv1d(latent, widths[0], 3, padding=1), *blocks, leaky())
-        self.waveform, self.loudness, self.bank = (
-            nn.Conv1d(size, BANDS, 7, padding=3),
-            nn.Conv1d(size, 1, 3, padding=1),
-            FilterBank(BANDS),
-        )
-
-    def forward(self, latent: Tensor) -> Tensor:
-        x = self.body(latent)
-        return self.bank.join(self.waveform(x).tanh() * 4 * (2.3 * self.loudness(x) - 4).sigmoid())
-
-
-class Net(nn.Module):
-    def __init__(self, size: int, latent: int) -> None:
-        super().__init__()
-        self.encoder: nn.Module = Encoder(size, latent)
-        self.decoder: nn.Module = Decoder(size, latent)
-        self.directions: Tensor = nn.Parameter(torch.zeros(len(CONTROLS), latent))
-
-
-class Critics(nn.Module):
-    """Three alike, at the full rate, a half and a quarter. Each gives every layer's features, and last its scores."""
-
-    def __init__(self, size: int) -> None:
-        super().__init__()
-        widths = [1, size, 2 * size, 4 * size, 8 * size, 1]
-        self.critics = nn.ModuleList(
-            nn.Sequential(*(nn.Conv1d(a, b, 15, 4, 7) for a, b in pairwise(widths))) for _ in range(3)
-        )
-
-    def forward(self, audio: Tensor) -> list[list[Tensor]]:
-        features: list[list[Tensor]] = []
-        for index, layers in enumerate(self.critics):
-            x, own = functional.avg_pool1d(audio, 2**index), []
-            for layer in layers.children():
-                own.append(layer(x))
-                x = functional.leaky_relu(own[-1], 0.2)
-            features.append(own)
-        return features
-
-
-def spectral_distance(real: Tensor, fake: Tensor) -> Tensor:
-    total = real.new_zeros(())
-    for size in (2048, 1024, 512, 256, 128):
-        window = torch.hann_window(size, device=real.device)
-        a, b = (
-            torch.stft(x[:, 0], size, window=window, normalized=True, return_complex=True).abs() + 1e-5
-            for x in (real, fake)
-        )
-        total = total + (a - b).norm() / a.norm() + (a / b).log().abs().mean()
-    return total
+LENGTH, MAX_SECONDS = 12_288, 3
+SPEEDS = [(1, 1), (5, 4), (4, 5), (3, 2), (2, 3)]
+# The spectral distance's window sizes, each with its number of mel bands.
+SCALES = {2048: 160, 1024: 96, 256: 32, 64: 8}
+BETA, FEATURE_MATCHING = 0.02, 10
+# The shares of the run after which the critics join, and after which only the directions learn.
+ADVERSARIAL_FROM, STEERING_FROM = 0.75, 0.97
+# The noise synthesiser joins after this share of the first stage. If it starts at once, the waveform never learns.
+NOISE_FROM = 0.2
+FIRST_RATE, SECOND_RATE, CRITIC_RATE, STEERING_RATE = 0.0012, 0.0001, 0.0003, 0.01
 
 
 class Trainer:
     def __init__(self, folder: Path, size: int, latent: int, batch: int, device: torch.device) -> None:
-        sounds = [0.5 * x / np.abs(x).max() for x in (from_onset(load(path)) for path in files(folder)) if x.any()]
-        if not sounds:
+        hits = [x for x in (from_onset(load(path))[: MAX_SECONDS * RATE] for path in files(folder)) if x.any()]
+        if not hits:
             sys.exit(f"{folder}: its recordings are silent")
-        self.sounds, self.batch, self.device = sounds, batch, device
-        self.net, self.critics, self.bands = Net(size, latent).to(device), Critics(size).to(device), Bands().to(device)
-        groups = [self.net.encoder.parameters(), self.net.decoder.parameters()]
-        self.optimiser = torch.optim.Adam([{"params": group} for group in groups], LEARNING_RATE, BETAS)
-        self.critic_optimiser = torch.optim.Adam(self.critics.parameters(), LEARNING_RATE, BETAS)
-        self.steerer = torch.optim.Adam([self.net.directions], 0.02)
+        sounds = (signal.resample_poly(x, *speed) for x in hits for speed in SPEEDS)
+        self.sounds = [(0.5 * x / np.abs(x).max()).astype("f") for x in sounds]
+        self.batch, self.device = batch, device
+        self.net, self.bands = Net(size, latent).to(device), Bands().to(device)
+        self.critics = Critics(max(1, size // 3)).to(device)
+        self.optimiser = torch.optim.AdamW(self.net.parameters(), betas=(0.8, 0.99), weight_decay=0.01, fused=True)
+        self.critic_optimiser = torch.optim.Adam(self.critics.parameters(), CRITIC_RATE, (0.5, 0.9), fused=True)
+        self.steerer = torch.optim.Adam([self.net.directions])
+        self.mels = {
+            size: torch.tensor(mel_matrix(bands, size // 2 + 1, RATE, 10, 20_000), dtype=torch.float32, device=device)
+            for size, bands in SCALES.items()
+        }
 
     def parts(self) -> list[Stateful]:
         return [self.net, self.critics, self.optimiser, self.critic_optimiser, self.steerer]
@@ -147,42 +55,91 @@ class Trainer:
     def draw(self, count: int, random: np.random.Generator) -> Tensor:
         """Mostly from the attack, where Rustle starts a sound, and at any level and polarity."""
         sounds = [self.sounds[index] for index in random.integers(len(self.sounds), size=count)]
-        crops = [fit(x[int(max(0, len(x) - LENGTH) * max(0, random.uniform(-2, 1))) :], LENGTH) for x in sounds]
-        gains = random.choice([-1, 1], (count, 1)) * random.uniform(0.25, 2, (count, 1))
+        starts = [int(max(0, len(x) - LENGTH) * max(0, random.uniform(-1.2, 1)) ** 2) for x in sounds]
+        crops = [fit(np.pad(x[start:], (random.integers(64), 0)), LENGTH) for x, start in zip(sounds, starts, strict=True)]
+        gains = random.choice([-1, 1], (count, 1)) * 2 ** random.uniform(-1, 0.5, (count, 1))
         return torch.tensor(gains * crops, dtype=torch.float32, device=self.device)[:, None]
 
-    def steer(self, latent: Tensor) -> float:
-        amounts = some_amounts(len(latent), self.device)
+    def decode(self, latent: Tensor, has_noise: bool = True) -> Tensor:
+        audio: Tensor = self.net.decoder(latent, noise_for(latent) if has_noise else None)
+        return audio
+
+    def moved(self, latent: Tensor, amounts: Tensor) -> Tensor:
+        return latent + (amounts @ self.net.directions)[..., None]
+
+    def edited(self, audio: Tensor, amounts: Tensor) -> Tensor:
+        """The audio as the controls should leave it."""
+        size, hop = latent_space.SIZE, latent_space.HOP
+        window, powers = torch.hann_window(size, device=self.device), self.bands.powers(audio[:, 0])
+        db = levels_db(powers, powers.amax((1, 2), True) + 1e-9)
+        gains = 10 ** (self.bands.weights.T @ (self.bands.edited(db, amounts) - db) / 20)
+        bins = torch.stft(audio[:, 0], size, hop, window=window, pad_mode="constant", return_complex=True)
+        return torch.istft(bins * gains, size, hop, window=window, length=audio.shape[2])[:, None]
+
+    def distance(self, real: Tensor, fake: Tensor) -> Tensor:
+        """The multiscale spectral distance: of magnitudes against the real ones' sum, and of their logarithms."""
+        total = real.new_zeros(())
+        for size, mel in self.mels.items():
+            window = torch.hann_window(size, device=real.device) / size**0.5
+            hop = size // 4 if size >= 1024 else size // 2
+            spectra = (
+                torch.stft(x[:, 0], size, hop, window=window, pad_mode="constant", return_complex=True)
+                for x in (real, fake)
+            )
+            a, b = ((bins.real.square() + bins.imag.square()).mT @ mel for bins in spectra)
+            floor = 1e-6 * a.amax((1, 2), True) + 1e-8
+            a, b = (a + floor).sqrt(), (b + floor).sqrt()
+            total = total + ((a - b).abs().mean((1, 2)) / a.mean((1, 2))).mean() + 2 * (a / b).log().abs().mean()
+        return total
+
+    def represent(self, real: Tensor, done: float) -> float:
+        latent, divergence = sampled(self.net.encoder(real))
+        # A quarter of the batch is decoded with a control turned.
+        turned = max(1, len(real) // 4)
+        amounts = some_amounts(turned, self.device)
+        wanted = torch.cat([self.edited(real[:turned], amounts), real[turned:]])
+        fake = self.decode(torch.cat([self.moved(latent[:turned], amounts), latent[turned:]]), done >= NOISE_FROM)
+        self.optimiser.param_groups[0]["lr"] = FIRST_RATE * min(0.01 + 100 * done, 1, 2.05 - 2 * done)
+        return descend(self.optimiser, self.distance(wanted, fake) + BETA * divergence, limit=5)
+
+    def contest(self, real: Tensor, latent: Tensor, done: float) -> float:
+        fake = self.decode(latent)
+        # The critics hear every clip at one level, or they would heed only the loudest.
+        gain = 0.5 / (real.std(2, keepdim=True) + 1e-3)
+        heard = list(zip(self.critics(gain * real), self.critics(gain * fake), strict=True))
+        hinge = torch.stack([(1 - a[-1]).relu().mean() + (1 + b[-1]).relu().mean() for a, b in heard]).sum()
+        adversarial = torch.stack([-b[-1].mean() for _, b in heard]).mean()
+        matching = torch.stack([(x.detach() - y).abs().mean() for a, b in heard for x, y in zip(a, b, strict=True)])
+        loss = self.distance(real, fake) + adversarial + FEATURE_MATCHING * matching.mean()
+        self.critic_optimiser.zero_grad()
+        torch.autograd.backward(hinge, inputs=list(self.critics.parameters()), retain_graph=True)
+        self.optimiser.param_groups[0]["lr"] = SECOND_RATE * min(1, 2.05 - 2 * done)
+        result = descend(self.optimiser, loss, limit=5)
+        self.critic_optimiser.step()
+        return result
+
+    def steer(self, latent: Tensor, done: float) -> float:
+        amounts, noise = some_amounts(len(latent), self.device), noise_for(latent)
         with torch.no_grad():
-            powers = self.bands.powers(self.net.decoder(latent)[:, 0])
-            wanted = self.bands.edited(levels_db(powers, top := powers.amax((1, 2), True)), amounts)
-        edited = self.bands.powers(self.net.decoder(latent + (amounts @ self.net.directions)[..., None])[:, 0])
-        return descend(self.steerer, (levels_db(edited, top) - wanted).abs().mean())
+            powers = self.bands.powers(self.net.decoder(latent, noise)[:, 0])
+            top = powers.amax((1, 2), True)
+            plain = levels_db(powers, top)
+        edited = levels_db(self.bands.powers(self.net.decoder(self.moved(latent, amounts), noise)[:, 0]), top)
+        heed = (1 + plain / 60).clamp(min=0)
+        self.steerer.param_groups[0]["lr"] = STEERING_RATE * (1 - done)
+        return descend(self.steerer, (heed * (edited - self.bands.edited(plain, amounts))).abs().mean())
 
     def step(self, step: int, steps: int, random: np.random.Generator) -> float:
-        real, is_first_stage = self.draw(self.batch, random), step < STAGES[0] * steps
-        with torch.set_grad_enabled(is_first_stage):
-            latent, divergence = sampled(self.net.encoder.train(is_first_stage)(real))
-        if step + 1 > STAGES[1] * steps:
-            return self.steer(latent)
-        fake = self.net.decoder(latent)
-        loss = spectral_distance(real, fake)
-        if is_first_stage:
-            return descend(self.optimiser, loss + BETA * latent.shape[1] * divergence * min(1, 2 * step / steps))
-        pairs = zip(self.critics(real), self.critics(fake.detach()), strict=True)
-        descend(
-            self.critic_optimiser,
-            torch.stack([(1 - a[-1]).relu().mean() + (1 + b[-1]).relu().mean() for a, b in pairs]).sum(),
-        )
-        for a, b in zip(self.critics(real), self.critics(fake), strict=True):
-            loss = (
-                loss
-                - b[-1].mean()
-                + 10 * sum((x.detach() - y).abs().mean() for x, y in zip(a, b, strict=True)) / len(a)
-            )
-        return descend(self.optimiser, loss)
+        real, done = self.draw(self.batch, random), step / steps
+        if done < ADVERSARIAL_FROM:
+            return self.represent(real, done / ADVERSARIAL_FROM)
+        with torch.no_grad():
+            latent = sampled(self.net.encoder(real))[0]
+        if (step + 1) / steps <= STEERING_FROM:
+            return self.contest(real, latent, (done - ADVERSARIAL_FROM) / (STEERING_FROM - ADVERSARIAL_FROM))
+        return self.steer(latent, max(0, done - STEERING_FROM) / (1 - STEERING_FROM))
 
     def model(self) -> onnx.ModelProto:
-        facts: dict[str, object] = {"form": "waveform", "hop": HOP, "about": "RAVE"}
-        model: onnx.ModelProto = to_model(self.net, self.draw(32, np.random.default_rng(0)), facts)
+        facts: dict[str, object] = {"form": "waveform", "hop": HOP, "about": "RAVE, with a noise synthesiser"}
+        model: onnx.ModelProto = to_model(self.net, self.draw(256, np.random.default_rng(0)), facts, noise_for)
         return model

@@ -1,21 +1,20 @@
 """SpecSinGAN, from chapter 6 of Adrián Barahona-Ríos's thesis: a GAN that learns takes from one sound's layers."""
 
-import sys
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import onnx
 import torch
-from measures import RATE, files, fit, load
+from measures import RATE
 from torch import Tensor, nn
 from torch.nn import functional
 
-from networks import export
+from networks import export, sound_layers
 from networks.runs import Stateful
 from networks.wavegan import critic_loss, descend
 
-SIZE, HOP, MAX_LAYERS, MAX_SECONDS = 512, 128, 4, 2
+SIZE, HOP = 512, 128
 # Silent frames before the sound, so that an attack is not on the picture's edge.
 LEAD = 4
 # Magnitudes go down to this share of the greatest.
@@ -23,6 +22,10 @@ FLOOR = 1e-4
 LEARNING_RATE, NOISE, RECONSTRUCTION, DILATION = 0.0005, 0.1, 10, 3
 # The stages that train together, each this much more slowly than the one above it.
 TOGETHER, SLOWER = 3, 0.1
+# The critics judge only patches, so each step shows them just this many bins and frames.
+CROP = (48, 32)
+# The weight of the loss that holds a take's first frames to the recording's, and how many they are at the full size.
+ATTACK, ATTACK_FRAMES = 3, LEAD + 6
 
 
 def blocks(*widths: int) -> nn.Sequential:
@@ -84,20 +87,19 @@ class Critic(nn.Module):
         return scores.transpose(0, 1)
 
 
+def cropped(pictures: list[Tensor], random: np.random.Generator) -> list[Tensor]:
+    """The same part of each. It is often at the attack, and often at the bottom."""
+    spare = [max(0, size - crop) for size, crop in zip(pictures[0].shape[2:], CROP, strict=True)]
+    low, first = (round(room * float(np.clip(random.uniform(-0.3, 1.1), 0, 1))) for room in spare)
+    return [x[..., low : low + CROP[0], first : first + CROP[1]] for x in pictures]
+
+
 class Trainer:
     """`folder` holds the layers of one sound, in time with each other."""
 
     def __init__(self, folder: Path, filters: int, stages: int, smallest: int, device: torch.device) -> None:
-        layers = [load(path) for path in files(folder)]
-        if len(layers) > MAX_LAYERS or not all(x.any() and len(x) <= MAX_SECONDS * RATE for x in layers):
-            sys.exit(f"{folder}: it must hold up to {MAX_LAYERS} layers, none silent or longer than {MAX_SECONDS} s")
-        self.peaks = [float(np.abs(x).max()) for x in layers]
-        start = min(int(np.argmax(np.abs(x) > 0.02 * peak)) for x, peak in zip(layers, self.peaks, strict=True))
-        length = max(*(len(x) for x in layers), start + 16 * HOP)
-        audio = torch.tensor(
-            np.array([np.pad(fit(x, length)[start:] / np.abs(x).max(), (LEAD * HOP, 0)) for x in layers]),
-            dtype=torch.float32,
-        )
+        self.layers = sound_layers.read(folder)
+        audio = functional.pad(torch.tensor(self.layers.audio, dtype=torch.float32), (LEAD * HOP, 0))
         magnitudes = torch.stft(
             audio, SIZE, HOP, window=torch.hann_window(SIZE), pad_mode="constant", return_complex=True
         ).abs()
@@ -108,8 +110,8 @@ class Trainer:
         self.pyramid = [
             functional.interpolate((logs - self.mean) / self.deviation, size, mode="area") for size in self.sizes
         ]
-        self.generator = Generator(len(layers), filters, stages).to(device)
-        self.critics = nn.ModuleList(Critic(len(layers), filters, dilation) for dilation in (1, DILATION)).to(device)
+        self.generator = Generator(len(audio), filters, stages).to(device)
+        self.critics = nn.ModuleList(Critic(len(audio), filters, dilation) for dilation in (1, DILATION)).to(device)
         groups = [{"params": part.parameters()} for part in (*self.generator.stages, self.generator.last)]
         self.optimiser = torch.optim.Adam(groups, betas=(0.5, 0.999))
         self.critic_optimiser = torch.optim.Adam(self.critics.parameters(), LEARNING_RATE, (0.5, 0.999))
@@ -133,20 +135,35 @@ class Trainer:
         real, sizes = self.pyramid[stage], self.sizes[: stage + 1]
         critics = self.critics[: 1 + (2 * stage >= len(self.sizes))]
         fake = generator.grow(torch.randn_like(self.pyramid[0]), sizes, NOISE)
-        descend(self.critic_optimiser, torch.stack([critic_loss(critic, real, fake) for critic in critics]).sum())
-        rebuilt = functional.mse_loss(generator.grow(self.pyramid[0], sizes, 0), real)
-        descend(
-            self.optimiser, RECONSTRUCTION * rebuilt - torch.stack([critic(fake).mean() for critic in critics]).sum()
-        )
-        return float(rebuilt.item())
+        real_part, fake_part = cropped([real, fake], random)
+        judged = [critic_loss(critic, real_part, fake_part) for critic in critics]
+        descend(self.critic_optimiser, torch.stack(judged).sum())
+        loss = ATTACK * self.attack_error(real, fake) - torch.stack([x(fake_part).mean() for x in critics]).sum()
+        # The reconstruction costs as much as the rest, so it counts twice over at every second step.
+        if step % 2 == 0:
+            loss = loss + 2 * RECONSTRUCTION * functional.mse_loss(generator.grow(self.pyramid[0], sizes, 0), real)
+        return descend(self.optimiser, loss)
+
+    def attack_error(self, real: Tensor, fake: Tensor) -> Tensor:
+        """Of the first frames, in a few broad bands, so that their detail is still free."""
+        frames = max(1, round(ATTACK_FRAMES * real.shape[3] / self.sizes[-1][1]))
+        return functional.adaptive_avg_pool2d((fake - real)[..., :frames], (8, frames)).square().mean()
 
     def model(self) -> onnx.ModelProto:
-        widths = [len(self.peaks)] + [self.generator.last.in_channels] * len(self.sizes)
+        widths = [len(self.layers.peaks)] + [self.generator.last.in_channels] * len(self.sizes)
         shapes = zip(widths, [*self.sizes, self.sizes[-1]], strict=True)
         inputs = {f"in_{index}": torch.randn(1, width, *size) for index, (width, size) in enumerate(shapes)}
         model: onnx.ModelProto = export.to_onnx(
             self.generator, inputs, [f"out_{index}" for index in range(len(inputs))], axis=3
         )
-        facts = {"sizes": self.sizes, "mean": self.mean, "deviation": self.deviation, "peaks": self.peaks}
-        export.set_card(model, {"kind": "takes", "rate": RATE, "generator": facts, "params": {"engine": "specsingan"}})
+        facts = {
+            "sizes": self.sizes,
+            "mean": self.mean,
+            "deviation": self.deviation,
+            "peaks": self.layers.peaks,
+            "delays_s": self.layers.delays_s,
+            "attacks": self.layers.attacks(),
+        }
+        params = {"engine": "specsingan", "keep_attack": "on"}
+        export.set_card(model, {"kind": "takes", "rate": RATE, "generator": facts, "params": params})
         return model

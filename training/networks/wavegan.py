@@ -78,10 +78,12 @@ def critic_loss(score: Callable[[Tensor], Tensor], real: Tensor, fake: Tensor) -
     return score(fake.detach()).mean() - score(real).mean() + PENALTY * penalty
 
 
-def descend(optimiser: torch.optim.Optimizer, loss: Tensor) -> float:
+def descend(optimiser: torch.optim.Optimizer, loss: Tensor, limit: float | None = None) -> float:
+    """One step, with a gradient that is no longer than `limit`."""
     optimiser.zero_grad()
-    torch.autograd.backward(
-        loss, inputs=[x for group in optimiser.param_groups for x in group["params"] if x.requires_grad]
-    )
+    weights = [x for group in optimiser.param_groups for x in group["params"] if x.requires_grad]
+    torch.autograd.backward(loss, inputs=weights)
+    if limit:
+        nn.utils.clip_grad_norm_(weights, limit)
     optimiser.step()
     return float(loss.item())
