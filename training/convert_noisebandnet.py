@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import onnx
 from networks.bands import BANDS, HOP, RATE, edges_hz, powers
-from networks.checkpoint import Checkpoint, CheckpointError
+from networks.checkpoint import Checkpoint
+from networks.torch_archive import ArchiveError
 from numpy.typing import NDArray
 from paths import ROOT
 
@@ -101,10 +102,10 @@ def convert(path: Path, names: list[str], name: str, credits: str) -> onnx.Model
     checkpoint = Checkpoint(path)
     controls = sum(f"in_mlps.{index}.0.weight" in checkpoint.tensors for index in range(MAX_CONTROLS + 1))
     if not 1 <= controls <= MAX_CONTROLS:
-        raise CheckpointError(f"this is not a NoiseBandNet with 1 to {MAX_CONTROLS} controls")
+        raise ArchiveError(f"this is not a NoiseBandNet with 1 to {MAX_CONTROLS} controls")
     names = names or ["loudness", "centroid"][:controls]
     if len(set(names)) != controls or len(names) != controls or "loudness" in names[1:]:
-        raise CheckpointError(f"it has {controls} controls: name each once with --control, and any loudness first")
+        raise ArchiveError(f"it has {controls} controls: name each once with --control, and any loudness first")
     model, weights = onnx.load(TEMPLATE), read_weights(checkpoint, controls)
     for tensor in model.graph.initializer:
         if tensor.name in weights:
@@ -139,7 +140,7 @@ def main() -> None:
             draft = Path(scratch, "model")
             draft.write_bytes(model.SerializeToString())
             draft.replace(flags.output)
-    except CheckpointError as error:
+    except ArchiveError as error:
         sys.exit(f"{flags.checkpoint}: {error}")
     except OSError as error:
         sys.exit(f"{error.filename or flags.output}: {error.strerror}")

@@ -16,12 +16,14 @@ from typing import Any
 
 import numpy as np
 import soundfile
-from scipy import signal, special
+from scipy import optimize, signal, special
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 RATE = 44100
 AUDIO = {".wav", ".flac", ".ogg", ".mp3", ".aif", ".aiff"}
+# Of the Inception Score's classifier. With much less, it is sure of sounds that are like none of its classes.
+WEIGHT_DECAY = 0.1
 
 # SciPy returns untyped arrays, and NumPy's own types lose track through arithmetic.
 Array = Any
@@ -240,6 +242,49 @@ def embedded_distance(a: Array, b: Array) -> Figures:
     return {"fad": fad, "mmd": 100 * (within - 2 * np.exp(-gaps(a, b) / width).mean())}
 
 
+def inception_scores(chances: Array) -> Figures:
+    """From a classifier's chances of each class, with a row for each excerpt. Both run from 1 to the number of classes.
+    recognisable: as in Su's thesis, against equal chances, so it asks only how sure the classifier is.
+    inception: as Salimans and others define it, against the set's mean chances, so it also asks for variety."""
+
+    def against(usual: Array) -> float:
+        return float(np.exp(special.rel_entr(chances, usual).sum(1).mean()))
+
+    return {"recognisable": against(1 / chances.shape[1]), "inception": against(chances.mean(0))}
+
+
+def classifier(embeddings: list[Array]) -> Callable[[Array], Array]:
+    """A softmax regression on the embeddings of each class, in which every class counts the same."""
+    rows, sizes = np.concatenate(embeddings), [len(own) for own in embeddings]
+    mean, scale = rows.mean(0), rows.std()
+    x, wanted = (rows - mean) / scale, np.repeat(np.eye(len(sizes)), sizes, 0)
+    heed = np.repeat(1 / np.array(sizes), sizes)[:, None] / len(sizes)
+
+    def loss(flat: Array) -> tuple[float, Array]:
+        weights = flat.reshape(-1, len(sizes))
+        logs = special.log_softmax(x @ weights, 1)
+        slope = x.T @ (heed * (np.exp(logs) - wanted)) + WEIGHT_DECAY * weights
+        return -(heed * wanted * logs).sum() + WEIGHT_DECAY * flat @ flat / 2, slope.ravel()
+
+    fitted = optimize.minimize(loss, np.zeros(x.shape[1] * len(sizes)), jac=True, method="L-BFGS-B").x
+    return lambda heard: special.softmax((heard - mean) / scale @ fitted.reshape(-1, len(sizes)), 1)
+
+
+def inception(test: list[Array], real_by_class: list[list[Array]] | None = None) -> Figures:
+    """By a classifier that is trained on the real sounds, as Su's is, or else by YAMNet's own 521 classes."""
+    scores, embeddings = listen(test)
+    if real_by_class is None:
+        return inception_scores(scores / scores.sum(1, keepdims=True))
+    return inception_scores(classifier([listen(own)[1] for own in real_by_class])(embeddings))
+
+
+def clips_by_class(path: str) -> list[list[Array]]:
+    found = [own for folder in sorted(Path(path).glob("*")) if folder.is_dir() and (own := clips(str(folder)))]
+    if len(found) < 2:
+        sys.exit(f"{path}: it needs a folder of recordings for each of two classes or more")
+    return found
+
+
 def picture(paths: tuple[str, ...], out: str) -> Figures:
     import matplotlib
 
@@ -282,6 +327,10 @@ MEASURES: dict[str, tuple[str, Callable[..., Figures]]] = {
     "knocks": ("FILE: the features of a knocking action", lambda a: knocks(load(a))),
     "classes": ("FILE|FOLDER: what YAMNet hears", lambda a: classes(clips(a))),
     "distance": ("REAL_FOLDER TEST_FOLDER: FAD and MMD", lambda a, b: distance(clips(a), clips(b))),
+    "inception": (
+        "FOLDER [FOLDER_OF_CLASS_FOLDERS]: the Inception Score, by those classes or by YAMNet's",
+        lambda a, b=None: inception(clips(a), clips_by_class(b) if b else None),
+    ),
     "picture": ("OUT.png FILE...: waveforms and spectrograms side by side", lambda out, *paths: picture(paths, out)),
 }
 

@@ -5,7 +5,6 @@ A run that is stopped goes on from its checkpoint when the same command is given
 
 import argparse
 import hashlib
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -17,22 +16,16 @@ import torch
 from measures import files
 from networks import compact_actions, export, knock_actions, knock_single, morph_spectral, native, rave, spec_sin_gan
 from networks.runs import Run, Trainer, best_device
-from paths import RUSTLE
 
 Flags = argparse.Namespace
 # What to train, and what gives the model afterwards.
 Recipe = tuple[Trainer, Callable[[], onnx.ModelProto]]
 
 
-def rustle(*arguments: str | Path) -> None:
-    if subprocess.run([RUSTLE, *arguments], check=False).returncode != 0:
-        sys.exit(1)
-
-
 def begun_by_rustle(flags: Flags, scratch: Path) -> Recipe:
     draft, material = scratch / "draft.onnx", scratch / "material.onnx"
     controls = [part for control in vars(flags).get("control", []) for part in ("--control", control)]
-    rustle(
+    export.rustle(
         "learn", flags.model, *files(flags.folder), "-o", draft, "--seconds", "0.01", "--material", material, *controls
     )
     trainer = native.Trainer(flags.model, onnx.load(draft), onnx.load(material), best_device())
@@ -97,13 +90,13 @@ MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[in
     "takes": (
         "SpecSinGAN, from the layers of one sound",
         single_sound,
-        {"steps": (12_000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
+        {"steps": (9000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
     ),
     "morph": ("a variational autoencoder of spectral frames, from impacts", autoencoder, {"size": (256, 8, 1024)}),
     "rave": (
         "RAVE for Morph, from impacts",
         autoencoder,
-        {"size": (32, 1, 64), "latent": (64, 8, 256), "batch": (8, 2, 256)},
+        {"steps": (24_000, 1, 10**9), "size": (32, 1, 64), "latent": (64, 8, 256), "batch": (8, 2, 256)},
     ),
 }
 
@@ -152,12 +145,7 @@ def main(arguments: list[str]) -> None:
         trainer, finished = recipe(flags, Path(scratch))
         if not run.fit(trainer, identity.hexdigest()):
             return
-        model, draft = finished(), Path(scratch, "model.onnx")
-        card = export.read_card(model) | {"name": flags.name or flags.folder.resolve().name, "credits": flags.credits}
-        export.set_card(model, card)
-        onnx.save(model, draft)
-        rustle("render", str(card["kind"]), draft, "--seconds", "0.5", "-o", Path(scratch, "trial.wav"))
-        draft.replace(flags.output)
+        export.save(finished(), flags.output, flags.name or flags.folder.resolve().name, flags.credits)
     run.checkpoint.unlink()
 
 

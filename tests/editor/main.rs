@@ -168,6 +168,7 @@ fn main() -> std::process::ExitCode {
         knock::a_room_and_a_folder_are_chosen_and_the_room_outlasts_a_load,
         morph::the_result_follows_the_knobs_and_a_second_sound_comes_and_goes,
         takes::lanes_are_moved_and_takes_are_kept_and_discarded,
+        takes::the_editor_says_how_to_train_a_generator,
         motion::an_animation_is_loaded_shown_and_redrawn,
         motion::the_pad_turns_a_gesture_into_sound,
         motion::a_creak_is_performed_with_no_key_held_and_becomes_a_take,

@@ -23,3 +23,11 @@ pub fn lanes_are_moved_and_takes_are_kept_and_discarded(rig: &mut Rig<Takes>) {
         rig.sees("Keep 30") && !rig.sees("Keep 4") && rig.area("Keep 2").left() < rig.area("Keep 18").left()
     );
 }
+
+pub fn the_editor_says_how_to_train_a_generator(rig: &mut Rig<Takes>) {
+    const COMMAND: &str = "cargo xtask train takes my-layers -o my-sound.onnx";
+    rig.click("Train…");
+    rig.until_seen(COMMAND);
+    rig.click("Close");
+    assert!(!rig.sees(COMMAND));
+}

@@ -102,3 +102,29 @@ def test_a_generator_of_takes_trains_exports_and_plays_new_ones(folder, tmp_path
     train("takes", folder, tmp_path / "m.onnx", "--size", "4", "--steps", "20")
     first, second = (render(tmp_path, "takes", tmp_path / "m.onnx", "--set", f"take={n}")[0][0] for n in (1, 2))
     assert first.any() and abs(np.corrcoef(first, second)[0, 1]) < 0.9
+
+
+def test_generated_layers_keep_their_attacks_and_their_places(tmp_path):
+    random, time = np.random.default_rng(0), np.arange(6000) / 44_100
+    (tmp_path / "layers").mkdir()
+    for name, delay, rise_s in [("a", 0, 0.0002), ("b", 8820, 0.03)]:
+        layer = random.standard_normal(len(time)) * np.minimum(time / rise_s, np.exp(-90 * (time - rise_s)))
+        soundfile.write(tmp_path / "layers" / f"{name}.wav", np.pad(0.15 * layer, (delay, 0)), 44_100)
+    train("takes", tmp_path / "layers", tmp_path / "m.onnx", "--size", "4", "--steps", "20")
+    take = render(tmp_path, "takes", tmp_path / "m.onnx", "--set", "variation=0")[0][0]
+    level = np.sqrt(np.convolve(take**2, np.hanning(240), "same"))
+    first_ms, second_ms = (np.argmax(part > 0.85 * part.max()) / 48 for part in np.split(level, [9000]))
+    assert first_ms < 4 and 187.5 + second_ms == pytest.approx(227, abs=5)
+
+
+def test_the_compact_wavegan_trains_on_the_public_sets_layout_and_plays_new_actions(tmp_path):
+    for emotion, times in [("Anger", [0, 0.12, 0.24]), ("Sadness", [0])]:
+        for number in (1, 2):
+            taps(tmp_path / "set" / emotion / f"{emotion.lower()}_{number}.wav", 300, times)
+    (tmp_path / "set/Anger/._anger_1.wav").write_bytes(b"what macOS leaves in an archive")
+    train("actions", tmp_path / "set", tmp_path / "m.onnx", "--size", "4", "--batch", "2", "--steps", "6")
+    angry, sad, other = (
+        render(tmp_path, "knock", tmp_path / "m.onnx", "--set", f"emotion={emotion}", "--seed", seed)[0][0]
+        for emotion, seed in [("anger", "1"), ("sadness", "1"), ("anger", "2")]
+    )
+    assert angry.any() and not np.allclose(angry, sad, atol=1e-4) and not np.allclose(angry, other, atol=1e-4)

@@ -1,9 +1,9 @@
 """Trains Rustle Morph's factory autoencoder, then encodes its factory sounds and writes the credits.
 
-Usage: morph_factory.py CORPUS [STEPS]
+Usage: morph_factory.py CORPUS [STEPS [rave]]
 
 CORPUS holds `impacts/`, `footsteps/` and a MANIFEST.tsv with each file's path, licence and author/credit.
-With 0 STEPS, it keeps the autoencoder that is there.
+With 0 STEPS, it keeps the autoencoder that is there. With `rave`, it trains that model and not the default.
 """
 
 import os
@@ -21,6 +21,7 @@ from measures import RATE, fit, from_onset, load
 from paths import ROOT, TRAIN
 
 MODELS = ROOT / "models" / "morph"
+RECIPES = {"morph": ("autoencoder.onnx", "Impacts"), "rave": ("rave.onnx", "RAVE Impacts")}
 # A factory sound is the mean of the latents of a few takes, and lasts this many seconds.
 SOUNDS = {
     "plank": ("impacts/wood/kenney_impactPlank_medium_00[012]*", 0.5),
@@ -71,22 +72,24 @@ def encode(corpus: Path) -> None:
     onnx.save(onnx.helper.make_model(onnx.helper.make_graph([], "latents", [], [], tensors)), MODELS / "latents.onnx")
 
 
-def main(corpus: Path, steps: str) -> None:
+def main(corpus: Path, steps: str, recipe: str) -> None:
     trained = [path for path in recordings(corpus) if not is_held_out(path)]
     if steps != "0":
         with tempfile.TemporaryDirectory() as scratch:
             for index, path in enumerate(trained):
                 Path(scratch, f"{index}{path.suffix}").symlink_to(path.resolve())
-            flags = ["--steps", steps, "--name", "Impacts", "--credits", "those in Rustle's models/morph/CREDITS.md"]
-            train = [sys.executable, str(TRAIN), "morph"]
-            subprocess.run([*train, scratch, "-o", MODELS / "autoencoder.onnx", *flags], check=True)
-    encode(corpus)
+            file, name = RECIPES[recipe]
+            flags = ["--steps", steps, "--name", name, "--credits", "those in Rustle's models/morph/CREDITS.md"]
+            train = [sys.executable, str(TRAIN), recipe]
+            subprocess.run([*train, scratch, "-o", MODELS / file, *flags], check=True)
+    if recipe == "morph":
+        encode(corpus)
     used = trained + [path for pattern, _ in SOUNDS.values() for path in corpus.glob(pattern)]
-    lines = ["# Credits for Morph's factory autoencoder and latents", "", "They were fitted to recordings by:", ""]
+    lines = ["# Credits for Morph's factory autoencoders and latents", "", "They were fitted to recordings by:", ""]
     (MODELS / "CREDITS.md").write_text("\n".join(lines + [f"- {credit}" for credit in credits(corpus, used)]) + "\n")
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2:
+    if len(sys.argv) < 2 or sys.argv[3:] not in ([], ["rave"]):
         sys.exit(__doc__)
-    main(Path(sys.argv[1]), (sys.argv[2:] or ["24000"])[0])
+    main(Path(sys.argv[1]), (sys.argv[2:] or ["24000"])[0], "rave" if sys.argv[3:] else "morph")

@@ -16,9 +16,11 @@ import soundfile
 from corpus import credits
 from measures import RATE, Array, fit, from_onset, load
 from paths import ROOT, TRAIN
+from scipy import signal
 
 MODELS = ROOT / "models" / "takes"
 SOURCE = "footsteps/gravel/cdda_walk_t_gravel_1.ogg"
+RUMBLE_HZ, LEAD_S = 45, 0.015
 
 
 class Layer(NamedTuple):
@@ -43,7 +45,7 @@ SOUNDS = {
         [
             Layer("footsteps/metal/cdda_walk_metal_1.ogg", 0, 0),
             Layer("strides/metal/run/nox_metal_run_03.flac", 0.09, -7),
-            Layer("impacts/pipe_rail_panel/berklee_banging_a_grill_2.mp3", 0.03, -15),
+            Layer("impacts/pipe_rail_panel/berklee_banging_a_grill2.mp3", 0.03, -15),
         ],
     ),
     "door-slam": (
@@ -51,13 +53,13 @@ SOUNDS = {
         [
             Layer("impacts/wood/cdda_door_smash_fail_1.ogg", 0, 0),
             Layer("impacts/metal/berklee_key_on_metal_1.mp3", 0.025, -11),
-            Layer("impacts/pipe_rail_panel/berklee_locker_hit1.mp3", 0.005, -14),
+            Layer("impacts/plate/kenney_impactPlate_light_000.ogg", 0.015, -12),
         ],
     ),
     "jump": (
         0.28,
         [
-            Layer("strides/dirt/land/nox_dirt_land_01.flac", 0, 0),
+            Layer("strides/dirt/land/nox_dirt_land_02.flac", 0, 0),
             Layer("softbody/cloth/kenney_cloth1.ogg", 0.01, -12),
             Layer("impacts/poker_chip/kenney_chipsCollide2.ogg", 0.06, -13),
         ],
@@ -65,11 +67,18 @@ SOUNDS = {
 }
 
 
+def main_hit(path: Path) -> Array:
+    """Without rumble, and without what leads up to it by more than a moment."""
+    x = signal.sosfilt(signal.butter(4, RUMBLE_HZ, "highpass", fs=RATE, output="sos"), load(path))
+    start = max(0, int(np.argmax(np.abs(x) > 0.3 * np.abs(x).max())) - int(LEAD_S * RATE))
+    return from_onset(x[start:])
+
+
 def layers(corpus: Path, sound: str) -> list[Array]:
     seconds, parts = SOUNDS[sound]
     made = []
     for recording, delay_s, peak_db in parts:
-        x = fit(from_onset(load(corpus / recording)), int(seconds * RATE))
+        x = fit(main_hit(corpus / recording), int(seconds * RATE))
         faded = x * np.linspace(5, 0, len(x)).clip(max=1)
         made.append(np.pad(0.5 * 10 ** (peak_db / 20) * faded / np.abs(faded).max(), (int(delay_s * RATE), 0)))
     return made
@@ -81,7 +90,9 @@ def train(corpus: Path, sound: str) -> None:
         for index, layer in enumerate(layers(corpus, sound)):
             soundfile.write(Path(scratch, f"{index}.flac"), layer, RATE, "PCM_24")
         card = ["--name", sound.replace("-", " ").title(), "--credits", "; ".join(names)]
-        subprocess.run([sys.executable, str(TRAIN), "takes", scratch, "-o", MODELS / f"{sound}.onnx", *card], check=True)
+        subprocess.run(
+            [sys.executable, str(TRAIN), "takes", scratch, "-o", MODELS / f"{sound}.onnx", *card], check=True
+        )
 
 
 def main(corpus: Path, sounds: list[str]) -> None:

@@ -11,16 +11,19 @@ from pathlib import Path
 
 import numpy as np
 from factory.knock import DOORS, HELD_OUT
-from measures import RATE, Array, clips, distance, hit_distance, knocks, listen, load, onsets, yamnet
+from measures import RATE, Array, clips, distance, hit_distance, inception, knocks, listen, load, onsets, yamnet
 
 from figures import rendering
 
 EMOTIONS = ["anger", "fear", "happiness", "neutral", "sadness"]
 FEATURES = ["duration_s", "count", "rate_hz", "irregularity", "slope_db_per_s"]
+ACTIONS = "--preset=WaveGAN Actions"
 
 
 def render(takes: int, *settings: str) -> list[Array]:
-    return rendering.takes("knock", takes, *(f"--set={setting}" for setting in settings))
+    """The engine `actions` stands for the preset that has the WaveGAN of whole actions."""
+    flags = (ACTIONS if setting == "engine=actions" else f"--set={setting}" for setting in settings)
+    return rendering.takes("knock", takes, *flags)
 
 
 def features(takes: list[Array]) -> Array:
@@ -55,6 +58,19 @@ def exact_counts(engine: str) -> float:
     return float(np.mean(heard))
 
 
+def show_inception(name: str, takes: list[Array]) -> None:
+    print(f"{name:8} Inception Score:", *(f"{kind} {score:.2f}" for kind, score in inception(takes).items()))
+
+
+def whole_actions_pass(real: list[Array], held_out: list[Array], modal_fad: float) -> bool:
+    takes = render(20, "engine=actions")
+    score, told = listen(takes)[0][:, yamnet()[1].index("Knock")].mean(), told_apart("actions")
+    fad, held_out_fad = (distance(others, takes)["fad"] for others in (real, held_out))
+    print(f"{'actions':8}{score:7.2f}{fad:7.0f}{held_out_fad:10.0f}{told:12.2f}")
+    show_inception("actions", takes)
+    return bool(score >= 0.7 and fad <= 1.2 * modal_fad and told >= 0.8)
+
+
 def main(corpus: Path) -> bool:
     real, held_out, passes = (
         clips(str(corpus / "knocks")),
@@ -63,6 +79,8 @@ def main(corpus: Path) -> bool:
     )
     print("          Knock    FAD  held out  told apart  exact counts  knocks apart dB: least, median")
     print("ring and click of the real ones, in dB:", *(ring_and_click_db(action).round() for action in real))
+    show_inception("real", real)
+    fad = {}
     for engine in ["auto", "neural", "modal"]:
         takes = render(20, f"engine={engine}")
         score = listen(takes)[0][:, yamnet()[1].index("Knock")].mean()
@@ -76,8 +94,10 @@ def main(corpus: Path) -> bool:
             "ring and click",
             np.median([ring_and_click_db(take) for take in takes], 0).round(),
         )
+        show_inception(engine, takes)
+        fad[engine] = fads[0]
         passes &= score >= 0.35 and told >= 0.8 and exact >= 0.95 and np.median(apart_db, 1).min() >= 1.5
-    return passes
+    return whole_actions_pass(real, held_out, fad["modal"]) and passes
 
 
 if __name__ == "__main__":

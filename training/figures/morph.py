@@ -1,8 +1,9 @@
 """Measures Rustle Morph on hits of objects that were kept out of training, and fails if a figure misses its goal.
 
-Usage: morph_figures.py CORPUS [EVERY]
+Usage: morph_figures.py CORPUS [EVERY [MODEL...]]
 
-CORPUS holds `impacts/` and `footsteps/`. With EVERY, only one file in that many is measured.
+CORPUS holds `impacts/` and `footsteps/`. With EVERY, only one file in that many is measured. A MODEL is
+`default` or `rave`, and without any, both are measured.
 """
 
 import os
@@ -13,13 +14,15 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from factory.morph import is_held_out, recordings
+from factory.morph import MODELS, is_held_out, recordings
 from measures import RATE, Array, distance, from_onset, hit_distance, load, onsets, stft
 from paths import RUSTLE
 
 CONTROLS = ["splatter", "volume", "tail", "boost", "force"]
 PROPERTIES = ["flatness dB", "level dB", "decay octaves", "low end dB", "centroid octaves", "attack dB"]
 SETTINGS = ["resynthesis=0", "resynthesis=100"] + [f"{name}={value}" for name in CONTROLS for value in (-100, 100)]
+# The files that each is played with, and the goal for its decoder alone in dB.
+AUTOENCODERS = {"default": ([], 5), "rave": ([MODELS / "rave.onnx"], 6)}
 
 
 def properties(x: Array) -> Array:
@@ -45,7 +48,7 @@ def properties(x: Array) -> Array:
     )
 
 
-def renders(path: Path) -> list[Array]:
+def renders(files: list[Path]) -> list[Array]:
     with tempfile.TemporaryDirectory() as scratch:
         out, results = Path(scratch, "out.wav"), []
         for setting in SETTINGS:
@@ -61,25 +64,27 @@ def renders(path: Path) -> list[Array]:
                 "--set",
                 setting,
             ]
-            subprocess.run([RUSTLE, "render", "morph", path, "-o", out, *flags], check=True)
+            subprocess.run([RUSTLE, "render", "morph", *files, "-o", out, *flags], check=True)
             results.append(load(out))
         return results
 
 
-def main(corpus: Path, every: int) -> bool:
+def main(corpus: Path, every: int, name: str) -> bool:
+    model, goal_db = AUTOENCODERS[name]
     paths = [path for path in recordings(corpus) if is_held_out(path)][::every]
     paths = [path for path in paths if len(x := load(path)) < 6 * RATE and len(onsets(x)) == 1]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        sources, played = [load(path) for path in paths], list(pool.map(renders, paths))
+        sources, played = [load(path) for path in paths], list(pool.map(renders, ([*model, path] for path in paths)))
     plain, decoded = (
         [hit_distance(source, own[index]) for source, own in zip(sources, played, strict=True)] for index in (0, 1)
     )
-    print(f"{len(paths)} hits. Unedited: median {np.median(plain):.2f} dB, {np.mean(np.less(plain, 0.5)):.0%} in 0.5.")
+    print(f"The {name} model, on {len(paths)} hits")
+    print(f"Unedited: median {np.median(plain):.2f} dB, {np.mean(np.less(plain, 0.5)):.0%} in 0.5.")
     figures = distance([from_onset(x)[:RATE] for x in sources], [own[1][:RATE] for own in played])
     print(f"Decoder: median {np.median(decoded):.2f} dB, FAD {figures['fad']:.1f}, MMD {figures['mmd']:.1f}")
     changes = np.array([[properties(x) - properties(own[0]) for x in own[2:]] for own in played])
     print(f"{'':14}right way  " + "  ".join(PROPERTIES))
-    passes = np.median(plain) <= 0.5 and np.median(decoded) <= 5
+    passes = np.median(plain) <= 0.5 and np.median(decoded) <= goal_db
     for index, setting in enumerate(SETTINGS[2:]):
         own = changes[:, index, index // 2] * (1 if index % 2 else -1)
         medians = "".join(
@@ -94,6 +99,8 @@ def main(corpus: Path, every: int) -> bool:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) not in (2, 3):
+    if len(sys.argv) < 2 or not set(sys.argv[3:]) <= set(AUTOENCODERS):
         sys.exit(__doc__)
-    sys.exit(0 if main(Path(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 1) else "A figure missed its goal.")
+    every = int(sys.argv[2]) if sys.argv[2:] else 1
+    results = [main(Path(sys.argv[1]), every, name) for name in sys.argv[3:] or AUTOENCODERS]
+    sys.exit(0 if all(results) else "A figure missed its goal.")

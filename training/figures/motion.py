@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from factory.motion import is_held_out
-from measures import RATE, Array, embedded_distance, envelope_db, fit, listen, load
+from measures import RATE, Array, classifier, embedded_distance, envelope_db, fit, inception_scores, listen, load
 from paths import RUSTLE
 from scipy import signal
 
@@ -63,6 +63,30 @@ def second_half(x: Array) -> list[float]:
         return distances(second[:LONGEST], [first], [f"{scratch}/first.wav"])
 
 
+def show_inception(corpus: Path) -> None:
+    """Su's measure: a classifier learns the materials from recordings, and is then given others and their imitations."""
+    known: list[Array] = []
+    heard: dict[str, list[Array]] = {"the recordings": [], "the factory's materials": [], "filtered noise": []}
+    for name in MATERIALS:
+        recordings = {path: load(path)[:LONGEST] for path in sorted((corpus / "softbody" / name).iterdir())}
+        like = [x for path, x in recordings.items() if not is_held_out(path)]
+        known.append(listen(like)[1])
+        real = [x for path, x in recordings.items() if is_held_out(path)]
+        made = [driven(envelope(x) ** (2 / 3), f"--set=material={name}") for x in real]
+        noise = [envelope(x) * filtered_noise(like, len(x)) for x in real]
+        for own, sounds in zip(heard.values(), (real, made, noise), strict=True):
+            own.append(listen(sounds)[1])
+    classify = classifier(known)
+    print("Inception Score of           recognisable  with variety  named rightly")
+    for title, embeddings in heard.items():
+        # As many excerpts of each material.
+        most = max(map(len, embeddings))
+        chances = [classify(own[np.arange(most) % len(own)]) for own in embeddings]
+        right = np.mean([own.argmax(1) == index for index, own in enumerate(chances)])
+        recognisable, varied = inception_scores(np.concatenate(chances)).values()
+        print(f"{title:29}{recognisable:12.2f}{varied:14.2f}{right:15.0%}")
+
+
 def main(corpus: Path, names: list[str]) -> bool:
     speeds = np.interp(np.arange(8 * RATE), np.arange(17) * RATE / 2, np.random.default_rng(1).uniform(0.05, 1, 17))
     others, halves, follows = [], [], []
@@ -87,6 +111,8 @@ def main(corpus: Path, names: list[str]) -> bool:
         ours, noise = np.array(rows).T[[column, -1]]
         print(f"{title:30}{len(rows):11}{ours.mean():10.0f}{noise.mean():16.0f}{np.mean(ours < noise):8.0%}")
         passes &= ours.mean() < noise.mean()
+    if names == MATERIALS:
+        show_inception(corpus)
     return bool(passes)
 
 

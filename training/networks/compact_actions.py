@@ -24,7 +24,8 @@ AVERAGING = 0.005
 SHIFTS = range(0, HOP, HOP // 4)
 # The reader keeps this many samples before an action's first knock.
 LEAD = 40
-TAKES = 32
+# Rustle makes this many takes of each label, and ends each where it stays this far under its peak.
+TAKES, FLOOR_DB = 32, -70
 
 
 class Trainer:
@@ -35,7 +36,9 @@ class Trainer:
         self.average = copy.deepcopy(self.learner)
         self.critic, self.spectrogram = Critic(len(self.labels), 3 * size // 2).to(device), Spectrogram().to(device)
         self.real = [self.spectrogram(actions.audio[:, LEAD:], shift) for shift in SHIFTS]
-        self.optimisers = [torch.optim.Adam(x.parameters(), betas=BETAS, fused=True) for x in (self.critic, self.learner)]
+        self.optimisers = [
+            torch.optim.Adam(x.parameters(), betas=BETAS, fused=True) for x in (self.critic, self.learner)
+        ]
 
     @property
     def generator(self) -> torch.nn.Module:
@@ -62,7 +65,10 @@ class Trainer:
     def step(self, step: int, steps: int, random: np.random.Generator) -> float:
         for optimiser, rate in zip(self.optimisers, (CRITIC_RATE, GENERATOR_RATE), strict=True):
             optimiser.param_groups[0]["lr"] = rate * min(1, 2.1 - 2 * step / steps)
-        rows, shift = torch.from_numpy(random.integers(len(self.classes), size=self.batch)), random.integers(len(SHIFTS))
+        rows, shift = (
+            torch.from_numpy(random.integers(len(self.classes), size=self.batch)),
+            random.integers(len(SHIFTS)),
+        )
         labels = self.classes[rows]
         fake = self.spectrogram(self.learner(self.examples(self.batch)["latent"], labels), SHIFTS[shift])
         # The penalty costs more than the rest, so it is taken twice over at every second step.
@@ -74,5 +80,5 @@ class Trainer:
         return loss
 
     def card(self) -> dict[str, object]:
-        generator = {"makes": "actions", "labels": self.labels, "takes": TAKES}
+        generator = {"makes": "actions", "labels": self.labels, "takes": TAKES, "floor_db": FLOOR_DB}
         return {"kind": "knock", "rate": RATE, "generator": generator}

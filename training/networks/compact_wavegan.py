@@ -5,7 +5,6 @@ long transposed convolution. The critic's first four layers are replaced by a fi
 """
 
 import copy
-from itertools import pairwise
 
 import numpy as np
 import torch
@@ -98,7 +97,10 @@ class Finished(nn.Module):
 
     def __init__(self, generator: Generator) -> None:
         super().__init__()
-        self.strikes, self.last = copy.deepcopy(generator.strikes), nn.ConvTranspose1d(KERNELS, 1, TAPS, HOP, bias=False)
+        self.strikes, self.last = (
+            copy.deepcopy(generator.strikes),
+            nn.ConvTranspose1d(KERNELS, 1, TAPS, HOP, bias=False),
+        )
         self.last.weight.data = generator.kernels().detach()[:, None]
 
     def forward(self, latent: Tensor, label: Tensor) -> Tensor:
@@ -128,9 +130,17 @@ class Critic(nn.Module):
 
     def __init__(self, labels: int, size: int) -> None:
         super().__init__()
-        self.near = nn.Sequential(nn.Conv1d(MEL_BANDS, size, 5, 2, 2), nn.LeakyReLU(0.2), nn.Conv1d(size, size, 5, 2, 2), nn.LeakyReLU(0.2))
+        self.near = nn.Sequential(
+            nn.Conv1d(MEL_BANDS, size, 5, 2, 2), nn.LeakyReLU(0.2), nn.Conv1d(size, size, 5, 2, 2), nn.LeakyReLU(0.2)
+        )
         self.stretches = nn.Conv1d(size, 1, 1)
-        self.far = nn.Sequential(nn.Conv1d(size, size, 25, 4, 12), nn.LeakyReLU(0.2), nn.Flatten(), nn.Linear(size * FRAMES // 16, 4 * size), nn.LeakyReLU(0.2))
+        self.far = nn.Sequential(
+            nn.Conv1d(size, size, 25, 4, 12),
+            nn.LeakyReLU(0.2),
+            nn.Flatten(),
+            nn.Linear(size * FRAMES // 16, 4 * size),
+            nn.LeakyReLU(0.2),
+        )
         self.whole = nn.Linear(4 * size, 1 + labels)
 
     def forward(self, spectrogram: Tensor, label: Tensor) -> Tensor:

@@ -4,18 +4,24 @@ import copy
 import io
 import json
 import os
+import subprocess
 import sys
+import tempfile
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 
 import numpy as np
 import onnx
 import torch
+from paths import RUSTLE
 
 PREFIX = "rustle."
 # The keys of a card that hold text, and not JSON, up to any dot.
 TEXTS = {"kind", "name", "credits", "curves", "events"}
 LIMIT_MB = 32
+# Smaller ones are the first and last layers, where rounding would be heard the most.
+LARGE_KERNEL = 50_000
 
 
 def is_text(key: str) -> bool:
@@ -33,10 +39,41 @@ def set_card(model: onnx.ModelProto, card: Mapping[str, object]) -> None:
     onnx.helper.set_model_props(model, entries)
 
 
-def refuse_if_too_large(module: torch.nn.Module) -> None:
-    megabytes = 2 * sum(x.numel() for x in module.state_dict().values()) / 2**20
+def refuse_if_too_large(module: torch.nn.Module, bytes_each: int = 2) -> None:
+    megabytes = bytes_each * sum(x.numel() for x in module.state_dict().values()) / 2**20
     if megabytes > LIMIT_MB - 0.1:
-        sys.exit(f"the model would take {megabytes:.0f} MB, and Rustle loads at most {LIMIT_MB}; lower --size")
+        advice = "lower --size" if bytes_each == 2 else "train one with a lower capacity"
+        sys.exit(f"the model would take {megabytes:.0f} MB, and Rustle loads at most {LIMIT_MB}; {advice}")
+
+
+def round_to_bytes(model: onnx.ModelProto) -> None:
+    """Stores its large kernels in 8 bits, with a scale for each channel."""
+    graph = model.graph
+    for tensor in [x for x in graph.initializer if x.name.endswith(".half") and np.prod(x.dims) > LARGE_KERNEL]:
+        kernel, name = onnx.numpy_helper.to_array(tensor).astype("f"), tensor.name.removesuffix(".half")
+        scales = np.abs(kernel).max(tuple(range(1, kernel.ndim)), keepdims=True) / 127 + np.float32(1e-20)
+        tensor.CopyFrom(onnx.numpy_helper.from_array(np.round(kernel / scales).astype(np.int8), tensor.name))
+        graph.initializer.append(onnx.numpy_helper.from_array(scales, f"{name}.scales"))
+        at = next(at for at, node in enumerate(graph.node) if node.output == [name])
+        graph.node[at].output[0] = f"{name}.whole"
+        graph.node.insert(at + 1, onnx.helper.make_node("Mul", [f"{name}.whole", f"{name}.scales"], [name]))
+
+
+def rustle(*arguments: str | Path) -> None:
+    if subprocess.run([RUSTLE, *arguments], check=False).returncode != 0:
+        sys.exit(1)
+
+
+def save(model: onnx.ModelProto, output: Path, name: str, credits: str) -> None:
+    """Only once Rustle has played it."""
+    card = read_card(model) | {"name": name, "credits": credits}
+    set_card(model, card)
+    output.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=output.parent) as scratch:
+        draft = Path(scratch, "model.onnx")
+        onnx.save(model, draft)
+        rustle("render", str(card["kind"]), draft, "--seconds", "0.5", "-o", Path(scratch, "trial.wav"))
+        draft.replace(output)
 
 
 def assert_computes(

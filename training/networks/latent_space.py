@@ -26,16 +26,16 @@ def centres_hz() -> Array:
 
 
 class Bands(nn.Module):
-    """As `shared/dsp/src/fine_bands.rs` has them."""
+    """As `shared/dsp/src/fine_bands.rs` has them. At another `rate` they keep their bins, and so move."""
 
     weights: Tensor
     hz: Tensor
     blur: Tensor
 
-    def __init__(self) -> None:
+    def __init__(self, rate: int = RATE) -> None:
         super().__init__()
-        hz = centres_hz()
-        weights = np.array([np.interp(np.fft.rfftfreq(SIZE, 1 / RATE), hz, row) for row in np.eye(BANDS)])
+        hz = centres_hz() * (rate / RATE)
+        weights = np.array([np.interp(np.fft.rfftfreq(SIZE, 1 / rate), hz, row) for row in np.eye(BANDS)])
         octaves = np.log2(hz + 200)
         blur = weights.sum(1)[:, None] / (1 + ((octaves[:, None] - octaves) / 0.6) ** 2) ** 2.5
         for name, x in {"weights": weights, "hz": hz[:, None], "blur": blur / blur.sum(0)}.items():
@@ -75,6 +75,10 @@ def sampled(encoded: Tensor) -> tuple[Tensor, Tensor]:
     return mean + deviation * torch.randn_like(mean), divergence.mean()
 
 
+def noise_for(latent: Tensor, rows: int) -> Tensor:
+    return torch.randn(len(latent), rows, latent.shape[2], device=latent.device)
+
+
 class Autoencoder(Protocol):
     # The encoder gives the posterior's means and then its scales.
     encoder: nn.Module
@@ -95,21 +99,25 @@ class Rotated(nn.Module):
         )
         self.back.weight.data, self.back.bias = axes.T.contiguous()[..., None], nn.Parameter(mean)
 
-    def forward(self, sound: Tensor, latent: Tensor) -> tuple[Tensor, Tensor]:
-        return self.onto(self.encoder(sound)), self.decoder(self.back(latent))
+    def forward(self, sound: Tensor, latent: Tensor, *noise: Tensor) -> tuple[Tensor, Tensor]:
+        return self.onto(self.encoder(sound)), self.decoder(self.back(latent), *noise)
 
 
 @torch.no_grad()
-def to_model(net: Autoencoder, examples: Tensor, facts: dict[str, object]) -> onnx.ModelProto:
+def to_model(
+    net: Autoencoder, examples: Tensor, facts: dict[str, object], noise_rows: int = 0, rate: int = RATE
+) -> onnx.ModelProto:
     """`examples` are inputs of the encoder, for the singular value decomposition of their latents."""
     means = net.encoder.eval()(examples).chunk(2, 1)[0]
     rows = means.mT.flatten(0, 1).cpu()
-    _, values, axes = torch.linalg.svd(rows - rows.mean(0), full_matrices=False)
+    # Of the covariance, so that there is an axis for every dimension however few the examples are.
+    _, variances, axes = torch.linalg.svd(torch.cov(rows.T, correction=0))
     inputs = {"sound": examples[:1], "latent": means[:1]}
+    inputs |= {"noise": noise_for(means[:1], noise_rows)} if noise_rows else {}
     model: onnx.ModelProto = export.to_onnx(Rotated(net, rows.mean(0), axes), inputs, ["encoded", "decoded"], axis=2)
     autoencoder = facts | {
-        "deviations": (values / len(rows) ** 0.5).tolist(),
+        "deviations": variances.sqrt().tolist(),
         "directions": dict(zip(CONTROLS, (net.directions.cpu() @ axes.T).tolist(), strict=True)),
     }
-    export.set_card(model, {"kind": "morph", "rate": RATE, "autoencoder": autoencoder})
+    export.set_card(model, {"kind": "morph", "rate": rate, "autoencoder": autoencoder})
     return model

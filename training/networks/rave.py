@@ -13,9 +13,9 @@ from measures import RATE, files, fit, from_onset, load, mel_matrix
 from scipy import signal
 from torch import Tensor
 
-from networks import latent_space
-from networks.latent_space import Bands, levels_db, sampled, some_amounts, to_model
-from networks.rave_layers import HOP, Critics, Net, noise_for
+from networks import steering
+from networks.latent_space import Bands, noise_for, sampled, some_amounts, to_model
+from networks.rave_layers import HOP, NOISE_ROWS, Critics, Net
 from networks.runs import Stateful
 from networks.wavegan import descend
 
@@ -56,25 +56,15 @@ class Trainer:
         """Mostly from the attack, where Rustle starts a sound, and at any level and polarity."""
         sounds = [self.sounds[index] for index in random.integers(len(self.sounds), size=count)]
         starts = [int(max(0, len(x) - LENGTH) * max(0, random.uniform(-1.2, 1)) ** 2) for x in sounds]
-        crops = [fit(np.pad(x[start:], (random.integers(64), 0)), LENGTH) for x, start in zip(sounds, starts, strict=True)]
+        crops = [
+            fit(np.pad(x[start:], (random.integers(64), 0)), LENGTH) for x, start in zip(sounds, starts, strict=True)
+        ]
         gains = random.choice([-1, 1], (count, 1)) * 2 ** random.uniform(-1, 0.5, (count, 1))
         return torch.tensor(gains * crops, dtype=torch.float32, device=self.device)[:, None]
 
     def decode(self, latent: Tensor, has_noise: bool = True) -> Tensor:
-        audio: Tensor = self.net.decoder(latent, noise_for(latent) if has_noise else None)
+        audio: Tensor = self.net.decoder(latent, noise_for(latent, NOISE_ROWS) if has_noise else None)
         return audio
-
-    def moved(self, latent: Tensor, amounts: Tensor) -> Tensor:
-        return latent + (amounts @ self.net.directions)[..., None]
-
-    def edited(self, audio: Tensor, amounts: Tensor) -> Tensor:
-        """The audio as the controls should leave it."""
-        size, hop = latent_space.SIZE, latent_space.HOP
-        window, powers = torch.hann_window(size, device=self.device), self.bands.powers(audio[:, 0])
-        db = levels_db(powers, powers.amax((1, 2), True) + 1e-9)
-        gains = 10 ** (self.bands.weights.T @ (self.bands.edited(db, amounts) - db) / 20)
-        bins = torch.stft(audio[:, 0], size, hop, window=window, pad_mode="constant", return_complex=True)
-        return torch.istft(bins * gains, size, hop, window=window, length=audio.shape[2])[:, None]
 
     def distance(self, real: Tensor, fake: Tensor) -> Tensor:
         """The multiscale spectral distance: of magnitudes against the real ones' sum, and of their logarithms."""
@@ -97,8 +87,9 @@ class Trainer:
         # A quarter of the batch is decoded with a control turned.
         turned = max(1, len(real) // 4)
         amounts = some_amounts(turned, self.device)
-        wanted = torch.cat([self.edited(real[:turned], amounts), real[turned:]])
-        fake = self.decode(torch.cat([self.moved(latent[:turned], amounts), latent[turned:]]), done >= NOISE_FROM)
+        wanted = torch.cat([steering.edited(self.bands, real[:turned], amounts), real[turned:]])
+        moved = steering.moved(latent[:turned], self.net.directions, amounts)
+        fake = self.decode(torch.cat([moved, latent[turned:]]), done >= NOISE_FROM)
         self.optimiser.param_groups[0]["lr"] = FIRST_RATE * min(0.01 + 100 * done, 1, 2.05 - 2 * done)
         return descend(self.optimiser, self.distance(wanted, fake) + BETA * divergence, limit=5)
 
@@ -119,15 +110,10 @@ class Trainer:
         return result
 
     def steer(self, latent: Tensor, done: float) -> float:
-        amounts, noise = some_amounts(len(latent), self.device), noise_for(latent)
-        with torch.no_grad():
-            powers = self.bands.powers(self.net.decoder(latent, noise)[:, 0])
-            top = powers.amax((1, 2), True)
-            plain = levels_db(powers, top)
-        edited = levels_db(self.bands.powers(self.net.decoder(self.moved(latent, amounts), noise)[:, 0]), top)
-        heed = (1 + plain / 60).clamp(min=0)
+        noise = noise_for(latent, NOISE_ROWS)
+        error = steering.error_db(self.bands, lambda z: self.net.decoder(z, noise), latent, self.net.directions)
         self.steerer.param_groups[0]["lr"] = STEERING_RATE * (1 - done)
-        return descend(self.steerer, (heed * (edited - self.bands.edited(plain, amounts))).abs().mean())
+        return descend(self.steerer, error)
 
     def step(self, step: int, steps: int, random: np.random.Generator) -> float:
         real, done = self.draw(self.batch, random), step / steps
@@ -141,5 +127,5 @@ class Trainer:
 
     def model(self) -> onnx.ModelProto:
         facts: dict[str, object] = {"form": "waveform", "hop": HOP, "about": "RAVE, with a noise synthesiser"}
-        model: onnx.ModelProto = to_model(self.net, self.draw(256, np.random.default_rng(0)), facts, noise_for)
+        model: onnx.ModelProto = to_model(self.net, self.draw(256, np.random.default_rng(0)), facts, NOISE_ROWS)
         return model

@@ -18,8 +18,8 @@ from networks.subband_frames import FINE_BANDS, SubbandFrames
 BANDS = 16
 # The samples in a frame of the latent, which is two of the noise synthesiser's.
 HOP = 2 * BANDS * subband_frames.HOP
-# The noise synthesiser takes this many rows of noise, each with this many values for a frame of the latent.
-NOISE_ROWS, NOISE_STEPS = BANDS * subband_frames.WINDOW, 2
+# The values of noise that the noise synthesiser takes for a frame of the latent.
+NOISE_ROWS = 2 * BANDS * subband_frames.WINDOW
 # Levels are natural logarithms of power. The networks see them from this middle, in this unit, down to a floor.
 MIDDLE, UNIT, FLOOR = -10.0, 5.0, 1e-9
 
@@ -98,10 +98,6 @@ class Decoder(nn.Module):
     def forward(self, latent: Tensor, noise: Tensor | None) -> Tensor:
         waveform, *filtered = self.parts(latent, noise)
         return self.bank.join(sum(filtered, waveform))
-
-
-def noise_for(latent: Tensor) -> Tensor:
-    return torch.randn(len(latent), NOISE_ROWS, NOISE_STEPS * latent.shape[2], device=latent.device)
 
 
 class Net(nn.Module):

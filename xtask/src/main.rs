@@ -29,6 +29,8 @@ const USAGE: &str = "usage: cargo xtask <task>
   lint          rustfmt, clippy, ruff and mypy
   bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
+  train ARGS    install PyTorch and train a model; --help lists them
+  convert-rave  turn an export of the RAVE package into a model for Morph
   python ARGS   run the project's Python environment";
 
 fn main() -> ExitCode {
@@ -38,6 +40,7 @@ fn main() -> ExitCode {
 }
 
 fn task() -> Result<()> {
+    let users_folder = std::env::current_dir()?;
     std::env::set_current_dir(root())?;
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -53,6 +56,10 @@ fn task() -> Result<()> {
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),
+        ["train", ref rest @ ..] => python::with_pytorch("training/train.py", rest, &users_folder),
+        ["convert-rave", ref rest @ ..] => {
+            python::with_pytorch("training/convert_rave.py", rest, &users_folder)
+        }
         ["python", ref rest @ ..] => run(python::command()?.args(rest)),
         _ => bail!(USAGE),
     }

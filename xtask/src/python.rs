@@ -3,9 +3,26 @@
 use crate::{packages, run, target_folder};
 use anyhow::Result;
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 const REQUIREMENTS: &str = "requirements.txt";
+const INSTALL: [&str; 6] = ["-m", "pip", "install", "--quiet", "--no-compile", "--requirement"];
+
+/// Runs one of the scripts that need PyTorch, in the folder where the user is, after installing what it needs.
+pub fn with_pytorch(script: &str, arguments: &[&str], users_folder: &Path) -> Result<()> {
+    const FOR_TRAINING: &str = "training/requirements.txt";
+    packages::ensure(packages::TO_BUILD)?;
+    crate::cargo(&format!("build {} --bin rustle", crate::SUITE))?;
+    let mut install = command()?;
+    let stamp = target_folder().join("venv").join("training-requirements.txt");
+    if fs::read(&stamp).ok() != Some(fs::read(FOR_TRAINING)?) {
+        eprintln!("Installing PyTorch into {}. It can take several gigabytes.", target_folder().display());
+        run(install.args(INSTALL).arg(FOR_TRAINING))?;
+        fs::copy(FOR_TRAINING, stamp)?;
+    }
+    run(command()?.arg(crate::root().join(script)).args(arguments).current_dir(users_folder))
+}
 
 /// Its interpreter, after making the environment if it is missing or out of date.
 pub fn command() -> Result<Command> {
@@ -20,15 +37,7 @@ pub fn command() -> Result<Command> {
         run(Command::new(if cfg!(windows) { "python" } else { "python3" })
             .args(["-m", "venv", "--clear"])
             .arg(&folder))?;
-        run(Command::new(&python).args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-compile",
-            "--requirement",
-            REQUIREMENTS,
-        ]))?;
+        run(Command::new(&python).args(INSTALL).arg(REQUIREMENTS))?;
         fs::copy(REQUIREMENTS, stamp)?;
     }
     let mut command = Command::new(python);

@@ -6,16 +6,17 @@ use crate::sample::Sample;
 use anyhow::{Context, Result, ensure};
 use rustle_core::{Instrument, Job};
 use rustle_dsp::random::Random;
-use rustle_dsp::{fade_out, peak};
+use rustle_dsp::{db_to_gain, fade_out, peak};
 use rustle_files::Source;
 use rustle_neural::runtime::{Backend, Runtime};
 use rustle_neural::{ModelFile, shapes};
 use serde::Deserialize;
 use std::sync::{Arc, Mutex, Weak};
 
-/// Takes of each label: of knocks, from the softest to the hardest, and of actions.
+/// Takes of each label: of knocks, from the softest to the hardest, and of actions unless the card says.
 const KNOCKS: usize = 12;
 const ACTIONS: usize = 8;
+const MAX_ACTIONS: usize = 64;
 const MAX_SECONDS: f64 = 12.0;
 /// The multiplications in a bank, which are about ten seconds' work.
 const MAX_PRODUCTS: u64 = 200_000_000_000;
@@ -33,6 +34,10 @@ pub struct Facts {
     centres: Vec<Vec<f32>>,
     #[serde(default)]
     spread: Vec<f32>,
+    /// The actions to make for each label.
+    takes: Option<usize>,
+    /// A take ends where it stays this far under its own peak. Without it, all are as long as the graph's output.
+    floor_db: Option<f32>,
 }
 
 impl Facts {
@@ -41,7 +46,14 @@ impl Facts {
     }
 
     fn takes(&self) -> usize {
-        if self.makes_actions() { ACTIONS } else { KNOCKS }
+        if self.makes_actions() { self.takes.unwrap_or(ACTIONS) } else { KNOCKS }
+    }
+
+    fn drop_silence(&self, take: &mut Vec<f32>) {
+        let Some(floor_db) = self.floor_db else { return };
+        let floor = peak(take) * db_to_gain(floor_db);
+        take.truncate(take.iter().rposition(|x| x.abs() > floor).map_or(take.len(), |last| last + 1));
+        take.shrink_to_fit();
     }
 }
 
@@ -71,6 +83,11 @@ impl Generator {
             (facts.labels.len(), if facts.makes_actions() { EMOTIONS.len() } else { DOORS.len() });
         ensure!((1..=most).contains(&labels), "the model has {labels} labels, and can have 1 to {most}");
         ensure!((8000..=192_000).contains(&rate), "the model's rate is {rate} Hz, and can be 8000 to 192000");
+        ensure!(
+            (1..=MAX_ACTIONS).contains(&facts.takes()),
+            "the model asks for {} takes of each label, and can have 1 to {MAX_ACTIONS}",
+            facts.takes()
+        );
         let shape = |name: &str| {
             file.onnx.graph.input.iter().find(|port| port.name == name).map(|port| port.shape(1))
         };
@@ -148,7 +165,10 @@ impl Generator {
                 audio.len() == self.batch * self.length && audio.chunks(self.length).all(is_sound),
                 "the model failed its trial run"
             );
-            all.extend(audio.chunks(self.length).map(<[f32]>::to_vec));
+            for mut take in audio.chunks(self.length).map(<[f32]>::to_vec) {
+                self.facts.drop_silence(&mut take);
+                all.push(take);
+            }
         }
         Ok(all)
     }

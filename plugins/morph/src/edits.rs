@@ -97,10 +97,16 @@ impl Encoded {
             Decoded::Levels(levels) => {
                 bands::invert(&levels, self.top, self.length, |done| job.report(done))?
             }
-            Decoded::Samples(samples) => samples[..self.length].to_vec(),
+            Decoded::Samples(samples) => self.as_long(samples),
         };
         samples.iter_mut().for_each(|x| *x *= self.gain);
         Ok(resample(&samples, RATE, rate))
+    }
+
+    /// A decoder gives whole frames, and at another rate it may be a sample short.
+    fn as_long(&self, mut samples: Vec<f32>) -> Vec<f32> {
+        samples.resize(self.length, 0.0);
+        samples
     }
 
     /// The decoded levels, after `edit` has been given each value of the latent with its dimension and frame.
@@ -110,13 +116,13 @@ impl Encoded {
         };
         Ok(match net.decode(&self.latent.iter().enumerate().map(row).collect())? {
             Decoded::Levels(levels) => levels,
-            Decoded::Samples(samples) => bands::levels(&bands::powers(&samples[..self.length]), self.top),
+            Decoded::Samples(samples) => bands::levels(&bands::powers(&self.as_long(samples)), self.top),
         })
     }
 
     /// For each of its frames, the one of `other` that is as far through its decay.
-    fn aligned(&self, other: &Self, hop: usize) -> Vec<usize> {
-        let (frame_hz, lead) = (RATE as f32 / hop as f32, if hop == HOP { LEAD as f32 } else { 0.0 });
+    fn aligned(&self, other: &Self, hop: usize, frame_hz: f32) -> Vec<usize> {
+        let lead = if hop == HOP { LEAD as f32 } else { 0.0 };
         let ratio = (other.decay_s / self.decay_s).clamp(MAX_RATIO.recip(), MAX_RATIO);
         let theirs = |frame: usize| {
             let time_s = (frame as f32 - lead) / frame_hz;
@@ -139,7 +145,7 @@ pub struct Edits {
 
 impl Edits {
     pub fn new(own: &Encoded, other: Option<&Encoded>, net: &mut Autoencoder, job: &Job) -> Result<Self> {
-        let (deviations, hop) = (net.facts.deviations.clone(), net.facts.hop);
+        let (deviations, hop, frame_hz) = (net.facts.deviations.clone(), net.facts.hop, net.frame_hz());
         let Directions { splatter, volume, boost, force } = &net.facts.directions;
         let alone = |dimension: usize| {
             (0..deviations.len())
@@ -175,7 +181,7 @@ impl Edits {
         for (other, share) in
             other.into_iter().flat_map(|other| MORPHS[1..].iter().map(move |share| (other, share)))
         {
-            let frames = own.aligned(other, hop);
+            let frames = own.aligned(other, hop, frame_hz);
             let change =
                 change(&|z, dimension, frame| z + share * (other.latent[dimension][frames[frame]] - z))?;
             let change =

@@ -143,6 +143,9 @@ pub const PRESETS: &[Factory] = &[
     ),
 ];
 
+/// The models of earlier releases. A rendered file names its model only by its hash, and must still open.
+pub static RETIRED: [&[u8]; 1] = [include_bytes!("../../../models/takes/retired/gravel.onnx")];
+
 /// What the list of presets finds each by, besides its name and its group.
 #[cfg(feature = "editor")]
 pub const TAGS: &[(&str, &str)] = &[

@@ -1,5 +1,6 @@
 //! A SpecSinGAN's file, and the takes that it makes on the worker. `training/networks/spec_sin_gan.py` trains one.
 
+use crate::attack;
 use crate::params::LAYERS;
 use anyhow::{Context, Result, ensure};
 use rustle_core::Job;
@@ -21,6 +22,9 @@ const NOISE: f32 = 0.1;
 /// How much longer or shorter a take can be.
 const RETARGETING: f32 = 0.15;
 const ROUNDS: usize = 24;
+/// The attack is imposed after each of the last so many rounds, so that the phases suit it, and then so many times more.
+const ATTACK_PASSES: usize = 4;
+const MAX_DELAY_S: f32 = 2.0;
 const MAX_FRAMES: usize = 1024;
 /// The multiplications in a bank, which are about half a minute's work.
 const MAX_PRODUCTS: u64 = 1_000_000_000_000;
@@ -38,6 +42,11 @@ struct Facts {
     deviation: f32,
     /// Each layer's, before it was normalised.
     peaks: Vec<f32>,
+    /// When each layer comes, and its levels up to its loudest. Older models have neither.
+    #[serde(default)]
+    delays_s: Vec<f32>,
+    #[serde(default)]
+    attacks: Vec<Vec<f32>>,
 }
 
 pub struct Generator {
@@ -84,8 +93,14 @@ impl Generator {
             && facts.sizes.last().is_some_and(|&[bins, frames]| bins > SIZE / 2 && frames > 2 * LEAD);
         let has_layers = (1..=LAYERS).contains(&facts.peaks.len())
             && facts.peaks.iter().all(|peak| (1e-6..100.0).contains(peak));
+        let is_attack = |levels: &Vec<f32>| {
+            levels.len() <= attack::MAX_STEPS && levels.iter().all(|level| (0.0..=1.0).contains(level))
+        };
+        let has_onsets = facts.attacks.iter().all(is_attack)
+            && facts.delays_s.iter().all(|delay_s| (0.0..=MAX_DELAY_S).contains(delay_s));
         ensure!(
             card.rate == RATE
+                && has_onsets
                 && has_sizes
                 && has_layers
                 && facts.mean.abs().max(facts.deviation.abs()) < 50.0,
@@ -155,7 +170,9 @@ impl Generator {
         Ok((run(sizes.len(), &features, last)?, last[1]))
     }
 
-    fn invert(&self, plane: &[f32], frames: usize, peak: f32, random: &mut Random) -> Vec<f32> {
+    fn invert(&self, plane: &[f32], frames: usize, layer: usize, random: &mut Random) -> Vec<f32> {
+        let peak = self.facts.peaks[layer];
+        let attack = self.facts.attacks.get(layer).map_or(&[][..], Vec::as_slice);
         let magnitude = |at: usize| {
             peak * (self.facts.mean
                 + self.facts.deviation * plane[at % (SIZE / 2 + 1) * frames + at / (SIZE / 2 + 1)])
@@ -167,18 +184,23 @@ impl Generator {
             (0..(frames - 1) * HOP).map(|_| random.bell()).collect::<Vec<_>>(),
             griffin_lim::Rounds::new(SIZE, HOP, start),
         );
-        for _ in 0..ROUNDS {
+        for round in 0..ROUNDS {
             rounds.run(&mut samples, |frame, bins| {
                 bins.iter_mut()
                     .zip(&magnitudes[frame * (SIZE / 2 + 1)..])
                     .for_each(|(z, size)| *z *= size / (z.norm_sqr() + 1e-24).sqrt())
             });
+            if round + ATTACK_PASSES >= ROUNDS {
+                attack::impose(&mut samples[start..], attack, peak);
+            }
         }
         let mut samples = samples.split_off(start);
+        (0..ATTACK_PASSES).for_each(|_| attack::impose(&mut samples, attack, peak));
         let length = samples.len();
         samples.iter_mut().zip(0..16).for_each(|(x, n)| *x *= n as f32 / 16.0);
         fade_out(&mut samples, length / 8);
-        samples
+        let delay_s = self.facts.delays_s.get(layer).copied().unwrap_or(0.0);
+        [vec![0.0; (delay_s * RATE as f32).round() as usize], samples].concat()
     }
 
     /// The first take is as long as the recording was.
@@ -193,12 +215,12 @@ impl Generator {
             job.report(take as f32 / takes as f32)?;
             let stretch = 1.0 + f32::from(take > 0) * RETARGETING * random.between(-1.0, 1.0);
             let (planes, frames) = self.draw(&mut runtimes, stretch, &mut random)?;
-            for (layer, (takes, &peak)) in bank.iter_mut().zip(&self.facts.peaks).enumerate() {
+            for (layer, takes) in bank.iter_mut().enumerate() {
                 let plane = planes
                     .chunks(frames * (SIZE / 2 + 1))
                     .nth(layer)
                     .context("the model failed its trial run")?;
-                takes.push(self.invert(plane, frames, peak, &mut random));
+                takes.push(self.invert(plane, frames, layer, &mut random));
             }
         }
         Ok(bank)

@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod attack;
 mod draws;
 #[cfg(feature = "editor")]
 mod editor;
@@ -133,6 +134,7 @@ impl Instrument for Takes {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
+        patch.model.iter_mut().for_each(|model| model.embed(factory::RETIRED.iter().copied()));
         patch.report_missing(job);
         layers::build(patch, job)
     }

@@ -268,8 +268,8 @@ impl Tensor {
     /// Fails unless its data is all there.
     pub fn shape(&self) -> Result<Vec<usize>> {
         let shape: Vec<usize> = self.dims.iter().map(|&size| usize::try_from(size).unwrap_or(0)).collect();
-        let width =
-            [(FLOAT16, 2usize), (FLOAT, 4), (INT64, 8)].into_iter().find(|(kind, _)| *kind == self.data_type);
+        let widths = [(INT8, 1usize), (FLOAT16, 2), (FLOAT, 4), (INT64, 8)];
+        let width = widths.into_iter().find(|(kind, _)| *kind == self.data_type);
         let bytes =
             width.and_then(|(_, width)| shape.iter().try_fold(width, |bytes, &size| bytes.checked_mul(size)));
         ensure!(

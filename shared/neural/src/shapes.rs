@@ -15,8 +15,10 @@ const ELEMENTWISE: &[&str] = &[
     "Identity",
     "InstanceNormalization",
     "LeakyRelu",
+    "Log",
     "Relu",
     "Sigmoid",
+    "Sin",
     "Tanh",
 ];
 /// Any other might change a shape in a way that is not followed here.
@@ -119,7 +121,7 @@ impl<'a> Walk<'a> {
             .context("an input is missing")?;
         let shape = match (&*node.op_type, &inputs[..]) {
             (operator, [first, ..]) if ELEMENTWISE.contains(&operator) => Some(first.clone()),
-            ("Add" | "Sub" | "Mul" | "Div", [a, b]) => broadcast(a, b),
+            ("Add" | "Sub" | "Mul" | "Div" | "Pow", [a, b]) => broadcast(a, b),
             ("MatMul" | "Gemm", [a, b, ..]) => {
                 self.product(a, b, node.integer("transB").is_some_and(|flag| flag != 0))
             }

@@ -2,6 +2,7 @@
 
 mod grid;
 mod lanes;
+mod training;
 
 use crate::params::{LAYERS, MAX_SIBLINGS, Params};
 use crate::{Lane, Set, Takes};
@@ -34,7 +35,9 @@ impl Editable for Takes {
                 Some("It needs several recordings, and no factory sound.")
             }
             "recordings" if sound.layers.is_empty() => Some("More than four are always takes."),
-            "engine" if sound.generated.is_empty() => Some("No generator is loaded."),
+            "engine" if sound.generated.is_empty() => {
+                Some("No SpecSinGAN is loaded. Press Train… to see how.")
+            }
             _ => None,
         }
     }
@@ -74,6 +77,7 @@ impl Editable for Takes {
 pub struct TakesPicture {
     lanes: lanes::Lanes,
     grid: grid::Grid,
+    shows_training: bool,
 }
 
 impl Picture<Takes> for TakesPicture {
@@ -97,6 +101,9 @@ impl Picture<Takes> for TakesPicture {
         if Button::text(adding).enabled(count < most).show(ui, toolbar.cut_right(104.0, GAP)).clicked() {
             desk.wants = Some(Purpose::Add);
         }
+        let train = Button::text("Train…").show(ui, toolbar.cut_right(64.0, GAP));
+        self.shows_training |= train.on_hover_text("How to train a SpecSinGAN on your own layers.").clicked();
+        self.shows_training = self.shows_training && training::show(ui);
         let Some(loaded) = loaded else { return };
         self.grid.show(ui, area.cut_bottom(0.5 * area.height(), GAP), desk);
         self.lanes.show(ui, area, desk, &loaded, set);

@@ -1,6 +1,6 @@
 """Makes a small export with the published RAVE package and its own exporter, and records what that export computes.
 
-Usage: published_rave.py FOLDER NAME:CONFIG[+CONFIG...]:FLAG,FLAG...
+Usage: export_rave.py FOLDER NAME:CONFIG[+CONFIG...]:FLAG,FLAG...
 
 It runs as a program of its own, since the package configures itself through global state.
 """
@@ -32,10 +32,14 @@ def install():
     sys.modules.update({name: MagicMock(__all__=[]) for name in UNUSED.split()})
     sys.modules["pytorch_lightning"].LightningModule = torch.nn.Module
     sys.modules["pytorch_lightning"].Callback = object
-    # SciPy has renamed these.
-    firwin = signal.firwin
+    sys.modules["torchaudio"].transforms.Spectrogram = torch.nn.Identity
+    # PyTorch still has TorchScript, but no longer under these names.
+    torch.jit.script, torch.jit.load = torch.jit._script.script, torch.jit._serialization.load
+    # SciPy has renamed these, and no longer takes an array of one number for the number.
+    firwin, kaiserord = signal.firwin, signal.kaiserord
     signal.kaiser = signal.windows.kaiser
-    signal.firwin = lambda *arguments, nyq, **named: firwin(*arguments, fs=2 * nyq, **named)
+    signal.firwin = lambda taps, cutoff, nyq, **named: firwin(taps, np.squeeze(cutoff), fs=2 * nyq, **named)
+    signal.kaiserord = lambda ripple, width: kaiserord(ripple, float(np.squeeze(width)))
 
 
 def export(folder, name, configs, flags):
