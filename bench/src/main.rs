@@ -2,6 +2,7 @@
 
 mod cues;
 mod editor;
+mod game;
 mod heap;
 mod impact;
 mod knock;
@@ -45,7 +46,7 @@ fn row(what: &str, figure: &str, against: &str) {
 
 fn main() -> anyhow::Result<()> {
     type Run = fn() -> anyhow::Result<()>;
-    let all: [(&str, Run); 9] = [
+    let all: [(&str, Run); 10] = [
         ("impact", || impact::run(mode_bank::run())),
         ("texture", texture::run),
         ("transfer", transfer::run),
@@ -55,8 +56,12 @@ fn main() -> anyhow::Result<()> {
         ("takes", takes::run),
         ("motion", motion::run),
         ("cues", cues::run),
+        ("game", game::run),
     ];
     let Some(only) = std::env::args().nth(1) else { return overview::run() };
+    if only == game::FLAG {
+        return game::open_once(&std::env::args().nth(2).unwrap_or_default());
+    }
     let chosen: Vec<_> = all.iter().filter(|(id, _)| only == *id || only == "all").collect();
     anyhow::ensure!(!chosen.is_empty(), "choose from all, {}", all.map(|(id, _)| id).join(", "));
     chosen.iter().try_for_each(|(_, run)| run())

@@ -1,9 +1,11 @@
-//! `rustle params` and `rustle presets`.
+//! `rustle instruments`, `rustle params` and `rustle presets`.
 
 use crate::settings;
-use rustle::{Listed, Visitor};
-use rustle_core::{Param, Preset, param};
+use anyhow::Result;
+use rustle::{Kind, Listed, Visitor};
+use rustle_core::{Factory, Instrument, Param, Preset, param};
 use serde_json::{Value, json};
+use std::path::Path;
 
 /// An `f32` as JSON, without the digits that widening it would add.
 pub fn number(value: f32) -> Value {
@@ -14,7 +16,36 @@ pub struct Params {
     pub as_json: bool,
 }
 
-pub struct Presets;
+pub struct Presets<'a> {
+    pub export: Option<&'a Path>,
+}
+
+struct Summary;
+
+/// What `--export` calls it. Factory presets have only letters, spaces and apostrophes in their names.
+fn file_name<I: Instrument>(factory: &Factory) -> String {
+    format!("{}.{}", factory.name.to_lowercase().replace(' ', "-").replace('\'', ""), Preset::<I>::EXTENSION)
+}
+
+impl Visitor for Summary {
+    type Output = Value;
+
+    fn visit<I: Listed>(self) -> Value {
+        let preset =
+            |own: &Factory| json!({ "name": own.name, "group": own.group, "file": file_name::<I>(own) });
+        let presets = Value::from_iter(I::FACTORY.iter().map(preset));
+        json!({ "id": I::ID, "name": I::NAME, "description": I::DESCRIPTION, "presets": presets })
+    }
+}
+
+pub fn instruments(as_json: bool) -> String {
+    let all = Kind::all().map(|kind| (kind.id(), kind.visit(Summary)));
+    if as_json {
+        return format!("{:#}\n", Value::from_iter(all.map(|(_, summary)| summary)));
+    }
+    all.map(|(id, summary)| format!("{id:<10}{}\n", summary["description"].as_str().unwrap_or_default()))
+        .collect()
+}
 
 impl Visitor for Params {
     type Output = String;
@@ -48,14 +79,17 @@ impl Visitor for Params {
     }
 }
 
-impl Visitor for Presets {
-    type Output = String;
+impl Visitor for Presets<'_> {
+    type Output = Result<String>;
 
-    fn visit<I: Listed>(self) -> String {
+    fn visit<I: Listed>(self) -> Result<String> {
+        if let Some(folder) = self.export {
+            for factory in I::FACTORY {
+                Preset::<I>::factory(factory)?.write(&folder.join(file_name::<I>(factory)))?;
+            }
+        }
         let factory = I::FACTORY.iter().map(|factory| factory.name.to_owned());
-        factory
-            .chain(Preset::<I>::user_presets().into_iter().map(|(name, _)| name))
-            .map(|name| name + "\n")
-            .collect()
+        let users = Preset::<I>::user_presets().into_iter().map(|(name, _)| name);
+        Ok(factory.chain(users).map(|name| name + "\n").collect())
     }
 }

@@ -1,5 +1,6 @@
 //! The `rustle` command.
 
+mod bake;
 mod cues;
 mod inspect;
 mod learn;
@@ -44,6 +45,14 @@ enum Command {
         #[command(flatten)]
         options: learn::Options,
     },
+    /// Make a preset's sound ahead of time, so that a game opens it at once
+    Bake(bake::Options),
+    /// List the instruments
+    Instruments {
+        /// Print JSON, with their factory presets
+        #[arg(long)]
+        json: bool,
+    },
     /// List an instrument's parameters
     Params {
         #[arg(ignore_case = true, value_parser = instrument())]
@@ -56,6 +65,9 @@ enum Command {
     Presets {
         #[arg(ignore_case = true, value_parser = instrument())]
         instrument: Kind,
+        /// Also write each factory preset into this folder, as a file
+        #[arg(long, value_name = "FOLDER")]
+        export: Option<PathBuf>,
     },
     /// Describe an audio file, preset or model
     Inspect {
@@ -78,7 +90,11 @@ fn run(command: &Command) -> Result<String> {
         Command::Cues(options) => cues::run(options).map(|()| String::new()),
         Command::Learn { instrument, options } => instrument.visit(options).map(|()| String::new()),
         Command::Params { instrument, json } => Ok(instrument.visit(listing::Params { as_json: *json })),
-        Command::Presets { instrument } => Ok(instrument.visit(listing::Presets)),
+        Command::Bake(options) => bake::run(options).map(|()| String::new()),
+        Command::Instruments { json } => Ok(listing::instruments(*json)),
+        Command::Presets { instrument, export } => {
+            instrument.visit(listing::Presets { export: export.as_deref() })
+        }
         Command::Inspect { file, json } => inspect::run(file, *json),
     }
 }

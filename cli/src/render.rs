@@ -2,7 +2,7 @@
 
 use crate::cues::Reading;
 use crate::takes::Batch;
-use crate::{progress, settings};
+use crate::{bake, progress, settings};
 use anyhow::{Context, Result, ensure};
 use rustle::{Listed, Visitor};
 use rustle_core::cues::Sheet;
@@ -176,7 +176,7 @@ impl Visitor for &Options {
     }
 }
 
-fn run<I: Scriptable>(options: &Options) -> Result<()> {
+fn run<I: Listed>(options: &Options) -> Result<()> {
     let options = options.clone().with_loose_pairs().with_characters_sorted::<I>()?;
     progress::watch("Rendering", |job| {
         let is_wav =
@@ -200,7 +200,7 @@ fn run<I: Scriptable>(options: &Options) -> Result<()> {
         let Preset { values, patch, take, .. } = options.settings::<I>(typed_clock, job)?;
         let first = take.unwrap_or_default();
         let score = options.scores::<I>(&values, &first, cues.is_some(), typed_clock)?;
-        let loaded = patch.build(&job.part(0.0, 0.5))?;
+        let loaded = bake::sound_of(&patch, options.document().map(PathBuf::as_path), &job.part(0.0, 0.5))?;
         ensure!(loaded.shortfall.is_none(), loaded.shortfall.clone().unwrap_or_default());
         let mut values = values;
         if options.calibrate {
@@ -320,10 +320,15 @@ impl Options {
         Ok(self)
     }
 
+    /// The preset file, model or render that it starts from, if it is one of those.
+    fn document(&self) -> Option<&PathBuf> {
+        let named = self.preset.iter().filter(|path| path.is_file());
+        named.chain(self.sources.iter().filter(|path| is_preset_or_model(path))).next()
+    }
+
     /// Cues come from `--cues`, and from a preset file or a render that has some.
     fn sheet<I: Scriptable>(&self, job: &Job) -> Result<Sheet> {
-        let named = self.preset.iter().filter(|path| path.is_file());
-        let document = named.chain(self.sources.iter().filter(|path| is_preset_or_model(path))).next();
+        let document = self.document();
         let stored = document.filter(|_| self.midi.is_none() && !self.looped).map(|path| Sheet::read(path));
         // What is wrong with a document as a whole is said when it is opened.
         let stored = match stored {

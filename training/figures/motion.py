@@ -64,7 +64,7 @@ def second_half(x: Array) -> list[float]:
 
 
 def show_inception(corpus: Path) -> None:
-    """Su's measure: a classifier learns the materials from recordings, and is then given others and their imitations."""
+    """Su's measure: a classifier learns the materials from recordings, and is given others and their imitations."""
     known: list[Array] = []
     heard: dict[str, list[Array]] = {"the recordings": [], "the factory's materials": [], "filtered noise": []}
     for name in MATERIALS:

@@ -4,6 +4,7 @@
 #![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod baked;
 #[cfg(feature = "editor")]
 mod editor;
 mod factory;

@@ -7,6 +7,7 @@
 
 #[cfg(feature = "learn")]
 mod analysis;
+mod baked;
 mod bands;
 mod category;
 #[cfg(feature = "editor")]

@@ -5,6 +5,7 @@ use crate::params::MATERIALS;
 use crate::striker::Striker;
 use crate::{Impact, bands, factory};
 use anyhow::Result;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::{Job, Preset};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::loudness::Meter;
@@ -14,7 +15,7 @@ use rustle_dsp::spectrum::{Bands, Fft, erb_to_hz};
 use rustle_dsp::{Complex32, db_to_gain, energy, gain_to_db, peak};
 use rustle_files::curve::Curve;
 use std::f32::consts::TAU;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Every strike is brought to this loudness, as far as its peak can stay within [`PEAK_DB`].
 const LOUDNESS_LUFS: f32 = -24.0;
@@ -35,12 +36,16 @@ pub struct Sound {
     /// The body that plays when there is no variation.
     pub(crate) first: usize,
     pub(crate) stroke: Curve,
-    pub(crate) materials: &'static [Striker],
+    pub(crate) materials: Arc<Vec<Striker>>,
 }
 
 /// One strike. Its modes and residue are at the recording's level, and `gain` brings them to ours.
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) struct Body {
+    /// These two are the strike's, and are not baked a second time.
+    #[borsh(skip)]
     pub modes: Vec<Mode>,
+    #[borsh(skip)]
     pub edits: Vec<Edit>,
     pub delay_s: f32,
     /// The modes in order of frequency, each with how far it stands from the one before: 0 if they
@@ -90,10 +95,10 @@ fn oversample_residues(bodies: &mut [Body]) {
 }
 
 /// The strikers of the factory materials, made once for all instances.
-fn materials() -> Result<&'static [Striker]> {
-    static STRIKERS: OnceLock<Vec<Striker>> = OnceLock::new();
+fn materials() -> Result<Arc<Vec<Striker>>> {
+    static STRIKERS: OnceLock<Arc<Vec<Striker>>> = OnceLock::new();
     if let Some(strikers) = STRIKERS.get() {
-        return Ok(strikers);
+        return Ok(strikers.clone());
     }
     let mut strikers = Vec::with_capacity(MATERIALS);
     for file in factory::STRIKERS {
@@ -101,7 +106,7 @@ fn materials() -> Result<&'static [Striker]> {
         let strike = &preset.patch.data.strikes[0];
         strikers.push(Striker::new(&opening(&residues(strike, None, 1)[0], strike)));
     }
-    Ok(STRIKERS.get_or_init(|| strikers))
+    Ok(STRIKERS.get_or_init(|| Arc::new(strikers)).clone())
 }
 
 fn residues(strike: &Strike, recorded: Option<&MidSide>, variants: usize) -> Vec<MidSide> {

@@ -1,6 +1,7 @@
 //! One strike's contact, made ready to set another strike's body ringing.
 
 use crate::model::MidSide;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft};
@@ -12,6 +13,7 @@ const FORCE_S: f32 = 0.002;
 const TICK_S: f32 = 0.008;
 const FFT_SIZE: usize = 4096;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Striker {
     /// Heard directly, in place of the body's residue. Its peak is one.
     pub tick: Clip,

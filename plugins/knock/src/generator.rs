@@ -4,6 +4,7 @@ use crate::Knock;
 use crate::params::{DOORS, EMOTIONS};
 use crate::sample::Sample;
 use anyhow::{Context, Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::{Instrument, Job};
 use rustle_dsp::random::Random;
 use rustle_dsp::{db_to_gain, fade_out, peak};
@@ -174,6 +175,7 @@ impl Generator {
     }
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Bank {
     pub(crate) makes_actions: bool,
     pub(crate) labels: Vec<String>,

@@ -5,6 +5,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 pub mod action;
+mod baked;
 mod doors;
 #[cfg(feature = "editor")]
 mod editor;
@@ -27,7 +28,7 @@ use rustle_core::abilities::{Abilities, NamesChoices};
 use rustle_core::script::Scriptable;
 use rustle_core::{Factory, Instrument, Job, Param, Patch, Values};
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use style::Style;
 
 pub struct Knock;
@@ -49,12 +50,34 @@ pub struct Sound {
     styles: Vec<Style>,
     rhythm: Vec<Hit>,
     bank: Arc<Bank>,
+    /// A baked sound that did not play the factory's generator makes its takes from this seed when they are first wanted.
+    bank_seed: u64,
+    late_bank: OnceLock<Arc<Bank>>,
     doors: Arc<doors::Doors>,
     has_own_model: bool,
     recorded: recording::Recorded,
 }
 
 impl Sound {
+    fn new(
+        data: &Data,
+        bank: Arc<Bank>,
+        has_own_model: bool,
+        doors: Arc<doors::Doors>,
+        recorded: recording::Recorded,
+    ) -> Self {
+        Self {
+            styles: styles(&data.styles, if bank.makes_actions { &bank.labels } else { &[] }),
+            rhythm: data.rhythm.clone(),
+            bank,
+            bank_seed: data.bank,
+            late_bank: OnceLock::new(),
+            doors,
+            has_own_model,
+            recorded,
+        }
+    }
+
     fn engine(&self, params: &Params) -> Playing {
         match params.engine {
             Some(Engine::Neural) => Playing::Neural,
@@ -131,14 +154,8 @@ impl Instrument for Knock {
         let model = patch.model.as_ref().filter(|model| !model.is_missing());
         let recorded = recording::Recorded::new(&patch.sources, &job.part(0.0, 0.5))?;
         let bank = Bank::shared(model, patch.data.bank, &job.part(0.5, 0.8))?;
-        Ok(Sound {
-            styles: styles(&patch.data.styles, if bank.makes_actions { &bank.labels } else { &[] }),
-            rhythm: patch.data.rhythm.clone(),
-            bank,
-            doors: doors::Doors::shared(&job.part(0.8, 1.0))?,
-            has_own_model: model.is_some(),
-            recorded,
-        })
+        let doors = doors::Doors::shared(&job.part(0.8, 1.0))?;
+        Ok(Sound::new(&patch.data, bank, model.is_some(), doors, recorded))
     }
 
     #[cfg(feature = "learn")]

@@ -4,6 +4,7 @@ use crate::Knock;
 use crate::rhythm::{Hit, LEVELS_DB, MAX_KNOCKS};
 use crate::sample::{self, Sample};
 use anyhow::Result;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::intake::{Conditioned, Intake};
 use rustle_core::{Instrument, Job};
 use rustle_dsp::{condition, fade_out, gain_to_db, onsets};
@@ -67,11 +68,12 @@ fn faded(slice: &[f32]) -> Vec<f32> {
     knock
 }
 
-#[derive(Default)]
+#[derive(Default, BorshSerialize, BorshDeserialize)]
 pub struct Recorded {
     /// From the softest to the hardest.
     pub knocks: Vec<Sample>,
     /// For the editor to offer.
+    #[borsh(skip)]
     #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub rhythm: Vec<Hit>,
 }

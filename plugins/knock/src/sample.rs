@@ -1,11 +1,13 @@
 //! One knock or one action as audio, generated or recorded.
 
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::energy;
 
 /// A knock's level is its root mean square over this long.
 pub const LEVEL_S: f32 = 0.05;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Sample {
     /// Left and right, or one channel for both.
     pub clip: Clip,

@@ -1,6 +1,7 @@
 //! What each edit of a sound's latent changes in its decoded levels.
 
 use anyhow::Result;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::Job;
 use rustle_dsp::fine_bands::{self as bands, BANDS, Frame, HOP, LEAD, RATE, SIZE};
 use rustle_dsp::one_shot::OneShot;
@@ -28,6 +29,7 @@ pub const MAX_RATIO: f32 = 5.0;
 const STEPS_PER_DB: f32 = 128.0;
 
 /// Decibels for each frame and band.
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Map(Vec<[i16; BANDS]>);
 
 impl Map {
@@ -133,6 +135,7 @@ impl Encoded {
     }
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Edits {
     /// For each axis, at -100% and at 100%.
     pub axes: Vec<[Map; 2]>,

@@ -5,6 +5,7 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod baked;
 #[cfg(feature = "editor")]
 mod editor;
 mod edits;
@@ -13,6 +14,7 @@ mod params;
 mod voice;
 
 use anyhow::{Context, Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use edits::{Edits, Encoded};
 use params::Params;
 use rustle_core::intake::{Conditioned, Intake};
@@ -36,6 +38,7 @@ pub struct Data {
 }
 
 /// One of the sounds, with all that can be done to it.
+#[derive(BorshSerialize, BorshDeserialize)]
 struct Layer {
     hit: OneShot,
     /// What the decoder makes of it, at the hit's rate.
@@ -43,6 +46,7 @@ struct Layer {
     edits: Edits,
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Sound {
     /// One or two.
     layers: Vec<Layer>,

@@ -5,6 +5,7 @@
 mod abilities;
 pub mod analysis;
 mod animation;
+mod baked;
 mod cloth;
 pub mod data;
 #[cfg(feature = "editor")]

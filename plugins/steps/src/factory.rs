@@ -1,38 +1,6 @@
-//! The factory surfaces and presets. `training/factory/steps.py` trains the surfaces.
+//! The factory presets.
 
-use crate::ground::Ground;
-use crate::surface::Surface;
-use anyhow::{Result, anyhow};
 use rustle_core::Factory;
-use std::sync::LazyLock;
-
-macro_rules! models {
-    ($folder:literal: $($name:literal),*) => {
-        [$(include_bytes!(concat!("../../../models/steps/", $folder, $name, ".onnx"))),*]
-    };
-}
-
-/// In the order of Surface's choices. They have no events, and are never refitted: stored projects play them.
-static SURFACES: [&[u8]; 9] =
-    models!("": "concrete", "wood", "metal", "gravel", "grass", "dirt", "snow", "carpet", "water");
-/// In the order of Ground's choices.
-static GROUNDS: [&[u8]; 16] = models!("grounds/": "rock", "tile", "wood", "metal", "metal-2", "carpet", "gravel", "sand", "dirt", "mud", "grass", "leaves", "snow", "hard-snow", "water", "water-2");
-
-pub struct Models {
-    pub surfaces: Vec<Surface>,
-    pub grounds: Vec<Ground>,
-}
-
-/// Every instance shares them, since any can be automated in at any time.
-pub fn models() -> Result<&'static Models> {
-    static LOADED: LazyLock<Result<Models>> = LazyLock::new(|| {
-        Ok(Models {
-            surfaces: SURFACES.iter().map(|bytes| Surface::load(bytes)).collect::<Result<_>>()?,
-            grounds: GROUNDS.iter().map(|bytes| Ground::load(bytes)).collect::<Result<_>>()?,
-        })
-    });
-    LOADED.as_ref().map_err(|error| anyhow!("{error:#}"))
-}
 
 macro_rules! preset {
     ($name:literal, $group:literal, $surface:literal $(, $id:literal = $value:literal)*) => {

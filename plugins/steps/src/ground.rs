@@ -37,8 +37,13 @@ impl Ground {
 
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let file = ModelFile::parse(bytes)?;
-        let surface = Surface::from_file(&file)?;
-        surface.net.try_against(&file.onnx)?;
+        let ground = Self::from_file(&file)?;
+        ground.surface.net.try_against(&file.onnx).map(|()| ground)
+    }
+
+    /// For a model that has had its trial run: the factory's, or one that was baked.
+    pub fn from_file(file: &ModelFile) -> Result<Self> {
+        let surface = Surface::from_file(file)?;
         Ok(Self {
             repertoire: Repertoire::from_card(&file.card)?,
             contact_tilt: tilt_per_db(&surface, CONTACT),

@@ -4,6 +4,7 @@
 #![cfg_attr(not(feature = "learn"), allow(dead_code))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod baked;
 mod choice;
 #[cfg(feature = "editor")]
 mod editor;
@@ -14,6 +15,7 @@ pub mod gait;
 mod ground;
 #[cfg(feature = "learn")]
 mod learn;
+mod models;
 mod params;
 mod repertoire;
 mod sound;

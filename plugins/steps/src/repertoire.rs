@@ -1,8 +1,10 @@
 //! A ground's events, in a pool for each thing that a foot can do.
 
 use anyhow::{Context, Result};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_events::{Pool, Role, Take, stored};
 use rustle_neural::Card;
+use std::io;
 
 /// A grain or a tail that is this much weaker than the ground's strongest is mostly the recording's background.
 const GRAIN_RANGE_DB: f32 = 18.0;
@@ -16,6 +18,19 @@ rustle_core::choices! {
         Jump = "jump",
         /// Both feet coming down.
         Land = "land",
+    }
+}
+
+impl BorshSerialize for Action {
+    fn serialize<W: io::Write>(&self, writer: &mut W) -> io::Result<()> {
+        (*self as u8).serialize(writer)
+    }
+}
+
+impl BorshDeserialize for Action {
+    fn deserialize_reader<R: io::Read>(reader: &mut R) -> io::Result<Self> {
+        let place = usize::from(u8::deserialize_reader(reader)?);
+        Self::ALL.get(place).copied().ok_or(io::ErrorKind::InvalidData.into())
     }
 }
 
@@ -39,6 +54,7 @@ impl Action {
     }
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Repertoire {
     pools: Vec<(Action, Pool)>,
     /// The events of [`Self::plain`] that loose ground is ground with, and that a hard floor is scraped with. A floor's

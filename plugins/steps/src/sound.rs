@@ -5,22 +5,21 @@ use crate::found::Found;
 use crate::ground::Ground;
 use crate::repertoire::Repertoire;
 use crate::surface::Surface;
-use crate::{Steps, factory};
-use anyhow::{Context, Result};
+use crate::{Steps, models};
+use anyhow::Result;
 use rustle_core::{Cache, Job, Patch};
 use rustle_files::curve::Curve;
 use std::sync::Arc;
 
 pub struct Sound {
     /// The user's own.
-    learned: Option<Arc<Ground>>,
+    pub(crate) learned: Option<Arc<Ground>>,
     /// The steps in the user's recordings, and the events of those that are kept.
     #[cfg_attr(not(feature = "editor"), allow(dead_code, reason = "only the editor shows them"))]
     pub(crate) found: Option<Arc<Found>>,
-    recorded: Option<Arc<Repertoire>>,
-    factory: &'static factory::Models,
+    pub(crate) recorded: Option<Arc<Repertoire>>,
     /// What is its own while it has no model.
-    home: Choice,
+    pub(crate) home: Choice,
     pub(crate) curve: Curve,
 }
 
@@ -34,18 +33,18 @@ impl Sound {
         // A model plays on without its recordings, whatever is wrong with them.
         let found = learned.as_ref().and_then(|_| Found::in_sources(&patch.sources, job).ok());
         job.report(1.0)?;
+        models::load_all()?;
         Ok(Self {
             recorded: found.as_ref().and_then(|found| found.repertoire(&patch.sources)),
             found,
             learned,
-            factory: factory::models().context("the factory surfaces cannot be loaded")?,
             home,
             curve: patch.data.curve.clone(),
         })
     }
 
     /// The user's own ground if `choice` means that, and otherwise which of the factory's it means.
-    fn resolve(&self, choice: Choice) -> Result<&Ground, Choice> {
+    pub(crate) fn resolve(&self, choice: Choice) -> Result<&Ground, Choice> {
         match choice {
             Choice::Own => self.learned.as_deref().ok_or(self.home),
             other => Err(other),
@@ -53,14 +52,13 @@ impl Sound {
     }
 
     pub(crate) fn ground(&self, choice: Choice) -> &Ground {
-        self.resolve(choice)
-            .unwrap_or_else(|choice| &self.factory.grounds[choice.ground().unwrap_or_default()])
+        self.resolve(choice).unwrap_or_else(|choice| models::ground(choice))
     }
 
     /// What the engines of noise bands and of particles play.
     pub(crate) fn surface(&self, choice: Choice) -> &Surface {
         match self.resolve(choice) {
-            Err(Choice::Surface(index)) => &self.factory.surfaces[index],
+            Err(Choice::Surface(index)) => models::surface(index),
             _ => &self.ground(choice).surface,
         }
     }

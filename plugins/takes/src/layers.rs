@@ -5,6 +5,7 @@ use crate::params::LAYERS;
 use crate::stem::Stem;
 use crate::{Data, Lane, Set, Sound, Takes, factory, split};
 use anyhow::{Context, Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::intake::{Conditioned, Intake};
 use rustle_core::{Instrument, Job, Patch};
 use rustle_dsp::frames::{Ffts, Grid};
@@ -19,16 +20,19 @@ const MAX_SECONDS_OF_TAKES: f64 = LAYERS as f64 * Takes::MAX_SOURCE_SECONDS;
 /// How many takes of a factory sound a layer learns from.
 const STOCK_TAKES: usize = 4;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Layer {
     /// One or several. A muted layer has none.
     pub takes: Vec<Stem>,
     /// When it comes, in samples.
     pub start: i64,
+    #[borsh(skip)]
     #[cfg_attr(not(feature = "editor"), expect(dead_code))]
     pub picture: Picture,
 }
 
 /// A layer as it was before the user's edits.
+#[derive(Default)]
 #[cfg_attr(not(feature = "editor"), expect(dead_code))]
 pub struct Picture {
     pub name: String,

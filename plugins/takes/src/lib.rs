@@ -3,6 +3,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod attack;
+mod baked;
 mod draws;
 #[cfg(feature = "editor")]
 mod editor;
@@ -20,6 +21,7 @@ mod strand;
 mod voice;
 
 use anyhow::{Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use layers::Layer;
 use params::{Engine, LAYERS, MAX_SIBLINGS, MAX_TAKE, Params, PlayFrom, Recordings};
 use rustle_core::script::Scriptable;
@@ -57,6 +59,7 @@ pub struct Data {
     pub kept: Vec<u32>,
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Sound {
     /// One for each sound and recording, unless there are too many for that.
     layers: Vec<Layer>,
@@ -134,7 +137,10 @@ impl Instrument for Takes {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        patch.model.iter_mut().for_each(|model| model.embed(factory::RETIRED.iter().copied()));
+        patch
+            .model
+            .iter_mut()
+            .for_each(|model| model.embed(rustle_core::built_in(&factory::RETIRED).iter().copied()));
         patch.report_missing(job);
         layers::build(patch, job)
     }

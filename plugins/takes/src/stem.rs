@@ -2,6 +2,7 @@
 
 use crate::split::{self, Parts};
 use anyhow::Result;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::Job;
 use rustle_dsp::fine_bands::{BANDS, Frame};
 use rustle_dsp::frames::{Ffts, Grid};
@@ -15,6 +16,7 @@ const FLOOR: f32 = 1e-7;
 /// The outline is smoothed over this share of the time since the attack.
 const SMOOTHING: f32 = 0.12;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Stem {
     /// By channel: the attack and the tones, which are never cut up, and the noise, which is.
     pub steady: Vec<Vec<f32>>,

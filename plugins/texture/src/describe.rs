@@ -1,6 +1,7 @@
 //! Measures each tenth of a second of a recording, a cell, from the mean spectrum of its 23 ms frames.
 
 use anyhow::Result;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::Job;
 use rustle_dsp::pinned::Pinned;
 use rustle_dsp::spectrum::{Bands, Fft, Stft};
@@ -21,7 +22,7 @@ pub type Descriptors = [f32; DESCRIPTORS.len()];
 /// A value for each mel band.
 pub type Spectrum = [f32; BANDS];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, BorshSerialize, BorshDeserialize)]
 pub struct Cell {
     pub power: Spectrum,
     pub descriptors: Descriptors,

@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+mod baked;
 mod compare;
 mod describe;
 #[cfg(feature = "editor")]

@@ -5,6 +5,7 @@ use crate::describe::{self, Cell};
 use crate::scene::Scene;
 use crate::{stored, trim};
 use anyhow::{Context, Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::intake::{self, Conditioned, Intake};
 use rustle_core::{Cache, Instrument, Job, Patch};
 use rustle_dsp::clip::{self, Clip};
@@ -24,15 +25,19 @@ const INTAKE: Intake = Intake {
     ..Intake::ANY
 };
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Recording {
     /// One or two channels: the recording, or its fold to stereo.
     pub front: Clip,
-    /// All of a recording of more than two channels, in pairs.
+    /// All of a recording of more than two channels, in pairs. A baked one has only its front.
+    #[borsh(skip)]
     pub pairs: Vec<Clip>,
+    #[borsh(skip)]
     pub surround: Option<(usize, Layout)>,
     /// Levels in these are relative to the peak.
     pub cells: Vec<Cell>,
     /// The same, as a project keeps them.
+    #[borsh(skip)]
     analysis: Analysis,
     pub peak: f32,
     /// How many times higher the peak of all its channels is, if it is higher.

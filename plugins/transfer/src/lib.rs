@@ -5,6 +5,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 mod abilities;
+mod baked;
 mod calibrate;
 pub mod data;
 #[cfg(feature = "editor")]
@@ -103,7 +104,10 @@ impl Instrument for Transfer {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        patch.model.iter_mut().for_each(|model| model.embed(factory::RETIRED.iter().copied()));
+        patch
+            .model
+            .iter_mut()
+            .for_each(|model| model.embed(rustle_core::built_in(&factory::RETIRED).iter().copied()));
         let source = patch.model.as_ref().context("there is no model, and no recording to learn one from")?;
         patch.report_missing(job);
         let model = source.bytes().ok().map(|bytes| Model::load(&bytes)).transpose()?;

@@ -72,7 +72,7 @@ impl Model {
         Ok(model)
     }
 
-    fn from_file(ModelFile { card, onnx }: &ModelFile) -> Result<Self> {
+    pub(crate) fn from_file(ModelFile { card, onnx }: &ModelFile) -> Result<Self> {
         ensure!(
             card.rate == RATE,
             "the model's rate is {} Hz, and NoiseBandNet's bands are laid out for {RATE} Hz",

@@ -163,6 +163,12 @@ pub struct Factory {
     pub settings: &'static [(&'static str, &'static str)],
 }
 
+/// Factory presets or their files, or none of them in a build without the `factory` feature.
+#[inline(always)]
+pub const fn built_in<T>(all: &'static [T]) -> &'static [T] {
+    if cfg!(feature = "factory") { all } else { &[] }
+}
+
 /// What starts a voice.
 #[derive(Clone, Debug)]
 pub struct Note {

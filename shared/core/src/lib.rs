@@ -11,6 +11,7 @@
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
 pub mod abilities;
+pub mod baked;
 mod cache;
 mod compat;
 pub mod cues;
@@ -40,10 +41,11 @@ pub use cache::Cache;
 pub use engine::{Engine, MAX_BLOCK};
 pub use event::{Event, Keys};
 pub use input::{Input, MonoFold};
-pub use instrument::{Factory, Instrument, Note, Voice};
+pub use instrument::{Factory, Instrument, Note, Voice, built_in};
 pub use job::{Cancelled, Job};
 pub use lesson::Lesson;
 pub use param::{Param, Values};
 pub use patch::{Loaded, Patch};
 pub use preset::Preset;
+pub use space::Convolvers;
 pub use take::Take;

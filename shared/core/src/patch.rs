@@ -2,7 +2,7 @@
 
 use crate::param::Placement;
 use crate::room::{Room, RoomChoice};
-use crate::{Instrument, Job, Lesson, Values};
+use crate::{Instrument, Job, Lesson, Values, built_in};
 use anyhow::{Result, ensure};
 use rustle_files::Source;
 use serde::{Deserialize, Serialize};
@@ -161,7 +161,7 @@ impl<I: Instrument> Patch<I> {
         completed
             .model
             .iter_mut()
-            .for_each(|model| model.embed(I::FACTORY.iter().map(|factory| factory.file)));
+            .for_each(|model| model.embed(built_in(I::FACTORY).iter().map(|factory| factory.file)));
         let room = match self.room.as_ref().map(|source| (Job::guard(|| Room::load(source, job)), source)) {
             Some((Err(error), source)) if source.is_missing() => {
                 job.fall_short(&error);

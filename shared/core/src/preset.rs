@@ -3,7 +3,7 @@
 use crate::cues::Sheet;
 use crate::offline::MAX_SECONDS;
 use crate::param::same_name;
-use crate::{Factory, Instrument, Patch, Take, Values};
+use crate::{Factory, Instrument, Patch, Take, Values, baked, built_in};
 use anyhow::{Context, Result, ensure};
 use rustle_files::source::{Analysis, Source};
 use rustle_files::text;
@@ -83,8 +83,12 @@ pub fn instrument_of_bytes(bytes: &[u8]) -> Result<String> {
     if ModelFile::is_one(bytes) {
         Ok(text::excerpt(&ModelFile::parse(bytes)?.card.kind))
     } else {
-        instrument_of(&text::decode(bytes))
+        instrument_of(&document_in(bytes)?)
     }
+}
+
+fn document_in(bytes: &[u8]) -> Result<String> {
+    Ok(text::decode(if baked::is_one(bytes) { baked::document(bytes)? } else { bytes }))
 }
 
 impl<I: Instrument> Preset<I> {
@@ -102,7 +106,7 @@ impl<I: Instrument> Preset<I> {
 
     /// The factory preset of that name, ignoring case, spaces, hyphens and underscores.
     pub fn named(name: &str) -> Option<Result<Self>> {
-        I::FACTORY.iter().find(|factory| same_name(factory.name, name)).map(Self::factory)
+        built_in(I::FACTORY).iter().find(|factory| same_name(factory.name, name)).map(Self::factory)
     }
 
     /// The contents of a preset file or of a model. `file_name` is what errors call a model.
@@ -110,7 +114,7 @@ impl<I: Instrument> Preset<I> {
         if ModelFile::is_one(bytes) {
             Self::from_model(file_name, bytes.to_vec())
         } else {
-            Self::from_json(&text::decode(bytes))
+            Self::from_json(&document_in(bytes)?)
         }
     }
 
@@ -126,7 +130,7 @@ impl<I: Instrument> Preset<I> {
 
     /// What a new instance plays.
     pub fn initial() -> Result<Self> {
-        Self::factory(I::FACTORY.first().context("there are no factory presets")?)
+        Self::factory(built_in(I::FACTORY).first().context("there are no factory presets")?)
     }
 
     pub fn from_json(json: &str) -> Result<Self> {

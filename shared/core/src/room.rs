@@ -94,6 +94,17 @@ impl Room {
         Ok(Self::new(taps, response.rate))
     }
 
+    /// As a baked preset keeps it.
+    pub(crate) fn packed(&self) -> (u32, &[Vec<f32>; 2]) {
+        (self.rate, &self.taps)
+    }
+
+    pub(crate) fn unpacked((rate, taps): (u32, [Vec<f32>; 2])) -> Result<Self> {
+        let lengths = 1..=((MAX_SECONDS + 0.01) * f64::from(rate)) as usize;
+        ensure!(taps.iter().all(|taps| lengths.contains(&taps.len())), "its room is out of range");
+        Ok(Self { taps, rate, prepared: Prepared::default() })
+    }
+
     /// Makes [`Self::at`] answer for this rate.
     pub(crate) fn prepare(&self, rate: u32) {
         let response = |taps: &Vec<f32>| {

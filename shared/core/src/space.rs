@@ -51,6 +51,18 @@ impl Levels {
     }
 }
 
+/// The memory that an engine needs for any room.
+pub struct Convolvers(Box<[Convolver; 2]>);
+
+impl Convolvers {
+    /// It takes time, and the first for a rate takes the most.
+    pub fn new(rate: u32) -> Self {
+        Room::built_in().iter().for_each(|room| room.prepare(rate));
+        let frames = ((room::MAX_SECONDS + 0.1) * f64::from(rate)) as usize;
+        Self(Box::new([0; 2].map(|_| Convolver::new(rate as f32, frames))))
+    }
+}
+
 pub(crate) struct Space<I: Instrument> {
     rate: u32,
     /// Without them, it has no rooms.
@@ -82,12 +94,13 @@ impl<I: Instrument> Space<I> {
     }
 
     pub fn allocate_rooms(&mut self) {
-        if self.convolvers.is_some() {
-            return;
+        if self.convolvers.is_none() {
+            self.adopt(Convolvers::new(self.rate));
         }
-        Room::built_in().iter().for_each(|room| room.prepare(self.rate));
-        let frames = ((room::MAX_SECONDS + 0.1) * f64::from(self.rate)) as usize;
-        self.convolvers = Some(Box::new([0; 2].map(|_| Convolver::new(self.rate as f32, frames))));
+    }
+
+    pub fn adopt(&mut self, convolvers: Convolvers) {
+        self.convolvers.get_or_insert(convolvers.0);
     }
 
     pub fn set(&mut self, values: &Values, sound: Option<&Arc<Loaded<I>>>) {

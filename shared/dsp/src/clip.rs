@@ -1,6 +1,8 @@
 //! A recording that can be played at any speed on the audio thread without aliasing.
 
 use crate::resample::{Kernel, MARGIN, halve, pad};
+use borsh::{BorshDeserialize, BorshSerialize};
+use std::io;
 use std::sync::LazyLock;
 
 /// Kernels per octave of speed. An eighth of an octave is just over 48 kHz against 44.1 kHz, so
@@ -115,6 +117,39 @@ impl Clip {
             _ => {}
         }
     }
+}
+
+/// Its rate, its number of channels, and each octave of each. What [`Clip::oversample`] adds is left out.
+impl BorshSerialize for Clip {
+    fn serialize<W: io::Write>(&self, writer: &mut W) -> io::Result<()> {
+        (self.rate, self.octaves[0].len() as u8).serialize(writer)?;
+        self.octaves.iter().flatten().try_for_each(|padded| padded.serialize(writer))
+    }
+}
+
+impl BorshDeserialize for Clip {
+    fn deserialize_reader<R: io::Read>(reader: &mut R) -> io::Result<Self> {
+        let (rate, channels): (u32, u8) = BorshDeserialize::deserialize_reader(reader)?;
+        if rate == 0 || !(1..=2).contains(&channels) {
+            return Err(io::ErrorKind::InvalidData.into());
+        }
+        let octave = |_| (0..channels).map(|_| read_padded(reader)).collect();
+        let octaves = (0..OCTAVES).map(octave).collect::<io::Result<_>>()?;
+        Ok(Self { rate, octaves, oversampled: Vec::new(), kernels: &KERNELS })
+    }
+}
+
+/// As Borsh reads floats, but all at once, which is several times as fast.
+fn read_padded(reader: &mut impl io::Read) -> io::Result<Vec<f32>> {
+    const MOST_FRAMES: usize = 1 << 28;
+    let length = u32::deserialize_reader(reader)? as usize;
+    if !(2 * MARGIN..=MOST_FRAMES).contains(&length) {
+        return Err(io::ErrorKind::InvalidData.into());
+    }
+    let mut padded = vec![0.0f32; length];
+    reader.read_exact(bytemuck::cast_slice_mut(&mut padded))?;
+    padded.iter_mut().for_each(|x| *x = f32::from_bits(u32::from_le(x.to_bits())));
+    Ok(padded)
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ use crate::fine_bands::{self, BANDS, CENTRES_HZ, Frame};
 use crate::resample::{Kernel, MARGIN};
 use crate::spectrum::{Bands, Fft, hann};
 use crate::{Arch, Complex32, fast, vectorised};
+use borsh::{BorshDeserialize, BorshSerialize};
+use std::io;
 use std::sync::LazyLock;
 
 const SIZES: [usize; 4] = [256, 512, 1024, MAX_SIZE];
@@ -47,6 +49,18 @@ impl Ffts {
 pub struct Outlet {
     pub gain: f32,
     pub top: f32,
+}
+
+impl BorshSerialize for Grid {
+    fn serialize<W: io::Write>(&self, writer: &mut W) -> io::Result<()> {
+        (self.size as u16, self.rate).serialize(writer)
+    }
+}
+
+impl BorshDeserialize for Grid {
+    fn deserialize_reader<R: io::Read>(reader: &mut R) -> io::Result<Self> {
+        <(u16, u32)>::deserialize_reader(reader).map(|(size, rate)| Self::new(size.into(), rate))
+    }
 }
 
 impl Grid {

@@ -1,6 +1,7 @@
 //! A recording of one event, trimmed to its sound and measured.
 
 use crate::{condition, energy, fade_out, onsets, peak};
+use borsh::{BorshDeserialize, BorshSerialize};
 
 const RATES: [u32; 2] = [44_100, 96_000];
 /// A recording that peaks outside this is brought to it.
@@ -10,7 +11,7 @@ const END: f32 = 3e-5;
 /// The decay lasts until this share of the energy is left.
 const LEFT: f64 = 1e-3;
 
-#[derive(Clone)]
+#[derive(Clone, BorshSerialize, BorshDeserialize)]
 pub struct OneShot {
     pub rate: u32,
     /// One or two.

@@ -73,14 +73,32 @@ impl Kernel {
 
     fn design(half: f64, band: f64, beta: f64) -> Self {
         let taps = ((2.0 * half - 1e-6).ceil() as usize).next_multiple_of(16);
-        let scale = bessel(beta).recip();
-        let tap = |at: usize| {
-            let x = (at % taps) as f64 - (taps / 2 - 1) as f64 - (at / taps) as f64 / PHASES as f64;
-            let inside = 1.0 - (x / half).powi(2);
-            let sinc = if x == 0.0 { band } else { (PI * band * x).sin() / (PI * x) };
-            if inside > 0.0 { (sinc * bessel(beta * inside.sqrt()) * scale) as f32 } else { 0.0 }
-        };
-        Self { taps, table: Floats::from_fn((PHASES + 1) * taps, tap) }
+        let mut table = Floats::zeros((PHASES + 1) * taps);
+        let offsets: Vec<f64> = (0..taps).map(|tap| tap as f64 - (taps / 2 - 1) as f64).collect();
+        // A row's sines come from the first row's by the sum of angles, since sines would be most of the work.
+        let (sines, cosines): (Vec<f64>, Vec<f64>) =
+            offsets.iter().map(|x| (PI * band * x).sin_cos()).unzip();
+        let scale = bessel(beta * beta).recip();
+        for (phase, row) in table.chunks_mut(taps).enumerate() {
+            let shift = phase as f64 / PHASES as f64;
+            let (sin, cos) = (PI * band * shift).sin_cos();
+            crate::vectorised(
+                Arch::new(),
+                #[inline(always)]
+                || {
+                    for (((out, offset), sine), cosine) in
+                        row.iter_mut().zip(&offsets).zip(&sines).zip(&cosines)
+                    {
+                        let x = offset - shift;
+                        let inside = 1.0 - (x / half) * (x / half);
+                        let sinc = if x == 0.0 { band } else { (sine * cos - cosine * sin) / (PI * x) };
+                        let weight = (sinc * bessel(beta * beta * inside) * scale) as f32;
+                        *out = if inside > 0.0 { weight } else { 0.0 };
+                    }
+                },
+            );
+        }
+        Self { taps, table }
     }
 
     /// Adds to `out` each channel, read from `position` in steps of `step`. The channels come from
@@ -166,10 +184,14 @@ impl<const CHANNELS: usize> Read<'_, CHANNELS> {
     }
 }
 
-/// The modified Bessel function of order zero.
-fn bessel(x: f64) -> f64 {
-    let factors: [f64; 20] = std::array::from_fn(|k| x * x * (0.25 / ((k + 1) * (k + 1)) as f64));
-    factors.iter().rfold(1.0, |rest, factor| 1.0 + rest * factor)
+/// The modified Bessel function of order zero, given the square of its argument.
+#[inline(always)]
+fn bessel(square: f64) -> f64 {
+    let mut sum = 1.0;
+    for k in (1..=20).rev() {
+        sum = 1.0 + sum * (square * (0.25 / f64::from(k * k)));
+    }
+    sum
 }
 
 /// `samples` with the margins that [`Kernel::read`] needs. The start is continued by point reflection,

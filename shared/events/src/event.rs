@@ -1,11 +1,12 @@
 //! Takes, and the events that they are made of.
 
 use crate::noise::Cell;
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_dsp::clip::Clip;
 
 /// `amplitude * exp(-decay t) * sin(2 pi hz t)` from `start_s` on: a mode that is struck. It starts from zero, so it
 /// has no click of its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, BorshSerialize, BorshDeserialize)]
 pub struct Atom {
     pub start_s: f32,
     pub hz: f32,
@@ -14,7 +15,7 @@ pub struct Atom {
     pub amplitude: f32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Role {
     /// The first event, or a later blow that is nearly as strong as any.
     Contact,
@@ -24,6 +25,7 @@ pub enum Role {
     Tail,
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub(crate) enum Body {
     Recorded(Clip),
     /// The atoms are in order of time.
@@ -34,7 +36,7 @@ pub(crate) enum Body {
 }
 
 /// Where an event is in its take, and what it is like.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, BorshSerialize, BorshDeserialize)]
 pub(crate) struct Outline {
     pub start_s: f32,
     pub gap_s: f32,
@@ -43,6 +45,7 @@ pub(crate) struct Outline {
     pub before_db: f32,
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Event {
     pub(crate) outline: Outline,
     pub(crate) body: Body,

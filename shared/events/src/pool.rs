@@ -1,6 +1,7 @@
 //! The events of several takes of one sound, and which can stand in for which.
 
 use crate::event::{Event, Outline, Take};
+use borsh::{BorshDeserialize, BorshSerialize};
 
 /// How many stand-ins an event has, each from another take.
 const STAND_INS: usize = 4;
@@ -10,6 +11,7 @@ const ROOT_TIME_UNIT: f32 = 0.06;
 const LEVEL_UNIT_DB: f32 = 5.0;
 const BEFORE_UNIT_DB: f32 = 6.0;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Pool {
     /// Take after take.
     events: Vec<Event>,

@@ -87,6 +87,7 @@ pub(crate) fn block_weights(name: &str, inputs: usize, width: usize) -> [(String
 }
 
 /// How far `theirs` is from `ours`, in dB.
+#[cfg(feature = "rten")]
 pub(crate) fn difference_db(ours: &[f32], theirs: &[f32]) -> Result<f64> {
     ensure!(ours.len() == theirs.len(), "the model's output has the wrong size");
     let errors: Vec<f32> = ours.iter().zip(theirs).map(|(a, b)| a - b).collect();

@@ -1,7 +1,10 @@
 //! Neural networks: their ONNX files, the runtimes that run them, and the layers of the small ones that stream natively.
 
+// Without a runtime, what only its trial runs use is left over.
+#![cfg_attr(not(feature = "rten"), allow(unused_imports))]
 #![cfg_attr(not(test), warn(clippy::disallowed_methods))]
 
+#[cfg(feature = "rten")]
 pub mod autoencoder;
 pub mod band_net;
 pub mod card;
@@ -13,6 +16,7 @@ pub mod layers;
 pub mod mlp;
 pub mod onnx;
 pub mod prove;
+#[cfg(feature = "rten")]
 pub mod runtime;
 pub mod shapes;
 

@@ -6,6 +6,7 @@ use crate::known::{self, Known};
 use crate::layers::{Layer, WIDTH};
 use crate::mlp::{Mlp, MlpPass};
 use crate::onnx::{self, Graph, Port, Tensor};
+#[cfg(feature = "rten")]
 use crate::runtime::{Backend, Runtime};
 use anyhow::{Result, ensure};
 use rustle_dsp::matrix::PANEL;
@@ -16,6 +17,7 @@ use rustle_dsp::{Arch, fast, vectorised};
 pub const LATENT: usize = 8;
 /// A logarithm of an amplitude is held to this, so that no model can overflow.
 pub const LOG_RANGE: [f32; 2] = [-25.0, 8.0];
+#[cfg(feature = "rten")]
 const TRIAL_TOLERANCE_DB: f64 = -40.0;
 
 #[derive(Clone)]
@@ -114,7 +116,14 @@ impl Prove {
         Self::from_onnx(&file.onnx, controls)
     }
 
+    /// Without a runtime there is nothing to compare it with.
+    #[cfg(not(feature = "rten"))]
+    pub fn try_against(&self, _: &onnx::Model) -> Result<()> {
+        Ok(())
+    }
+
     /// Fails unless a runtime agrees with it on the file that it came from.
+    #[cfg(feature = "rten")]
     pub fn try_against(&self, model: &onnx::Model) -> Result<()> {
         ensure!(
             self.difference_db(model, &Backend::chosen(), 4)? < TRIAL_TOLERANCE_DB,
@@ -135,6 +144,7 @@ impl Prove {
     }
 
     /// How far the amplitudes of `model` through a runtime are from this network's on random frames, in dB.
+    #[cfg(feature = "rten")]
     pub fn difference_db(&self, model: &onnx::Model, backend: &Backend, frames: usize) -> Result<f64> {
         let (count, mut random, mut pass) = (self.controls(), Random::new(0), ProvePass::default());
         let [controls, wander] =

@@ -42,7 +42,7 @@ impl Model {
         model.net.try_against(&file.onnx).map(|()| model)
     }
 
-    fn from_file(file: &ModelFile) -> Result<Self> {
+    pub(crate) fn from_file(file: &ModelFile) -> Result<Self> {
         let wander: [f32; LATENT] = file.card.detail("wander")?;
         ensure!(
             wander.iter().all(|x| (0.0..=2.0).contains(x)),

@@ -52,8 +52,8 @@ struct Player {
 fn takes(sound: &Sound, set: Set) -> &[Sample] {
     match set {
         Set::Recorded => &sound.recorded.knocks,
-        Set::Generated(label) => &sound.bank.takes[label],
-        Set::Door(door) => &sound.doors.0[door],
+        Set::Generated(label) => &sound.late_bank.get().unwrap_or(&sound.bank).takes[label],
+        Set::Door(door) => sound.doors.knocks(door),
     }
 }
 

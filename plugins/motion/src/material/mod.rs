@@ -7,6 +7,7 @@ pub use cut::{HOP_S, LEAD_S, Recording};
 use crate::data::{self, Kind};
 use crate::{Motion, factory};
 use anyhow::{Result, ensure};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_core::{Cache, Job, Patch, intake};
 use rustle_dsp::clip::Clip;
 use rustle_dsp::stream::{Block, RATE, SILENCE};
@@ -15,7 +16,7 @@ use std::sync::Arc;
 /// Over all of the recordings and their channels: half an hour of 48 kHz stereo.
 const MAX_SAMPLES: usize = 172_800_000;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, BorshSerialize, BorshDeserialize)]
 pub struct Piece {
     pub clip: usize,
     pub start_s: f64,
@@ -27,7 +28,7 @@ pub struct Piece {
 }
 
 /// Overlapping units, in the recordings' order.
-#[derive(Default)]
+#[derive(Default, BorshSerialize, BorshDeserialize)]
 pub struct Units {
     pub all: Vec<Piece>,
     pub by_level: Vec<usize>,
@@ -35,7 +36,7 @@ pub struct Units {
     pub ranks: Vec<[f32; 2]>,
 }
 
-#[derive(Default)]
+#[derive(Default, BorshSerialize, BorshDeserialize)]
 pub struct Material {
     /// Each with its smooth envelope.
     clips: Vec<(Clip, Vec<f32>)>,

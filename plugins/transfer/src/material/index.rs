@@ -1,6 +1,7 @@
 //! Finds the tick whose features are nearest to those that are wanted.
 
 use super::features::{FEATURES, Features, RISE};
+use borsh::{BorshDeserialize, BorshSerialize};
 use rustle_dsp::{Arch, vectorised};
 
 /// Ticks that are searched together.
@@ -11,6 +12,7 @@ const FAR: f32 = 1e6;
 const ATTACK_DB: f32 = 9.0;
 const BLOCK_BITS: u32 = super::MAX_TICKS.div_ceil(BLOCK).next_power_of_two() as u32 - 1;
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Index(Vec<[[f32; BLOCK]; FEATURES]>);
 
 /// The features that are wanted, and for each 1 if it counts or else 0.

@@ -13,6 +13,7 @@ use crate::model::Model;
 use crate::recording::{self, Recording};
 use anyhow::Result;
 use bands::Shares;
+use borsh::{BorshDeserialize, BorshSerialize};
 use features::{Describer, Features, speed};
 use index::Index;
 use rustle_core::{Cache, Cancelled, Job, Patch, intake};
@@ -40,7 +41,7 @@ const SURROUNDING_TICKS: usize = 36;
 const FLOOR_DB: f32 = -80.0;
 
 /// Mean squares, smoothed in the same way for what is wanted and for what the material has.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, BorshSerialize, BorshDeserialize)]
 pub struct Power {
     pub recent: f32,
     pub lasting: f32,
@@ -54,6 +55,7 @@ impl Power {
     }
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Tick {
     /// Its place among the ticks of the model's curves.
     pub origin: usize,
@@ -66,6 +68,7 @@ pub struct Tick {
     pub pitch: Option<f32>,
 }
 
+#[derive(BorshSerialize, BorshDeserialize)]
 pub struct Material {
     /// Mono, at [`RATE`].
     pub clip: Clip,

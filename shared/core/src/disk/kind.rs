@@ -1,6 +1,6 @@
 //! Tells presets and models from recordings, by how they begin.
 
-use crate::Instrument;
+use crate::{Instrument, baked};
 use anyhow::{Error, Result, anyhow, ensure};
 use rustle_files::kinds::NotAudio;
 use rustle_files::{audio, disk, text};
@@ -15,10 +15,12 @@ pub fn is_document(path: &Path) -> bool {
     text::decode(&disk::head(path)).trim_start().starts_with('{')
 }
 
-/// The same, or else it is named as one and is no recording, and so is a damaged one.
+/// The same, or it is baked, or else it is named as one and is no recording, and so is a damaged one.
 pub fn is_meant_as_document(path: &Path) -> bool {
     let is_no_audio = || audio::Decoder::open(path).is_err();
-    is_document(path) || (disk::has_extension(path, &[DOCUMENT_EXTENSION]) && is_no_audio())
+    is_document(path)
+        || baked::is_one(&disk::head(path))
+        || (disk::has_extension(path, &[DOCUMENT_EXTENSION]) && is_no_audio())
 }
 
 /// Whether the file is to be read as ONNX.

@@ -11,4 +11,4 @@ pub use kind::{
     MODEL_EXTENSION, is_document, is_meant_as_document, is_model, is_preset_or_model, refuse_other_than_model,
 };
 pub use model::{read_card, write_tensors};
-pub use preset::{read_document, read_tags};
+pub use preset::{read_baked, read_document, read_tags};

@@ -3,19 +3,29 @@
 use super::{is_document, is_model, is_preset_or_model};
 use crate::cues::Sheet;
 use crate::param::same_name;
-use crate::{Instrument, Job, Patch, Preset, Values};
+use crate::{Instrument, Job, Patch, Preset, Values, baked};
 use anyhow::{Result, bail, ensure};
-use rustle_files::{broadcast, disk, folders};
+use rustle_files::{broadcast, disk, folders, text};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const LIMIT_MB: u64 = 256;
 
-/// The document that a file is, or that a rendered WAV file carries.
+/// A file's contents, if it is a baked preset.
+pub fn read_baked(path: &Path) -> Result<Option<Vec<u8>>> {
+    baked::is_one(&disk::head(path))
+        .then(|| disk::read(path, baked::LIMIT_MB + 1, "a baked preset"))
+        .transpose()
+}
+
+/// The document that a file is, or that a rendered WAV file or a baked preset carries.
 pub fn read_document(path: &Path) -> Result<String> {
     if disk::head(path).get(8..12) == Some(b"WAVE") {
         return broadcast::read_document(path);
+    }
+    if let Some(bytes) = read_baked(path)? {
+        return Ok(text::decode(baked::document(&bytes)?));
     }
     disk::read_text(
         path,

@@ -1,6 +1,7 @@
 //! The voices of one instance. After `new`, nothing here allocates but the message of a fault.
 
 mod cues;
+mod rest;
 mod slot;
 mod tracer;
 
@@ -9,7 +10,7 @@ use crate::input::{Dry, Input, MonoFold};
 use crate::midi::{Decoder, Meaning};
 use crate::output::Output;
 use crate::param::Placement;
-use crate::space::Space;
+use crate::space::{Convolvers, Space};
 use crate::trace::{Observer, Trace};
 use crate::{Event, Instrument, Keys, Loaded, Note, Take, Values, param};
 use cues::Cueing;
@@ -107,6 +108,12 @@ impl<I: Instrument> Engine<I> {
     /// Takes the time and the memory that rooms need, unless it has. Until then, the Room parameter does nothing.
     pub fn allocate_rooms(&mut self) {
         self.space.allocate_rooms();
+        self.space.set(&self.values, self.sound.as_ref());
+    }
+
+    /// The same with memory that another thread took. It allocates nothing, and frees nothing unless it had rooms.
+    pub fn adopt_rooms(&mut self, convolvers: Convolvers) {
+        self.space.adopt(convolvers);
         self.space.set(&self.values, self.sound.as_ref());
     }
 

@@ -157,6 +157,12 @@ impl Source {
         self.packed.as_ref().map_or(0, |packed| packed.len())
     }
 
+    /// Keeps only what names it. Unless the library has its bytes, it is then missing.
+    pub fn strip(&mut self) {
+        self.packed = None;
+        self.analysis = Analysis::default();
+    }
+
     /// Takes its bytes back from the library, or else from among `known` files, if it can.
     pub fn embed<'a>(&mut self, mut known: impl Iterator<Item = &'a [u8]>) {
         self.packed = self

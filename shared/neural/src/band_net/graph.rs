@@ -5,6 +5,7 @@ use super::{BandNet, MAX_CONTROLS, Pass, split};
 use crate::known::{self, Known};
 use crate::layers::{Layer, WIDTH};
 use crate::onnx::{self, Graph, Port, Tensor};
+#[cfg(feature = "rten")]
 use crate::runtime::{Backend, Runtime};
 use anyhow::{Result, ensure};
 use rustle_dsp::matrix::transpose;
@@ -117,6 +118,7 @@ impl BandNet {
 
     /// How far the amplitudes of `model` through a runtime are from this network's, in dB, as each
     /// control sweeps its range at a speed of its own.
+    #[cfg(feature = "rten")]
     pub fn difference_db(&self, model: &onnx::Model, backend: &Backend, frames: usize) -> Result<f64> {
         let (count, mut pass) = (self.controls(), Pass::new(frames));
         let row = |frame: usize| {
