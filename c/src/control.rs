@@ -84,6 +84,19 @@ pub unsafe extern "C" fn rustle_player_get(
     }
 }
 
+/// Whether a note goes on until it is released, with the parameters as they are now. False for a null player.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rustle_player_sustains(player: *mut RustlePlayer) -> bool {
+    let mut sustains = false;
+    let ask = |remote: &mut Remote| {
+        sustains = remote.sustains();
+        Ok(())
+    };
+    // SAFETY: the caller keeps to the header's preface.
+    unsafe { control(player, ask) };
+    sustains
+}
+
 /// The tempo that Steps' Sync follows. It is 120 at first.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rustle_player_set_tempo(

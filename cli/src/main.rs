@@ -4,6 +4,7 @@ mod bake;
 mod cues;
 mod inspect;
 mod learn;
+mod listen;
 mod listing;
 mod progress;
 mod render;
@@ -47,6 +48,8 @@ enum Command {
     },
     /// Make a preset's sound ahead of time, so that a game opens it at once
     Bake(bake::Options),
+    /// Make a blind listening test of real against synthetic sounds, or score its answers
+    Listen(listen::Options),
     /// List the instruments
     Instruments {
         /// Print JSON, with their factory presets
@@ -91,6 +94,7 @@ fn run(command: &Command) -> Result<String> {
         Command::Learn { instrument, options } => instrument.visit(options).map(|()| String::new()),
         Command::Params { instrument, json } => Ok(instrument.visit(listing::Params { as_json: *json })),
         Command::Bake(options) => bake::run(options).map(|()| String::new()),
+        Command::Listen(options) => listen::run(options),
         Command::Instruments { json } => Ok(listing::instruments(*json)),
         Command::Presets { instrument, export } => {
             instrument.visit(listing::Presets { export: export.as_deref() })

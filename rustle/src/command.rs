@@ -63,6 +63,10 @@ impl Settings {
         Ok(self.values.0[self.find(id)?.0])
     }
 
+    pub fn sustains(&self) -> bool {
+        self.sound.0.sustains(&self.values)
+    }
+
     pub fn set(&mut self, id: &str, value: f32) -> Result<Command> {
         let (index, param) = self.find(id)?;
         ensure!(!value.is_nan(), "the value for {} is not a number", param.id);

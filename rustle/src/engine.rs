@@ -54,7 +54,7 @@ impl<I: Instrument> AnyEngine for Typed<I> {
             Command::NoteOff { key } => self.engine.event(Event::NoteOff(keys(key))),
             Command::Midi(bytes) => {
                 self.engine.midi(bytes, moment);
-                self.next_take += u64::from(matches!(bytes, [0x90..=0x9f, _, 1..]));
+                self.next_take += u64::from(matches!(bytes, [0x90..=0x9f, _, 1..=u8::MAX]));
             }
             Command::Set { index, value, rooms } => {
                 self.values.0[index] = value;

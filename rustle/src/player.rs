@@ -104,7 +104,7 @@ impl Player {
 
     /// Whether a note goes on until it is released, with the parameters as they are now.
     pub fn sustains(&self) -> bool {
-        self.settings.sound.0.sustains(&self.settings.values)
+        self.settings.sustains()
     }
 
     /// As [`Sound::is_effect`].

@@ -81,6 +81,11 @@ impl Remote {
         self.send(|_| Ok(Command::Reset))
     }
 
+    /// As [`crate::Player::sustains`].
+    pub fn sustains(&self) -> bool {
+        self.settings.sustains()
+    }
+
     /// As [`crate::Player::take_fault`].
     pub fn take_fault(&mut self) -> Option<anyhow::Error> {
         self.faults.pop().ok()

@@ -25,12 +25,12 @@ fn build_for(triple: Triple) -> Result<()> {
     run_command(&mut triple.cargo(&format!("build {SUITE} --lib --bin rustle --bin rustle-standalone"))?)
 }
 
-/// Makes one program of those for the two processors.
-fn join_macs(program: &str) -> Result<()> {
+/// Makes one program or library of those for the two processors.
+pub fn join_macs(name: &str) -> Result<()> {
+    let file = |target: Target| target.folder().join("release").join(name);
     fs::create_dir_all(Target::Universal.folder().join("release"))?;
-    let halves = Target::MACS.map(|mac| Target::Cross(mac).program(program));
-    let joined = Target::Universal.program(program);
-    run_command(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(joined))
+    let halves = Target::MACS.map(|mac| file(Target::Cross(mac)));
+    run_command(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(file(Target::Universal)))
 }
 
 /// Makes both bundles of the release library that has been built.

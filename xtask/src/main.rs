@@ -2,12 +2,14 @@
 
 mod bundle;
 mod install;
+mod library;
 mod package;
 mod packages;
 mod python;
 mod systems;
 mod target;
 mod wasm;
+mod web;
 
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
@@ -20,9 +22,12 @@ const USAGE: &str = "usage: cargo xtask <task>
   bundle        build Rustle.clap and Rustle.vst3 into target/bundled
   package       make a release archive in target/package
                 with --target x86_64-pc-windows-gnu, or on a Mac universal-apple-darwin, these two use target/cross/TARGET
+  web           build a page that plays the factory presets into target/web
+  examples      build the C library and its example, target/examples/render-c
+  header        write the C library's header from its source
   test          set up what the tests need, and run them all
   soak          conformance with every preset, and all plugins together for ten minutes of audio
-  wasm          play every instrument in WebAssembly under Node, and compare with the native build
+  wasm          test the web page in Chromium, and its WebAssembly under Node against the native build
   wine          test the Windows build under Wine; with --short, a sample of the tests
   arm           test an aarch64 build under QEMU; with --all, for hours
   check [OS]    type-check and lint for windows and macos, or for one
@@ -47,6 +52,9 @@ fn task() -> Result<()> {
         ["install"] => install::run(),
         ["bundle", ref flags @ ..] => bundle::run(Target::parse(flags)?),
         ["package", ref flags @ ..] => package::run(Target::parse(flags)?),
+        ["web"] => web::run(),
+        ["examples"] => library::examples(),
+        ["header"] => library::write_header(),
         ["soak"] => soak(),
         ["test"] => test(),
         ["wasm"] => wasm::run(),
@@ -129,16 +137,24 @@ fn build() -> Result<()> {
     cargo(&format!("build {SUITE} --lib --bin rustle --bin rustle-standalone --bin demo --bin reopen"))
 }
 
+fn build_command_line() -> Result<()> {
+    packages::ensure(packages::TO_BUILD)?;
+    cargo(&format!("build {SUITE} --bin rustle"))
+}
+
 fn test() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     let mut python = std::thread::scope(|scope| {
         let tools = scope.spawn(|| {
-            packages::ensure(&[packages::TO_TEST, packages::QEMU, packages::DESKTOP].concat())
-                .and_then(|()| python::command())
+            packages::ensure(
+                &[packages::TO_TEST, packages::QEMU, packages::DESKTOP, packages::BROWSER].concat(),
+            )
+            .and_then(|()| python::command())
         });
         bundle::run(Target::Host).and(tools.join().expect("installing does not panic"))
     })?;
     package::archive(Target::Host)?;
+    library::examples()?;
     cargo(&format!("test {SUITE}"))?;
     run(python.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "not daw"]))?;
     run(python::command()?.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "daw"]))
@@ -153,7 +169,11 @@ fn soak() -> Result<()> {
 fn bench(only: &[&str]) -> Result<()> {
     build()?;
     cargo(&format!("build {SUITE} --bin bench"))?;
-    run(Command::new(built("bench")).args(only).env("RUSTLE_PYTHON", python::command()?.get_program()))
+    let mut bench = Command::new(built("bench"));
+    if matches!(only, ["game" | "all"]) {
+        bench.env("RUSTLE_SMALL_LIBRARY", library::build_small()?);
+    }
+    run(bench.args(only).env("RUSTLE_PYTHON", python::command()?.get_program()))
 }
 
 fn screenshots() -> Result<()> {
@@ -165,6 +185,7 @@ fn screenshots() -> Result<()> {
 fn lint() -> Result<()> {
     packages::ensure(packages::TO_BUILD)?;
     cargo("fmt --all --check")?;
+    library::check_header()?;
     cargo("clippy --locked --workspace --all-targets -- --deny warnings")?;
     ["-m ruff check", "-m ruff format --check", "-m mypy"]
         .iter()

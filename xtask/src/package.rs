@@ -2,7 +2,7 @@
 
 use crate::install::copy_into;
 use crate::target::Target;
-use crate::{PROGRAMS, bundle, cargo_command, packages, run as run_command};
+use crate::{PROGRAMS, bundle, cargo_command, library, packages, run as run_command};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use std::fmt::Write;
@@ -16,6 +16,7 @@ const WINDOWS_SCRIPTS: [&str; 2] = ["xtask/windows/install.cmd", "xtask/windows/
 
 pub fn run(target: Target) -> Result<()> {
     bundle::run(target)?;
+    library::build_alone(target)?;
     archive(target).map(|archive| println!("Wrote {}", archive.display()))
 }
 
@@ -46,10 +47,10 @@ fn notices(folder: &Path, depth: usize) -> Vec<PathBuf> {
     entries.into_iter().flat_map(own).collect()
 }
 
-/// The terms of every crate that is linked into what is shipped.
-fn licences(target: Target) -> Result<String> {
+/// The terms of every crate that is linked into these packages.
+pub fn licences(target: Target, packages: &[&str]) -> Result<String> {
     let [targets, platforms] = ["--target", "--filter-platform"].map(|flag| target.flags(flag));
-    let shipped = "--package rustle-standalone --package rustle-cli";
+    let shipped = format!("--package {}", packages.join(" --package "));
     let linked = output(&format!("tree --locked --edges normal --prefix none {shipped} {targets}"))?;
     let metadata: Value = output(&format!("metadata --locked --format-version 1 {platforms}"))?.parse()?;
     let mut text = "Rustle is built with these crates, under these terms.\n".to_owned();
@@ -84,8 +85,15 @@ pub fn archive(target: Target) -> Result<PathBuf> {
     for from in target.bundles().into_iter().chain(programs).chain(papers) {
         copy_into(&from, &folder).with_context(|| format!("cannot pack {}", from.display()))?;
     }
-    copy_credits(Path::new("models"), &folder)?;
-    fs::write(folder.join("DEPENDENCIES.txt"), licences(target)?)?;
+    let for_programmers = [library::HEADER, library::EXAMPLE].map(PathBuf::from);
+    for from in library::files(target).into_iter().chain(for_programmers) {
+        copy_into(&from, &folder.join("c")).with_context(|| format!("cannot pack {}", from.display()))?;
+    }
+    for from in credits(Path::new("models"))? {
+        copy_into(&from, &folder.join(from.with_file_name("")))?;
+    }
+    let shipped = ["rustle-standalone", "rustle-cli", library::PACKAGE];
+    fs::write(folder.join("DEPENDENCIES.txt"), licences(target, &shipped)?)?;
     let (mut packer, extension) = packer(is_for_windows)?;
     let archive = format!("{name}.{extension}");
     run_command(packer.args([&archive, &name]).current_dir(&out))?;
@@ -109,15 +117,17 @@ fn packer(is_for_windows: bool) -> Result<(Command, &'static str)> {
     Ok((command, extension))
 }
 
-/// Those of every folder under `models`.
-fn copy_credits(models: &Path, folder: &Path) -> Result<()> {
+/// Those of every folder under `models`, in order.
+pub fn credits(models: &Path) -> Result<Vec<PathBuf>> {
+    let mut found = Vec::new();
     for entry in fs::read_dir(models)? {
         let own = entry?.path();
         if own.is_dir() {
-            copy_into(&own.join("CREDITS.md"), &folder.join(&own))
-                .with_context(|| format!("{} has no credits", own.display()))?;
-            copy_credits(&own, folder)?;
+            ensure!(own.join("CREDITS.md").is_file(), "{} has no credits", own.display());
+            found.push(own.join("CREDITS.md"));
+            found.extend(credits(&own)?);
         }
     }
-    Ok(())
+    found.sort();
+    Ok(found)
 }

@@ -63,6 +63,11 @@ pub const TO_LINK_FOR_ARM: &[Package] = &[
     package("libc6-dev-arm64-cross", "test -e /usr/aarch64-linux-gnu/lib/libc.so"),
 ];
 
+pub const TO_COMPILE_C: &[Package] = &[package("gcc", "command -v cc")];
+
+pub const BROWSER: &[Package] =
+    &[package("chromium", "command -v chromium || command -v chromium-browser || command -v google-chrome")];
+
 pub const NODE: &[Package] = &[package("nodejs", "command -v node")];
 
 /// Debian's own Rust, which has the source of the standard library and so can build it for any target.

@@ -12,8 +12,7 @@ const INSTALL: [&str; 6] = ["-m", "pip", "install", "--quiet", "--no-compile", "
 /// Runs one of the scripts that need PyTorch, in the folder where the user is, after installing what it needs.
 pub fn with_pytorch(script: &str, arguments: &[&str], users_folder: &Path) -> Result<()> {
     const FOR_TRAINING: &str = "training/requirements.txt";
-    packages::ensure(packages::TO_BUILD)?;
-    crate::cargo(&format!("build {} --bin rustle", crate::SUITE))?;
+    crate::build_command_line()?;
     let mut install = command()?;
     let stamp = target_folder().join("venv").join("training-requirements.txt");
     if fs::read(&stamp).ok() != Some(fs::read(FOR_TRAINING)?) {

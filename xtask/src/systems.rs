@@ -49,7 +49,10 @@ pub fn wine(flags: &[&str]) -> Result<()> {
     ensure!(cfg!(target_os = "linux"), "this runs on Linux; on Windows itself, run `cargo xtask test`");
     let (crates, profile) = match flags {
         [] => (SUITE.to_owned(), "release"),
-        ["--short"] => (format!("--locked --workspace --exclude xtask {}", quick_to_compile()), "debug"),
+        ["--short"] => (
+            format!("--locked --workspace --exclude xtask --exclude rustle-c {}", quick_to_compile()),
+            "debug",
+        ),
         _ => bail!("the only flag is --short"),
     };
     packages::ensure(&[packages::WINE, packages::DESKTOP].concat())?;

@@ -1,11 +1,10 @@
-//! Shows that playing needs no disk, threads, clock, ONNX Runtime or egui.
+//! Tests the web page, and shows that playing needs no disk, threads, clock, ONNX Runtime or egui.
 
-use crate::target::WASM;
-use crate::{build, built, cargo_command, packages};
+use crate::library::PACKAGE;
+use crate::{built, cargo_command, packages, python, web};
 use anyhow::{Result, ensure};
 use std::process::Command;
 
-const PACKAGE: &str = "rustle-wasm-check";
 /// None of these may be among what a build that only plays depends on.
 const UNWANTED: &[&str] = &[
     "dirs",
@@ -21,11 +20,10 @@ const UNWANTED: &[&str] = &[
 
 pub fn run() -> Result<()> {
     check_dependencies()?;
-    packages::ensure(packages::NODE)?;
-    crate::run(&mut WASM.cargo(&format!("build --release --locked --package {PACKAGE}"))?)?;
-    build()?;
-    let module = WASM.folder().join("release/rustle_wasm_check.wasm");
-    crate::run(Command::new("node").arg("tests/wasm/compare.mjs").arg(module).arg(built("rustle")))
+    packages::ensure(&[packages::NODE, packages::BROWSER].concat())?;
+    let site = web::site()?;
+    crate::run(Command::new("node").arg("tests/web/compare.mjs").arg(site).arg(built("rustle")))?;
+    crate::run(python::command()?.args(["-m", "pytest", "tests/web"]))
 }
 
 fn check_dependencies() -> Result<()> {

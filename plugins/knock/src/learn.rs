@@ -20,7 +20,8 @@ const WORDS: [&[&str]; 5] = [
 ];
 const OWN_LABELS: usize = EMOTIONS.len() - WORDS.len();
 
-fn emotion_in(name: &str) -> Option<&'static str> {
+/// The first of the five emotions that is a word of a name or a path, as in `Sad/1.wav` or `angry_03.wav`.
+pub fn emotion_in(name: &str) -> Option<&'static str> {
     // A capital starts a word too.
     let letters = name.chars().zip(" ".chars().chain(name.chars()));
     let spaced: String = letters

@@ -20,6 +20,9 @@ mod sample;
 pub mod style;
 mod voice;
 
+#[cfg(feature = "learn")]
+pub use learn::emotion_in;
+
 use action::{Hit, MAX_KNOCKS};
 use anyhow::{Result, ensure};
 use generator::{Bank, Generator};

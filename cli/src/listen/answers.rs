@@ -1,0 +1,131 @@
+//! Reads the answers that listeners saved, also after a spreadsheet has saved them again.
+
+use super::Kind;
+use anyhow::{Context, Result, bail, ensure};
+use csv::{ReaderBuilder, StringRecord, Trim};
+use rustle_files::{disk, notes, text};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+const LIMIT_MB: u64 = 16;
+const DELIMITERS: [u8; 4] = *b",;\t|";
+/// The header is among this many first rows.
+const MOST_TITLES: usize = 20;
+
+#[derive(PartialEq)]
+pub struct Answer {
+    pub kind: Kind,
+    pub said: Kind,
+    /// The emotion that was meant, and the one that was heard.
+    pub emotions: Option<(String, String)>,
+}
+
+pub struct Listener {
+    /// Their file's name, with their id if it holds several.
+    pub name: String,
+    pub answers: Vec<Answer>,
+}
+
+/// A listener who is in two files is counted once.
+pub fn read(paths: &[PathBuf]) -> Result<Vec<Listener>> {
+    let mut listeners: Vec<Listener> = Vec::new();
+    let mut places = BTreeMap::new();
+    for path in files(paths)? {
+        let found = disk::about(&path, || parse(&disk::read_text(&path, LIMIT_MB, "a file of answers")?))?;
+        let file = path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+        let is_alone = found.len() == 1;
+        for (id, answers) in found {
+            let name = if is_alone { file.clone() } else { format!("{file}: {}", text::excerpt(&id)) };
+            let identity = if id.is_empty() { format!("{:?}", path.canonicalize()?) } else { id };
+            let place = *places.entry(identity).or_insert(listeners.len());
+            match listeners.get(place) {
+                Some(earlier) if earlier.answers == answers => {
+                    notes::say(format!("{name} repeats {}, and is counted once", earlier.name));
+                }
+                _ => listeners.push(Listener { name, answers }),
+            }
+        }
+    }
+    Ok(listeners)
+}
+
+fn files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let is_shown = |path: &Path| !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b".");
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let entries = disk::about(path, || Ok(path.read_dir()?))?.flatten().map(|entry| entry.path());
+        let mut inside: Vec<_> =
+            entries.filter(|file| is_shown(file) && disk::has_extension(file, &["csv"])).collect();
+        ensure!(!inside.is_empty(), "{}: there are no CSV files in this folder", path.display());
+        inside.sort();
+        files.extend(inside);
+    }
+    Ok(files)
+}
+
+fn records(content: &str, delimiter: u8) -> impl Iterator<Item = StringRecord> {
+    let mut reader = ReaderBuilder::new();
+    reader.has_headers(false).flexible(true).trim(Trim::All).delimiter(delimiter);
+    // Text in memory, in rows of any width, cannot fail to be read.
+    reader.from_reader(content.as_bytes()).into_records().flatten()
+}
+
+/// Without quotes that follow a space, which the reader leaves.
+fn plain(cell: &str) -> String {
+    cell.trim_matches(['"', '\u{feff}']).trim().to_lowercase()
+}
+
+fn column(header: &StringRecord, name: &str) -> Option<usize> {
+    header.iter().position(|cell| plain(cell) == name)
+}
+
+fn is_header(record: &StringRecord) -> bool {
+    column(record, "kind").is_some() && column(record, "answer").is_some()
+}
+
+/// Each listener's answers, by their id. Files that were joined end to end have several headers.
+fn parse(content: &str) -> Result<BTreeMap<String, Vec<Answer>>> {
+    let has_header =
+        |&delimiter: &u8| records(content, delimiter).take(MOST_TITLES).any(|row| is_header(&row));
+    let delimiter = DELIMITERS.into_iter().find(has_header);
+    let delimiter =
+        delimiter.context("it has no columns \"kind\" and \"answer\", so it is not from a listening test")?;
+    let mut header = StringRecord::new();
+    let mut listeners = BTreeMap::<_, Vec<_>>::new();
+    for record in records(content, delimiter) {
+        if is_header(&record) {
+            header = record;
+            continue;
+        }
+        let is_blank = record.iter().all(|cell| plain(cell).is_empty());
+        if header.is_empty() || is_blank || record[0].starts_with('#') {
+            continue;
+        }
+        let cell = |name: &str| {
+            column(&header, name).and_then(|place| record.get(place)).map(plain).unwrap_or_default()
+        };
+        let line = record.position().map_or(0, csv::Position::line);
+        let answer = answer(&cell).with_context(|| format!("line {line}"))?;
+        listeners.entry(cell("listener")).or_default().push(answer);
+    }
+    ensure!(!listeners.is_empty(), "it has no answers");
+    Ok(listeners)
+}
+
+fn answer(cell: &dyn Fn(&str) -> String) -> Result<Answer> {
+    let among = |name: &str, kinds: &[Kind]| match kinds.iter().find(|kind| kind.name() == cell(name)) {
+        Some(&kind) => Ok(kind),
+        None => bail!("its {name} is \"{}\", and must be real or synthetic", text::excerpt(&cell(name))),
+    };
+    let is_gap = |word: &String| ["", "na", "n/a", "nan", "null"].contains(&word.as_str());
+    let emotion = |name: &str| Some(cell(name)).filter(|word| !is_gap(word)).map(|word| text::excerpt(&word));
+    Ok(Answer {
+        kind: among("kind", &[Kind::Real, Kind::Synthetic, Kind::Acid])?,
+        said: among("answer", &[Kind::Real, Kind::Synthetic])?,
+        emotions: emotion("emotion").zip(emotion("heard")),
+    })
+}
