@@ -34,6 +34,7 @@ const USAGE: &str = "usage: cargo xtask <task>
   lint          rustfmt, clippy, ruff and mypy
   bench [ID]    measure speed and memory beside their baselines: one table, or more on ID or on all
   screenshots   make the manual's pictures
+  audio         render the manual's audio examples
   train ARGS    install PyTorch and train a model; --help lists them
   convert-rave  turn an export of the RAVE package into a model for Morph
   python ARGS   run the project's Python environment";
@@ -64,6 +65,7 @@ fn task() -> Result<()> {
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),
+        ["audio"] => build_command_line().and_then(|()| run(python::command()?.arg("tools/audio_examples.py"))),
         ["train", ref rest @ ..] => python::with_pytorch("training/train.py", rest, &users_folder),
         ["convert-rave", ref rest @ ..] => {
             python::with_pytorch("training/convert_rave.py", rest, &users_folder)
