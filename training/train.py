@@ -90,7 +90,7 @@ MODELS: dict[str, tuple[str, Callable[[Flags, Path], Recipe], dict[str, tuple[in
     "takes": (
         "SpecSinGAN, from the layers of one sound",
         single_sound,
-        {"steps": (9000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
+        {"steps": (6000, 1, 10**9), "size": (16, 1, 128), "stages": (6, 2, 12), "smallest": (11, 4, 100)},
     ),
     "morph": ("a variational autoencoder of spectral frames, from impacts", autoencoder, {"size": (256, 8, 1024)}),
     "rave": (

@@ -41,7 +41,8 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `impact`, `texture`, `transfer`, `steps`, `knock`, `morph`, `takes`, `motion`, `elements` | as `all` | That instrument |
-//! | `factory` | yes | [`Kind::factory`]: the factory presets by name |
+//! | `codecs` | yes | MP3, FLAC and other compressed recordings, in a preset that is not baked |
+//! | `factory` | yes | [`Kind::factory`]: the factory presets by name. Also the nine surfaces that Steps plays with `events` off. |
 //! | `import` | yes | Recordings that a preset keeps in the library on disk |
 //! | `learn` | yes | Fitting and training, for a preset that was saved before they ended |
 //! | `kira` | no | An adapter for the kira audio library |

@@ -93,7 +93,9 @@ impl Origin<'_> {
             Self::Bytes(bytes) if baked::is_one(bytes) => return baked::open(bytes),
             Self::Bytes(bytes) => Preset::<I>::from_bytes("the model", bytes)?,
         };
-        Ok((patch.build(&Job::default())?, values))
+        let loaded = patch.build(&Job::default())?;
+        I::prepare(&loaded.sound, Some(&values))?;
+        Ok((loaded, values))
     }
 }
 

@@ -179,7 +179,7 @@ def test_answers_are_read_however_they_were_saved_again_and_counted_once(tmp_pat
         ("sep=;\n" + text.replace(",", ";").upper()).encode("cp1252"),
         text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         "".join(", ".join(f'"{cell}"' for cell in line.split(",")[::-1]) + "\r" for line in text.split()).encode(),
-        (text + ",,\n\n").encode("utf-8-sig"),
+        (text + ",,\nTotal,,\n\n").encode("utf-8-sig"),
     ]
     for content in ways:
         other.write_bytes(content)
@@ -190,7 +190,8 @@ def test_answers_are_read_however_they_were_saved_again_and_counted_once(tmp_pat
 
 def test_bad_input_is_refused_with_the_cause(folders, tmp_path):
     real, made = folders
-    out, bad = tmp_path / "test.html", tmp_path / "bad.csv"
+    out, bad, odd = tmp_path / "test.html", tmp_path / "bad.csv", tmp_path / "odd.csv"
+    odd.write_text("kind,answer,emotion,heard\nreal,real,anger,hunger\n")
     (tmp_path / "empty").mkdir()
     write(tmp_path / "mute" / "nothing.wav", 300, 0.1, 0)
     bad.write_text("kind,answer\nreal,real\nsynthetic,maybe\n")
@@ -202,6 +203,7 @@ def test_bad_input_is_refused_with_the_cause(folders, tmp_path):
         "must end in .html": [real, made, "-o", bad],
         'line 3: its answer is "maybe"': ["--score", bad],
         "both real and synthetic": ["--score", answers_file(tmp_path / "half.csv", 3, 1, 0, 0)],
+        "five emotions": ["--score", odd],
         "no CSV files": ["--score", real],
     }
     for cause, arguments in cases.items():

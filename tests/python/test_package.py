@@ -2,13 +2,14 @@
 
 import os
 import subprocess
+import sys
 import zipfile
 
 import numpy as np
 import pedalboard
 import pytest
 import soundfile
-from suite import ROOT, RUSTLE, TARGET, instrument_id, plugin_names
+from suite import ROOT, RUSTLE, TARGET, difference_db, instrument_id, plugin_names, render
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +32,16 @@ def test_it_has_the_bundles_the_programs_and_every_licence_and_credit(unpacked):
     assert all(
         words in terms for words in ("symphonia v", "Mozilla Public License", "nice-plug v", "SIL OPEN FONT LICENSE")
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="each system links with other libraries")
+def test_its_static_library_links_with_its_header_and_example(unpacked, tmp_path):
+    c, preset = unpacked / "c", tmp_path / "out.rustle"
+    libraries = [c / "librustle_c.a", "-Wl,--gc-sections", "-lm", "-lpthread", "-ldl"]
+    subprocess.run(["cc", c / "render.c", *libraries, "-o", tmp_path / "render-c"], check=True)
+    expected = render(tmp_path, "steps")[0]
+    subprocess.run([tmp_path / "render-c", preset, tmp_path / "c.wav", "0.5"], check=True)
+    assert difference_db(expected, soundfile.read(tmp_path / "c.wav")[0].T) < -120 and (c / "librustle_c.so").exists()
 
 
 @pytest.mark.parametrize("instrument", [instrument_id(name) for name in plugin_names()])

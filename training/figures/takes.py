@@ -10,12 +10,14 @@ With EVERY, only one sound in that many is measured, and only from a single take
 
 import re
 import sys
+import tempfile
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from factory.takes import MODELS, SOURCE
+import soundfile
+from factory.takes import MODELS, SOUNDS, SOURCE, layers
 from measures import RATE, Array, embedded_distance, fit, from_onset, hit_distance, listen, load
 from scipy import signal
 
@@ -69,7 +71,7 @@ def embedded(takes: list[Array]) -> Array:
     return listen([fit(from_onset(x), RATE) for x in takes])[1]
 
 
-def row(source: Array, takes: list[Array], siblings: Array, heard: Array) -> list[float]:
+def against_source(source: Array, takes: list[Array]) -> list[float]:
     attacks = np.array([attack(take) for take in takes])
     return [
         np.median([hit_distance(source, take) for take in takes[:8]]),
@@ -77,8 +79,27 @@ def row(source: Array, takes: list[Array], siblings: Array, heard: Array) -> lis
         max(likeness(source, take) for take in takes[:2]),
         np.median(np.abs(attacks[:, 0] - attack(source)[0])),
         np.median(np.abs(attacks[:, 1] / attack(source)[1] - 1)),
-        embedded_distance(siblings, heard)["fad"],
     ]
+
+
+def row(source: Array, takes: list[Array], siblings: Array, heard: Array) -> list[float]:
+    return [*against_source(source, takes), embedded_distance(siblings, heard)["fad"]]
+
+
+def specsingans_keep_their_attacks(corpus: Path) -> bool:
+    """Each against the mix of the layers that it was trained on, beside the instant engine on that mix."""
+    passes = True
+    for sound in SOUNDS:
+        parts = layers(corpus, sound)
+        with tempfile.TemporaryDirectory() as scratch:
+            mix = Path(scratch, "mix.wav")
+            soundfile.write(mix, np.sum([fit(x, max(map(len, parts))) for x in parts], 0), RATE, "FLOAT")
+            (source,) = render(mix, "--set", "variation=0", count=1)
+            instant, generated = (against_source(source, render(own)) for own in (mix, MODELS / f"{sound}.onnx"))
+        show(f"{sound}: instant", np.array(instant))
+        show(f"{sound}: SpecSinGAN", np.array(generated))
+        passes &= generated[3] <= 1 and generated[4] <= 0.3
+    return passes
 
 
 def from_several(paths: list[Path]) -> list[float]:
@@ -94,7 +115,7 @@ def from_several(paths: list[Path]) -> list[float]:
 def show(name: str, figures: Array) -> None:
     print(
         f"{name:28}"
-        + "".join(f"{x:{len(title) + 3}.2f}" for x, title in zip(figures, COLUMNS.split("  "), strict=True))
+        + "".join(f"{x:{len(title) + 3}.2f}" for x, title in zip(figures, COLUMNS.split("  "), strict=False))
     )
 
 
@@ -141,7 +162,8 @@ def main(corpus: Path, every: int) -> bool:
     }
     for goal, is_met in (goals | {"FAD under the sampler's": instant[:, 5] < sampler[:, 5]}).items():
         print(f"{goal}: {is_met.mean():.0%} of sounds")
-    return len(rows) >= 20 and all(is_met.mean() > 0.7 for is_met in goals.values()) and instant_fad < 1.1 * sampler_fad
+    passes = len(rows) >= 20 and all(is_met.mean() > 0.7 for is_met in goals.values())
+    return specsingans_keep_their_attacks(corpus) and passes and instant_fad < 1.1 * sampler_fad
 
 
 if __name__ == "__main__":

@@ -60,11 +60,9 @@ pub fn build_alone(target: Target) -> Result<()> {
 
 /// The shared library with only Steps and Impact, whose size the benchmark gives.
 pub fn build_small() -> Result<PathBuf> {
-    let folder = target_folder().join("small");
     let features = "--no-default-features --features steps,impact";
-    let arguments = format!("rustc --release --locked --package {PACKAGE} {features} --crate-type cdylib");
-    run(cargo_command(&arguments).env("CARGO_TARGET_DIR", &folder))?;
-    Ok(folder.join("release").join(names(Target::Host)[0]))
+    run(&mut cargo_command(&format!("build --profile game --locked --package {PACKAGE} {features}")))?;
+    Ok(target_folder().join("game").join(names(Target::Host)[0]))
 }
 
 /// `cargo xtask examples`. The shared library is put beside the example, which finds it there.

@@ -17,7 +17,7 @@ pub struct Answer {
     pub kind: Kind,
     pub said: Kind,
     /// The emotion that was meant, and the one that was heard.
-    pub emotions: Option<(String, String)>,
+    pub emotions: Option<(&'static str, &'static str)>,
 }
 
 pub struct Listener {
@@ -109,6 +109,10 @@ fn parse(content: &str) -> Result<BTreeMap<String, Vec<Answer>>> {
             column(&header, name).and_then(|place| record.get(place)).map(plain).unwrap_or_default()
         };
         let line = record.position().map_or(0, csv::Position::line);
+        if cell("kind").is_empty() && cell("answer").is_empty() {
+            notes::say(format!("line {line} has no answer, and is taken for a remark"));
+            continue;
+        }
         let answer = answer(&cell).with_context(|| format!("line {line}"))?;
         listeners.entry(cell("listener")).or_default().push(answer);
     }
@@ -121,11 +125,16 @@ fn answer(cell: &dyn Fn(&str) -> String) -> Result<Answer> {
         Some(&kind) => Ok(kind),
         None => bail!("its {name} is \"{}\", and must be real or synthetic", text::excerpt(&cell(name))),
     };
-    let is_gap = |word: &String| ["", "na", "n/a", "nan", "null"].contains(&word.as_str());
-    let emotion = |name: &str| Some(cell(name)).filter(|word| !is_gap(word)).map(|word| text::excerpt(&word));
+    let emotion = |name: &str| match cell(name).as_str() {
+        "" | "na" | "n/a" | "nan" | "null" => Ok(None),
+        word => match rustle_knock::emotion_in(word) {
+            None => bail!("\"{}\" in its column \"{name}\" is not one of the five emotions", text::excerpt(word)),
+            known => Ok(known),
+        },
+    };
     Ok(Answer {
         kind: among("kind", &[Kind::Real, Kind::Synthetic, Kind::Acid])?,
         said: among("answer", &[Kind::Real, Kind::Synthetic])?,
-        emotions: emotion("emotion").zip(emotion("heard")),
+        emotions: emotion("emotion")?.zip(emotion("heard")?),
     })
 }

@@ -21,6 +21,9 @@ const END_DB: f32 = -60.0;
 /// What is kept before its start, and faded in.
 const LEAD: usize = RATE as usize / 200;
 const FADE_OUT: usize = RATE as usize / 20;
+/// Loudness meters agree only on whole steps, and on at least one block.
+const METER_STEP: usize = RATE as usize / 10;
+const METER_BLOCK: usize = 4 * METER_STEP;
 const LOUDNESS_LUFS: f32 = -23.0;
 const CEILING_DB: f32 = -1.0;
 
@@ -224,6 +227,8 @@ fn match_loudness(clips: &mut [Clip]) -> Result<()> {
     let amplify =
         |clip: &mut Clip, gain: f32| clip.audio.channels.iter_mut().flatten().for_each(|x| *x *= gain);
     for clip in clips.iter_mut() {
+        let frames = clip.audio.frames().next_multiple_of(METER_STEP).max(METER_BLOCK);
+        clip.audio.channels.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
         let mut meter = Meter::new(clip.audio.channels.len(), RATE);
         meter.push(&clip.audio.channels);
         let lufs =

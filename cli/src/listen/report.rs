@@ -9,11 +9,10 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 
 const KINDS: [Kind; 2] = [Kind::Real, Kind::Synthetic];
-const MOST_EMOTIONS: usize = 32;
 
 pub struct Report {
     listeners: Vec<Listener>,
-    emotions: Vec<String>,
+    emotions: Vec<&'static str>,
 }
 
 fn counts<'a>(answers: impl IntoIterator<Item = &'a Answer>) -> Counts {
@@ -49,11 +48,7 @@ impl Report {
         faults.into_iter().for_each(notes::say);
         let pairs =
             listeners.iter().flat_map(|listener| &listener.answers).flat_map(|answer| &answer.emotions);
-        let emotions: BTreeSet<_> = pairs.flat_map(|(meant, heard)| [meant.clone(), heard.clone()]).collect();
-        ensure!(
-            emotions.len() <= MOST_EMOTIONS,
-            "the answers name more than the limit of {MOST_EMOTIONS} emotions"
-        );
+        let emotions: BTreeSet<_> = pairs.flat_map(|&(meant, heard)| [meant, heard]).collect();
         Ok(Self { listeners, emotions: emotions.into_iter().collect() })
     }
 
@@ -79,7 +74,7 @@ impl Report {
     /// A row for each emotion that was meant, and a column for each that was heard.
     fn confusions(&self, kind: Kind) -> Vec<Vec<usize>> {
         let mut table = vec![vec![0; self.emotions.len()]; self.emotions.len()];
-        let place = |emotion: &String| self.emotions.partition_point(|known| known < emotion);
+        let place = |emotion: &&str| self.emotions.partition_point(|known| known < emotion);
         for (meant, heard) in
             self.answers().filter(|answer| answer.kind == kind).flat_map(|answer| &answer.emotions)
         {
@@ -133,9 +128,9 @@ impl Report {
                 &format!("Against guessing, the accuracies have t({}) = {t:.2}.\n", self.listeners.len() - 1);
         }
         for kind in KINDS.into_iter().filter(|_| !self.emotions.is_empty()) {
-            let mut rows = vec![[&[String::new()], &self.emotions[..]].concat()];
+            let mut rows = vec![Vec::from_iter([""].iter().chain(&self.emotions).map(<&str>::to_string))];
             for (meant, counts) in self.emotions.iter().zip(self.confusions(kind)) {
-                rows.push([meant.clone()].into_iter().chain(counts.iter().map(usize::to_string)).collect());
+                rows.push([meant.to_string()].into_iter().chain(counts.iter().map(usize::to_string)).collect());
             }
             text += &format!(
                 "\nThe {} sounds. Each row's emotion was meant, and each column's heard.\n",

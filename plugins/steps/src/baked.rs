@@ -4,7 +4,7 @@ use crate::choice::Choice;
 use crate::ground::Ground;
 use crate::params::Params;
 use crate::{Sound, Steps, models};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rustle_core::baked::{Bakes, put, put_model, take};
 use rustle_core::{Loaded, Patch, Values};
 use rustle_neural::ModelFile;
@@ -30,9 +30,14 @@ impl Bakes for Steps {
 
     fn prepare(sound: &Sound, values: Option<&Values>) -> Result<()> {
         let Some(values) = values else { return models::load_all() };
-        let choices = Params::from(values).surfaces().map(|(choice, _)| choice);
-        let mut factory =
-            choices.into_iter().chain([Choice::Own]).filter_map(|choice| sound.resolve(choice).err());
+        let params = Params::from(values);
+        let chosen = params.surfaces().map(|(choice, _)| choice);
+        let is_surface = |choice: Choice| matches!(sound.resolve(choice), Err(Choice::Surface(_)));
+        ensure!(
+            models::HAS_SURFACES || params.wants_events() || !chosen.into_iter().any(is_surface),
+            "this build of Rustle lacks the feature `factory`, so it plays a Surface only with Events on; choose a Ground"
+        );
+        let mut factory = chosen.into_iter().chain([Choice::Own]).filter_map(|choice| sound.resolve(choice).err());
         factory.try_for_each(models::load)
     }
 }

@@ -58,7 +58,7 @@ impl Sound {
     /// What the engines of noise bands and of particles play.
     pub(crate) fn surface(&self, choice: Choice) -> &Surface {
         match self.resolve(choice) {
-            Err(Choice::Surface(index)) => models::surface(index),
+            Err(Choice::Surface(index)) if models::HAS_SURFACES => models::surface(index),
             _ => &self.ground(choice).surface,
         }
     }

@@ -182,6 +182,10 @@ impl Decoder {
             start += 10 + head[6..10].iter().fold(0, |size, &byte| size << 7 | u64::from(byte & 0x7f));
         };
         let decoder = match (&head[..4], &head[8..]) {
+            (magic, _) if magic == packed::MAGIC => packed::open(input, &head),
+            _ if !cfg!(feature = "codecs") => {
+                anyhow::bail!("this build of Rustle has no decoder for it; `rustle bake` makes a preset that needs none")
+            }
             (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(input, length, false),
             (b"RIFX", b"WAVE") => wav::open(input, length, true),
             (b"FORM", b"AIFF" | b"AIFC") => aiff::open(input, length),
@@ -189,7 +193,6 @@ impl Decoder {
             (b"caff", _) => caf::open(input, length),
             (b"wvpk", _) => wavpack::open(input, start),
             _ if mp4::starts_one(&head) => mp4::open(input, length),
-            (magic, _) if magic == packed::MAGIC => packed::open(input, &head),
             _ => compressed::open(input, start),
         }?;
         check_format(decoder.rate, decoder.channels)?;
