@@ -3,7 +3,7 @@
 use crate::settings;
 use anyhow::Result;
 use rustle::{Kind, Listed, Visitor};
-use rustle_core::{Factory, Instrument, Param, Preset, param};
+use rustle_core::{Factory, Instrument, Job, Param, Preset, param};
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -79,13 +79,22 @@ impl Visitor for Params {
     }
 }
 
+/// With its model in it. Some factory presets only name theirs.
+fn whole<I: Instrument>(factory: &Factory) -> Result<Preset<I>> {
+    let mut preset = Preset::<I>::factory(factory)?;
+    if preset.patch.model.as_ref().is_some_and(|model| model.embedded_bytes() == 0) {
+        preset.patch = preset.patch.build(&Job::default())?.patch.clone();
+    }
+    Ok(preset)
+}
+
 impl Visitor for Presets<'_> {
     type Output = Result<String>;
 
     fn visit<I: Listed>(self) -> Result<String> {
         if let Some(folder) = self.export {
             for factory in I::FACTORY {
-                Preset::<I>::factory(factory)?.write(&folder.join(file_name::<I>(factory)))?;
+                whole::<I>(factory)?.write(&folder.join(file_name::<I>(factory)))?;
             }
         }
         let factory = I::FACTORY.iter().map(|factory| factory.name.to_owned());

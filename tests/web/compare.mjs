@@ -1,5 +1,5 @@
 // node compare.mjs SITE RUSTLE: the page's presets, in its WebAssembly with no imports and from the command line.
-// It plays every eighth preset, or with RUSTLE_THOROUGH, all of them.
+// It plays every eighth preset and the last, or with RUSTLE_THOROUGH, all of them.
 
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -58,7 +58,7 @@ const peakDb = (samples) => 20 * Math.log10(samples.reduce((top, x) => Math.max(
 console.log(`${"preset".padEnd(36)}peak  difference, in dBFS`);
 for (const { id, presets } of JSON.parse(read("instruments.json"))) {
   const library = new Library(read("instruments", `${id}.wasm`));
-  for (const { name, file } of presets.filter((_, index) => index % EVERY === 0)) {
+  for (const { name, file } of presets.filter((_, index) => index % EVERY === 0 || index === presets.length - 1)) {
     const ours = inWebAssembly(library, read("presets", id, file));
     const theirs = native(id, name);
     const differenceDb = peakDb(theirs.map((x, n) => x - ours[n]));

@@ -62,7 +62,7 @@ def main(corpus: Path, steps: str) -> None:
         flags = ["--steps", steps, "--name", "Doors", "--credits", "; ".join(names)]
         train = [sys.executable, str(TRAIN), "knocks"]
         subprocess.run([*train, scratch, "-o", MODELS / "doors.onnx", *flags], check=True)
-    lines = ["# Credits for Knock's factory generator", "", "Its weights were trained on recordings by:", ""]
+    lines = ["# Credits for Knock's factory generators", "", "Their weights were trained on recordings by:", ""]
     (MODELS / "CREDITS.md").write_text("\n".join(lines + [f"- {credit}" for credit in names]) + "\n")
 
 

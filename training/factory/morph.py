@@ -6,6 +6,8 @@ CORPUS holds `impacts/`, `footsteps/` and a MANIFEST.tsv with each file's path, 
 With 0 STEPS, it keeps the autoencoder that is there. With `rave`, it trains that model and not the default.
 """
 
+import hashlib
+import json
 import os
 import re
 import subprocess
@@ -72,6 +74,15 @@ def encode(corpus: Path) -> None:
     onnx.save(onnx.helper.make_model(onnx.helper.make_graph([], "latents", [], [], tensors)), MODELS / "latents.onnx")
 
 
+def write_rave_preset() -> None:
+    """It names the model by its hash."""
+    file, name = RECIPES["rave"]
+    model = {"name": name, "sha256": hashlib.sha256((MODELS / file).read_bytes()).hexdigest()}
+    patch = {"tags": "wood", "model": model, "data": {"sounds": ["wood-plank"]}}
+    document = {"rustle_format": 1, "instrument": "morph", "patch": patch}
+    (MODELS / "rave-plank.rustle").write_text(json.dumps(document) + "\n")
+
+
 def main(corpus: Path, steps: str, recipe: str) -> None:
     trained = [path for path in recordings(corpus) if not is_held_out(path)]
     if steps != "0":
@@ -84,6 +95,8 @@ def main(corpus: Path, steps: str, recipe: str) -> None:
             subprocess.run([*train, scratch, "-o", MODELS / file, *flags], check=True)
     if recipe == "morph":
         encode(corpus)
+    else:
+        write_rave_preset()
     used = trained + [path for pattern, _ in SOUNDS.values() for path in corpus.glob(pattern)]
     lines = ["# Credits for Morph's factory autoencoders and latents", "", "They were fitted to recordings by:", ""]
     (MODELS / "CREDITS.md").write_text("\n".join(lines + [f"- {credit}" for credit in credits(corpus, used)]) + "\n")

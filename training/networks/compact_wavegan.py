@@ -21,6 +21,8 @@ KERNELS, TAPS = 8, 32 * HOP
 DECAYS_S, GAINS = (0.001, 0.004, 0.016, 0.04, 0.09), 64
 # Frames compete with this many on each side, so that a knock is not struck twice.
 RIVALS = 3
+# A kernel is kept if it usually has this share of an action's energy, over so many actions.
+LEAST_SHARE, TRIALS = 0.001, 500
 # The critic hears powers down to this floor, some 85 dB under the hardest knock.
 MEL_BANDS, FLOOR = 48, 1e-5
 
@@ -92,6 +94,17 @@ class Generator(nn.Module):
         return audio.flatten(1)
 
 
+def is_in_use(generator: Generator) -> Tensor:
+    """For each kernel. One that is seldom struck has seldom been judged by the critic, and can be a wild boom."""
+    kernels, labels = generator.kernels(), generator.strikes.label.in_features
+    latents = torch.randn(TRIALS, LATENT, generator=torch.Generator().manual_seed(0)).to(kernels)
+    strikes = generator.strikes(latents, torch.eye(labels)[torch.arange(TRIALS) % labels].to(kernels))
+    energies = strikes.square().sum(2) * kernels.square().sum(1)
+    # Each label has its own median, since a kernel may serve only one of them.
+    shares = energies / energies.sum(1, keepdim=True)
+    return torch.stack([shares[label::labels].median(0).values for label in range(labels)]).amax(0) > LEAST_SHARE
+
+
 class Finished(nn.Module):
     """The same generator in plain layers, for its file."""
 
@@ -101,7 +114,7 @@ class Finished(nn.Module):
             copy.deepcopy(generator.strikes),
             nn.ConvTranspose1d(KERNELS, 1, TAPS, HOP, bias=False),
         )
-        self.last.weight.data = generator.kernels().detach()[:, None]
+        self.last.weight.data = (generator.kernels() * is_in_use(generator)[:, None]).detach()[:, None]
 
     def forward(self, latent: Tensor, label: Tensor) -> Tensor:
         audio: Tensor = self.last(self.strikes(latent, label))[:, :, :LENGTH]

@@ -65,7 +65,9 @@ fn task() -> Result<()> {
         ["lint"] => lint(),
         ["bench", ref only @ ..] => bench(only),
         ["screenshots"] => screenshots(),
-        ["audio"] => build_command_line().and_then(|()| run(python::command()?.arg("tools/audio_examples.py"))),
+        ["audio"] => {
+            build_command_line().and_then(|()| run(python::command()?.arg("tools/audio_examples.py")))
+        }
         ["train", ref rest @ ..] => python::with_pytorch("training/train.py", rest, &users_folder),
         ["convert-rave", ref rest @ ..] => {
             python::with_pytorch("training/convert_rave.py", rest, &users_folder)

@@ -128,7 +128,9 @@ fn answer(cell: &dyn Fn(&str) -> String) -> Result<Answer> {
     let emotion = |name: &str| match cell(name).as_str() {
         "" | "na" | "n/a" | "nan" | "null" => Ok(None),
         word => match rustle_knock::emotion_in(word) {
-            None => bail!("\"{}\" in its column \"{name}\" is not one of the five emotions", text::excerpt(word)),
+            None => {
+                bail!("\"{}\" in its column \"{name}\" is not one of the five emotions", text::excerpt(word))
+            }
             known => Ok(known),
         },
     };

@@ -130,7 +130,9 @@ impl Report {
         for kind in KINDS.into_iter().filter(|_| !self.emotions.is_empty()) {
             let mut rows = vec![Vec::from_iter([""].iter().chain(&self.emotions).map(<&str>::to_string))];
             for (meant, counts) in self.emotions.iter().zip(self.confusions(kind)) {
-                rows.push([meant.to_string()].into_iter().chain(counts.iter().map(usize::to_string)).collect());
+                rows.push(
+                    [meant.to_string()].into_iter().chain(counts.iter().map(usize::to_string)).collect(),
+                );
             }
             text += &format!(
                 "\nThe {} sounds. Each row's emotion was meant, and each column's heard.\n",

@@ -1,4 +1,4 @@
-//! The factory presets.
+//! The factory presets. `training/factory/actions.py` trains the one that has a model.
 
 use rustle_core::Factory;
 
@@ -8,7 +8,8 @@ macro_rules! preset {
     };
 }
 
-pub const PRESETS: &[Factory] = &[
+// A constant's bytes would be copied into each crate that uses it.
+pub static PRESETS: &[Factory] = &[
     preset!("Parcel Delivery", "Emotions"),
     preset!("Turn It Down", "Emotions", "emotion" = "anger", "gain" = "-3"),
     preset!("Let Me In", "Emotions", "emotion" = "fear", "gain" = "-2"),
@@ -155,6 +156,12 @@ pub const PRESETS: &[Factory] = &[
         "gain" = "-1"
     ),
     preset!("Play It Yourself", "Scenes", "timing" = "single", "gain" = "2"),
+    Factory {
+        name: "WaveGAN Actions",
+        group: "Networks",
+        file: include_bytes!("../../../models/knock/actions.onnx"),
+        settings: &[("gain", "2")],
+    },
 ];
 
 /// What the list of presets finds each by, besides its name and its group.
@@ -184,4 +191,5 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Secret Knock", "happy, hollow wood, modelled"),
     ("Last Strength", "wood, palm, fading, long"),
     ("Play It Yourself", "single knocks, wood"),
+    ("WaveGAN Actions", "neutral, wood, generated"),
 ];

@@ -106,7 +106,16 @@ pub const PRESETS: &[Factory] = &[
         "tail" = "-30",
         "gain" = "-2"
     ),
+    Factory {
+        name: "RAVE Plank",
+        group: "Networks",
+        file: include_bytes!("../../../models/morph/rave-plank.rustle"),
+        settings: &[("keep_attack", "on"), ("resynthesis", "100")],
+    },
 ];
+
+/// What a preset or a rendered file may name only by its hash. `training/factory/morph.py` trains it.
+pub static MODELS: [&[u8]; 1] = [include_bytes!("../../../models/morph/rave.onnx")];
 
 /// What the list of presets finds each by, besides its name and its group.
 #[cfg(feature = "editor")]
@@ -135,4 +144,5 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Fist to Rock", "body, stone, fight"),
     ("Pot to Shards", "metal, ceramic, debris"),
     ("Ice Crack", "ice, debris"),
+    ("RAVE Plank", "wood, generated"),
 ];

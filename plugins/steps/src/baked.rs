@@ -37,7 +37,8 @@ impl Bakes for Steps {
             models::HAS_SURFACES || params.wants_events() || !chosen.into_iter().any(is_surface),
             "this build of Rustle lacks the feature `factory`, so it plays a Surface only with Events on; choose a Ground"
         );
-        let mut factory = chosen.into_iter().chain([Choice::Own]).filter_map(|choice| sound.resolve(choice).err());
+        let mut factory =
+            chosen.into_iter().chain([Choice::Own]).filter_map(|choice| sound.resolve(choice).err());
         factory.try_for_each(models::load)
     }
 }

@@ -32,7 +32,8 @@ fn expanded(file: &[u8]) -> Vec<u8> {
 
 fn fill<T>(place: &OnceLock<T>, file: &[u8], read: fn(&ModelFile) -> Result<T>) -> Result<()> {
     if place.get().is_none() {
-        let model = read(&ModelFile::parse(&expanded(file))?).context("a factory surface cannot be loaded")?;
+        let model =
+            read(&ModelFile::parse(&expanded(file))?).context("a factory surface cannot be loaded")?;
         place.get_or_init(|| model);
     }
     Ok(())
@@ -41,7 +42,8 @@ fn fill<T>(place: &OnceLock<T>, file: &[u8], read: fn(&ModelFile) -> Result<T>) 
 /// Loads what a choice plays, unless that has been done.
 pub fn load(choice: Choice) -> Result<()> {
     if let Choice::Surface(index) = choice
-        && HAS_SURFACES {
+        && HAS_SURFACES
+    {
         fill(&SURFACES[index], SURFACE_FILES[index], Surface::from_file)?;
     }
     let index = choice.ground().unwrap_or_default();

@@ -1,4 +1,4 @@
-//! The factory presets: layers of the stock's hits, and a SpecSinGAN that `training/factory/takes.py` trains.
+//! The factory presets: layers of the stock's hits, and the SpecSinGANs that `training/factory/takes.py` trains.
 
 use rustle_core::Factory;
 
@@ -19,7 +19,19 @@ macro_rules! preset {
     };
 }
 
-pub const PRESETS: &[Factory] = &[
+macro_rules! generated {
+    ($name:literal, $group:literal, $file:literal, $gain:literal) => {
+        Factory {
+            name: $name,
+            group: $group,
+            file: include_bytes!(concat!("../../../models/takes/", $file, ".onnx")),
+            settings: &[("gain", $gain)],
+        }
+    };
+}
+
+// A constant's bytes would be copied into each crate that uses it.
+pub static PRESETS: &[Factory] = &[
     preset!("Gravel Step", "Footsteps", "", r#"["gravel-step"]"#, []),
     preset!(
         "Heel and Toe",
@@ -51,12 +63,7 @@ pub const PRESETS: &[Factory] = &[
         "layer_4" = "-12",
         "gain" = "-1"
     ),
-    Factory {
-        name: "Gravel by SpecSinGAN",
-        group: "Footsteps",
-        file: include_bytes!("../../../models/takes/gravel.onnx"),
-        settings: &[("gain", "3")],
-    },
+    generated!("Gravel by SpecSinGAN", "Footsteps", "gravel", "3"),
     preset!("Snow Step", "Footsteps", "", r#"["snow-step"]"#, []),
     preset!("Mud Step", "Footsteps", "", r#"["mud-step"]"#, []),
     preset!("Puddle Step", "Footsteps", "", r#"["puddle-step"]"#, []),
@@ -141,6 +148,10 @@ pub const PRESETS: &[Factory] = &[
         "layer_3" = "-6",
         "delay" = "40"
     ),
+    generated!("Concrete by SpecSinGAN", "Networks", "concrete-step", "0"),
+    generated!("Metal by SpecSinGAN", "Networks", "metal-step", "0"),
+    generated!("Door by SpecSinGAN", "Networks", "door-slam", "0"),
+    generated!("Jump by SpecSinGAN", "Networks", "jump", "0"),
 ];
 
 /// The models of earlier releases. A rendered file names its model only by its hash, and must still open.
@@ -175,4 +186,8 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Page Turn", "paper, book"),
     ("Poker Chips", "plastic, small, game"),
     ("Gear Rustle", "cloth, leather, layered"),
+    ("Concrete by SpecSinGAN", "stone, step, layered, generated"),
+    ("Metal by SpecSinGAN", "metal, step, layered, generated"),
+    ("Door by SpecSinGAN", "wood, heavy, layered, generated"),
+    ("Jump by SpecSinGAN", "body, step, layered, generated"),
 ];

@@ -184,7 +184,9 @@ impl Decoder {
         let decoder = match (&head[..4], &head[8..]) {
             (magic, _) if magic == packed::MAGIC => packed::open(input, &head),
             _ if !cfg!(feature = "codecs") => {
-                anyhow::bail!("this build of Rustle has no decoder for it; `rustle bake` makes a preset that needs none")
+                anyhow::bail!(
+                    "this build of Rustle has no decoder for it; `rustle bake` makes a preset that needs none"
+                )
             }
             (b"RIFF" | b"RF64" | b"BW64", b"WAVE") => wav::open(input, length, false),
             (b"RIFX", b"WAVE") => wav::open(input, length, true),
