@@ -80,7 +80,7 @@ pub fn archive(target: Target) -> Result<PathBuf> {
     }
     let is_for_windows = target.os() == "windows";
     let programs = PROGRAMS.map(|name| target.program(name));
-    let papers = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].into_iter();
+    let papers = ["README.md", "CONTRIBUTING.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"].into_iter();
     let papers = papers.chain(WINDOWS_SCRIPTS.into_iter().filter(|_| is_for_windows)).map(PathBuf::from);
     for from in target.bundles().into_iter().chain(programs).chain(papers) {
         copy_into(&from, &folder).with_context(|| format!("cannot pack {}", from.display()))?;
