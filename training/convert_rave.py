@@ -39,15 +39,17 @@ def find_directions(net: Net, sounds: torch.Tensor, steps: int) -> None:
     bands, latents = Bands(net.rate), net.encode(sounds)
     optimiser = torch.optim.Adam([net.directions])
 
-    def error_db(latent: torch.Tensor) -> torch.Tensor:
+    def error_db(count: int) -> torch.Tensor:
+        chosen = torch.randint(len(latents), [count])
+        latent = latents[chosen]
         noise = noise_for(latent, net.noise_rows)
-        return steering.error_db(bands, lambda z: net.decoder(z, noise), latent, net.directions)
+        return steering.error_db(bands, lambda z: net.decoder(z, noise), latent, net.directions, sounds[chosen])
 
     def look() -> tuple[float, torch.Tensor]:
         """Always with the same sounds and the same turns of the controls."""
         with torch.no_grad(), torch.random.fork_rng(devices=[]):
             torch.manual_seed(0)
-            return float(error_db(latents[torch.randint(len(latents), [4 * BATCH])])), net.directions.clone()
+            return float(error_db(4 * BATCH)), net.directions.clone()
 
     looks, guess = [], steering.first_guess(bands, net.encode, sounds)
     for share in GUESS_SHARES:
@@ -56,7 +58,7 @@ def find_directions(net: Net, sounds: torch.Tensor, steps: int) -> None:
     net.directions.data = min(looks, key=lambda look: look[0])[1].clone()
     for step in range(1, steps + 1):
         optimiser.param_groups[0]["lr"] = LEARNING_RATE * float(latents.std()) * (1 - (step - 1) / steps)
-        descend(optimiser, error_db(latents[torch.randint(len(latents), [BATCH])]))
+        descend(optimiser, error_db(BATCH))
         if step % LOOK_EVERY == 0 or step == steps:
             looks.append(look())
             print(f"step {step} of {steps}: the controls miss by {looks[-1][0]:.2f} dB", flush=True)

@@ -28,7 +28,7 @@ BETA, FEATURE_MATCHING = 0.02, 10
 ADVERSARIAL_FROM, STEERING_FROM = 0.75, 0.97
 # The noise synthesiser joins after this share of the first stage. If it starts at once, the waveform never learns.
 NOISE_FROM = 0.2
-FIRST_RATE, SECOND_RATE, CRITIC_RATE, STEERING_RATE = 0.0012, 0.0001, 0.0003, 0.01
+FIRST_RATE, SECOND_RATE, CRITIC_RATE, STEERING_RATE = 0.0012, 0.0001, 0.0003, 0.03
 
 
 class Trainer:
@@ -109,9 +109,9 @@ class Trainer:
         self.critic_optimiser.step()
         return result
 
-    def steer(self, latent: Tensor, done: float) -> float:
+    def steer(self, real: Tensor, latent: Tensor, done: float) -> float:
         noise = noise_for(latent, NOISE_ROWS)
-        error = steering.error_db(self.bands, lambda z: self.net.decoder(z, noise), latent, self.net.directions)
+        error = steering.error_db(self.bands, lambda z: self.net.decoder(z, noise), latent, self.net.directions, real)
         self.steerer.param_groups[0]["lr"] = STEERING_RATE * (1 - done)
         return descend(self.steerer, error)
 
@@ -123,7 +123,7 @@ class Trainer:
             latent = sampled(self.net.encoder(real))[0]
         if (step + 1) / steps <= STEERING_FROM:
             return self.contest(real, latent, (done - ADVERSARIAL_FROM) / (STEERING_FROM - ADVERSARIAL_FROM))
-        return self.steer(latent, max(0, done - STEERING_FROM) / (1 - STEERING_FROM))
+        return self.steer(real, latent, max(0, done - STEERING_FROM) / (1 - STEERING_FROM))
 
     def model(self) -> onnx.ModelProto:
         facts: dict[str, object] = {"form": "waveform", "hop": HOP, "about": "RAVE, with a noise synthesiser"}

@@ -7,6 +7,11 @@ from torch import Tensor
 
 from networks.latent_space import CONTROLS, HOP, SIZE, Bands, levels_db, some_amounts
 
+# The weight of the properties beside the levels, and of those that a control should leave alone beside its own.
+PROPERTIES, OTHERS = 0.5, 0.15
+# The weight of falling short of this much change at the end of a control.
+SHORTFALL, LEAST_DB = 3, 3
+
 
 def edited(bands: Bands, audio: Tensor, amounts: Tensor) -> Tensor:
     """The audio as the controls should leave it."""
@@ -31,13 +36,36 @@ def first_guess(bands: Bands, encode: Callable[[Tensor], Tensor], audio: Tensor)
     return torch.stack(directions)
 
 
-def error_db(bands: Bands, decode: Callable[[Tensor], Tensor], latent: Tensor, directions: Tensor) -> Tensor:
-    """How far the decoded levels are from where a random turn of a control should take them."""
+def properties_db(bands: Bands, db: Tensor) -> Tensor:
+    """What each control is for, by batch: the flatness, the level, the low end against the rest, and the brightness."""
+    power, hz = 10 ** (db / 10), bands.hz[:, 0]
+    widths = bands.weights.sum(1, keepdim=True)
+    heard = widths * ((bands.hz > 100) & (bands.hz < 12_000))
+    mean = (power * heard / widths).sum(1) / heard.sum()
+    flatness = ((db - 10 * widths.log10()) * heard).sum(1) / heard.sum() - 10 * mean.log10()
+    spectrum = power.sum(2)
+    low, rest, high = (10 * spectrum[:, part].sum(1).log10() for part in (hz < 250, hz >= 250, hz >= 2000))
+    level = 10 * spectrum.sum(1).log10()
+    return torch.stack([(flatness * mean).sum(1) / mean.sum(1), level, low - rest, high - level], 1)
+
+
+def error_db(bands: Bands, decode: Callable[[Tensor], Tensor], latent: Tensor, directions: Tensor, audio: Tensor) -> Tensor:
+    """How far the decoded levels, and their properties, are from where a random turn of a control should take them.
+
+    By the levels alone, a control that moves only a few bands would do best by doing nothing. The properties
+    are of the `audio` that was encoded, with the decoded change applied to it as Morph does."""
     amounts = some_amounts(len(latent), latent.device)
     with torch.no_grad():
         powers = bands.powers(decode(latent)[:, 0])
         top = powers.amax((1, 2), True) + 1e-12
         plain = levels_db(powers, top)
+        wanted = bands.edited(plain, amounts)
+        source = levels_db(bands.powers(audio[:, 0]), top)
+        goals = properties_db(bands, bands.edited(source, amounts))
     turned = levels_db(bands.powers(decode(moved(latent, directions, amounts))[:, 0]), top)
     heed = (1 + plain / 60).clamp(min=0)
-    return (heed * (turned - bands.edited(plain, amounts))).abs().mean()
+    made = properties_db(bands, source + turned - plain)
+    # A control's own property counts most, and more still on a sound where it hardly moves or goes the wrong way.
+    missed = (made - goals).abs() * (OTHERS + (amounts != 0))
+    short = (LEAST_DB * amounts.abs() - amounts.sign() * (made - properties_db(bands, source))).relu()
+    return (heed * (turned - wanted)).abs().mean() + (PROPERTIES * missed + SHORTFALL * short).sum(1).mean()

@@ -26,6 +26,8 @@ const CHANGE_DB: [f32; 2] = [-48.0, 24.0];
 const MORPH_DB: f32 = 10.0;
 /// The most that one sound's decay is stretched to meet the other's.
 pub const MAX_RATIO: f32 = 5.0;
+/// A decoded waveform has an offset, so what is under this is removed.
+const OFFSET_HZ: f32 = 10.0;
 const STEPS_PER_DB: f32 = 128.0;
 
 /// Decibels for each frame and band.
@@ -99,7 +101,10 @@ impl Encoded {
             Decoded::Levels(levels) => {
                 bands::invert(&levels, self.top, self.length, |done| job.report(done))?
             }
-            Decoded::Samples(samples) => self.as_long(samples),
+            Decoded::Samples(mut samples) => {
+                rustle_dsp::condition::high_pass(&mut samples, OFFSET_HZ, RATE);
+                self.as_long(samples)
+            }
         };
         samples.iter_mut().for_each(|x| *x *= self.gain);
         Ok(resample(&samples, RATE, rate))

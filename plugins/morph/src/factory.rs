@@ -110,7 +110,7 @@ pub const PRESETS: &[Factory] = &[
         name: "RAVE Plank",
         group: "Networks",
         file: include_bytes!("../../../models/morph/rave-plank.rustle"),
-        settings: &[("keep_attack", "on"), ("resynthesis", "100")],
+        settings: &[("keep_attack", "on"), ("resynthesis", "100"), ("gain", "2")],
     },
 ];
 

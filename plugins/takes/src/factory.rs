@@ -63,7 +63,7 @@ pub static PRESETS: &[Factory] = &[
         "layer_4" = "-12",
         "gain" = "-1"
     ),
-    generated!("Gravel by SpecSinGAN", "Footsteps", "gravel", "3"),
+    generated!("Gravel by SpecSinGAN", "Footsteps", "gravel", "0"),
     preset!("Snow Step", "Footsteps", "", r#"["snow-step"]"#, []),
     preset!("Mud Step", "Footsteps", "", r#"["mud-step"]"#, []),
     preset!("Puddle Step", "Footsteps", "", r#"["puddle-step"]"#, []),
@@ -148,10 +148,10 @@ pub static PRESETS: &[Factory] = &[
         "layer_3" = "-6",
         "delay" = "40"
     ),
-    generated!("Concrete by SpecSinGAN", "Networks", "concrete-step", "0"),
+    generated!("Concrete by SpecSinGAN", "Networks", "concrete-step", "2"),
     generated!("Metal by SpecSinGAN", "Networks", "metal-step", "0"),
-    generated!("Door by SpecSinGAN", "Networks", "door-slam", "0"),
-    generated!("Jump by SpecSinGAN", "Networks", "jump", "0"),
+    generated!("Door by SpecSinGAN", "Networks", "door-slam", "2"),
+    generated!("Jump by SpecSinGAN", "Networks", "jump", "3"),
 ];
 
 /// The models of earlier releases. A rendered file names its model only by its hash, and must still open.

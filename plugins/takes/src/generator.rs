@@ -24,6 +24,8 @@ const RETARGETING: f32 = 0.15;
 const ROUNDS: usize = 24;
 /// The attack is imposed after each of the last so many rounds, so that the phases suit it, and then so many times more.
 const ATTACK_PASSES: usize = 4;
+/// A spectrogram does not say that a sound's mean is zero, so what is under this is removed.
+const OFFSET_HZ: f32 = 10.0;
 const MAX_DELAY_S: f32 = 2.0;
 const MAX_FRAMES: usize = 1024;
 /// The multiplications in a bank, which are about half a minute's work.
@@ -196,6 +198,10 @@ impl Generator {
         }
         let mut samples = samples.split_off(start);
         (0..ATTACK_PASSES).for_each(|_| attack::impose(&mut samples, attack, peak));
+        // Older models have no attacks, and keep their sound.
+        if !attack.is_empty() {
+            rustle_dsp::condition::high_pass(&mut samples, OFFSET_HZ, RATE);
+        }
         let length = samples.len();
         samples.iter_mut().zip(0..16).for_each(|(x, n)| *x *= n as f32 / 16.0);
         fade_out(&mut samples, length / 8);
