@@ -63,7 +63,8 @@ const fn action(
     Factory { name, group: "Actions", file: file.as_bytes(), settings }
 }
 
-pub const PRESETS: &[Factory] = &[
+// A constant's bytes would be copied into each crate that uses it.
+pub static PRESETS: &[Factory] = &[
     object("Metal", "Steel Pan", STEEL_PAN),
     object("Metal", "Pot Lid", POT_LID),
     object("Metal", "Brass Bowl", BRASS_BOWL),

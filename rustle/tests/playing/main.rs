@@ -78,7 +78,10 @@ fn a_player_that_idles_between_notes_gives_the_samples_of_a_render() {
         type Output = Vec<f32>;
 
         fn visit<I: Listed>(self) -> Vec<f32> {
-            let Preset { patch, values, .. } = Preset::<I>::initial().unwrap();
+            let Preset { patch, mut values, .. } = Preset::<I>::initial().unwrap();
+            if I::EFFECT {
+                values = values.with::<I>(&[("hold", "held")]).unwrap();
+            }
             let mut score = Score { seconds: Some(3.0), ..Score::note(60, 0.8, 0, 0.1) };
             score
                 .events
@@ -89,6 +92,9 @@ fn a_player_that_idles_between_notes_gives_the_samples_of_a_render() {
     }
     for kind in ["steps", "takes", "morph", "transfer"].map(|id| Kind::find(id).unwrap()) {
         let mut player = kind.initial().unwrap().player(RATE);
+        if player.is_effect() {
+            player.set_text("hold", "held").unwrap();
+        }
         let mut left = Vec::new();
         for tenth in 0..31 {
             assert!(!matches!(tenth, 0 | 24) || player.is_idle(), "{} is not idle", kind.id());

@@ -62,7 +62,14 @@ impl Playing {
         let clip = pair.and_then(|pair| recording.pairs.get(pair)).unwrap_or(&recording.front);
         left.fill(0.0);
         right.fill(0.0);
-        clip.read((self.position_s(now_s) - start_s).max(0.0), self.speed / rate, [left, right]);
+        let (from_s, step_s) = (self.position_s(now_s) - start_s, self.speed / rate);
+        // A grain can begin just before its recording does. Moving the whole block on would make the sound depend on its size.
+        let early = ((-from_s / step_s).ceil().max(0.0) as usize).min(left.len());
+        clip.read(
+            (from_s + early as f64 * step_s).max(0.0),
+            step_s,
+            [&mut left[early..], &mut right[early..]],
+        );
         if clip.channels(0).len() == 1 {
             right.copy_from_slice(left);
         }
