@@ -14,7 +14,9 @@ from scipy import stats
 from suite import RATE, notes, run, rustle
 
 EMOTIONS = ["anger", "fear", "sadness"]
-NAMES = ["=1+1", "-2, 'é金'", "@sum;x", "a&amp;b"] + ['<img src=x onerror="document.title=1">'] * (sys.platform != "win32")
+NAMES = ["=1+1", "-2, 'é金'", "@sum;x", "a&amp;b"]
+if sys.platform != "win32":
+    NAMES.append('<img src=x onerror="document.title=1">')
 # Keeps the left side of each sound as it starts.
 EAVESDROP = """
     const start = AudioBufferSourceNode.prototype.start;

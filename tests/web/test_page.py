@@ -14,7 +14,8 @@ INSTRUMENTS = json.loads((SITE / "instruments.json").read_text())
 PATIENCE_MS = 120_000
 INKED = """() => {
     const { width, height } = picture;
-    return picture.getContext("2d").getImageData(0, 0, width, height).data.filter((x, at) => at % 4 == 3 && x > 20).length > 200;
+    const { data } = picture.getContext("2d").getImageData(0, 0, width, height);
+    return data.filter((x, at) => at % 4 == 3 && x > 20).length > 200;
 }"""
 # Keeps the peak of whatever reaches the speakers.
 EAVESDROP = """

@@ -57,7 +57,8 @@ class Trainer:
         sounds = [self.sounds[index] for index in random.integers(len(self.sounds), size=count)]
         starts = [int(max(0, len(x) - LENGTH) * max(0, random.uniform(-1.2, 1)) ** 2) for x in sounds]
         crops = [
-            fit(np.pad(x[start:], (random.integers(64), 0)), LENGTH) for x, start in zip(sounds, starts, strict=True)
+            fit(np.pad(x[start:], (int(random.integers(64)), 0)), LENGTH)
+            for x, start in zip(sounds, starts, strict=True)
         ]
         gains = random.choice([-1, 1], (count, 1)) * 2 ** random.uniform(-1, 0.5, (count, 1))
         return torch.tensor(gains * crops, dtype=torch.float32, device=self.device)[:, None]

@@ -49,7 +49,9 @@ def properties_db(bands: Bands, db: Tensor) -> Tensor:
     return torch.stack([(flatness * mean).sum(1) / mean.sum(1), level, low - rest, high - level], 1)
 
 
-def error_db(bands: Bands, decode: Callable[[Tensor], Tensor], latent: Tensor, directions: Tensor, audio: Tensor) -> Tensor:
+def error_db(
+    bands: Bands, decode: Callable[[Tensor], Tensor], latent: Tensor, directions: Tensor, audio: Tensor
+) -> Tensor:
     """How far the decoded levels, and their properties, are from where a random turn of a control should take them.
 
     By the levels alone, a control that moves only a few bands would do best by doing nothing. The properties

@@ -78,7 +78,10 @@ impl Kernel {
         // A row's sines come from the first row's by the sum of angles, since sines would be most of the work.
         let (sines, cosines): (Vec<f64>, Vec<f64>) =
             offsets.iter().map(|x| (PI * band * x).sin_cos()).unzip();
-        let scale = bessel(beta * beta).recip();
+        let mut peak = [0.0];
+        bessels(&[beta * beta], &mut peak);
+        let scale = peak[0].recip();
+        let [mut squares, mut window] = [(); 2].map(|()| vec![0.0; taps]);
         for (phase, row) in table.chunks_mut(taps).enumerate() {
             let shift = phase as f64 / PHASES as f64;
             let (sin, cos) = (PI * band * shift).sin_cos();
@@ -86,14 +89,16 @@ impl Kernel {
                 Arch::new(),
                 #[inline(always)]
                 || {
-                    for (((out, offset), sine), cosine) in
-                        row.iter_mut().zip(&offsets).zip(&sines).zip(&cosines)
-                    {
-                        let x = offset - shift;
-                        let inside = 1.0 - (x / half) * (x / half);
-                        let sinc = if x == 0.0 { band } else { (sine * cos - cosine * sin) / (PI * x) };
-                        let weight = (sinc * bessel(beta * beta * inside) * scale) as f32;
-                        *out = if inside > 0.0 { weight } else { 0.0 };
+                    for (square, offset) in squares.iter_mut().zip(&offsets) {
+                        let share = (offset - shift) / half;
+                        *square = beta * beta * (1.0 - share * share);
+                    }
+                    bessels(&squares, &mut window);
+                    for (tap, out) in row.iter_mut().enumerate() {
+                        let x = offsets[tap] - shift;
+                        let sinc =
+                            if x == 0.0 { band } else { (sines[tap] * cos - cosines[tap] * sin) / (PI * x) };
+                        *out = if squares[tap] > 0.0 { (sinc * window[tap] * scale) as f32 } else { 0.0 };
                     }
                 },
             );
@@ -184,14 +189,15 @@ impl<const CHANNELS: usize> Read<'_, CHANNELS> {
     }
 }
 
-/// The modified Bessel function of order zero, given the square of its argument.
+/// The modified Bessel function of order zero, given the squares of its arguments. Each term is taken for all of them at
+/// once, since one series alone waits on every step.
 #[inline(always)]
-fn bessel(square: f64) -> f64 {
-    let mut sum = 1.0;
+fn bessels(squares: &[f64], sums: &mut [f64]) {
+    sums.fill(1.0);
     for k in (1..=20).rev() {
-        sum = 1.0 + sum * (square * (0.25 / f64::from(k * k)));
+        let factor = 0.25 / f64::from(k * k);
+        sums.iter_mut().zip(squares).for_each(|(sum, square)| *sum = 1.0 + *sum * (square * factor));
     }
-    sum
 }
 
 /// `samples` with the margins that [`Kernel::read`] needs. The start is continued by point reflection,

@@ -102,7 +102,7 @@ impl Picture<Takes> for TakesPicture {
             desk.wants = Some(Purpose::Add);
         }
         let train = Button::text("Train…").show(ui, toolbar.cut_right(64.0, GAP));
-        self.shows_training |= train.on_hover_text("How to train a SpecSinGAN on your own layers.").clicked();
+        self.shows_training |= train.on_hover_text("How to train a network on your own layers.").clicked();
         self.shows_training = self.shows_training && training::show(ui);
         let Some(loaded) = loaded else { return };
         self.grid.show(ui, area.cut_bottom(0.5 * area.height(), GAP), desk);
