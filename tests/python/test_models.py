@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import soundfile
-from suite import difference_db, render, run
+from suite import ROOT, difference_db, render, run
 from test_transfer import LIBRARY
 
 
@@ -12,13 +12,15 @@ from test_transfer import LIBRARY
     [("steps", "pace=109"), ("knock", "engine=neural"), ("morph", "force=50"), ("elements", "element=pour")],
 )
 def test_onnx_runtime_gives_the_same_sound_as_rten(instrument, setting, tmp_path, monkeypatch):
-    ours = render(tmp_path, instrument, "--set", setting)[0]
+    # Steps' own grounds play in native kernels, and no runtime tries them. One that is loaded as a file is tried.
+    model = [ROOT / "models/steps/wood.onnx"] if instrument == "steps" else []
+    ours = render(tmp_path, instrument, *model, "--set", setting)[0]
     monkeypatch.setenv("RUSTLE_ONNXRUNTIME", str(LIBRARY))
-    assert difference_db(ours, render(tmp_path, instrument, "--set", setting)[0]) < (
+    assert difference_db(ours, render(tmp_path, instrument, *model, "--set", setting)[0]) < (
         -30 if instrument == "morph" else -70
     ), "Griffin-Lim magnifies rounding"
     monkeypatch.setenv("RUSTLE_ONNXRUNTIME", str(tmp_path / "none.so"))
-    assert "none.so" in run("render", instrument, "-o", tmp_path / "x.wav").stderr
+    assert "none.so" in run("render", instrument, *model, "-o", tmp_path / "x.wav").stderr
 
 
 @pytest.mark.parametrize(

@@ -78,9 +78,9 @@ def write_rave_preset() -> None:
     """It names the model by its hash."""
     file, name = RECIPES["rave"]
     model = {"name": name, "sha256": hashlib.sha256((MODELS / file).read_bytes()).hexdigest()}
-    patch = {"tags": "wood", "model": model, "data": {"sounds": ["wood-plank"]}}
+    patch = {"tags": "wood", "model": model, "data": {"sounds": ["door-kick"]}}
     document = {"rustle_format": 1, "instrument": "morph", "patch": patch}
-    (MODELS / "rave-plank.rustle").write_text(json.dumps(document) + "\n")
+    (MODELS / "rave-door.rustle").write_text(json.dumps(document) + "\n")
 
 
 def main(corpus: Path, steps: str, recipe: str) -> None:

@@ -107,9 +107,9 @@ pub const PRESETS: &[Factory] = &[
         "gain" = "-2"
     ),
     Factory {
-        name: "RAVE Plank",
+        name: "RAVE Door",
         group: "Networks",
-        file: include_bytes!("../../../models/morph/rave-plank.rustle"),
+        file: include_bytes!("../../../models/morph/rave-door.rustle"),
         settings: &[("keep_attack", "on"), ("resynthesis", "100"), ("gain", "2")],
     },
 ];
@@ -144,5 +144,5 @@ pub const TAGS: &[(&str, &str)] = &[
     ("Fist to Rock", "body, stone, fight"),
     ("Pot to Shards", "metal, ceramic, debris"),
     ("Ice Crack", "ice, debris"),
-    ("RAVE Plank", "wood, generated"),
+    ("RAVE Door", "wood, generated"),
 ];
