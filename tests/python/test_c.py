@@ -1,4 +1,4 @@
-"""The C library: through its example, from another language, and inside a real mixer."""
+"""What games use: the examples, baking, and the C library from another language and inside a real mixer."""
 
 import array
 import ctypes
@@ -91,6 +91,12 @@ def test_baking_keeps_a_users_room_and_overwrites_no_preset(tmp_path):
     rustle("bake", preset, "-o", tmp_path / "baked.rustle")
     assert difference_db(expected, played(tmp_path / "baked.rustle", tmp_path)) < -120
     assert "would be overwritten" in run("bake", preset, "-o", preset).stderr and json.loads(preset.read_text())
+
+
+def test_the_rust_example_walks(tmp_path):
+    """`cargo test` builds it."""
+    render(tmp_path, "steps")
+    assert 0.03 < float(subprocess.check_output([TARGET / "release/examples/footsteps", tmp_path / "out.rustle"])) < 1
 
 
 def test_the_example_names_what_is_wrong(tmp_path):

@@ -113,8 +113,10 @@ def test_generated_layers_keep_their_attacks_and_their_places(tmp_path):
     train("takes", tmp_path / "layers", tmp_path / "m.onnx", "--size", "4", "--steps", "20")
     take = render(tmp_path, "takes", tmp_path / "m.onnx", "--set", "variation=0")[0][0]
     level = np.sqrt(np.convolve(take**2, np.hanning(240), "same"))
-    first_ms, second_ms = (np.argmax(part > 0.85 * part.max()) / 48 for part in np.split(level, [9000]))
-    assert first_ms < 4 and 187.5 + second_ms == pytest.approx(227, abs=5)
+    by_ms = level[::48]
+    assert np.argmax(level > 0.85 * level[:9000].max()) < 4 * 48
+    # The second is silent until 200 ms, and then swells as its recording does.
+    assert by_ms[196] < 0.02 * by_ms[220] < by_ms[204] < 0.4 * by_ms[220]
 
 
 def test_the_compact_wavegan_trains_on_the_public_sets_layout_and_plays_new_actions(tmp_path):
