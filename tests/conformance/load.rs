@@ -154,13 +154,13 @@ pub fn destroying_a_busy_instance_leaves_no_thread(subject: &Subject) {
     use crate::process::{cost_s, threads};
     let analysing = with_pending(&subject.presets()[0].2, &subject.record("long.wav", 30));
     let whole_job_s = cost_s(|| drop(subject.start_offline(&analysing).note()));
-    // A joined thread stays listed for a moment.
     until("the last worker to go", || (threads("rustle-worker") == 0).then_some(()));
     let before = threads("");
 
     let running = subject.start(Some(&analysing), RATE);
     assert!(threads("") > before);
-    assert!(cost_s(|| drop(running)) < whole_job_s / 2.0, "it finished the job first");
+    let cancelled_s = cost_s(|| drop(running));
+    assert!(cancelled_s < whole_job_s / 2.0, "it finished the job first: {cancelled_s} s of {whole_job_s} s");
     until("its threads to go", || (threads("") <= before).then_some(()));
 }
 

@@ -3,6 +3,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod apart;
 #[cfg(any(target_os = "linux", windows))]
 mod editor;
 mod expression;
@@ -31,8 +32,7 @@ mod watch;
 
 use fixture::Subject;
 use libtest_mimic::{Arguments, Trial};
-use std::process::{Command, ExitCode};
-use std::sync::Mutex;
+use std::process::ExitCode;
 
 macro_rules! rows {
     ($($(#[$condition:meta])* $row:literal $test:path,)*) => {
@@ -130,33 +130,10 @@ const ROWS: &[(&str, Test)] = rows![
     "19" expression::the_wheel_and_pressure_raise_the_effort,
 ];
 
-/// Much of a row is waiting, so more plugins run at once than there are cores.
-const AT_ONCE: usize = 4;
-
-/// Some rows count the process's threads and memory, so each plugin has a process of its own.
-fn run_apart() -> ExitCode {
-    let left = Mutex::new([fixture::bundle().ids(), vec![SOAK.to_owned()]].concat());
-    let next = || left.lock().unwrap().pop();
-    let run = |filter: String| {
-        // A pipe would never end under Wine, whose desktop inherits it from the first program that shows a window.
-        let log = tempfile::NamedTempFile::new().unwrap();
-        let output = || log.as_file().try_clone().unwrap();
-        let mut command = Command::new(std::env::current_exe().unwrap());
-        let status = command.arg(filter).stdout(output()).stderr(output()).status().unwrap();
-        print!("{}", String::from_utf8_lossy(&std::fs::read(log.path()).unwrap()));
-        usize::from(!status.success())
-    };
-    let failures: usize = std::thread::scope(|scope| {
-        let threads = [0; AT_ONCE].map(|_| scope.spawn(|| std::iter::from_fn(next).map(run).sum::<usize>()));
-        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
-    });
-    if failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
 #[expect(unsafe_code)]
 fn main() -> ExitCode {
     if std::env::args().len() == 1 {
-        return run_apart();
+        return apart::run([fixture::bundle().ids(), vec![SOAK.to_owned()]].concat());
     }
     let scratch = tempfile::tempdir().unwrap();
     // SAFETY: there is no other thread yet.

@@ -16,9 +16,20 @@ pub fn cost_s(work: impl FnOnce()) -> f64 {
 
 #[cfg(target_os = "linux")]
 mod system {
+    /// PF_EXITING. A thread that has been joined stays listed with it until the kernel has cleared up.
+    const IS_EXITING: u64 = 4;
+    /// Among the fields that follow the name.
+    const FLAGS: usize = 6;
+
+    fn name_if_alive(task: std::fs::DirEntry) -> Option<String> {
+        let status = std::fs::read_to_string(task.path().join("stat")).ok()?;
+        let (name, fields) = status.split_once('(')?.1.rsplit_once(')')?;
+        let flags: u64 = fields.split_whitespace().nth(FLAGS).unwrap().parse().unwrap();
+        (flags & IS_EXITING == 0).then(|| name.to_owned())
+    }
+
     pub fn thread_names() -> Vec<String> {
-        let name = |task: std::fs::DirEntry| std::fs::read_to_string(task.path().join("comm")).ok();
-        std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name).collect()
+        std::fs::read_dir("/proc/self/task").unwrap().flatten().filter_map(name_if_alive).collect()
     }
 
     pub fn spent_s() -> f64 {
