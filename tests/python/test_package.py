@@ -34,6 +34,14 @@ def test_it_has_the_bundles_the_programs_and_every_licence_and_credit(unpacked):
     )
 
 
+def test_the_command_line_holds_no_model_twice(unpacked):
+    program = (unpacked / RUSTLE.name).read_bytes()
+    largest = [max(folder.glob("*.*"), key=lambda file: file.stat().st_size) for folder in (ROOT / "models").iterdir()]
+    copies = {file: program.count(file.read_bytes()) for file in largest}
+    # Steps' are compressed, and so are not found.
+    assert {file.parent.name for file, count in copies.items() if count != 1} == {"steps"} and max(copies.values()) == 1
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="each system links with other libraries")
 def test_its_static_library_links_with_its_header_and_example(unpacked, tmp_path):
     c, preset = unpacked / "c", tmp_path / "out.rustle"

@@ -1,11 +1,11 @@
 //! The factory presets. training/factory/impact.py fits their models.
 
 use crate::params::MATERIALS;
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 macro_rules! models {
     ($($name:ident = $file:literal,)*) => {
-        $(static $name: &str = include_str!(concat!("../../../models/impact/", $file, ".rustle"));)*
+        $(static $name: &[u8] = embedded!(concat!("../../../models/impact/", $file, ".rustle"));)*
     };
 }
 
@@ -49,21 +49,20 @@ models! {
 }
 
 /// What the Strike parameter's materials are, in its order.
-pub const STRIKERS: [&str; MATERIALS] = [TIN_CAN, WINE_BOTTLE, CERAMIC_POT, WOOD_BOARD, BRICK, PLASTIC_CASE];
+pub const STRIKERS: [&[u8]; MATERIALS] = [TIN_CAN, WINE_BOTTLE, CERAMIC_POT, WOOD_BOARD, BRICK, PLASTIC_CASE];
 
-const fn object(group: &'static str, name: &'static str, file: &'static str) -> Factory {
-    Factory { name, group, file: file.as_bytes(), settings: &[] }
+const fn object(group: &'static str, name: &'static str, file: &'static [u8]) -> Factory {
+    Factory { name, group, file, settings: &[] }
 }
 
 const fn action(
     name: &'static str,
-    file: &'static str,
+    file: &'static [u8],
     settings: &'static [(&'static str, &'static str)],
 ) -> Factory {
-    Factory { name, group: "Actions", file: file.as_bytes(), settings }
+    Factory { name, group: "Actions", file, settings }
 }
 
-// A constant's bytes would be copied into each crate that uses it.
 pub static PRESETS: &[Factory] = &[
     object("Metal", "Steel Pan", STEEL_PAN),
     object("Metal", "Pot Lid", POT_LID),

@@ -102,7 +102,7 @@ fn materials() -> Result<Arc<Vec<Striker>>> {
     }
     let mut strikers = Vec::with_capacity(MATERIALS);
     for file in factory::STRIKERS {
-        let preset = Preset::<Impact>::from_json(file)?;
+        let preset = Preset::<Impact>::from_json(str::from_utf8(file)?)?;
         let strike = &preset.patch.data.strikes[0];
         strikers.push(Striker::new(&opening(&residues(strike, None, 1)[0], strike)));
     }

@@ -15,7 +15,7 @@ impl Bakes for Knock {
         let (sound, params) = (&loaded.sound, Params::from(values));
         let engine = sound.engine(&params);
         if sound.has_own_model || engine == Playing::Neural {
-            put(sound.late_bank.get().unwrap_or(&sound.bank), out)?;
+            put(sound.generated(), out)?;
         } else {
             put(&Bank { labels: sound.bank.labels.clone(), takes: Vec::new(), ..*sound.bank }, out)?;
         }

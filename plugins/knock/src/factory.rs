@@ -1,6 +1,6 @@
 //! The factory presets. `training/factory/actions.py` trains the one that has a model.
 
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 macro_rules! preset {
     ($name:literal, $group:literal $(, $id:literal = $value:literal)*) => {
@@ -8,7 +8,6 @@ macro_rules! preset {
     };
 }
 
-// A constant's bytes would be copied into each crate that uses it.
 pub static PRESETS: &[Factory] = &[
     preset!("Parcel Delivery", "Emotions"),
     preset!("Turn It Down", "Emotions", "emotion" = "anger", "gain" = "-3"),
@@ -159,7 +158,7 @@ pub static PRESETS: &[Factory] = &[
     Factory {
         name: "WaveGAN Actions",
         group: "Networks",
-        file: include_bytes!("../../../models/knock/actions.onnx"),
+        file: embedded!("../../../models/knock/actions.onnx"),
         settings: &[("gain", "2")],
     },
 ];

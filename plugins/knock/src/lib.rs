@@ -81,6 +81,11 @@ impl Sound {
         }
     }
 
+    /// The generator's takes, whenever they were made.
+    fn generated(&self) -> &Arc<Bank> {
+        self.late_bank.get().unwrap_or(&self.bank)
+    }
+
     fn engine(&self, params: &Params) -> Playing {
         match params.engine {
             Some(Engine::Neural) => Playing::Neural,

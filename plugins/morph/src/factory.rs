@@ -1,6 +1,6 @@
 //! The factory presets.
 
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 /// What plays when there is nothing else. Older projects may rely on it.
 pub const FIRST: &str = "plank";
@@ -109,7 +109,7 @@ pub const PRESETS: &[Factory] = &[
     Factory {
         name: "RAVE Door",
         group: "Networks",
-        file: include_bytes!("../../../models/morph/rave-door.rustle"),
+        file: embedded!("../../../models/morph/rave-door.rustle"),
         settings: &[("keep_attack", "on"), ("resynthesis", "100"), ("gain", "2")],
     },
 ];

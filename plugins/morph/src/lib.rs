@@ -104,10 +104,7 @@ impl Instrument for Morph {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        patch
-            .model
-            .iter_mut()
-            .for_each(|model| model.embed(rustle_core::built_in(&factory::MODELS).iter().copied()));
+        patch.find_model_among(rustle_core::built_in(&factory::MODELS).iter().copied());
         patch.report_missing(job);
         let hits = hits(patch, &job.part(0.0, 0.1))?;
         let mut net = match patch.model.as_ref().filter(|model| !model.is_missing()) {

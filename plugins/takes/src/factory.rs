@@ -1,6 +1,6 @@
 //! The factory presets: layers of the stock's hits, and the SpecSinGANs that `training/factory/takes.py` trains.
 
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 /// What plays when there is nothing else. Older projects may rely on it.
 pub const FIRST: &str = "gravel";
@@ -24,13 +24,12 @@ macro_rules! generated {
         Factory {
             name: $name,
             group: $group,
-            file: include_bytes!(concat!("../../../models/takes/", $file, ".onnx")),
+            file: embedded!(concat!("../../../models/takes/", $file, ".onnx")),
             settings: &[("gain", $gain)],
         }
     };
 }
 
-// A constant's bytes would be copied into each crate that uses it.
 pub static PRESETS: &[Factory] = &[
     preset!("Gravel Step", "Footsteps", "", r#"["gravel-step"]"#, []),
     preset!(

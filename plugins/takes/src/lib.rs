@@ -137,10 +137,7 @@ impl Instrument for Takes {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        patch
-            .model
-            .iter_mut()
-            .for_each(|model| model.embed(rustle_core::built_in(&factory::RETIRED).iter().copied()));
+        patch.find_model_among(rustle_core::built_in(&factory::RETIRED).iter().copied());
         patch.report_missing(job);
         layers::build(patch, job)
     }

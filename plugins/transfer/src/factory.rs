@@ -1,19 +1,18 @@
 //! The factory models, and gestures that play them along drawn curves. `training/factory/transfer.py` makes both.
 
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 macro_rules! preset {
     ($name:literal, $group:literal, $file:literal $(, $id:literal = $value:literal)*) => {
         Factory {
             name: $name,
             group: $group,
-            file: include_bytes!(concat!("../../../models/transfer/", $file)),
+            file: embedded!(concat!("../../../models/transfer/", $file)),
             settings: &[$(($id, $value)),*],
         }
     };
 }
 
-// A constant's bytes would be copied into each crate that uses it.
 pub static PRESETS: &[Factory] = &[
     preset!("Power Drill", "Machines", "power-drill.onnx"),
     preset!("Chainsaw", "Machines", "chainsaw.onnx", "gain" = "-3"),

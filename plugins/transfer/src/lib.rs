@@ -104,10 +104,7 @@ impl Instrument for Transfer {
     }
 
     fn build(patch: &mut Patch<Self>, job: &Job) -> Result<Sound> {
-        patch
-            .model
-            .iter_mut()
-            .for_each(|model| model.embed(rustle_core::built_in(&factory::RETIRED).iter().copied()));
+        patch.find_model_among(rustle_core::built_in(&factory::RETIRED).iter().copied());
         let source = patch.model.as_ref().context("there is no model, and no recording to learn one from")?;
         patch.report_missing(job);
         let model = source.bytes().ok().map(|bytes| Model::load(&bytes)).transpose()?;

@@ -1,7 +1,7 @@
 //! What an instrument must say about itself.
 
 use crate::cues::{Cue, Pins};
-use crate::{Input, Job, Param, Patch, Values};
+use crate::{Factory, Input, Job, Param, Patch, Values};
 use anyhow::{Result, ensure};
 use rustle_dsp::random::Random;
 use rustle_files::layout::Layout;
@@ -151,22 +151,6 @@ pub trait Instrument: Sized + 'static {
     }
 
     crate::compat::released_items!();
-}
-
-/// A preset that is built in.
-pub struct Factory {
-    pub name: &'static str,
-    pub group: &'static str,
-    /// A preset file or a model.
-    pub file: &'static [u8],
-    /// Parameters that differ from the file's, as `--set` takes them.
-    pub settings: &'static [(&'static str, &'static str)],
-}
-
-/// Factory presets or their files, or none of them in a build without the `factory` feature.
-#[inline(always)]
-pub const fn built_in<T>(all: &'static [T]) -> &'static [T] {
-    if cfg!(feature = "factory") { all } else { &[] }
 }
 
 /// What starts a voice.

@@ -126,6 +126,14 @@ impl<I: Instrument> Patch<I> {
             .map_or(Ok(()), |model| check(&model.bytes()?))
     }
 
+    /// Takes its model's bytes from the library, or else from among `known` files. A rendered file has only its model's
+    /// hash, and a project must have the model.
+    pub fn find_model_among<'a>(&mut self, known: impl Iterator<Item = &'a [u8]>) {
+        if let Some(model) = &mut self.model {
+            model.embed(known);
+        }
+    }
+
     /// Names what should be in the library and is not. A model plays on without its recordings.
     pub fn report_missing(&self, job: &Job) {
         for source in self.sources.iter().chain(&self.model).filter(|source| source.embedded_bytes() == 0) {
@@ -157,11 +165,7 @@ impl<I: Instrument> Patch<I> {
     ) -> Result<Arc<Loaded<I>>> {
         self.check()?;
         let mut completed = (**self).clone();
-        // A rendered file has only its model's hash, and a project must have the model.
-        completed
-            .model
-            .iter_mut()
-            .for_each(|model| model.embed(built_in(I::FACTORY).iter().map(|factory| factory.file)));
+        completed.find_model_among(built_in(I::FACTORY).iter().map(|factory| factory.file));
         let room = match self.room.as_ref().map(|source| (Job::guard(|| Room::load(source, job)), source)) {
             Some((Err(error), source)) if source.is_missing() => {
                 job.fall_short(&error);

@@ -52,7 +52,7 @@ struct Player {
 fn takes(sound: &Sound, set: Set) -> &[Sample] {
     match set {
         Set::Recorded => &sound.recorded.knocks,
-        Set::Generated(label) => &sound.late_bank.get().unwrap_or(&sound.bank).takes[label],
+        Set::Generated(label) => &sound.generated().takes[label],
         Set::Door(door) => sound.doors.knocks(door),
     }
 }

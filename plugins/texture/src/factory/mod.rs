@@ -6,14 +6,14 @@ mod weather;
 
 pub use scenes::Recipe;
 
-use rustle_core::Factory;
+use rustle_core::{Factory, embedded};
 
 macro_rules! scene {
     ($name:literal, $group:literal, $file:literal $(, $id:literal = $value:literal)*) => {
         Factory {
             name: $name,
             group: $group,
-            file: include_bytes!(concat!("../../../../models/texture/", $file, ".onnx")),
+            file: embedded!(concat!("../../../../models/texture/", $file, ".onnx")),
             settings: &[$(($id, $value)),*],
         }
     };
@@ -32,7 +32,6 @@ macro_rules! recipe {
     };
 }
 
-// A constant's bytes would be copied into each crate that uses it.
 pub static PRESETS: &[Factory] = &[
     scene!("Moor Wind", "Weather", "moor-wind"),
     scene!("Gale", "Weather", "gale"),
