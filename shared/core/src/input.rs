@@ -39,6 +39,9 @@ impl MonoFold {
     /// The next `frames`, which are those from `start` on. Channels count as silent where they are shorter.
     pub fn block(&mut self, channels: &[&[f32]], start: usize, frames: usize) -> [f32; MAX_BLOCK] {
         let mut mono = [0.0; MAX_BLOCK];
+        if channels.is_empty() {
+            return mono;
+        }
         let [first_offset, second_offset] = &mut self.offsets;
         if let [left, right] = channels {
             for (out, n) in mono[..frames].iter_mut().zip(start..) {
