@@ -106,7 +106,7 @@ def test_a_guessing_listener_is_told_so_and_the_page_agrees_with_the_command(bro
     for number in range(30):
         write(tmp_path / "real" / f"{number}.wav", 300, 0.1, 0.5)
         write(tmp_path / "made" / f"{number}.wav", 2000, 0.1, 0.5)
-    assert "25 sounds from each" in notes("listen", tmp_path / "real", tmp_path / "made", "-o", tmp_path / "test.html")
+    assert "25 from each" in notes("listen", tmp_path / "real", tmp_path / "made", "-o", tmp_path / "test.html")
     coin = random.Random(1)
     # The page's order is random, so the guesses for each kind are drawn apart from it.
     guesses = {kind: [coin.choice("rs") for _ in range(25)] for kind in "rs"}
@@ -128,7 +128,9 @@ def test_labels_give_a_confusion_table_and_the_acid_test_leaves_a_listener_out(b
         for number in range(2):
             write(tmp_path / "real" / emotion.title() / f"{number}.wav", 300 + 10 * place, 0.2, 0.5)
             write(tmp_path / "made" / f"{emotion}_{number}.wav", 2000 + 10 * place, 0.2, 0.5)
-    rustle("listen", tmp_path / "real", tmp_path / "made", "--acid-test", "-o", tmp_path / "test.html")
+    write(tmp_path / "made" / "neutral.wav", 2000, 0.2, 0.5)
+    said = notes("listen", tmp_path / "real", tmp_path / "made", "--acid-test", "-o", tmp_path / "test.html")
+    assert "only one folder has: neutral" in said
 
     def keys(hz, for_the_beep):
         """Every synthetic knock is heard as the first emotion."""
@@ -141,6 +143,20 @@ def test_labels_give_a_confusion_table_and_the_acid_test_leaves_a_listener_out(b
     assert result["emotions"] == EMOTIONS and result["pooled"]["answers"] == 12
     assert result["confusions"] == {"real": (2 * np.eye(3)).tolist(), "synthetic": [[2, 0, 0]] * 3}
     assert page.locator("#confusions table").last.locator("tr").last.inner_text().split() == ["sadness", "2", "0", "0"]
+
+
+def test_a_recorded_hit_starts_at_the_hit_after_room_tone_or_a_tick(browser, tmp_path):
+    noise = np.random.default_rng(0).standard_normal(2 * RATE)
+    hit = 0.25 * np.exp(-np.arange(RATE // 2) / 2400) * np.sin(np.arange(RATE // 2) / 10)
+    tick = 0.005 * (np.arange(2 * RATE) // 20 == 500) * noise
+    for folder in ("real", "made"):
+        (tmp_path / folder).mkdir()
+    for number, before in enumerate([1e-3 * noise, 4e-3 * noise, tick + 5e-5 * noise]):
+        soundfile.write(tmp_path / "real" / f"{number}.wav", before + np.pad(hit, (RATE, RATE // 2)), RATE)
+        soundfile.write(tmp_path / "made" / f"{number}.wav", hit, RATE)
+    rustle("listen", tmp_path / "real", tmp_path / "made", "-o", tmp_path / "test.html")
+    sounds = take(browser, tmp_path / "test.html", lambda hz: "r")[1]
+    assert len(sounds) == 6 and max(np.abs(x).argmax() for x in sounds) < RATE / 100
 
 
 def answers_file(path, caught, missed, accused, trusted):
@@ -188,6 +204,22 @@ def test_answers_are_read_however_they_were_saved_again_and_counted_once(tmp_pat
         assert score(other)["pooled"] == score(plain)["pooled"] == score(plain, other)["pooled"]
     other.write_text(text + text.replace("plain", "second"))
     assert len(score(other)["listeners"]) == 2
+
+
+def test_a_copy_that_was_sorted_cut_or_pasted_twice_is_no_second_listener(tmp_path):
+    def save(name, lines):
+        (tmp_path / name).write_text("\n".join(["listener,trial,file,kind,answer", *lines]))
+        return tmp_path / name
+
+    coin = random.Random(0)
+    kinds = ["real", "synthetic"]
+    lines, others = ([f"a,{n},{n}.wav,{kinds[n % 2]},{coin.choice(kinds)}" for n in range(20)] for _ in range(2))
+    whole = save("whole.csv", lines)
+    copies = [save("sorted.csv", sorted(lines)), save("cut.csv", lines[:7]), save("twice.csv", 2 * lines)]
+    for files in [copies[2:], *([whole, copy] for copy in copies), *([copy, whole] for copy in copies)]:
+        result = score(*files)
+        assert len(result["listeners"]) == 1 and result["pooled"] == score(whole)["pooled"]
+    assert len(score(whole, save("namesake.csv", others))["listeners"]) == 2
 
 
 def test_bad_input_is_refused_with_the_cause(folders, tmp_path):

@@ -12,8 +12,10 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 /// The header is among this many first rows.
 const MOST_TITLES: usize = 20;
 
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Answer {
+    /// Its number in the test and its sound's name, if the file says who gave it and when.
+    trial: Option<(u32, String)>,
     pub kind: Kind,
     pub said: Kind,
     /// The emotion that was meant, and the one that was heard.
@@ -26,7 +28,26 @@ pub struct Listener {
     pub answers: Vec<Answer>,
 }
 
-/// A listener who is in two files is counted once.
+impl Listener {
+    /// Returns how many of the answers were there already. Only numbered ones can be known again.
+    fn add(&mut self, answers: Vec<Answer>) -> usize {
+        self.answers.extend(answers);
+        let with_repeats = self.answers.len();
+        self.answers.sort();
+        self.answers.dedup_by(|a, b| a.trial.is_some() && a == b);
+        with_repeats - self.answers.len()
+    }
+
+    /// Whether these can be from the same sitting: all are numbered, and none gives a trial another answer.
+    fn agrees_with(&self, answers: &[Answer]) -> bool {
+        let number = |answer: &Answer| answer.trial.as_ref().map(|trial| trial.0);
+        let known: BTreeMap<_, _> = self.answers.iter().map(|answer| (number(answer), answer)).collect();
+        let agrees = |answer| known.get(&number(answer)).is_none_or(|&earlier| earlier == answer);
+        answers.iter().all(|answer| answer.trial.is_some() && agrees(answer))
+    }
+}
+
+/// An answer that was sent twice is counted once, also from a copy that was sorted or cut.
 pub fn read(paths: &[PathBuf]) -> Result<Vec<Listener>> {
     let mut listeners: Vec<Listener> = Vec::new();
     let mut places = BTreeMap::new();
@@ -34,15 +55,18 @@ pub fn read(paths: &[PathBuf]) -> Result<Vec<Listener>> {
         let found = disk::about(&path, || parse(&disk::read_text(&path, LIMIT_MB, "a file of answers")?))?;
         let file = path.file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
         let is_alone = found.len() == 1;
-        for (id, answers) in found {
+        for (id, mut answers) in found {
+            answers.sort();
             let name = if is_alone { file.clone() } else { format!("{file}: {}", text::excerpt(&id)) };
             let identity = if id.is_empty() { format!("{:?}", path.canonicalize()?) } else { id };
             let place = *places.entry(identity).or_insert(listeners.len());
-            match listeners.get(place) {
-                Some(earlier) if earlier.answers == answers => {
-                    notes::say(format!("{name} repeats {}, and is counted once", earlier.name));
-                }
-                _ => listeners.push(Listener { name, answers }),
+            let repeats = match listeners.get_mut(place) {
+                Some(earlier) if earlier.answers == answers => answers.len(),
+                Some(earlier) if earlier.agrees_with(&answers) => earlier.add(answers),
+                _ => listeners.push_mut(Listener { name: name.clone(), answers: Vec::new() }).add(answers),
+            };
+            if repeats > 0 {
+                notes::say(format!("{name}: {repeats} of its answers are repeats, and are counted once"));
             }
         }
     }
@@ -134,7 +158,10 @@ fn answer(cell: &dyn Fn(&str) -> String) -> Result<Answer> {
             known => Ok(known),
         },
     };
+    let number = cell("trial").parse().ok().filter(|_| !cell("listener").is_empty());
     Ok(Answer {
+        // A spreadsheet may drop the apostrophe that keeps a name from being a formula, or garble what is not ASCII.
+        trial: number.map(|number| (number, cell("file").replace(|c: char| !c.is_ascii_alphanumeric(), ""))),
         kind: among("kind", &[Kind::Real, Kind::Synthetic, Kind::Acid])?,
         said: among("answer", &[Kind::Real, Kind::Synthetic])?,
         emotions: emotion("emotion")?.zip(emotion("heard")?),

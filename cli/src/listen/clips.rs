@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rustle_core::{Job, intake};
 use rustle_dsp::loudness::Meter;
 use rustle_dsp::random::Random;
-use rustle_dsp::{condition, db_to_gain};
+use rustle_dsp::{condition, db_to_gain, onsets};
 use rustle_files::{Audio, audio, disk, notes};
 use std::collections::{BTreeMap, HashSet};
 use std::f32::consts::{PI, TAU};
@@ -18,6 +18,8 @@ const LIMIT_MB: usize = 150;
 /// A sound lasts from when it first comes within this of its peak, to when it is last within the other.
 const START_DB: f32 = -40.0;
 const END_DB: f32 = -60.0;
+/// Room tone or a tick before a hit is dropped if it is at least this far under the peak.
+const BACKGROUND_DB: f32 = -20.0;
 /// What is kept before its start, and faded in.
 const LEAD: usize = RATE as usize / 200;
 const FADE_OUT: usize = RATE as usize / 20;
@@ -122,9 +124,14 @@ fn choose(mut files: Both<File>, each: usize, random: &mut Random) -> Result<Vec
         shuffle(&mut files, random);
         files.into_iter().for_each(|file| groups.entry(file.emotion).or_default()[side].push(file));
     }
-    let mut groups: Vec<_> = groups.into_values().collect();
-    groups.retain(|group| group.iter().all(|side| !side.is_empty()));
-    ensure!(!groups.is_empty(), "the two folders have no emotion in common");
+    let (shared, lone): (BTreeMap<_, _>, BTreeMap<_, _>) =
+        groups.into_iter().partition(|(_, group)| group.iter().all(|side| !side.is_empty()));
+    ensure!(!shared.is_empty(), "the two folders have no emotion in common");
+    if !lone.is_empty() {
+        let emotions = Vec::from_iter(lone.into_keys().flatten()).join(", ");
+        notes::say(format!("the test leaves out the emotions that only one folder has: {emotions}"));
+    }
+    let mut groups: Vec<_> = shared.into_values().collect();
 
     // The groups take turns, for as long as each has files.
     let mut counts = vec![0; groups.len()];
@@ -139,13 +146,13 @@ fn choose(mut files: Both<File>, each: usize, random: &mut Random) -> Result<Vec
     let taken = counts.iter().sum::<usize>();
     if 2 * taken < total {
         notes::say(format!(
-            "the test has {taken} sounds from each folder, chosen at random from the {total} in both"
+            "the test has {taken} from each folder, chosen at random from the {total} sounds in both"
         ));
     }
     Ok(groups)
 }
 
-/// Without the silence around it.
+/// Without the silence around it, or the wait before it.
 fn read(file: &File, kind: Kind, most_s: f64, job: &Job) -> Result<Clip> {
     disk::about(&file.path, || {
         let (audio, layout) =
@@ -159,6 +166,7 @@ fn read(file: &File, kind: Kind, most_s: f64, job: &Job) -> Result<Clip> {
             audio.channels.iter().filter_map(span)
         };
         let start = spans(START_DB).map(|span| span.start).min().unwrap_or(0);
+        let start = start.max(end_of_background(&audio));
         let end = spans(END_DB).map(|span| span.end).max().unwrap_or(0);
         let end = end.min(start + (most_s * f64::from(audio.rate)) as usize);
         let lead = LEAD * audio.rate as usize / RATE as usize;
@@ -169,6 +177,14 @@ fn read(file: &File, kind: Kind, most_s: f64, job: &Job) -> Result<Clip> {
         }
         Ok(Clip { name: file.name.clone(), kind, emotion: file.emotion, audio: audio.resampled(RATE)? })
     })
+}
+
+/// Zero for an ambience, which is not waiting for anything.
+fn end_of_background(audio: &Audio) -> usize {
+    let mono = condition::mono(&audio.channels);
+    let is_faint =
+        |&hit: &usize| rustle_dsp::peak(&mono[..hit]) < rustle_dsp::peak(&mono) * db_to_gain(BACKGROUND_DB);
+    onsets::after_wait(&mono, audio.rate).filter(is_faint).unwrap_or(0)
 }
 
 /// Pairs them in order of length, and cuts the longer of each pair. Returns the share of it that is left.

@@ -35,7 +35,7 @@ pub struct Options {
     #[arg(long)]
     score: bool,
     /// With --score, print JSON
-    #[arg(long, requires = "score")]
+    #[arg(long, requires = "score", conflicts_with = "output")]
     json: bool,
 }
 
