@@ -172,8 +172,10 @@ pub fn destroying_an_instance_cancels_its_restoring(subject: &Subject) {
     // What it costs to read the state and to make an instance cannot be cancelled.
     let mut refused = project.clone();
     refused["params"]["gain"] = 1e30.into();
-    let [reading_s, cancelled_s] =
-        [&refused, &project].map(|state| cost_s(|| drop(subject.plugin(Some(state)))));
+    // Page faults can double so small a cost, and never lessen it.
+    let [reading_s, cancelled_s] = [&refused, &project].map(|state| {
+        (0..3).map(|_| cost_s(|| drop(subject.plugin(Some(state))))).fold(f64::INFINITY, f64::min)
+    });
     let whole_s = cost_s(|| drop(subject.plugin(Some(&project)).save()));
     assert!(
         cancelled_s - reading_s < (whole_s - reading_s) / 2.0,

@@ -58,6 +58,7 @@ fn main() -> std::process::ExitCode {
             format!("unix:path={}", scratch.path().join("none").display()),
         );
     }
+    rustle_ui::TAKES_SEED.set(1).unwrap();
     let trials = trials![
         controls::a_drag_is_one_gesture_and_one_undo,
         controls::fine_drag_wheel_reset_and_typing,

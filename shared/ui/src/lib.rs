@@ -39,3 +39,5 @@ pub use egui;
 pub use frame::{DEFAULT_SIZE, Editor, MIN_SIZE};
 pub use guide::guide_bar;
 pub use shelf::Shelf;
+#[doc(hidden)]
+pub use takes::TAKES_SEED;

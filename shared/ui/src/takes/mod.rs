@@ -28,7 +28,7 @@ use rustle_files::wav_writer::{self, Depth};
 use rustle_shell::export::{self, Describer};
 use rustle_shell::phrases::Hearing;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A played note is held for no longer than this, and only this much of a fresh take is in memory.
 pub const MAX_HOLD_S: f64 = 120.0;
@@ -40,9 +40,13 @@ pub const FIRST_FRESH: u64 = 1 << 40;
 /// Phrases come unasked, so they fill only this much of the strip, apart from those that are kept.
 const KEPT_PHRASES: usize = 4;
 
+/// A test sets this in place of the time, so that its editors play the same takes on every run.
+pub static TAKES_SEED: OnceLock<u64> = OnceLock::new();
+
 /// Reopening a project should not offer the takes that were dragged out of it last time.
 pub fn first_unused_moment() -> u64 {
-    FIRST_FRESH + std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64 % FIRST_FRESH
+    let now_ms = || std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as u64;
+    FIRST_FRESH + TAKES_SEED.get().copied().unwrap_or_else(now_ms) % FIRST_FRESH
 }
 
 pub struct Slot<I: Instrument> {
