@@ -4,6 +4,8 @@
 
 mod baking;
 mod in_kira;
+#[path = "../../../tests/frozen/0.1.1/game.rs"]
+mod released;
 mod threads;
 
 use rustle::{Kind, Listed, Player, Sound, Visitor};
