@@ -31,6 +31,8 @@ const MAX_GAIN: f32 = 100.0;
 /// this much.
 const ALIKE_STEPS: f32 = 16.0;
 const GAP_WEIGHT: f32 = 0.005;
+/// A control leaps if it moves by this share of its range from one frame to the next.
+const LEAP: f32 = 0.25;
 
 #[derive(Clone, Copy)]
 pub struct Example {
@@ -57,6 +59,7 @@ impl Examples {
         let frames = excerpts(dataset).into_iter().flatten().map(|frame| frame % dataset.frames.len());
         let mut all: Vec<Example> = frames.map(|frame| Example::new(dataset, frame)).collect();
         if dataset.scales.find(Kind::Loudness).is_none() {
+            keep_powers_within_leaps(&mut all);
             bridge_gaps(&mut all);
         }
         all.extend(strays(&all, dataset, random));
@@ -124,6 +127,19 @@ impl Example {
         // What the gain after the network silences need not be learned.
         let weight = (1.0 + LOUD_WEIGHT * power / dataset.power).min(MAX_WEIGHT) * gain.clamp(1e-6, 1.0);
         Self { frame, weight, weight_so_far: 0.0, inputs, gain, power }
+    }
+}
+
+/// Beside a leap, a frame's power is partly that of the other side. On the quiet side it would pass for a hit.
+fn keep_powers_within_leaps(examples: &mut [Example]) {
+    let is_smooth = |one: &Example, next: &Example| {
+        one.inputs.iter().zip(next.inputs).all(|(one, next)| (next - one).abs() < LEAP)
+    };
+    for run in examples.chunk_by_mut(is_smooth).filter(|run| run.len() > 2 * POWER_REACH) {
+        let clear = POWER_REACH..=run.len() - 1 - POWER_REACH;
+        for place in 0..run.len() {
+            run[place].power = run[place.clamp(*clear.start(), *clear.end())].power;
+        }
     }
 }
 

@@ -25,7 +25,7 @@ fn a_drawn_control_is_learned_in_its_own_units() {
             &Score::note(60, 100.0 / 127.0, 0, 1.0),
         );
         assert_near(strongest_hz(between(&out.channels[0], 0.1, 0.9)), hz, 12.0);
-        assert_near(level_db(between(&out.channels[0], 0.1, 0.9)), db, 4.0);
+        assert_near(level_db(between(&out.channels[0], 0.1, 0.9)), db, 2.0);
     }
     assert_eq!(rustle_dsp::peak(&follow(&loaded, &[], &[0.0; SECOND])), 0.0);
 }
