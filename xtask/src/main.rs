@@ -159,7 +159,7 @@ fn test() -> Result<()> {
     })?;
     package::archive(Target::Host)?;
     library::examples()?;
-    cargo(&format!("test {SUITE}"))?;
+    cargo(&format!("test {SUITE} --no-fail-fast"))?;
     run(python.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "not daw"]))?;
     run(python::command()?.args(["-m", "pytest", "--numprocesses", "2", "tests/python", "-m", "daw"]))
 }
