@@ -16,6 +16,20 @@ pub fn one_pole_coefficient(corner_hz: f32, rate: f32) -> f32 {
     -(-TAU * corner_hz / rate).pinned_exp_m1()
 }
 
+/// A signal less its [`OnePole`] low-pass is a high-pass, which is stronger at higher rates. Times this factor, it is as strong
+/// as at 48 kHz. The factor is 1 up to that rate.
+pub fn high_pass_trim(corner_hz: f32, rate: f32) -> f32 {
+    const USUAL_RATE: f32 = 48_000.0;
+    if rate <= USUAL_RATE {
+        return 1.0;
+    }
+    let strength = |rate: f32| {
+        let angle = (TAU * corner_hz / rate).clamp(1e-6, 30.0);
+        angle / angle.pinned_exp_m1()
+    };
+    strength(USUAL_RATE) / strength(rate)
+}
+
 /// A shelf with unit gain at 0 Hz that falls from its pole and rises from its zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Shelf {
@@ -130,6 +144,24 @@ mod tests {
                 let ratio = energy(&output) / energy(&input) / f64::from(analogue);
                 assert!((10.0 * ratio.log10()).abs() < 0.3, "{hz} Hz at {rate}: {ratio}");
             }
+        }
+    }
+
+    #[test]
+    fn a_trimmed_high_pass_is_as_strong_at_any_rate_as_at_48_khz() {
+        for (corner, hz) in [(500.0, 8000.0), (5000.0, 1000.0), (5000.0, 12_000.0), (16_000.0, 8000.0)] {
+            let [usual_db, others_db @ ..] = [48_000, 96_000, 192_000].map(|rate| {
+                let (mut filter, input) = (OnePole::default(), tone(hz, rate, rate as usize / 4));
+                let coefficient = one_pole_coefficient(corner, rate as f32);
+                let trim = high_pass_trim(corner, rate as f32);
+                let output: Vec<f32> =
+                    input.iter().map(|&x| trim * (x - filter.next(x, coefficient))).collect();
+                10.0 * (energy(&output) / energy(&input)).log10()
+            });
+            assert!(
+                others_db.iter().all(|db| (db - usual_db).abs() < 0.3),
+                "{usual_db} against {others_db:?}"
+            );
         }
     }
 

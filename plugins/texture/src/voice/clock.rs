@@ -5,6 +5,8 @@
 pub struct Clock {
     /// Frames for each of its seconds.
     pub rate: f64,
+    /// The same without a bend.
+    pub output_rate: f64,
     /// When the rate last changed.
     since_frame: u64,
     since_s: f64,
@@ -12,11 +14,11 @@ pub struct Clock {
 
 impl Clock {
     pub fn new(rate: f64) -> Self {
-        Self { rate, since_frame: 0, since_s: 0.0 }
+        Self { rate, output_rate: rate, since_frame: 0, since_s: 0.0 }
     }
 
     pub fn set_rate(&mut self, frame: u64, rate: f64) {
-        *self = Self { rate, since_frame: frame, since_s: self.time_s(frame) };
+        *self = Self { rate, since_frame: frame, since_s: self.time_s(frame), ..*self };
     }
 
     pub fn time_s(&self, frame: u64) -> f64 {

@@ -1,8 +1,9 @@
 //! Starts a grain with the timbre of the last, and lets it glide to its own. A cut then has no edge in any band.
 
+use super::clock::Clock;
 use crate::describe::{BANDS, Spectrum};
 use rustle_dsp::db_to_gain;
-use rustle_dsp::filter::{OnePole, one_pole_coefficient};
+use rustle_dsp::filter::{OnePole, high_pass_trim, one_pole_coefficient};
 use std::array::from_fn;
 
 /// The mel bands are matched in groups, which begin at these, and have shelves between them.
@@ -60,16 +61,20 @@ impl Glide {
         self.start_db.map(|db| db * self.left(now_s))
     }
 
-    pub fn apply(&mut self, now_s: f64, rate: f64, [left, right]: [&mut [f32]; 2]) {
+    pub fn apply(&mut self, now_s: f64, clock: Clock, [left, right]: [&mut [f32]; 2]) {
         let first = self.left(now_s);
         if first == 0.0 {
             return;
         }
-        let stride = (self.length_s * rate).recip() as f32;
-        let coefficients = SHELVES_HZ.map(|hz| one_pole_coefficient(hz, rate as f32));
+        let stride = (self.length_s * clock.rate).recip() as f32;
+        let coefficients = SHELVES_HZ.map(|hz| one_pole_coefficient(hz, clock.rate as f32));
+        let bend = (clock.output_rate / clock.rate) as f32;
+        let mut excess = self.excess;
+        for (excess, hz) in excess[1..].iter_mut().zip(SHELVES_HZ) {
+            *excess *= high_pass_trim(hz * bend, clock.output_rate as f32);
+        }
         // On the stack, so that they stay in registers.
         let mut lows = self.lows;
-        let excess = self.excess;
         for (n, (left, right)) in left.iter_mut().zip(right).enumerate() {
             let share = (first - n as i32 as f32 * stride).max(0.0);
             let mut x = [*left, *right];
@@ -83,5 +88,27 @@ impl Glide {
             (*left, *right) = (gain * x[0], gain * x[1]);
         }
         self.lows = lows;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rustle_dsp::energy;
+
+    #[test]
+    fn it_dulls_a_high_tone_alike_at_every_rate() {
+        let [usual_db, high_db] = [48_000.0, 192_000.0].map(|rate: f64| {
+            let sample = |n: usize| (std::f64::consts::TAU * 12_000.0 * n as f64 / rate).sin() as f32;
+            let tone: Vec<f32> = (0..rate as usize / 20).map(sample).collect();
+            let [mut left, mut right] = [tone.clone(), tone.clone()];
+            Glide::new([0.0, 0.0, 0.0, -12.0], 0.0, 10.0).apply(
+                0.0,
+                Clock::new(rate),
+                [&mut left, &mut right],
+            );
+            10.0 * (energy(&left) / energy(&tone)).log10()
+        });
+        assert!(usual_db < -4.0 && (usual_db - high_db).abs() < 0.6, "{usual_db} against {high_db} dB");
     }
 }

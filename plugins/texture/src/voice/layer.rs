@@ -55,14 +55,14 @@ impl Playing {
         sound: &Sound,
         pair: Option<usize>,
         now_s: f64,
-        rate: f64,
+        clock: Clock,
         [left, right]: [&mut [f32]; 2],
     ) {
         let (start_s, recording) = sound.recording(self.step.room[0]);
         let clip = pair.and_then(|pair| recording.pairs.get(pair)).unwrap_or(&recording.front);
         left.fill(0.0);
         right.fill(0.0);
-        let (from_s, step_s) = (self.position_s(now_s) - start_s, self.speed / rate);
+        let (from_s, step_s) = (self.position_s(now_s) - start_s, self.speed / clock.rate);
         // A grain can begin just before its recording does. Moving the whole block on would make the sound depend on its size.
         let early = ((-from_s / step_s).ceil().max(0.0) as usize).min(left.len());
         clip.read(
@@ -73,7 +73,7 @@ impl Playing {
         if clip.channels(0).len() == 1 {
             right.copy_from_slice(left);
         }
-        self.glide.apply(now_s, rate, [left, right]);
+        self.glide.apply(now_s, clock, [left, right]);
     }
 }
 
@@ -238,13 +238,13 @@ impl Layer {
     ) {
         let (now_s, rate) = (clock.time_s(frame), clock.rate);
         let (frames, gain) = (left.len(), self.current.gain);
-        self.current.read(sound, pair, now_s, rate, [left, right]);
+        self.current.read(sound, pair, now_s, clock, [left, right]);
         let share = (now_s - self.current.began_s) / self.fade_s;
         if share >= 1.0 || self.fade_s == 0.0 {
             return left.iter_mut().chain(right).for_each(|x| *x *= gain);
         }
         let [old_left, old_right] = &mut [[0.0; MAX_BLOCK]; 2];
-        self.fading.read(sound, pair, now_s, rate, [&mut old_left[..frames], &mut old_right[..frames]]);
+        self.fading.read(sound, pair, now_s, clock, [&mut old_left[..frames], &mut old_right[..frames]]);
         let (share, stride) = (share as f32, (self.fade_s * rate).recip() as f32);
         for (n, ((left, right), (old_left, old_right))) in
             left.iter_mut().zip(right).zip(old_left.iter().zip(old_right)).enumerate()

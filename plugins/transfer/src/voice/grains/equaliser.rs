@@ -2,6 +2,7 @@
 
 use crate::material::bands::{BROAD_BANDS, EDGES_HZ, Shares};
 use crate::material::features::speed;
+use rustle_dsp::filter::high_pass_trim;
 use rustle_dsp::noise_bands::RATE;
 use rustle_dsp::pinned::phasor;
 use rustle_dsp::{Arch, Complex32, fast, vectorised};
@@ -37,6 +38,16 @@ fn coefficients(rate: f32) -> Lanes {
     std::array::from_fn(|band| {
         EDGES_HZ.get(band).map_or(1.0, |hz| 1.0 - fast::exp((-TAU * hz / rate).max(-30.0)))
     })
+}
+
+/// The weights that give, at `rate`, the response that these have at 48 kHz.
+fn trimmed(mut weights: Lanes, rate: f32, ratio: f32) -> Lanes {
+    for (band, hz) in EDGES_HZ.iter().enumerate() {
+        let moved = weights[band] * (1.0 - high_pass_trim(hz * ratio, rate));
+        weights[band] -= moved;
+        weights[BROAD_BANDS - 1] += moved;
+    }
+    weights
 }
 
 impl Equaliser {
@@ -96,13 +107,14 @@ impl Equaliser {
         Some(weights.map(|weight| weight * (before / after).sqrt()))
     }
 
-    /// Filters a tick, and moves to `weights` on the way, or keeps the last. `rate` is in samples for each second of the
-    /// material, so the edges move with a transposition.
-    pub fn apply(&mut self, weights: Option<Lanes>, rate: f32, samples: &mut [f32]) {
+    /// Filters a tick, and moves to `weights` on the way, or keeps the last. The edges move with the `ratio` by which the
+    /// material is transposed.
+    pub fn apply(&mut self, weights: Option<Lanes>, rate: f32, ratio: f32, samples: &mut [f32]) {
+        let weights = weights.map(|weights| trimmed(weights, rate, ratio));
         let Some(last) = weights.or(self.weights) else { return };
         let mut weights = self.weights.replace(last).unwrap_or(last);
         let steps: Lanes = std::array::from_fn(|band| (last[band] - weights[band]) / samples.len() as f32);
-        let shares = coefficients(rate);
+        let shares = coefficients(rate / ratio);
         let kept = shares.map(|share| 1.0 - share);
         let states = vectorised(
             Arch::new(),
@@ -125,5 +137,28 @@ impl Equaliser {
             },
         );
         self.states = states.map(|state| if state.abs() < 1e-20 { 0.0 } else { state });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rustle_dsp::energy;
+
+    #[test]
+    fn it_lifts_a_high_tone_alike_at_every_rate() {
+        let mut lift = [0.0; BROAD_BANDS];
+        lift[BROAD_BANDS - 2] = 1.0 - MOST_GAIN;
+        lift[BROAD_BANDS - 1] = MOST_GAIN;
+        for ratio in [1.0, 1.5] {
+            let [usual_db, high_db] = [48_000.0, 192_000.0].map(|rate: f32| {
+                let sample = |n: usize| (TAU * (12_000.0 * n as f32 / rate).fract()).sin();
+                let tone: Vec<f32> = (0..rate as usize / 20).map(sample).collect();
+                let mut lifted = tone.clone();
+                Equaliser::new().apply(Some(lift), rate, ratio, &mut lifted);
+                10.0 * (energy(&lifted) / energy(&tone)).log10()
+            });
+            assert!(usual_db > 1.0 && (usual_db - high_db).abs() < 1.0, "{usual_db} against {high_db} dB");
+        }
     }
 }

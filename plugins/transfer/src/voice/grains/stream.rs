@@ -151,7 +151,7 @@ impl Stream {
             crossfade(fading, &mut sound[..length], likeness);
         }
         let weights = self.equaliser.compare(target.shares.as_ref(), &tick.shares, target.power.recent);
-        self.equaliser.apply(weights, self.clock.rate / target.ratio, sound);
+        self.equaliser.apply(weights, self.clock.rate, target.ratio, sound);
         self.leveller.apply(target.is_fine.then_some(target.power), sound);
         add_ramped(sound, [self.gain, gain], out);
         self.gain = gain;
@@ -167,7 +167,7 @@ impl Stream {
             .map(|tick| material.ticks[tick.min(material.ticks.len() - 1)].power.recent);
         let gain = grain.gain * (last / next).sqrt().min(1.0);
         read(material, &mut grain, gain, self.clock, sound);
-        self.equaliser.apply(None, self.clock.rate / grain.speed, sound);
+        self.equaliser.apply(None, self.clock.rate, grain.speed, sound);
         // With the ramp below this is a square, which meets silence with no corner.
         let length = sound.len() as f32;
         (1..).zip(sound.iter_mut()).for_each(|(n, x)| *x *= 1.0 - n as f32 / length);
