@@ -4,6 +4,9 @@ use rustle_dsp::gain_to_db;
 use rustle_dsp::spectrum::Fft;
 use rustle_tests::Stereo;
 
+/// The least peak that is worth comparing.
+pub const AUDIBLE: f32 = 1e-3;
+
 /// The largest magnitude. A sample that is not finite makes it infinite.
 pub fn peak(audio: &Stereo) -> f32 {
     audio.iter().flatten().map(|x| if x.is_finite() { x.abs() } else { f32::INFINITY }).fold(0.0, f32::max)
@@ -16,7 +19,7 @@ pub fn from(audio: &Stereo, start: usize) -> Stereo {
 /// The largest difference, in dB under the peak of `a`.
 pub fn difference_db(a: &Stereo, b: &Stereo) -> f32 {
     assert_eq!(a[0].len(), b[0].len());
-    assert!(peak(a) > 1e-3 && peak(a).is_finite(), "there is nothing to compare");
+    assert!(peak(a) > AUDIBLE && peak(a).is_finite(), "there is nothing to compare");
     gain_to_db(peak(&[0, 1].map(|side| a[side].iter().zip(&b[side]).map(|(a, b)| a - b).collect())) / peak(a))
 }
 

@@ -20,17 +20,23 @@ pub fn a_note_starts_on_its_sample(subject: &Subject) {
 }
 
 pub fn block_size_does_not_matter(subject: &Subject) {
-    for (seed, (name, document)) in (0..).zip(subject.scenes()) {
-        let play = |block: &mut dyn FnMut() -> usize| {
+    for (scene, (name, document)) in (0..).zip(subject.scenes()) {
+        let play = |seed: u64, block: &mut dyn FnMut() -> usize| {
             let (mut running, mut random) = (subject.start(Some(&document), RATE), Random::new(seed));
             running.player.input = (0..5000).map(|_| 0.1 * random.bell()).collect();
             let script = running.busy_script(SECOND / 2, seed);
             running.player.play_in_blocks(&script, SECOND / 2, block).unwrap()
         };
-        let (expected, mut random) = (play(&mut || 64), Random::new(1));
-        assert_same(&expected, &play(&mut || 1), &name);
-        assert_same(&expected, &play(&mut || 4096), &name);
-        assert_same(&expected, &play(&mut || random.index(3) * random.index(700)), &name);
+        // A script that opens with a slow attack or a great distance can leave too little to compare.
+        let (seed, expected) = [scene, scene + 100]
+            .into_iter()
+            .map(|seed| (seed, play(seed, &mut || 64)))
+            .find(|(_, audio)| peak(audio) > signal::AUDIBLE)
+            .unwrap_or_else(|| panic!("{name} is silent under two scripts"));
+        let mut random = Random::new(1);
+        assert_same(&expected, &play(seed, &mut || 1), &name);
+        assert_same(&expected, &play(seed, &mut || 4096), &name);
+        assert_same(&expected, &play(seed, &mut || random.index(3) * random.index(700)), &name);
     }
 }
 
