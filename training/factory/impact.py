@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from paths import ROOT
+from paths import ROOT, RUSTLE
 from scipy import signal
 
 MODELS = ROOT / "models" / "impact"
@@ -115,9 +115,8 @@ def fit(corpus: Path, material: str, name: str, clips: list[Clip], credit: str) 
         for clip, file in zip(clips, files, strict=True):
             prepare(corpus, clip, file)
         title = name.replace("-", " ").title()
-        rustle = ROOT / "target" / "release" / "rustle"
         subprocess.run(
-            [rustle, "learn", "impact", *files, "-o", model, "--name", title, "--credits", credit], check=True
+            [RUSTLE, "learn", "impact", *files, "-o", model, "--name", title, "--credits", credit], check=True
         )
     document = json.loads(model.read_text())
     document["params"] = {"chatter": document["params"]["chatter"]} | SETTINGS.get(name, {})
