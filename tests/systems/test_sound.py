@@ -11,13 +11,13 @@ from suite import ROOT, record, rustle
 FROZEN = sorted([*ROOT.glob("tests/frozen/*/*.rustle.xz"), *ROOT.glob("tests/frozen/*/*.onnx")])
 
 
-def play(command, folder, instrument, *flags):
-    command("render", instrument, *flags, "--seconds", 2, "--bits", "32f", "-o", folder / "out.wav")
+def play(command, folder, instrument, *flags, seconds=2):
+    command("render", instrument, *flags, "--seconds", seconds, "--bits", "32f", "-o", folder / "out.wav")
     return soundfile.read(folder / "out.wav")[0]
 
 
-def difference(folder, instrument, *flags):
-    here, there = (play(command, folder, instrument, *flags) for command in (rustle, other.rustle))
+def difference(folder, instrument, *flags, seconds=2):
+    here, there = (play(command, folder, instrument, *flags, seconds=seconds) for command in (rustle, other.rustle))
     decibels = difference_dbfs(here, there)
     print(f"{instrument} {' '.join(map(str, flags))}: {decibels:.0f} dBFS")
     return decibels
@@ -27,6 +27,12 @@ def difference(folder, instrument, *flags):
 @pytest.mark.parametrize("instrument", INSTRUMENTS)
 def test_the_first_preset(instrument, tmp_path):
     assert difference(tmp_path, instrument) < SAME_DBFS
+
+
+@pytest.mark.short
+def test_a_pour_keeps_its_bubbles(tmp_path):
+    """A multiplication that is not truly fused moves one within three seconds, and with it all that follow."""
+    assert difference(tmp_path, "elements", "--preset", "Shot Glass", seconds=4) < SAME_DBFS
 
 
 @pytest.mark.long

@@ -20,6 +20,8 @@ pub mod limiter;
 pub mod linear;
 pub mod loudness;
 pub mod matrix;
+#[cfg(all(windows, target_env = "gnu", target_arch = "x86_64"))]
+mod mingw;
 pub mod modes;
 pub mod noise_bands;
 pub mod one_shot;
