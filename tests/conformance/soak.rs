@@ -42,7 +42,8 @@ pub fn all_together_stay_bounded_and_do_not_grow() {
         }
         for (running, states, _) in &mut all {
             running.player.reset();
-            running.plugin.load(&states[0]).unwrap();
+            // Takes keeps the takes of its latest generator, so every round must end on the same one.
+            states.iter().chain(&states[..1]).for_each(|state| running.plugin.load(state).unwrap());
             running.player.play(&[], 64).unwrap();
         }
         // Long enough for the workers to drop the sounds that no voice plays.
