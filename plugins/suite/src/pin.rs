@@ -15,3 +15,14 @@ pub fn library() {
         let _ = unsafe { GetModuleHandleExW(flags, within, &mut Default::default()) };
     }
 }
+
+/// Keeps OpenGL's libraries loaded too, from the first editor on. Otherwise the last editor to close unloads them, while
+/// another's thread may still be ending, and that calls into them.
+pub fn graphics() {
+    #[cfg(target_os = "linux")]
+    #[expect(unsafe_code)]
+    for name in [c"libEGL.so.1", c"libGL.so.1"] {
+        // SAFETY: these are the system's libraries, one of which the editor is about to load. Either may be missing.
+        unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NODELETE) };
+    }
+}

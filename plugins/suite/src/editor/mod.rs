@@ -74,6 +74,7 @@ impl Editor for Opener {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Self::Handle>, Box<dyn std::error::Error>> {
+        crate::pin::graphics();
         let (waiter, presence) = handle::watch();
         let window = Window {
             presence: Some(presence),
