@@ -67,12 +67,10 @@ pub fn a_tail_ends_in_true_silence(subject: &Subject) {
     for (name, document) in subject.scenes() {
         let mut running = subject.start(Some(&document), RATE);
         assert_eq!(peak(&running.player.play(&[], 4096).unwrap()), 0.0, "{name} before a note");
-        // That bell rings for 24 s.
-        let most = if name == "Tubular Bell" { 25 * SECOND } else { 14 * SECOND };
-        let audio = running.player.play(&[NOTE[0], (SECOND / 2, Action::Off(60))], most + SECOND).unwrap();
+        let audio = running.player.play(&[NOTE[0], (SECOND / 2, Action::Off(60))], 15 * SECOND).unwrap();
         assert!(!audio.iter().flatten().any(|x| x.is_subnormal()), "{name} has denormals");
         let end = audio[0].iter().rposition(|&x| x != 0.0).unwrap();
-        assert!(end < most && peak(&signal::from(&audio, end - 64)) < 2e-4, "{name} ends at {end}");
+        assert!(end < 14 * SECOND && peak(&signal::from(&audio, end - 64)) < 2e-4, "{name} ends at {end}");
     }
 }
 
