@@ -71,7 +71,7 @@ pub fn eight_editors_open_and_close_also_under_a_dialog(subject: &Subject) {
         let most = *after_first_round.get_or_insert_with(|| threads(""));
         until("the editors' threads to go", || (threads("") <= most).then_some(()));
     }
-    // A thread that has drawn calls into it as it ends, which may be after the last editor has closed.
+    // A thread that has drawn calls into EGL as it ends, which may be after the last editor has closed.
     #[cfg(target_os = "linux")]
     assert!(std::fs::read_to_string("/proc/self/maps").unwrap().contains("libEGL.so"), "EGL was unloaded");
     instances
